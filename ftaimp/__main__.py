@@ -1,0 +1,6 @@
+"""`python -m ftaimp`."""
+
+from ftaimp.cli.main import run
+
+if __name__ == "__main__":
+    run()

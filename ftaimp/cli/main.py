@@ -1,0 +1,86 @@
+"""The entry point: finds the subcommand, and turns errors into messages and exit codes."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from ftaimp.errors import FtaimpError, LimitError
+from ftaimp.version import __version__
+
+COMMANDS = (
+    "check",
+    "rank",
+    "export",
+    "report",
+    "reliability",
+    "cutsets",
+    "structure",
+    "allocate",
+    "fit",
+    "convert",
+)
+BAD_INPUT, LIMIT_PASSED, INTERRUPTED = 2, 3, 130
+
+
+class _Commands(click.Group):
+    """Imports a subcommand only when it is asked for, so that each starts without the others' libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"ftaimp.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> None:
+        from ftaimp.cli.output import tell
+
+        try:
+            super().invoke(ctx)
+        except FtaimpError as error:
+            tell(f"Error: {error}")
+            ctx.exit(LIMIT_PASSED if isinstance(error, LimitError) else BAD_INPUT)
+        except MemoryError:
+            tell(
+                "Error: this machine's memory ran out. Lower --max-nodes, or ask for fewer times or samples."
+            )
+            ctx.exit(LIMIT_PASSED)
+        except KeyboardInterrupt:
+            tell("Stopped.")
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            _drop_output()
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, prog_name="ftaimp")
+def main() -> None:
+    """Rank failure modes by exact importance, from FMEA spreadsheets and fault trees.
+
+    \b
+    ftaimp check fmea.xlsx                      see what was read
+    ftaimp rank fmea.xlsx tree.xml --at 1y      rank the failure modes
+    ftaimp export fmea.xlsx --at 1y -o out.xlsx put the results in your own FMEA
+    """
+
+
+def run() -> None:
+    """Run the command line of this process."""
+    # No analysis multiplies large matrices, and starting a pool of BLAS threads costs more than a small job.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    main(prog_name="ftaimp")
+
+
+def _drop_output() -> None:
+    """End quietly when the reader of our output has gone, as after `| head`."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

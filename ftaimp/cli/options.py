@@ -1,0 +1,141 @@
+"""Arguments and flags that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from ftaimp.loading import load
+from ftaimp.model import Model, ReadOptions, limits
+from ftaimp.model.subjects import LEVELS
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class ReadingOption(click.Option):
+    """A flag about how files are read. `--help` lists these under a heading of their own."""
+
+
+class Command(click.Command):
+    """A subcommand whose own flags come first in its help."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, reading in (("Options", False), ("Reading the files", True)):
+            chosen = [p for p in self.get_params(ctx) if isinstance(p, ReadingOption) == reading]
+            if records := [record for param in chosen if (record := param.get_help_record(ctx))]:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Several decorators as one."""
+
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def reading(*names: str, **settings: Any) -> Callable[[F], F]:
+    return click.option(*names, cls=ReadingOption, **settings)
+
+
+def _roles(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise click.BadParameter(f'"{pair}" is not ROLE=HEADER. Write it like severity=Gravity.')
+    return {role.strip(): header.strip() for role, _, header in (pair.partition("=") for pair in pairs)}
+
+
+table_options = together(
+    reading("--sheet", metavar="NAME", help="The sheet to use, where a workbook has several."),
+    reading(
+        "--header-row",
+        type=click.IntRange(1),
+        multiple=True,
+        metavar="N",
+        callback=lambda context, parameter, rows: rows or None,
+        help="The row of the column headers; repeat it if they take several.",
+    ),
+    reading(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=HEADER",
+        callback=_roles,
+        help="The header or letter of a column, like severity=Gravity or rate=H. Repeatable.",
+    ),
+    reading("--encoding", metavar="NAME", help="The encoding of a text file, like cp1252."),
+    reading("--decimal-mark", type=click.Choice([".", ","]), help="Settles a number like 1,200."),
+)
+
+model_files = together(
+    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+    table_options,
+    reading("--mapping", metavar="FILE", help="A mapping file, as check --write-mapping writes it."),
+    reading(
+        "--ratings",
+        type=click.Choice(["original", "revised"]),
+        help="The ratings before the actions (default) or after them.",
+    ),
+    reading("--scale", type=click.IntRange(2), metavar="N", help="The top of the rating scales, if not 10."),
+    reading(
+        "--occurrence-table",
+        metavar="TABLE",
+        help="What occurrence ratings mean: aiag-vda (default), per-thousand, one-in-n, a file, "
+        "or pairs like A=1e-6,B=1e-4.",
+    ),
+    reading("--rating-period", metavar="T", help="The time that a rating's probability covers (default 1y)."),
+    reading("--rate-unit", metavar="UNIT", help="The unit of the rates or MTTFs, like FIT, FPMH or years."),
+    reading("--apply-coverage", is_flag=True, help="Count only the undetected share of each rate."),
+    reading("--skip-bad-rows", is_flag=True, help="Leave out rows with impossible values, and list them."),
+    reading(
+        "--histogram",
+        type=click.Choice(["spec", "scram"]),
+        help="Read Open-PSA histograms as the specification does (default), or as SCRAM does.",
+    ),
+)
+"""FILE... and every field of `ReadOptions`. Take them as `**flags`, and call `load_model(flags)`."""
+
+top_event = click.option("--top-event", metavar="NAME", help="The gate to analyse, where there are several.")
+times = click.option(
+    "--at",
+    multiple=True,
+    metavar="T",
+    help="Mission time: 500, 500h, 30d, 2y or START:STOP:COUNT. Repeatable; default 8760 h.",
+)
+one_time = click.option("--at", metavar="T", help="Mission time: 500, 500h, 30d or 2y; default 8760 h.")
+level = click.option(
+    "--level", type=click.Choice(LEVELS), default="mode", show_default=True, help="What to work on."
+)
+max_nodes = click.option(
+    "--max-nodes",
+    type=click.IntRange(1, 2**31),
+    default=limits.NODES,
+    metavar="N",
+    help=f"The node budget of the decision diagram (default {limits.NODES:,}, which suits 8 GB of memory).",
+)
+output_file = click.option("-o", "--output", metavar="FILE", help="Write to this file.")
+output = together(
+    click.option(
+        "--format",
+        "form",
+        type=click.Choice(["table", "json", "csv"]),
+        help="The default is table, or what the ending of the -o file says.",
+    ),
+    output_file,
+)
+"""`form` and `output`, for `ftaimp.cli.output.emit`."""
+
+
+def take_reading_flags(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the fields of `ReadOptions` from a command's flags, and return them."""
+    return {option.name: flags.pop(option.name) for option in fields(ReadOptions) if option.name in flags}
+
+
+def load_model(flags: dict[str, Any]) -> Model:
+    """Load the files of `model_files`. What stays in `flags` is the command's own."""
+    return load(*flags.pop("files"), **take_reading_flags(flags))

@@ -1,0 +1,112 @@
+"""Printing results: tables for people, JSON and CSV for programs, and warnings on standard error."""
+
+import errno
+import io
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import click
+
+from ftaimp.errors import InputError, Place
+from ftaimp.export.files import same_file, write_text
+from ftaimp.export.tables import printable, to_csv, to_json
+from ftaimp.results import Result
+
+WIDTH = 100
+TABLE_ROWS = 50
+"""How many rows a table shows unless `--limit` says otherwise."""
+
+_TEXT_ENDINGS = {".json": "json", ".csv": "csv"}
+_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def emit(result: Result, form: str | None, output: str | None, render: Callable[[], Iterable[str]]) -> None:
+    """Print or save a result. `render` gives the blocks of the table format, without the assumptions."""
+    form = form or _TEXT_ENDINGS.get(Path(output or "").suffix.lower(), "table")
+    if form == "table":
+        blocks = [*render(), bullets("Assumptions", result.assumptions)]
+        blocks.append(bullets("Warnings", result.warnings) if output else "")
+        text = "\n\n".join(block for block in blocks if block) + "\n"
+    else:
+        text = to_json(result) if form == "json" else to_csv(result)
+    if output:
+        _check_destination(output)
+        write_text(output, text, "utf-8-sig" if form == "csv" else "utf-8")  # Excel needs the mark.
+    else:
+        show(text, utf8=form == "csv")
+    warn(result.warnings)
+
+
+def show(text: str, *, utf8: bool = False) -> None:
+    """Write to standard output. With `utf8`, a file or pipe gets UTF-8 whatever the console's code page."""
+    if utf8 and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL.
+            raise BrokenPipeError from None
+        raise InputError(f"The output cannot be written ({error.strerror}). Send it elsewhere.") from None
+
+
+def tell(message: str) -> None:
+    """Write a line to standard error."""
+    click.echo(printable(message), err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(paragraph(f"Warning: {warning}", indent="  ") if sys.stderr.isatty() else f"Warning: {warning}")
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    """Text wrapped to the width of the output, with `indent` before all lines but the first."""
+    return textwrap.fill(
+        printable(text), _width(), subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
+
+
+def bullets(title: str, items: Sequence[str]) -> str:
+    """A titled list, or nothing if it is empty."""
+    return "\n".join([f"{title}:", *(paragraph(f"- {item}", "  ") for item in items)]) if items else ""
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[int] = ()) -> str:
+    """A table that fits the output. Text columns stand left and wrap; the others hold numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    rule = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
+    layout = Table(box=rule, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, header in enumerate(headers):
+        if index in text_columns:
+            layout.add_column(Text(printable(header)), overflow="fold")
+        else:
+            layout.add_column(Text(printable(header)), justify="right", no_wrap=True)
+    for row in rows:
+        layout.add_row(*(Text(printable(" ".join(cell.split()))) for cell in row))
+    buffer = io.StringIO()
+    Console(file=buffer, width=_width(), color_system=None, legacy_windows=False, force_jupyter=False).print(
+        layout
+    )
+    return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())
+
+
+def _width() -> int:
+    return max(80, min(WIDTH, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else WIDTH
+
+
+def _check_destination(output: str) -> None:
+    if any(same_file(output, name) for name in click.get_current_context().params.get("files", ())):
+        raise InputError("this is an input, which would be lost. Write to another file.", Place(output))
+    if output.lower().endswith(_WORKBOOK_ENDINGS):
+        raise InputError(
+            "this command writes text. Name a .csv, .json or .txt file, or use ftaimp export for a workbook.",
+            Place(output),
+        )

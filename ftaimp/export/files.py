@@ -1,0 +1,65 @@
+"""Writing a file so that it is there whole or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ftaimp.errors import InputError, Place
+from ftaimp.model import Model
+
+
+@contextmanager
+def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only when the block ends without an error or Ctrl-C."""
+    place = Place(os.fspath(path))
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".ftaimp-{os.urandom(6).hex()}.part")
+    try:
+        if target.is_dir():
+            raise InputError("this is a folder. Name a file to write.", place)
+        if Path(path).exists() and not Path(path).is_file():  # A device or a pipe cannot be replaced.
+            with Path(path).open("wb") as device:
+                yield device
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError
+        with draft.open("xb") as file:
+            yield file
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except FileNotFoundError:
+        raise InputError("its folder does not exist. Create the folder, or write elsewhere.", place) from None
+    except PermissionError:
+        raise InputError(
+            "the file is locked or read-only, and was left as it was. Close it in Excel, or write elsewhere.",
+            place,
+        ) from None
+    except OSError as error:
+        raise InputError(f"the file cannot be written ({error.strerror}). Write elsewhere.", place) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: str | os.PathLike[str], text: str, encoding: str = "utf-8") -> None:
+    with atomic_file(path) as file:
+        file.write(text.encode(encoding, errors="replace"))
+
+
+def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:
+    try:
+        return Path(first).samefile(second)
+    except (OSError, ValueError):
+        return False
+
+
+def protect_inputs(path: str | os.PathLike[str], model: Model) -> None:
+    """Refuse to write over a file that the model was read from."""
+    if any(same_file(path, file.name) for file in model.inputs):
+        raise InputError(
+            "this is an input, which would be lost. Write to another file.", Place(os.fspath(path))
+        )

@@ -1,0 +1,21 @@
+"""The stated limits on input. Each is far above real use; past one, `LimitError` is raised at once."""
+
+FILE_BYTES = 100 * 2**20
+UNPACKED_BYTES = 500 * 2**20
+"""All the parts of one workbook, unzipped."""
+ROWS = 200_000
+"""Rows of one sheet that hold something."""
+CELLS = 10_000_000
+"""Cells of one workbook that hold something."""
+NESTING = 200
+"""Formulas or expressions written inside one another. Named gates may nest to any depth."""
+INCLUDES = 1_000
+INCLUDE_DEPTH = 20
+COMMON_CAUSE_MEMBERS = 12
+"""Members of a group whose model makes an event of every subset."""
+TIME_POINTS = 100_000
+RESULT_VALUES = 20_000_000
+"""Events × mission times in one ranking."""
+SAMPLES = 1_000_000
+NODES = 40_000_000
+"""The default node budget of a decision diagram."""

@@ -1,0 +1,32 @@
+"""The choices that govern how files are read. Each is a keyword of `load` and a flag of every command."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None leaves a choice to the reader, which says what it chose."""
+
+    sheet: str | None = None
+    header_row: int | Sequence[int] | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The header or column letter of a role."""
+    mapping: str | PathLike[str] | None = None
+    """A mapping file, as `check` writes it. The other options win over it."""
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    ratings: str | None = None
+    """"original" or "revised"."""
+    scale: int | None = None
+    """The top of the rating scales, where it is not 10."""
+    occurrence_table: str | Mapping[str, float] | None = None
+    """A built-in table's name, a file, or the probability of each rating."""
+    rating_period: float | str | None = None
+    rate_unit: str | None = None
+    apply_coverage: bool = False
+    """Whether to count only the undetected share of each rate."""
+    skip_bad_rows: bool = False
+    histogram: str | None = None
+    """How to read an Open-PSA histogram: "spec" or "scram"."""

@@ -1,0 +1,49 @@
+"""The things that are ranked: causes, failure modes and items."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ftaimp.model.worksheet import FmeaRow
+
+LEVELS = ("cause", "mode", "item")
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """A cause, failure mode or item. It has occurred when any of its basic events has."""
+
+    id: str
+    name: str
+    events: tuple[str, ...]
+    item: str = ""
+    rows: tuple[FmeaRow, ...] = ()
+
+    @property
+    def severity(self) -> float | None:
+        """That of its worst effect."""
+        return _worst(row.severity for row in self.rows)
+
+    @property
+    def rpn(self) -> float | None:
+        return _worst(row.rpn for row in self.rows)
+
+    @property
+    def detection(self) -> float | None:
+        return _worst(row.detection for row in self.rows)
+
+    @property
+    def action_priority(self) -> str | None:
+        found = {row.action_priority for row in self.rows}
+        return next((priority for priority in "HML" if priority in found), None)
+
+
+@dataclass(frozen=True, slots=True)
+class Unranked:
+    """An FMEA row that takes no part in the analysis, and why."""
+
+    row: FmeaRow
+    reason: str
+
+
+def _worst(values: Iterable[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)

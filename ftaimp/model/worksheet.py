@@ -1,0 +1,112 @@
+"""An FMEA as it was read: its rows, and where each value stands, for errors and for writing back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ftaimp.errors import Place
+from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.laws import Law
+from ftaimp.model.uncertainty import Uncertainty
+
+RESULT_PREFIX = "ftaimp "
+"""How the header of each column and the name of each sheet that `export` adds begin. Readers skip them."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something wrong at one place in a file."""
+
+    place: Place
+    message: str
+    blocking: bool = False
+    """Whether it is an impossible value, which stops an analysis unless bad rows are skipped."""
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FmeaRow:
+    """One chain of item, mode, cause and effect. Texts that are blank for "as above" are filled in."""
+
+    place: Place
+    """The cell of its failure mode, or its line."""
+    row: int
+    """The spreadsheet's row number; in a file that is no table, its number among the chains."""
+    mode: str
+    id: str = ""
+    item: str = ""
+    function: str = ""
+    cause: str = ""
+    effect: str = ""
+    event: str = ""
+    """The name of its event in a fault tree, or several names with commas between them."""
+    severity: float | None = None
+    """Higher is worse."""
+    severity_class: str = ""
+    """The severity as a word or class, where the sheet has one."""
+    occurrence: float | None = None
+    detection: float | None = None
+    rpn: float | None = None
+    """S × O × D, as computed."""
+    action_priority: str | None = None
+    cost: float | None = None
+    """The cost of the effect, which serves as the severity weight."""
+    law: Law | None = None
+    """With mode ratio, effect probability, quantity and duty cycle applied. None without usable data."""
+    basis: str = ""
+    """Where the law comes from: "law", "rate", "probability" or "rating"."""
+    uncertainty: Uncertainty | None = None
+    rate_per_hour: float | None = None
+    """The mode's rate, where the sheet states one."""
+    redundancy_group: str = ""
+    needed: int | None = None
+    allocation: AllocationData | None = None
+    bad: bool = False
+    """Whether it holds an impossible value, and so takes no part in any analysis."""
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """The cell that each role was read from. In MSR, the ID of each role's element."""
+
+    def place_of(self, role: str) -> Place:
+        """The cell of one role, or else the row's own place."""
+        if self.place.cell is None or role not in self.cells:
+            return self.place
+        return Place(self.place.file, self.place.sheet, self.cells[role])
+
+
+@dataclass(frozen=True)
+class TextFormat:
+    """How a CSV file is written, so that results can be added in the same way."""
+
+    encoding: str = "utf-8"
+    """A Python codec that writes no byte-order mark of its own."""
+    byte_order_mark: bool = False
+    delimiter: str = ","
+    decimal_mark: str = "."
+    newline: str = "\r\n"
+    skipped_lines: int = 0
+    """Lines before row 1, such as Excel's `sep=;`."""
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    """One filled FMEA table."""
+
+    file: str
+    sheet: str | None
+    kind: str
+    """What the file's content is: "xlsx" (also xlsm), "xls", "ods", "csv" or "msr"."""
+    rows: tuple[FmeaRow, ...]
+    header_rows: tuple[int, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The column letter of each role."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The header text of each role."""
+    used: bool = True
+    """False for a filled sheet that was passed over for another."""
+    text_format: TextFormat | None = None
+    occurrence_table: Mapping[float, float] = field(default_factory=dict)
+    """The probability over `rating_period` that each occurrence rating of this sheet stands for."""
+    rating_period: float = 8760.0
+    severity_scale: float = 10.0
+    """The top of the severity scale."""

@@ -1,0 +1,99 @@
+"""What every result offers: a JSON document, flat records and a notebook view."""
+
+import html
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+SCHEMA = 1
+NOTEBOOK_ROWS = 30
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(ABC):
+    """The outcome of an analysis, with what it assumed and what the user should know."""
+
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def summary(self) -> str:
+        """The answer, in a sentence or two."""
+
+    @abstractmethod
+    def to_records(self) -> list[Record]:
+        """Flat rows of plain values, as in the CSV output; `pandas.DataFrame` takes them."""
+
+    @abstractmethod
+    def _document(self) -> Record:
+        """The JSON document's own keys. Values may be arrays, infinite or NaN."""
+
+    def to_dict(self) -> Record:
+        """The JSON document: infinity is "inf", and an undefined value is None."""
+        notes = {"assumptions": list(self.assumptions), "warnings": list(self.warnings)}
+        return {"schema": SCHEMA, **strict(self._document()), **notes}
+
+    def _notebook_records(self) -> list[Record]:
+        """The rows and columns that a notebook shows."""
+        return self.to_records()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        records = self._notebook_records()
+        rows = [_html_row("th", list(records[0]))] if records else []
+        rows += [_html_row("td", list(record.values())) for record in records[:NOTEBOOK_ROWS]]
+        more = len(records) - NOTEBOOK_ROWS
+        notes = [f"{more:,} more rows are in to_records()."] if more > 0 else []
+        notes += [f"Assumed: {text}" for text in self.assumptions]
+        notes += [f"Warning: {text}" for text in self.warnings]
+        items = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
+        # The two classes keep a notebook from typesetting a name such as $x^$.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.summary())}</p>'
+            f"<table>{''.join(rows)}</table><ul>{items}</ul></div>"
+        )
+
+
+def strict(value: Any) -> Any:
+    """The value as strict JSON can hold it."""
+    if isinstance(value, np.ndarray):
+        plain = value.dtype.kind != "f" or bool(np.isfinite(value).all())
+        return value.tolist() if plain else strict(value.tolist())
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if isinstance(value, Mapping):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return value
+
+
+def format_number(value: float | None, digits: int = 4) -> str:
+    """A number for people. An undefined value is a dash, and what is just below 1 does not read as 1."""
+    if value is None or math.isnan(value):
+        return "-"
+    if 0.9 < value < 1:
+        digits = min(16, max(digits, 2 - math.ceil(math.log10(1 - value))))
+    return f"{value + 0.0:.{digits}g}"
+
+
+def format_share(share: float) -> str:
+    """A share of a total, as a percentage."""
+    if math.isnan(share):
+        return "-"
+    return "<0.1%" if 0 < share < 0.0005 else f"{share + 0.0:.1%}"
+
+
+def _html_row(tag: str, values: list[Any]) -> str:
+    texts = (format_number(v) if v is None or isinstance(v, float) else str(v) for v in values)
+    return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"

@@ -1,0 +1,1 @@
+"""The importers that come with ftaimp. They register as any plugin does, under `ftaimp.importers`."""

@@ -1,0 +1,43 @@
+"""Run a command of this checkout, setting up `.venv` first: `python run.py ftaimp --help`."""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+EXTRAS = {"ftaimp": "", "pytest": "[test]"}
+
+
+def install(extras: str) -> None:
+    """Install the checkout, unless this `pyproject.toml` has been installed with these extras."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{digest[:16]}"
+    if stamp.exists():
+        return
+    print("Installing ftaimp into .venv; this takes a minute, once.", file=sys.stderr)
+    if not PYTHON.exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr, check=True)
+    stamp.touch()
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (any Python may start this script)
+        sys.exit("ftaimp needs Python 3.11 or later.")
+    if not arguments:
+        sys.exit("Name a module to run: python run.py ftaimp --help, or python run.py pytest")
+    try:
+        install(EXTRAS.get(arguments[0], "[test,lint]"))
+    except subprocess.CalledProcessError:
+        sys.exit("The installation failed, for the reason above. Mend that, delete .venv and run this again.")
+    return subprocess.run([str(PYTHON), "-m", *arguments], check=False).returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
