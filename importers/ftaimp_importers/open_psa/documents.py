@@ -1,0 +1,121 @@
+"""The first pass: collects the definitions of all files and their includes, since use may come first."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ftaimp.errors import FtaimpError, Place
+from ftaimp.model import Source
+from ftaimp_importers import xml_input
+from ftaimp_importers.open_psa import ROOTS
+from ftaimp_importers.open_psa.definitions import Definition, Element, Scope
+from ftaimp_importers.open_psa.names import Names
+from ftaimp_importers.open_psa.notes import Notes
+
+_KINDS = {
+    f"define-{kind}": kind
+    for kind in ("gate", "basic-event", "house-event", "parameter", "CCF-group", "substitution")
+}
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_EVENT_TREE_LAYER = (
+    "event-tree",
+    "initiating-event",
+    "initiating-event-group",
+    "consequence",
+    "consequence-group",
+    "rule",
+)
+_SKIPPED = {
+    **dict.fromkeys(
+        (f"define-{kind}" for kind in _EVENT_TREE_LAYER),
+        "The event trees and what belongs to them are skipped ({}); each fault tree is analysed by itself.",
+    ),
+    "define-alignment": "The alignments are skipped ({}); the mission is one phase, with house events as defined.",
+    **dict.fromkeys(
+        ("define-extern-library", "define-extern-function"),
+        "Extern libraries and functions are never loaded ({}).",
+    ),
+}
+_KNOWN_ATTRIBUTES = frozenset(("name", "role", "unit", "model", "type"))
+_WHOLE_MODEL = [f"xpointer(/{root}/*)" for root in ROOTS]
+
+
+class Documents:
+    """Everything that the files define, and what there is to say about reading it."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self.assumptions, self.warnings = Notes(), Notes()
+        self.events, self.parameters = Names(self.warnings), Names(self.warnings)
+        self.groups = Names(self.warnings)
+        self.substitutions: list[Definition] = []
+        self._encoding = encoding
+        self._read: set[tuple[Path, str]] = set()
+
+    def add(self, source: Source, outer: Scope, depth: int = 0) -> None:
+        """Collect a file's definitions. A file that is reached twice in one container counts once."""
+        if (source.path, outer.path) in self._read:
+            return
+        self._read.add((source.path, outer.path))
+        root = xml_input.parse(source, self._encoding)
+        scope = replace(outer, file=source.name)
+        self._collect(scope.content(root) if root.tag in ROOTS else [root], source, scope, depth)
+
+    def define(self, kind: str, element: Element, scope: Scope, names: Names) -> Definition:
+        name = scope.text(element, "name")
+        path = scope.path + name
+        definition = Definition(kind, path if _is_private(element, scope) else name, element, scope)
+        names.define(definition, path)
+        for key in element.keys():  # noqa: SIM118 - an element iterates over its children
+            if key not in _KNOWN_ATTRIBUTES:
+                self.warnings.add(
+                    "Some attributes of definitions are not Open-PSA, and are ignored: {}.", key
+                )
+        return definition
+
+    def _collect(self, elements: list[Element], source: Source, scope: Scope, depth: int) -> None:
+        spaces = {"parameter": self.parameters, "CCF-group": self.groups}
+        for element in elements:
+            tag = str(element.tag)
+            kind = _KINDS.get(tag)
+            if kind == "substitution":
+                self.substitutions.append(Definition(kind, scope.text(element, "name"), element, scope))
+            elif kind:
+                self.define(kind, element, scope, spaces.get(kind, self.events))
+            elif tag in _CONTAINERS:
+                scope.check_depth(element, depth + 1)
+                self._collect(scope.content(element), source, _inside(element, scope), depth + 1)
+            elif tag == "include":
+                self.add(_included(element, source, scope), scope, depth)
+            elif tag in _SKIPPED:
+                self.warnings.add(_SKIPPED[tag], element.get("name", tag))
+            else:
+                raise scope.unsupported(element, "among the definitions", [*_KINDS, *_CONTAINERS])
+
+
+def _is_private(element: Element, scope: Scope) -> bool:
+    if element.get("role") is None:
+        return scope.private
+    return scope.choice(element, "role", ("public", "private")) == "private"
+
+
+def _inside(container: Element, scope: Scope) -> Scope:
+    if container.tag == "model-data":
+        return scope
+    return Scope(scope.file, f"{scope.path}{scope.text(container, 'name')}.", _is_private(container, scope))
+
+
+def _included(element: Element, source: Source, scope: Scope) -> Source:
+    """The file of the specification's `<include file>` or of XInclude's `<xi:include href>`."""
+    from urllib.parse import unquote
+
+    scope.check_attributes(element, "file", "href", "xpointer", "parse")
+    for key, choices in (("xpointer", _WHOLE_MODEL), ("parse", ["xml"])):
+        if key in element.attrib:
+            scope.choice(element, key, choices)
+    reference = (
+        unquote(scope.text(element, "href")) if "href" in element.attrib else scope.text(element, "file")
+    )
+    try:
+        return source.open(reference)
+    except FtaimpError as error:
+        named = "" if error.place == Place(source.name) else f'in "{reference}", '
+        raise type(error)(named + error.message, scope.place(element)) from None

@@ -1,0 +1,63 @@
+"""One name space, with public names and full paths."""
+
+from collections.abc import Iterator
+
+from ftaimp.errors import InputError
+from ftaimp_importers.open_psa.definitions import Definition, Scope
+from ftaimp_importers.open_psa.notes import Notes
+
+
+class Names:
+    """Gates, basic events and house events share one of these. Parameters have their own."""
+
+    def __init__(self, warnings: Notes) -> None:
+        self.definitions: dict[str, Definition] = {}
+        self._by_path: dict[str, str] = {}
+        self._warnings = warnings
+
+    def define(self, definition: Definition, path: str) -> None:
+        name, earlier = definition.name, self.definitions.get(definition.name)
+        if earlier and earlier.kind != definition.kind:
+            raise InputError(
+                f'"{name}" is defined as a {definition.kind} here, and as a {earlier.kind} in {earlier.place}. '
+                "Rename or remove one of them.",
+                definition.place,
+            )
+        if earlier:
+            self._warnings.add(
+                "Where a name is defined more than once, the last definition counts: {}.",
+                f"{name} ({definition.place})",
+            )
+        self.definitions[name] = definition
+        if definition.scope.path:
+            self._by_path[path] = name
+
+    def resolve(self, reference: str, scope: Scope, kind: str | None) -> Definition | None:
+        """What a reference means where it stands. One of the kind asked for wins over a nearer namesake."""
+        nearest = [self.definitions[name] for name in self._candidates(reference, scope) if name is not None]
+        found = nearest or list(self._in_outer_containers(reference, scope))
+        if not found:
+            return None
+        definition = next((candidate for candidate in found if candidate.kind == kind), found[0])
+        if not nearest:
+            self._warnings.add(
+                "Some private names are used from an inner component without their full path: {}.",
+                definition.name,
+            )
+        if kind not in (None, definition.kind):
+            self._warnings.add(
+                f"Some <{kind}> references name a {definition.kind}, and are read as that: {{}}.",
+                definition.name,
+            )
+        return definition
+
+    def _candidates(self, reference: str, scope: Scope) -> tuple[str | None, ...]:
+        """A local name, then a full path, then a public name, which in some dialects has dots of its own."""
+        public = reference if reference in self.definitions else None
+        return self._by_path.get(scope.path + reference), self._by_path.get(reference), public
+
+    def _in_outer_containers(self, reference: str, scope: Scope) -> Iterator[Definition]:
+        path = scope.path[:-1]
+        while path := path.rpartition(".")[0]:
+            if name := self._by_path.get(f"{path}.{reference}"):
+                yield self.definitions[name]

@@ -1,0 +1,16 @@
+"""Warnings and assumptions, each said once however many names it concerns."""
+
+from ftaimp.errors import listing
+
+
+class Notes:
+    """Sentences with a `{}` where the names go."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, dict[str, None]] = {}
+
+    def add(self, sentence: str, name: str = "") -> None:
+        self._names.setdefault(sentence, {})[name] = None
+
+    def sentences(self) -> tuple[str, ...]:
+        return tuple(sentence.format(listing(names, 5)) for sentence, names in self._names.items())
