@@ -1,0 +1,77 @@
+"""Threads for OxiDD, which recurses once per level and cannot be interrupted inside an operation."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+_STACK_BYTES = 250 * 2**20  # Windows allows just under 256 MB. Only the pages in use take memory.
+_POLL_SECONDS = 0.1
+_stack_setting = threading.Lock()
+_stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
+
+
+class Stopped(Exception):
+    """Raised inside a worker whose result is no longer wanted."""
+
+
+def check_wanted() -> None:
+    """Call this between steps of a worker's job."""
+    if any(signal.is_set() for signal in _stop_signals.get()):
+        raise Stopped
+
+
+class Worker(Generic[T]):
+    """A job on a thread with a deep stack. The caller stays free to hear Ctrl-C."""
+
+    def __init__(self, job: Callable[[], T]) -> None:
+        self._stop = threading.Event()
+        self._done = threading.Event()
+        self._results: list[T] = []
+        self._error: BaseException | None = None
+        with _stack_setting:
+            usual = threading.stack_size(_STACK_BYTES)
+            try:
+                threading.Thread(target=copy_context().run, args=(self._run, job), daemon=True).start()
+            except RuntimeError as error:
+                raise MemoryError from error
+            finally:
+                threading.stack_size(usual)
+
+    def result(self) -> T:
+        while not self._done.wait(_POLL_SECONDS):
+            check_wanted()
+        if self._error is not None:
+            raise self._error
+        return self._results[0]
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def _run(self, job: Callable[[], T]) -> None:
+        _stop_signals.set((*_stop_signals.get(), self._stop))
+        try:
+            self._results.append(job())
+        except BaseException as error:
+            self._error = error
+        finally:
+            self._done.set()
+
+
+@contextmanager
+def running(*jobs: Callable[[], T]) -> Iterator[list[Worker[T]]]:
+    """Workers side by side, which are told to stop when the block is left."""
+    workers = [Worker(job) for job in jobs]
+    try:
+        yield workers
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def on_deep_stack(job: Callable[[], T]) -> T:
+    with running(job) as (worker,):
+        return worker.result()

@@ -1,0 +1,1 @@
+"""Sweeps over a Diagram, the importance measures, and the ranking."""

@@ -1,0 +1,132 @@
+"""What each event, or each group of events, does to the top probability.
+
+A group has occurred when any of its events has. So Q0 is the top probability given that none has, and Q1
+given that at least one has. For a single event these are the usual definitions.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ftaimp.converter.diagram import Diagram
+from ftaimp.importance.kernels import Slopes
+from ftaimp.importance.sweep import chunks, evaluate, sweep
+from ftaimp.model.arrays import FloatArray, IntArray, Probabilities, ratio
+
+_CANCELLED = 1e-5
+"""A Q0 or Q1 below this share of Q is computed directly, because subtracting from Q would lose digits."""
+
+
+@dataclass(frozen=True, eq=False)
+class EventEffects:
+    """Rows are the diagram's groups. Columns are times or samples, and `top` has those alone."""
+
+    top: FloatArray
+    reliability: FloatArray
+    probability: FloatArray
+    slopes: Slopes
+    if_occurs: FloatArray
+    """Q1."""
+    if_absent: FloatArray
+    """Q0."""
+
+    @cached_property
+    def birnbaum(self) -> FloatArray:
+        return self.slopes.values
+
+
+@dataclass(frozen=True)
+class _Case:
+    """One column of the probabilities, with some events known to be absent and perhaps one to occur."""
+
+    column: int
+    absent: Sequence[int]
+    occurs: int | None = None
+
+
+def event_effects(diagram: Diagram, probabilities: Probabilities) -> EventEffects:
+    """The effects of all the diagram's groups."""
+    swept = sweep(
+        diagram, probabilities, np.array([node or 0 for node in diagram.group_nodes], dtype=np.intp)
+    )
+    (q, r), slopes, top = swept.nodes, swept.slopes, swept.top.failure
+    for row, node in enumerate(diagram.group_nodes):
+        if node is None:
+            members = np.array(diagram.groups[row]) - 1
+            hazard = Probabilities(*(side[members] for side in probabilities)).cumulative_hazard()
+            q[row], r[row] = Probabilities.from_hazard(hazard.sum(axis=0))
+    _fill_scattered_groups(diagram, probabilities, q, slopes)
+    birnbaum = slopes.values
+    if_occurs, if_absent = np.minimum(top + r * birnbaum, 1.0), np.minimum(top - q * birnbaum, 1.0)
+    cancelled = if_absent < _CANCELLED * top
+    cases = [_Case(column, diagram.groups[row]) for row, column in np.argwhere(cancelled).tolist()]
+    if_absent[cancelled] = _top_in(diagram, probabilities, cases)
+    cancelled = if_occurs < _CANCELLED * top
+    if_occurs[cancelled] = _given_any(diagram, probabilities, np.argwhere(cancelled))
+    return EventEffects(top, swept.top.survival, q, slopes, if_occurs, if_absent)
+
+
+def _fill_scattered_groups(
+    diagram: Diagram, probabilities: Probabilities, q: FloatArray, slopes: Slopes
+) -> None:
+    """The Birnbaum importance of groups whose events lie in different parts of the tree.
+
+    Removing the events one after another, Q − Q0 is the sum of each one's probability times its
+    importance at that step. That needs no subtraction, but one more column for each event.
+    """
+    groups = {row: diagram.groups[row] for row, node in enumerate(diagram.group_nodes) if node is None}
+    columns = range(q.shape[1])
+    steps = [
+        (_Case(c, group[:i]), node)
+        for group in groups.values()
+        for i, node in enumerate(group)
+        for c in columns
+    ]
+    log, sign, rough = np.empty(len(steps)), np.empty(len(steps)), np.empty(len(steps), bool)
+    for chunk, forced in _forced(diagram, probabilities, [case for case, _ in steps]):
+        own = np.array([node - 1 for _, node in steps[chunk]]), np.arange(chunk.stop - chunk.start)
+        log[chunk], sign[chunk], rough[chunk] = (part[own] for part in sweep(diagram, forced).slopes)
+    start = 0
+    for row, group in groups.items():
+        own_steps = slice(start, start := start + len(group) * len(columns))
+        logs, signs, roughs = (part[own_steps].reshape(len(group), -1) for part in (log, sign, rough))
+        shares = np.nan_to_num(ratio(probabilities.failure[np.array(group) - 1], q[row]), nan=1 / len(group))
+        unit = np.nan_to_num(logs.max(axis=0), neginf=0.0)
+        total = Slopes.of((shares * signs * np.exp(logs - unit)).sum(axis=0), roughs.any(axis=0))
+        slopes.log[row], slopes.sign[row], slopes.rough[row] = total.log + unit, total.sign, total.rough
+
+
+def _given_any(diagram: Diagram, probabilities: Probabilities, entries: IntArray) -> FloatArray:
+    """Q1 for each (group, column), split by which of the group's events is the first to have occurred."""
+    cases, owners, weights = [], [], []
+    for entry, (row, column) in enumerate(entries.tolist()):
+        group = diagram.groups[row]
+        q, r = (side[np.array(group) - 1, column] for side in probabilities)
+        first = q * np.cumprod([1.0, *r[:-1]]) if q.any() else np.ones(len(group))
+        cases += [_Case(column, group[:i], node) for i, node in enumerate(group)]
+        owners += [entry] * len(group)
+        weights += list(first / first.sum())
+    terms = _top_in(diagram, probabilities, cases) * weights
+    return np.bincount(np.array(owners, dtype=np.intp), terms, len(entries)).astype(float)
+
+
+def _top_in(diagram: Diagram, probabilities: Probabilities, cases: Sequence[_Case]) -> FloatArray:
+    top = np.empty(len(cases))
+    for chunk, forced in _forced(diagram, probabilities, cases):
+        top[chunk] = evaluate(diagram, forced).failure
+    return top
+
+
+def _forced(
+    diagram: Diagram, probabilities: Probabilities, cases: Sequence[_Case]
+) -> Iterator[tuple[slice, Probabilities]]:
+    for chunk in chunks(diagram, len(cases)):
+        q, r = (side[:, [case.column for case in cases[chunk]]] for side in probabilities)
+        for column, case in enumerate(cases[chunk]):
+            rows = [node - 1 for node in case.absent]
+            q[rows, column], r[rows, column] = 0.0, 1.0
+            if case.occurs is not None:
+                q[case.occurs - 1, column], r[case.occurs - 1, column] = 1.0, 0.0
+        yield chunk, Probabilities(q, r)
