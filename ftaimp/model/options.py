@@ -21,10 +21,14 @@ class ReadOptions:
     """"original" or "revised"."""
     scale: int | None = None
     """The top of the rating scales, where it is not 10."""
+    reverse: Sequence[str] = ()
+    """The ratings ("severity", "occurrence", "detection") on whose scale the lowest number is the worst."""
     occurrence_table: str | Mapping[str, float] | None = None
     """A built-in table's name, a file, or the probability of each rating."""
     rating_period: float | str | None = None
     rate_unit: str | None = None
+    rates_per: str | None = None
+    """"item" if a rate is the whole item's, to be shared among its modes; "mode" if it is the mode's own."""
     apply_coverage: bool = False
     """Whether to count only the undetected share of each rate."""
     skip_bad_rows: bool = False

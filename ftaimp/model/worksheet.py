@@ -107,6 +107,10 @@ class Worksheet:
     text_format: TextFormat | None = None
     occurrence_table: Mapping[float, float] = field(default_factory=dict)
     """The probability over `rating_period` that each occurrence rating of this sheet stands for."""
+    occurrence_labels: Mapping[float, str] = field(default_factory=dict)
+    """The letter or word that the sheet writes for each key of `occurrence_table`, if it uses those."""
     rating_period: float = 8760.0
     severity_scale: float = 10.0
     """The top of the severity scale."""
+    other_rows: Mapping[int, str] = field(default_factory=dict)
+    """What each row below the header is that holds something but is no FMEA row: "heading", "total"..."""

@@ -1,0 +1,79 @@
+"""The zip archive of an xlsx or ods workbook, with its XML parts read as streams.
+
+The sheets are read here rather than by a workbook library, because a table reader must see error cells,
+formulas without values and the merges of ods, and must not fill in the empty space up to a stray cell.
+"""
+
+import io
+import zipfile
+from collections.abc import Iterator
+
+from lxml import etree
+
+from ftaimp.errors import InputError, LimitError, Place
+from ftaimp.model import limits
+
+Element = etree._Element
+
+_CHUNK = 2**16
+_LARGEST_ELEMENT = 32 * 2**20
+
+
+class Archive:
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name = name
+        self._zip = zipfile.ZipFile(io.BytesIO(data))
+        self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
+        self._unread = limits.UNPACKED_BYTES
+        if sum(part.file_size for part in self._zip.infolist()) > self._unread:
+            raise self._too_large()
+
+    def __contains__(self, part: str) -> bool:
+        return part.lower() in self._parts
+
+    def elements(self, part: str, *names: str) -> Iterator[Element]:
+        """The elements of a part that have these names, in any namespace. Each is emptied after use."""
+        entry = self._parts[part.lower()]
+        self._unread -= entry.file_size
+        if self._unread < 0:
+            raise self._too_large()
+        tags = [f"{{*}}{name}" for name in names]
+        parser = etree.XMLPullParser(tag=tags, resolve_entities=False, no_network=True, load_dtd=False)
+        pending = 0
+        with self._zip.open(entry) as stream:
+            while chunk := stream.read(_CHUNK):
+                parser.feed(chunk)
+                pending += len(chunk)
+                for _, element in parser.read_events():
+                    assert isinstance(element, Element)
+                    pending = 0
+                    yield element
+                    _discard(element)
+                if pending > _LARGEST_ELEMENT:
+                    raise LimitError(
+                        f"one row or entry of the workbook passes the limit of {_LARGEST_ELEMENT >> 20} MB. "
+                        "Copy the table into a new workbook.",
+                        Place(self.name),
+                    )
+        parser.close()
+
+    def _too_large(self) -> LimitError:
+        return LimitError(
+            f"unpacked, the workbook passes the limit of {limits.UNPACKED_BYTES >> 20} MB. Split it.",
+            Place(self.name),
+        )
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def locked(name: str) -> InputError:
+    return InputError("the workbook is protected by a password. Save a copy without one.", Place(name))
+
+
+def _discard(element: Element) -> None:
+    element.clear()
+    parent = element.getparent()
+    while parent is not None and (before := element.getprevious()) is not None:
+        parent.remove(before)

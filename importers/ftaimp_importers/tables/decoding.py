@@ -1,0 +1,96 @@
+"""Finds the encoding of a text file."""
+
+import codecs
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ftaimp.errors import InputError, Place
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
+_LATIN = ("cp1252", "cp1250", "cp850", "mac_roman", "latin_1")
+_OTHER_SCRIPTS = ("gb18030", "cp949", "cp932", "cp950", "euc_jp", "cp1251", "cp1253", "cp1255", "cp1256")
+_SAMPLE = 20_000
+# What a wrong Latin code page makes of accented letters: controls, and signs or capitals inside words.
+_ODD = re.compile(
+    r"[\x80-\x9f\u2500-\u259f]|(?<=[A-Za-z])[^\w\s\x00-\x7f’‘´–—…°×·±\xad](?=[A-Za-z])"
+    r"|(?<=[a-z])[À-ÖØ-ÞŠŽŒŸ¹ƒˆ‚„‡]|[¹³¼½¾ŽŠƒ‚](?=[a-z])"
+)
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    byte_order_mark: bool = False
+    guessed: bool = False
+
+
+def unicode_encoding(data: bytes) -> tuple[str, int]:
+    """The encoding that a byte-order mark or the zero bytes show, or else UTF-8; and the mark's length."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding, len(mark)
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 20 + 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be", 0
+    return "utf-8", 0
+
+
+def decode(name: str, data: bytes, encoding: str | None, known_words: Callable[[str], int] | None) -> Decoded:
+    """A byte-order mark settles the encoding; else the user's choice does; else the content."""
+    found, mark = unicode_encoding(data)
+    try:
+        if encoding and not mark:
+            found = codecs.lookup(encoding).name
+            found = _WITHOUT_MARK.get(found, found)
+        return Decoded(data[mark:].decode(found), found, bool(mark))
+    except UnicodeDecodeError as error:
+        if encoding or mark or found != "utf-8" or _is_mostly_utf8(data):
+            raise InputError(
+                f"the text is not valid {found}. Save the file as CSV UTF-8, or name its --encoding.",
+                Place(name, line=data.count(b"\n", 0, error.start) + 1),
+            ) from None
+    except (LookupError, ValueError):
+        raise InputError(f'"{encoding}" is not an encoding. Name one like utf-8, cp1252 or cp949.') from None
+    found = _code_page(data, known_words or (lambda text: 0))
+    return Decoded(data.decode(found), found, guessed=True)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 10 * text.count("\ufffd")
+
+
+def _code_page(data: bytes, known_words: Callable[[str], int]) -> str:
+    """Many code pages decode the same bytes without an error, so the text itself must decide."""
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
+    pages = [page for page in (*_LATIN, *_OTHER_SCRIPTS) if _decodes(data, page)]
+    texts = {page: sample.decode(page, "ignore") for page in pages}
+    counts = {page: known_words(text) for page, text in texts.items()}
+    pages = [page for page in pages if counts[page] == max(counts.values())]
+    latin, others = [p for p in pages if p in _LATIN], [p for p in pages if p not in _LATIN]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    accents_only = sum(len(run) for run in runs if len(run) > 2) < 0.3 * sum(map(len, runs))
+    if latin and (accents_only or not others):
+        return min(latin, key=lambda page: len(_ODD.findall(texts[page])))
+    if len(others) == 1:
+        return others[0]
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=others).best()
+    return best.encoding if best and best.encoding in others else pages[0]
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,62 @@
+"""Tells the kinds of table apart by their content, and reads each."""
+
+from collections.abc import Callable
+
+from ftaimp.errors import FtaimpError, InputError, Place, listing, suggestion
+from ftaimp_importers.tables.sheet import Sheet, Workbook
+
+ZIP_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+
+
+def read_workbook(
+    name: str, data: bytes, encoding: str | None = None, known_words: Callable[[str], int] | None = None
+) -> Workbook:
+    """The sheets of an xlsx, xlsm, xls, ods, CSV or TSV file.
+
+    `known_words` counts the words of a text that the caller expects; it helps to tell code pages apart.
+    """
+    if not data.startswith((ZIP_MARK, XLS_MARK)):
+        from ftaimp_importers.tables.delimited import read_delimited
+
+        return read_delimited(name, data, encoding, known_words)
+    try:
+        return _read_archive(name, data) if data.startswith(ZIP_MARK) else _read_xls(name, data)
+    except (FtaimpError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # Damage shows as almost any error of zipfile, zlib, lxml or xlrd.
+        raise InputError(
+            "the workbook is damaged or cut off. Open it in Excel or LibreOffice and save it again.",
+            Place(name),
+        ) from error
+
+
+def named_sheet(workbook: Workbook, name: str) -> Sheet:
+    """The sheet that `--sheet` names. A text file has just one table, whatever the name."""
+    sheets = {sheet.name or name: sheet for sheet in workbook.sheets}
+    alike = [sheet for key, sheet in sheets.items() if key.strip().casefold() == name.strip().casefold()]
+    if not alike:
+        raise InputError(
+            f'there is no sheet "{name}". Choose from {listing(sheets, 30)}.{suggestion(name, sheets)}',
+            Place(workbook.sheets[0].file) if workbook.sheets else None,
+        )
+    return sheets.get(name, alike[0])
+
+
+def _read_xls(name: str, data: bytes) -> Workbook:
+    from ftaimp_importers.tables.xls import read_xls
+
+    return read_xls(name, data)
+
+
+def _read_archive(name: str, data: bytes) -> Workbook:
+    from ftaimp_importers.tables.archive import Archive
+    from ftaimp_importers.tables.ods import read_ods
+    from ftaimp_importers.tables.xlsx import read_xlsx, workbook_part
+
+    archive = Archive(name, data)
+    if "content.xml" in archive:
+        return read_ods(archive)
+    if part := workbook_part(archive):
+        return read_xlsx(archive, part)
+    raise InputError("this is no xlsx, xlsm or ods workbook. Save the table as xlsx or CSV.", Place(name))

@@ -1,0 +1,47 @@
+"""Reads the cells of an Excel 97-2003 workbook."""
+
+import io
+from typing import Any
+
+import xlrd
+
+from ftaimp_importers.tables.archive import locked
+from ftaimp_importers.tables.formats import Conversion, conversion
+from ftaimp_importers.tables.sheet import Filler, Merge, Sheet, Unreadable, Value, Workbook, trimmed
+
+
+def read_xls(name: str, data: bytes) -> Workbook:
+    if "EncryptedPackage".encode("utf-16-le") in data:  # An xlsx with a password has the wrapper of an xls.
+        raise locked(name)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise locked(name) from None
+        raise
+    codes = {key: entry.format_str for key, entry in book.format_map.items()}
+    conversions = [conversion(xf.format_key, codes.get(xf.format_key), book.datemode) for xf in book.xf_list]
+    filler, sheets = Filler(), []
+    for source in book.sheets():
+        merges = [Merge(top + 1, left + 1, bottom, right) for top, bottom, left, right in source.merged_cells]
+        sheets.append(Sheet(name, source.name, merges=merges, hidden=bool(source.visibility)))
+        for index in range(source.nrows):
+            row = {
+                column + 1: value
+                for column, content in enumerate(source.row_values(index))
+                if content != "" and (value := _value(source.cell(index, column), conversions)) != ""
+            }
+            filler.add(sheets[-1], index + 1, row)
+    return Workbook("xls", sheets)
+
+
+def _value(cell: Any, conversions: list[Conversion | None]) -> Value:
+    if cell.ctype == xlrd.XL_CELL_TEXT:
+        return trimmed(cell.value)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Unreadable(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return "TRUE" if cell.value else "FALSE"
+    return (conversions[cell.xf_index] or float)(cell.value)
