@@ -50,8 +50,8 @@ class Scope:
             if key not in allowed and not key.startswith("{"):
                 raise self.error(
                     element,
-                    f'the attribute "{key}" of <{element.tag!s}> is not Open-PSA, and may change its meaning. '
-                    "Remove it, and write out what it stands for.",
+                    f'the attribute "{key}" of <{element.tag!s}> is not Open-PSA, and may change its '
+                    "meaning. Remove it, and write out what it stands for.",
                 )
 
     def check_leaf(self, element: Element, *allowed: str) -> None:

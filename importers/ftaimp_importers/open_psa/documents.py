@@ -29,7 +29,7 @@ _SKIPPED = {
         (f"define-{kind}" for kind in _EVENT_TREE_LAYER),
         "The event trees and what belongs to them are skipped ({}); each fault tree is analysed by itself.",
     ),
-    "define-alignment": "The alignments are skipped ({}); the mission is one phase, with house events as defined.",
+    "define-alignment": "The alignments are skipped ({}); the mission is one phase, as defined.",
     **dict.fromkeys(
         ("define-extern-library", "define-extern-function"),
         "Extern libraries and functions are never loaded ({}).",
@@ -59,7 +59,23 @@ class Documents:
         scope = replace(outer, file=source.name)
         self._collect(scope.content(root) if root.tag in ROOTS else [root], source, scope, depth)
 
-    def define(self, kind: str, element: Element, scope: Scope, names: Names) -> Definition:
+    def define_member(self, reference: Element, group: Definition) -> Definition:
+        """A group defines its members. One that is also defined by itself keeps its name and label."""
+        scope = replace(group.scope, private=_is_private(group.element, group.scope))
+        name = scope.text(reference, "name")
+        known = self.events.resolve(name, scope, "basic-event")
+        if known is None or (scope.private and known.name == name and "." not in name):
+            return self._define("basic-event", reference, scope, self.events)
+        if known.kind != "basic-event":
+            raise scope.error(reference, f'the member "{name}" is a {known.kind}. List only basic events.')
+        if scope.content(known.element):
+            self.warnings.add(
+                "Some members of common-cause groups also have data of their own; the group's count: {}.",
+                known.name,
+            )
+        return known
+
+    def _define(self, kind: str, element: Element, scope: Scope, names: Names) -> Definition:
         name = scope.text(element, "name")
         path = scope.path + name
         definition = Definition(kind, path if _is_private(element, scope) else name, element, scope)
@@ -79,7 +95,7 @@ class Documents:
             if kind == "substitution":
                 self.substitutions.append(Definition(kind, scope.text(element, "name"), element, scope))
             elif kind:
-                self.define(kind, element, scope, spaces.get(kind, self.events))
+                self._define(kind, element, scope, spaces.get(kind, self.events))
             elif tag in _CONTAINERS:
                 scope.check_depth(element, depth + 1)
                 self._collect(scope.content(element), source, _inside(element, scope), depth + 1)

@@ -1,6 +1,6 @@
 """Turns formulas into a flat table of gates."""
 
-from itertools import count
+from collections import Counter
 
 from ftaimp.errors import Place, suggestion
 from ftaimp.model import Connective, Gate
@@ -25,7 +25,7 @@ class Formulas:
         self._names = documents.events
         self._warnings = documents.warnings
         self._resolved: dict[tuple[object, ...], str] = {}
-        self._numbers: dict[str, count[int]] = {}
+        self._parts: Counter[str] = Counter()
 
     def add_gate(self, definition: Definition) -> None:
         formula = definition.scope.only(definition.element, "formula")
@@ -42,19 +42,31 @@ class Formulas:
             if (name := self._resolved.get(key)) is None:
                 name = self._resolved[key] = self._reference(formula, owner.scope)
             return name
-        connective, arguments, bounds = self._logic(formula, owner, depth + 1)
-        name = self.new_name(owner.name)
-        self.gates[name] = Gate(
-            name, connective, arguments, *bounds, anonymous=True, place=owner.scope.place(formula)
-        )
+        return self.add_anonymous(owner, formula, *self._logic(formula, owner, depth + 1))
+
+    def add_anonymous(
+        self,
+        owner: Definition,
+        element: Element,
+        connective: Connective,
+        arguments: tuple[str, ...],
+        bounds: tuple[int, int] = (0, 0),
+    ) -> str:
+        name, place = self.new_name(owner.name), owner.scope.place(element)
+        self.gates[name] = Gate(name, connective, arguments, *bounds, anonymous=True, place=place)
         return name
 
     def new_name(self, owner: str) -> str:
         """A free name for a part of `owner`."""
-        numbers = self._numbers.setdefault(owner, count(1))
-        while (name := f"{owner}/{next(numbers)}") in self._names.definitions:
-            pass
-        return name
+        self._parts[owner] += 1
+        return self._names.claim(f"{owner}/{self._parts[owner]}")
+
+    def used(self) -> set[str]:
+        return {argument for gate in self.gates.values() for argument in gate.arguments}
+
+    def tops(self) -> list[str]:
+        used = self.used()
+        return [name for name in self.gates if name not in used]
 
     def _logic(
         self, formula: Element, owner: Definition, depth: int

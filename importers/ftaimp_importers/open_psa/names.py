@@ -13,14 +13,15 @@ class Names:
     def __init__(self, warnings: Notes) -> None:
         self.definitions: dict[str, Definition] = {}
         self._by_path: dict[str, str] = {}
+        self._claimed: set[str] = set()
         self._warnings = warnings
 
     def define(self, definition: Definition, path: str) -> None:
         name, earlier = definition.name, self.definitions.get(definition.name)
         if earlier and earlier.kind != definition.kind:
             raise InputError(
-                f'"{name}" is defined as a {definition.kind} here, and as a {earlier.kind} in {earlier.place}. '
-                "Rename or remove one of them.",
+                f'"{name}" is defined as a {definition.kind} here, and as a {earlier.kind} in '
+                f"{earlier.place}. Rename or remove one of them.",
                 definition.place,
             )
         if earlier:
@@ -31,6 +32,13 @@ class Names:
         self.definitions[name] = definition
         if definition.scope.path:
             self._by_path[path] = name
+
+    def claim(self, name: str) -> str:
+        """A name for something that the files do not name themselves: this one, if it is free."""
+        while name in self.definitions or name in self._claimed:
+            name += "'"
+        self._claimed.add(name)
+        return name
 
     def resolve(self, reference: str, scope: Scope, kind: str | None) -> Definition | None:
         """What a reference means where it stands. One of the kind asked for wins over a nearer namesake."""

@@ -1,0 +1,172 @@
+"""Common-cause groups. Each member becomes an OR of independent events, one for each subset that holds it."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import combinations
+
+from ftaimp.errors import InputError, LimitError
+from ftaimp.model import BasicEvent, Connective, Gate, limits
+from ftaimp.model.expressions import Expression, apply, number
+from ftaimp_importers.open_psa.definitions import Definition, Element
+from ftaimp_importers.open_psa.documents import Documents
+from ftaimp_importers.open_psa.expressions import Expressions
+
+Factors = dict[int, Expression]
+"""By level, which is the number of members that fail together."""
+
+_ONE = number(1.0)
+_SUM_TOLERANCE = 1e-4
+
+
+def _beta(factors: Factors, size: int) -> Factors:
+    return {1: apply("sub", _ONE, factors[size]), size: factors[size]}
+
+
+def _multiple_greek_letters(factors: Factors, size: int) -> Factors:
+    shares, reached = {}, _ONE
+    for level in range(1, max(factors) + 1):
+        further = factors.get(level + 1, number(0.0))
+        exactly = apply("mul", reached, apply("sub", _ONE, further))
+        shares[level] = apply("div", exactly, _subsets_with_member(level, size))
+        reached = apply("mul", reached, further)
+    return shares
+
+
+def _alpha(factors: Factors, size: int) -> Factors:
+    weighted = {level: apply("mul", number(level), factor) for level, factor in factors.items()}
+    total = apply("add", *weighted.values())
+    return {
+        level: apply("div", part, total, _subsets_with_member(level, size))
+        for level, part in weighted.items()
+    }
+
+
+def _subsets_with_member(level: int, size: int) -> Expression:
+    return number(math.comb(size - 1, level - 1))
+
+
+_SHARES: dict[str, Callable[[Factors, int], Factors]] = {
+    "beta-factor": _beta,
+    "MGL": _multiple_greek_letters,
+    "alpha-factor": _alpha,
+    "phi-factor": lambda factors, size: factors,
+}
+"""The share of a member's probability that one subset of each level has, from the factors and the size."""
+
+
+class Group:
+    """A common-cause group. Making one defines its members, so that formulas can use them."""
+
+    def __init__(self, definition: Definition, documents: Documents, grouped: dict[str, str]) -> None:
+        """`grouped` has the group of every member so far, and gains those of this one."""
+        self._definition, self._scope, self._documents = definition, definition.scope, documents
+        self._model = self._scope.choice(definition.element, "model", _SHARES)
+        self._parts = self._scope.parts(
+            definition.element, ("members", "distribution"), ("factors", "factor")
+        )
+        self._members = [self._member(element, grouped) for element in self._parts["members"]]
+        if len(self._members) < 2:
+            raise self._error("has fewer than 2 members. Add one, or remove the group.")
+        if self._model != "beta-factor" and len(self._members) > limits.COMMON_CAUSE_MEMBERS:
+            raise LimitError(
+                f'the {len(self._members)} members of group "{definition.name}" pass the limit of '
+                f"{limits.COMMON_CAUSE_MEMBERS} for the {self._model} model. Split it, or use a beta-factor.",
+                definition.place,
+            )
+
+    def expand(self, expressions: Expressions) -> Iterator[BasicEvent | Gate]:
+        """The group's events, and a gate for each member."""
+        group = self._definition
+        total = expressions.inside(self._parts["distribution"], group)
+        self._check_range(total, self._parts["distribution"], "probability")
+        causes: dict[str, list[str]] = {member.name: [] for member in self._members}
+        for level, share in _SHARES[self._model](self._factors(expressions), len(causes)).items():
+            probability = apply("mul", share, total)
+            for subset in combinations(self._members, level):
+                name, label = self._describe(subset)
+                yield expressions.event(name, probability, group.place, label, item=group.name)
+                for member in subset:
+                    causes[member.name].append(name)
+        for member in self._members:
+            yield Gate(
+                member.name, Connective.OR, tuple(causes[member.name]), label=member.label, place=group.place
+            )
+        self._documents.assumptions.add(
+            "The members of the common-cause groups {} are split into an event for failing alone and events "
+            "for failing together; --level item ranks each group as a whole.",
+            group.name,
+        )
+
+    def _member(self, element: Element, grouped: dict[str, str]) -> Definition:
+        if element.tag not in ("basic-event", "event"):
+            raise self._scope.unsupported(element, "among the members of a group", ["basic-event"])
+        self._scope.check_leaf(element, "name", "type")
+        member = self._documents.define_member(element, self._definition)
+        if member.name in grouped:
+            raise self._scope.error(
+                element,
+                f'"{member.name}" is already a member of group "{grouped[member.name]}". List it only once.',
+            )
+        grouped[member.name] = self._definition.name
+        return member
+
+    def _factors(self, expressions: Expressions) -> Factors:
+        size = len(self._members)
+        if ("factor" in self._parts) == ("factors" in self._parts):
+            raise self._error("needs its factors. Give one <factor>, or several inside <factors>.")
+        elements = list(self._parts["factors"]) if "factors" in self._parts else [self._parts["factor"]]
+        first = {"beta-factor": size, "MGL": 2}.get(self._model, 1)
+        factors: Factors = {}
+        level = first - 1
+        for element in elements:
+            if element.tag != "factor":
+                raise self._scope.unsupported(element, "inside <factors>", ["factor"])
+            self._scope.check_attributes(element, "level")
+            stated = "level" in element.attrib and self._model != "beta-factor"
+            level = self._scope.integer(element, "level") if stated else level + 1
+            factors[level] = expressions.inside(element, self._definition)
+            self._check_range(factors[level], element, "factor")
+        if not 0 < len(elements) <= size - first + 1 or sorted(factors) != list(
+            range(first, first + len(elements))
+        ):
+            wanted = (
+                "one factor" if first == size else f"one factor for each level from {first} to at most {size}"
+            )
+            raise self._error(f"has factors that do not fit its {self._model} model. Give {wanted}.")
+        self._check_sum(factors)
+        return dict(sorted(factors.items()))
+
+    def _check_range(self, expression: Expression, element: Element, what: str) -> None:
+        if not expression.timed and not 0 <= expression.value <= 1:
+            raise self._scope.error(
+                element,
+                f'the {what} {expression.value:g} of group "{self._definition.name}" is outside [0, 1]. '
+                "Enter a value from 0 to 1.",
+            )
+
+    def _check_sum(self, factors: Factors) -> None:
+        total, name = sum(factor.value for factor in factors.values()), self._definition.name
+        if self._model == "alpha-factor" and total == 0:
+            raise self._error("has no alpha factor above 0. Give factors that add up to 1.")
+        if self._model == "phi-factor" and abs(total - 1) > _SUM_TOLERANCE:
+            raise self._error(f"has phi factors that add up to {total:g}. Make them add up to 1.")
+        if self._model == "phi-factor" and len(self._members) > 2:
+            self._documents.warnings.add(
+                "The specification has no formula for phi factors. As in SCRAM, every subset of k members "
+                "of {} gets the whole k-th share, which errs on the high side.",
+                name,
+            )
+
+    def _describe(self, subset: tuple[Definition, ...]) -> tuple[str, str]:
+        """The name and label of the event in which just these members fail."""
+        group = self._definition
+        if len(subset) == len(self._members):
+            name, label = f"{group.name}[all]", f"{group.label or group.name} (all, by a common cause)"
+        else:
+            name = f"{group.name}[{' '.join(member.name for member in subset)}]"
+            who = " + ".join(member.label or member.name for member in subset)
+            label = f"{who} (by a common cause)" if subset[1:] else f"{who} (alone)"
+        return self._documents.events.claim(name), label
+
+    def _error(self, message: str) -> InputError:
+        return InputError(f'group "{self._definition.name}" {message}', self._definition.place)
