@@ -3,7 +3,7 @@
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,12 +32,21 @@ class Result(ABC):
 
     @abstractmethod
     def _document(self) -> Record:
-        """The JSON document's own keys. Values may be arrays, infinite or NaN."""
+        """The JSON document's own keys. Values may be arrays, infinite or NaN, and a long list an iterator."""
+
+    def _records(self) -> Iterable[Record]:
+        """The records, for a result too large to hold them all at once. The first has every key."""
+        records = self.to_records()
+        names = dict.fromkeys(name for record in records for name in record)
+        return [names | record for record in records]
+
+    def _whole_document(self) -> Record:
+        notes = {"assumptions": self.assumptions, "warnings": self.warnings}
+        return {"schema": SCHEMA, **self._document(), **notes}
 
     def to_dict(self) -> Record:
         """The JSON document: infinity is "inf", and an undefined value is None."""
-        notes = {"assumptions": list(self.assumptions), "warnings": list(self.warnings)}
-        return {"schema": SCHEMA, **strict(self._document()), **notes}
+        return {key: strict(value) for key, value in self._whole_document().items()}
 
     def _notebook_records(self) -> list[Record]:
         """The rows and columns that a notebook shows."""
@@ -64,16 +73,19 @@ class Result(ABC):
 
 def strict(value: Any) -> Any:
     """The value as strict JSON can hold it."""
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, np.ndarray):
-        plain = value.dtype.kind != "f" or bool(np.isfinite(value).all())
-        return value.tolist() if plain else strict(value.tolist())
+        items = value.tolist()
+        is_plain = value.ndim == 1 and value.dtype.kind in "fiu" and math.isfinite(sum(items))
+        return items if is_plain else strict(items)
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     if isinstance(value, Mapping):
         return {str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | Iterator):
         return [strict(item) for item in value]
     return value
 

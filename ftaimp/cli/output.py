@@ -12,7 +12,7 @@ import click
 
 from ftaimp.errors import InputError, Place
 from ftaimp.export.files import same_file, write_text
-from ftaimp.export.tables import printable, to_csv, to_json
+from ftaimp.export.tables import csv_pieces, json_pieces, printable
 from ftaimp.results import Result
 
 WIDTH = 100
@@ -29,23 +29,23 @@ def emit(result: Result, form: str | None, output: str | None, render: Callable[
     if form == "table":
         blocks = [*render(), bullets("Assumptions", result.assumptions)]
         blocks.append(bullets("Warnings", result.warnings) if output else "")
-        text = "\n\n".join(block for block in blocks if block) + "\n"
+        pieces: Iterable[str] = ["\n\n".join(block for block in blocks if block), "\n"]
     else:
-        text = to_json(result) if form == "json" else to_csv(result)
+        pieces = json_pieces(result) if form == "json" else csv_pieces(result)
     if output:
         _check_destination(output)
-        write_text(output, text, "utf-8-sig" if form == "csv" else "utf-8")  # Excel needs the mark.
+        write_text(output, pieces, "utf-8-sig" if form == "csv" else "utf-8")  # Excel needs the mark.
     else:
-        show(text, utf8=form == "csv")
+        show(pieces, utf8=form == "csv")
     warn(result.warnings)
 
 
-def show(text: str, *, utf8: bool = False) -> None:
+def show(text: str | Iterable[str], *, utf8: bool = False) -> None:
     """Write to standard output. With `utf8`, a file or pipe gets UTF-8 whatever the console's code page."""
     if utf8 and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:
-        sys.stdout.write(text)
+        sys.stdout.writelines([text] if isinstance(text, str) else text)
         sys.stdout.flush()
     except OSError as error:
         if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL.

@@ -104,5 +104,5 @@ class Orders:
             node = stack.pop()
             if node not in seen:
                 seen[node] = None
-                stack.extend(reversed(sorted(self._children.get(node, ()), key=key)))
+                stack.extend(sorted(self._children.get(node, ()), key=key)[::-1])
         return [node for node in seen if node not in self._children]

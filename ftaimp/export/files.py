@@ -1,8 +1,9 @@
 """Writing a file so that it is there whole or not at all."""
 
+import codecs
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -45,9 +46,9 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def write_text(path: str | os.PathLike[str], text: str, encoding: str = "utf-8") -> None:
+def write_text(path: str | os.PathLike[str], text: str | Iterable[str], encoding: str = "utf-8") -> None:
     with atomic_file(path) as file:
-        file.write(text.encode(encoding, errors="replace"))
+        file.writelines(codecs.iterencode([text] if isinstance(text, str) else text, encoding, "replace"))
 
 
 def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:

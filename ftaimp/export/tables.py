@@ -5,9 +5,11 @@ import io
 import json
 import math
 import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
-from ftaimp.results import Result
+from ftaimp.results import Result, strict
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -24,31 +26,37 @@ def csv_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def to_json(result: Result) -> str:
-    """One line for each key, and for each entry of a list of objects or sentences."""
+def json_pieces(result: Result) -> Iterator[str]:
+    """The JSON document, with a line for each key and for each entry of a list of objects or sentences."""
     encode = json.JSONEncoder(allow_nan=False).encode
-    lines = []
-    for key, value in result.to_dict().items():
-        if isinstance(value, list) and value and isinstance(value[0], dict | str):
-            entries = ",\n    ".join(map(encode, value))
-            lines.append(f"  {encode(key)}: [\n    {entries}\n  ]")
+    for position, (key, value) in enumerate(result._whole_document().items()):
+        yield f"{',' if position else '{'}\n  {encode(key)}: "
+        if isinstance(value, Iterator) or (
+            isinstance(value, list | tuple) and value and isinstance(value[0], dict | str)
+        ):
+            yield "["
+            for index, entry in enumerate(value):
+                yield f"{',' if index else ''}\n    {encode(strict(entry))}"
+            yield "\n  ]"
         else:
-            lines.append(f"  {encode(key)}: {encode(value)}")
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+            yield encode(strict(value))
+    yield "\n}\n"
 
 
-def to_csv(result: Result) -> str:
+def csv_pieces(result: Result) -> Iterator[str]:
     """The records. The first also holds the assumptions and warnings, so that they travel with the file."""
-    records = result.to_records()
-    names = list(dict.fromkeys(name for record in records for name in record))
-    notes = [csv_text(" ".join(texts)) for texts in (result.assumptions, result.warnings)]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*map(csv_text, names), "assumptions", "warnings"])
-    for record in records or [{}]:
-        writer.writerow([*(_cell(record.get(name)) for name in names), *notes])
-        notes = ["", ""]
-    return text.getvalue()
+    records = iter(result._records())
+    notes = {"assumptions": " ".join(result.assumptions), "warnings": " ".join(result.warnings)}
+    first = next(records, {}) | notes
+    yield _csv_line(first)
+    for record in chain([first], records):
+        yield _csv_line(record.get(name) for name in first)
+
+
+def _csv_line(values: Iterable[Any]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_cell, values))
+    return line.getvalue()
 
 
 def _cell(value: Any) -> Any:

@@ -19,6 +19,14 @@ class Subject:
     rows: tuple[FmeaRow, ...] = ()
 
     @property
+    def full_name(self) -> str:
+        """The name with its item before it, unless it starts with the item already."""
+        has_item = f"{self.name.casefold()} ".startswith(
+            (f"{self.item.casefold()} ", f"{self.item.casefold()}:")
+        )
+        return f"{self.item}: {self.name}" if self.item and not has_item else self.name
+
+    @property
     def severity(self) -> float | None:
         """That of its worst effect."""
         return _worst(row.severity for row in self.rows)

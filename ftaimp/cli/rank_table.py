@@ -1,0 +1,174 @@
+"""A ranking as terminal tables."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ftaimp.cli.output import TABLE_ROWS, paragraph, table
+from ftaimp.errors import counted
+from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
+from ftaimp.importance.ranking_result import Ranking
+from ftaimp.importance.spread import Spread
+from ftaimp.model.times import format_time
+from ftaimp.results import format_number, format_share
+
+_MOST_TIMES = 6
+_MOST_MEASURES = 4
+
+
+def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
+    rows = range(min(len(ranking.modes), ranking.limit or TABLE_ROWS))
+    key = measure_named(ranking.ranked_by)
+    usual = ["probability", "birnbaum", "risk_share"]
+    names = list(dict.fromkeys([*usual, key, *map(measure_named, also)]))
+    kind = "" if ranking.exact else "APPROXIMATE ranking. "
+    at = format_time(ranking.times[ranking.longest])
+    yield _system(ranking)
+    yield f"{kind}{ranking.level.capitalize()}s by {ranking.ranked_by} at {at}:"
+    has_rpn = any(ranking.rpn_ranks)
+    first = _MOST_MEASURES if has_rpn else _MOST_MEASURES + 1
+    yield _measures(ranking, rows, names[:first], with_rpn=has_rpn)
+    for start in range(first, len(names), _MOST_MEASURES):
+        yield _measures(ranking, rows, names[start : start + _MOST_MEASURES], with_rpn=False)
+    if more := len(ranking.modes) - len(rows):
+        yield f"... and {more:,} more. --limit N shows N, and --format csv gives all."
+    if len(ranking.times) > 1:
+        yield f"{kind}Rank at each time, with {MEASURES[key].title} in brackets:"
+        yield _over_time(ranking, rows, key)
+    if ranking.spread:
+        yield from _spread(ranking, ranking.spread, rows, key)
+    if ranking.leading_cut_sets:
+        sets = [(format_number(chance), ", ".join(events)) for events, chance in ranking.leading_cut_sets]
+        yield f"Leading cut sets at {at}:\n\n" + table(["Probability", "Events"], sets[:10], text_columns=[1])
+    if ranking.unranked:
+        yield _unranked(ranking)
+    yield _legend(ranking, rows, names)
+
+
+def _shown_times(ranking: Ranking) -> list[int]:
+    """All the columns, or a few spread evenly from the shortest time to the longest."""
+    by_time = np.argsort(ranking.times)
+    return [
+        int(by_time[i]) for i in np.unique(np.linspace(0, len(by_time) - 1, _MOST_TIMES).round().astype(int))
+    ]
+
+
+def _system(ranking: Ranking) -> str:
+    down, up = (
+        ("unavailability", "availability") if ranking.repairable else ("failure probability", "reliability")
+    )
+    lines = [paragraph(f"Top event: {ranking.top_event}")]
+    for t in _shown_times(ranking):
+        if ranking.lower is None or ranking.upper is None:
+            chance, complement = format_number(ranking.probability[t]), format_number(ranking.reliability[t])
+            state = f"{down} {chance}, {up} {complement}"
+        else:
+            state = f"{down} between {format_number(ranking.lower[t])} and {format_number(ranking.upper[t])}"
+        lines.append(f"At {format_time(ranking.times[t])}: {state}")
+    if len(ranking.times) > _MOST_TIMES:
+        lines.append(f"({_MOST_TIMES} of {len(ranking.times):,} times are shown; --format csv gives all.)")
+    return "\n".join(lines)
+
+
+def _value(ranking: Ranking, name: str, row: int, t: int) -> str:
+    if name == "rpn":
+        return format_number(ranking.modes[row].rpn, 7)
+    mark = "~" if name == "probability" and ranking.bases[row] == "rating" else ""
+    return mark + _formatted(name, ranking.measures[name][row, t])
+
+
+def _formatted(name: str, value: float) -> str:
+    return format_share(value) if name == "risk_share" else format_number(value, 3)
+
+
+def _label(ranking: Ranking, row: int) -> str:
+    """The mode's full name, after its ID where that is a code of its own."""
+    mode = ranking.modes[row]
+    is_code = mode.name.split(": ")[0] not in mode.id and mode.id != mode.full_name
+    return f"{mode.full_name} [{mode.id}]" if is_code and len(mode.id) <= 24 else mode.full_name
+
+
+def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: bool) -> str:
+    t = ranking.longest
+    headers = ["Rank", ranking.level.capitalize(), *(MEASURES[name].title for name in names)]
+    lines = []
+    for row in rows:
+        line = [
+            str(ranking.rank[row, t]),
+            _label(ranking, row),
+            *(_value(ranking, name, row, t) for name in names),
+        ]
+        if with_rpn:
+            moved = ranking.moved(row)
+            line += (
+                ["-", ""]
+                if moved is None
+                else [str(ranking.rpn_ranks[row]), f"{moved[t]:+d}" if moved[t] else "="]
+            )
+        lines.append(line)
+    return table([*headers, "RPN rank", "Moved"] if with_rpn else headers, lines, text_columns=[1])
+
+
+def _over_time(ranking: Ranking, rows: range, key: str) -> str:
+    """Also shows a mode that leads at a shorter time only."""
+    shown = _shown_times(ranking)
+    early = (
+        []
+        if ranking.limit
+        else np.flatnonzero((ranking.rank[:, shown] <= 5).any(axis=1))[: 2 * TABLE_ROWS].tolist()
+    )
+    lines = [
+        [_label(ranking, row), *(f"{ranking.rank[row, t]} ({_value(ranking, key, row, t)})" for t in shown)]
+        for row in sorted({*rows, *early})
+    ]
+    headers = [ranking.level.capitalize(), *(format_time(ranking.times[t]) for t in shown)]
+    return table(headers, lines, text_columns=[0])
+
+
+def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator[str]:
+    t = ranking.longest
+    mean, low, high = (format_number(part[t], 3) for part in spread.probability)
+    yield paragraph(
+        f"Over {spread.samples:,} samples, the probability at {format_time(ranking.times[t])} has mean "
+        f"{mean}, and 90% lie from {low} to {high}:"
+    )
+    lines = []
+    for row in rows:
+        mean, low, high = (_formatted(key, part[row, t]) for part in spread.measures[key])
+        places = f"{spread.rank_low[row, t]} to {spread.rank_high[row, t]}"
+        lines.append(
+            [_label(ranking, row), places, f"{spread.chance_in_top[row, t]:.0%}", mean, f"{low} to {high}"]
+        )
+    headers = [
+        ranking.level.capitalize(),
+        "Rank, 90%",
+        f"In top {spread.top}",
+        MEASURES[key].title,
+        "90% interval",
+    ]
+    yield table(headers, lines, text_columns=[0])
+
+
+def _unranked(ranking: Ranking) -> str:
+    entries = ranking.unranked[: ranking.limit or TABLE_ROWS]
+    lines = [(str(e.row.row), ": ".join(filter(None, (e.row.item, e.row.mode))), e.reason) for e in entries]
+    more = len(ranking.unranked) - len(entries)
+    return "\n\n".join(
+        [
+            f"Unranked, {counted(len(ranking.unranked), 'row')}:",
+            table(["Row", "Mode", "Why"], lines, text_columns=[1, 2]),
+            *([f"... and {more:,} more, which ftaimp check lists."] if more else []),
+        ]
+    )
+
+
+def _legend(ranking: Ranking, rows: range, names: Sequence[str]) -> str:
+    if "risk_share" in names:
+        names = list(dict.fromkeys([*names, "criticality"]))
+    parts = [f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in names if name != "probability"]
+    parts.append(f"{SYMBOLS}.")
+    if any(ranking.rpn_ranks):
+        parts.append("Moved: places above the RPN rank.")
+    if any(ranking.bases[row] == "rating" for row in rows):
+        parts.append("~ marks a probability that rests on an occurrence rating.")
+    return paragraph(" ".join(parts))

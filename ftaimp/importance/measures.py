@@ -1,0 +1,142 @@
+"""The importance measures. Q is the top probability and q the mode's; Q1 and Q0 are Q with and without it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ftaimp.errors import InputError, listing, suggestion
+from ftaimp.importance.effects import EventEffects
+from ftaimp.importance.kernels import Slopes
+from ftaimp.model.arrays import FloatArray, IntArray, ratio
+
+_TIED_WITHIN = 1e-10
+"""Values that agree to this share differ by rounding alone, and get the same rank."""
+
+
+class Measure(NamedTuple):
+    title: str
+    formula: str
+
+
+MEASURES = {
+    "risk_share": Measure("Risk share", "severity weight x criticality, as a share of the total"),
+    "probability": Measure("Probability", "q"),
+    "birnbaum": Measure("Birnbaum", "Q1 - Q0"),
+    "criticality": Measure("Criticality", "q (Q1 - Q0) / Q"),
+    "diagnostic": Measure("Diagnostic", "q Q1 / Q"),
+    "raw": Measure("RAW", "Q1 / Q"),
+    "rrw": Measure("RRW", "Q / Q0"),
+    "improvement": Measure("Improvement", "Q - Q0"),
+    "structural": Measure("Structural", "Q1 - Q0 with every q = 1/2"),
+    "fussell_vesely": Measure("Fussell-Vesely", "P(a minimal cut set with the mode has occurred) / Q"),
+    "barlow_proschan": Measure("Barlow-Proschan", "the integral of (Q1 - Q0) dq over the mission, / Q"),
+    "mil_criticality": Measure("MIL criticality", "effect probability x mode ratio x rate x time"),
+    "rpn": Measure("RPN", "severity x occurrence x detection"),
+}
+SYMBOLS = "Q is the system's failure probability and q the mode's; Q1 and Q0 are Q with and without the mode"
+
+
+def measure_named(name: str) -> str:
+    """The key in `MEASURES` for a name as a user may type it."""
+    key = name.strip().lower().replace("-", "_")
+    key = "risk_share" if key == "risk" else key
+    if key not in MEASURES:
+        names = ["risk", *list(MEASURES)[1:]]
+        raise InputError(
+            f'"{name}" is not a measure.{suggestion(name, names)} Choose from {listing(names, 20)}.'
+        )
+    return key
+
+
+def criticality(effect: EventEffects) -> FloatArray:
+    """The share of the top probability that goes away if the mode cannot occur."""
+    return _of_top(improvement(effect), effect)
+
+
+def diagnostic(effect: EventEffects) -> FloatArray:
+    """The chance that the mode has occurred, given that the system has failed."""
+    return np.minimum(_of_top(effect.probability * effect.if_occurs, effect), 1.0)
+
+
+def raw(effect: EventEffects) -> FloatArray:
+    """Risk achievement worth: how many times likelier the top is once the mode has occurred."""
+    return ratio(effect.if_occurs, effect.top)
+
+
+def rrw(effect: EventEffects) -> FloatArray:
+    """Risk reduction worth: how many times less likely the top is without the mode."""
+    return ratio(effect.top, effect.if_absent)
+
+
+def improvement(effect: EventEffects) -> FloatArray:
+    """What the top probability loses if the mode cannot occur."""
+    return effect.probability * effect.birnbaum + 0.0
+
+
+def risk_share(effect: EventEffects, weights: FloatArray) -> FloatArray:
+    """Weight × criticality over the sum of the sizes of all of them. It holds when they underflow, too."""
+    risk = _times(effect.slopes, effect.probability, weights[:, None])
+    size = np.exp(risk.log - np.nan_to_num(risk.log.max(axis=0, initial=-np.inf), neginf=0.0))
+    return ratio(risk.sign * size, size.sum(axis=0)) + 0.0
+
+
+def swept_measures(effect: EventEffects, weights: FloatArray) -> dict[str, FloatArray]:
+    """The measures that the two sweeps give."""
+    formulas: list[Callable[[EventEffects], FloatArray]] = [criticality, diagnostic, raw, rrw, improvement]
+    return {
+        "probability": effect.probability,
+        "risk_share": risk_share(effect, weights),
+        "birnbaum": effect.birnbaum,
+        **{formula.__name__: formula(effect) for formula in formulas},
+    }
+
+
+def ranks(by: str, values: FloatArray, effect: EventEffects, weights: FloatArray) -> IntArray:
+    """Each mode's rank by one measure, in each column.
+
+    A measure that grows with a multiple of Birnbaum importance is ordered by that multiple's logarithm, so
+    the order holds when the system has all but certainly failed. Where even that is lost for every mode,
+    the other factors decide.
+    """
+    q, weight = effect.probability, weights[:, None]
+    factors = {
+        "birnbaum": [np.ones_like(q)],
+        "risk_share": [q, weight],
+        "raw": [1 - q],
+        **{name: [q] for name in ("criticality", "improvement", "rrw")},
+    }
+    if by not in factors:
+        return ranks_of(values)
+    lost = np.isneginf(effect.slopes.log).all(axis=0) & (effect.reliability == 0)
+    slopes = effect.slopes._replace(
+        log=np.where(lost, 0.0, effect.slopes.log), sign=np.where(lost, 1.0, effect.slopes.sign)
+    )
+    return _ranks(_times(slopes, *factors[by]))
+
+
+def ranks_of(values: FloatArray) -> IntArray:
+    """1 for the largest in each column. Equal values share a rank, and undefined ones count as 0."""
+    return _ranks(Slopes.of(np.nan_to_num(values), np.zeros(values.shape, bool)))
+
+
+def _of_top(values: FloatArray, effect: EventEffects) -> FloatArray:
+    return ratio(values, np.where(effect.top > 0, effect.top, np.nan))
+
+
+def _times(slopes: Slopes, *factors: FloatArray) -> Slopes:
+    with np.errstate(divide="ignore"):
+        return slopes._replace(log=slopes.log + sum(np.log(factor) for factor in factors))
+
+
+def _ranks(values: Slopes) -> IntArray:
+    sign = np.where(np.isneginf(values.log), 0.0, values.sign)
+    size = sign * np.where(sign == 0, 0.0, values.log)
+    order = np.lexsort((-size, -sign), axis=0)
+    sign, size = np.take_along_axis(sign, order, 0), np.take_along_axis(size, order, 0)
+    is_new = np.ones(order.shape, bool)
+    is_new[1:] = (np.diff(sign, axis=0) != 0) | (np.diff(size, axis=0) < -_TIED_WITHIN)
+    result = np.empty_like(order)
+    places = np.arange(1, len(order) + 1)[:, None]
+    np.put_along_axis(result, order, np.maximum.accumulate(is_new * places, axis=0), 0)
+    return result

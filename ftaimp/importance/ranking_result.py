@@ -1,0 +1,200 @@
+"""The result of `rank`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ftaimp.errors import InputError, suggestion
+from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
+from ftaimp.importance.spread import Spread
+from ftaimp.model import Subject
+from ftaimp.model.arrays import FloatArray, IntArray
+from ftaimp.model.subjects import Unranked
+from ftaimp.model.times import format_time
+from ftaimp.results import Record, Result, format_number
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Ranking(Result):
+    """Modes in order of importance at the longest time. Arrays have a row per mode and a column per time."""
+
+    top_event: str
+    level: str
+    ranked_by: str
+    times: FloatArray
+    probability: FloatArray
+    """Of the top event, at each time."""
+    reliability: FloatArray
+    repairable: bool
+    """Whether some event is repaired, so that `reliability` is an availability."""
+    modes: tuple[Subject, ...]
+    rank: IntArray
+    measures: Mapping[str, FloatArray]
+    weights: FloatArray
+    bases: tuple[str, ...]
+    """"rating" for a mode whose probability rests on an occurrence rating, else "data"."""
+    unranked: tuple[Unranked, ...] = ()
+    exact: bool = True
+    lower: FloatArray | None = None
+    """With `upper`, bounds on the top probability when the ranking is not exact."""
+    upper: FloatArray | None = None
+    leading_cut_sets: tuple[tuple[tuple[str, ...], float], ...] = ()
+    """Of an approximate ranking: events and probability at the longest time, most probable first."""
+    spread: Spread | None = None
+    mil_classes: tuple[Mapping[str, FloatArray], ...] = field(default=())
+    limit: int | None = None
+    """How many modes the records and the JSON document hold. The arrays always hold all."""
+
+    @property
+    def longest(self) -> int:
+        """The column of the longest time."""
+        return int(self.times.argmax())
+
+    @cached_property
+    def rpn_ranks(self) -> tuple[int | None, ...]:
+        """Each mode's rank by RPN, which is that of its worst row."""
+        rpns = [mode.rpn for mode in self.modes]
+        places = iter(
+            ranks_of(np.array([rpn for rpn in rpns if rpn is not None]).reshape(-1, 1))[:, 0].tolist()
+        )
+        return tuple(None if rpn is None else next(places) for rpn in rpns)
+
+    def moved(self, index: int) -> IntArray | None:
+        """How many places a mode stands above its RPN rank, at each time."""
+        rpn_rank = self.rpn_ranks[index]
+        return None if rpn_rank is None else rpn_rank - self.rank[index]
+
+    def __getitem__(self, mode_id: str) -> Record:
+        """One mode's entry of the JSON document, with arrays over time: `ranking["A"]["birnbaum"]`."""
+        if mode_id not in self._indexes:
+            raise InputError(f'The ranking has no mode "{mode_id}".{suggestion(mode_id, self._indexes)}')
+        return self._entry(self._indexes[mode_id])
+
+    def summary(self) -> str:
+        t = self.longest
+        if self.lower is None or self.upper is None:
+            chance = format_number(self.probability[t])
+        else:
+            chance = f"between {format_number(self.lower[t])} and {format_number(self.upper[t])}"
+        text = f'At {format_time(self.times[t])}, the probability of "{self.top_event}" is {chance}.'
+        if self.modes:
+            title = MEASURES[measure_named(self.ranked_by)].title
+            order = "" if self.exact else ", in an approximate ranking"
+            text += f" {title} puts {self.modes[0].full_name} first{order}."
+        return text
+
+    def to_records(self) -> list[Record]:
+        """One record for each mode and time, then one for each unranked row."""
+        return list(self._records())
+
+    def _records(self) -> Iterator[Record]:
+        for index in islice(range(len(self.modes)), self.limit):
+            entry = _flat(self._entry(index)) | {"exact": self.exact}
+            entry["rows"] = " ".join(map(str, entry["rows"]))
+            series = {name: value.tolist() for name, value in entry.items() if isinstance(value, np.ndarray)}
+            for t, time in enumerate(self.times.tolist()):
+                yield {
+                    "time": time,
+                    **entry,
+                    **{name: values[t] for name, values in series.items()},
+                    "unranked": "",
+                }
+        for row, reason in ((entry.row, entry.reason) for entry in self.unranked):
+            yield {"id": row.id, "name": row.mode, "item": row.item, "rows": str(row.row), "unranked": reason}
+
+    def _notebook_records(self) -> list[Record]:
+        shown = dict.fromkeys(
+            ["rank", measure_named(self.ranked_by), "probability", "birnbaum", "risk_share"]
+        )
+        columns = range(len(self.times)) if len(self.times) <= 3 else [self.longest]
+        return [
+            {self.level: mode.full_name}
+            | {
+                f"{name} at {format_time(self.times[t])}": entry[name][t]
+                for t in columns
+                for name in shown
+                if name != "rpn"
+            }
+            | ({"RPN rank": entry["rpn_rank"]} if any(self.rpn_ranks) else {})
+            for index, mode in enumerate(self.modes[: self.limit])
+            for entry in [self._entry(index)]
+        ]
+
+    def _document(self) -> Record:
+        document: Record = {
+            "top_event": self.top_event,
+            "exact": self.exact,
+            "times": self.times,
+            "probability": self.probability,
+            "reliability": self.reliability,
+            "repairable": self.repairable,
+            "ranked_by": self.ranked_by,
+            "level": self.level,
+            "formulas": {name: MEASURES[name].formula for name in self.measures},
+        }
+        if not self.exact:
+            sets = [{"events": events, "probability": chance} for events, chance in self.leading_cut_sets]
+            document |= {"lower": self.lower, "upper": self.upper, "cut_sets": sets}
+        if spread := self.spread:
+            settings = {"samples": spread.samples, "seed": spread.seed, "top": spread.top}
+            document["uncertainty"] = settings | {"probability": spread.probability._asdict()}
+        document["modes"] = map(self._entry, islice(range(len(self.modes)), self.limit))
+        document["unranked"] = [
+            {
+                "place": str(e.row.place),
+                "row": e.row.row,
+                "id": e.row.id,
+                "name": e.row.mode,
+                "reason": e.reason,
+            }
+            for e in self.unranked
+        ]
+        return document
+
+    @cached_property
+    def _indexes(self) -> dict[str, int]:
+        return {mode.id: index for index, mode in enumerate(self.modes)}
+
+    def _entry(self, index: int) -> Record:
+        mode = self.modes[index]
+        entry: Record = {
+            "id": mode.id,
+            "name": mode.name,
+            "item": mode.item,
+            "rank": self.rank[index],
+            **{name: values[index] for name, values in self.measures.items()},
+            "weight": float(self.weights[index]),
+            "severity": mode.severity,
+            "detection": mode.detection,
+            "rpn": mode.rpn,
+            "rpn_rank": self.rpn_ranks[index],
+            "moved": self.moved(index),
+            "action_priority": mode.action_priority,
+            "basis": self.bases[index],
+            "rows": [row.row for row in mode.rows],
+        }
+        if self.mil_classes:
+            entry["mil_criticality_by_class"] = self.mil_classes[index]
+        if spread := self.spread:
+            entry["uncertainty"] = {
+                "rank": {"low": spread.rank_low[index], "high": spread.rank_high[index]},
+                "chance_in_top": spread.chance_in_top[index],
+                **{
+                    name: {part: values[index] for part, values in interval._asdict().items()}
+                    for name, interval in spread.measures.items()
+                },
+            }
+        return entry
+
+
+def _flat(entry: Record) -> Record:
+    """An entry with its intervals as columns, such as `birnbaum_low`."""
+    entry.pop("mil_criticality_by_class", None)
+    for name, value in entry.pop("uncertainty", {}).items():
+        entry |= (
+            {f"{name}_{part}": x for part, x in value.items()} if isinstance(value, dict) else {name: value}
+        )
+    return entry

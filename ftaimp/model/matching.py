@@ -1,0 +1,80 @@
+"""Finds the fault-tree event of each FMEA row: by its event column, else its ID, else a name or label."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ftaimp.errors import listing
+from ftaimp.model.draft import Draft
+from ftaimp.model.failure_modes import Cause, Mode
+from ftaimp.model.names import Index, words
+from ftaimp.model.system import Link
+from ftaimp.model.worksheet import FmeaRow
+
+
+class Matcher:
+    """Matches causes to the events and gates of a tree. A name that could mean two things matches nothing."""
+
+    def __init__(self, draft: Draft, modes: Sequence[Mode]) -> None:
+        things = [(event.name, event.label) for event in draft.events.values()]
+        things += [(gate.name, gate.label) for gate in draft.gates.values() if not gate.anonymous]
+        self._indexes: list[Index[str]] = [
+            Index((name, name) for name, _ in things),
+            Index((label, name) for name, label in things),
+            Index((name.rpartition(".")[2], name) for name, _ in things),  # A private name, without its path.
+        ]
+        self._claimants: dict[str, set[Mode]] = {}
+        for mode in modes:
+            for row in mode.rows:
+                for text, _ in _descriptions(row):
+                    self._claimants.setdefault(words(text), set()).add(mode)
+
+    def match(self, cause: Cause) -> list[Link] | str:
+        """A link from each of the cause's rows to each event that it stands for, or why there is none."""
+        if named := cause.rows[0].event:
+            parts = (
+                [named] if self._find(named) else [p.strip() for p in re.split(r"[,;\n]", named) if p.strip()]
+            )
+            found = [self._find(part) for part in parts]
+            for part, targets in zip(parts, found, strict=True):
+                if len(targets) != 1:
+                    return _several(targets) if targets else f'names the event "{part}", which the tree lacks'
+            return _links(cause, list(dict.fromkeys(targets[0] for targets in found)), "event column")
+        reason = "matches no event of the tree"
+        candidates = [entry for row in cause.rows for entry in _descriptions(row)]
+        for text, by in sorted(candidates, key=lambda entry: entry[1] != "ID"):
+            targets = self._find(text)
+            if len(targets) > 1:
+                reason = _several(targets)
+            elif targets and len(self._claimants[words(text)]) > 1:
+                reason = f'shares "{text}" with another mode, so its event is unclear'
+            elif targets:
+                return _links(cause, targets, by)
+        return reason
+
+    def _find(self, text: str) -> list[str]:
+        return next((found for index in self._indexes if (found := index.find(text))), [])
+
+
+def _descriptions(row: FmeaRow) -> Iterator[tuple[str, str]]:
+    """The texts that a tree may use for a row, the most specific first."""
+    item = row.item or row.function
+    if row.id:
+        yield row.id, "ID"
+    if row.cause:
+        for text in (
+            f"{item} {row.mode} {row.cause}",
+            f"{row.mode} {row.cause}",
+            f"{item} {row.cause}",
+            row.cause,
+        ):
+            yield text.strip(), "name"
+    yield f"{item} {row.mode}".strip(), "name"
+    yield row.mode, "name"
+
+
+def _several(targets: Sequence[str]) -> str:
+    return f"matches several events of the tree ({listing(targets, 3)})"
+
+
+def _links(cause: Cause, targets: Sequence[str], by: str) -> list[Link]:
+    return [Link(row, target, by) for row in cause.rows for target in targets]

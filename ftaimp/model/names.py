@@ -1,0 +1,52 @@
+"""Matching the names that people type in different files, and making new ones unique."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+# A sign is kept where it can tell two things apart, as in "+12 V" and "-12 V", or "B+" and "B-".
+_WORD = re.compile(r"[^\W_]+(?:(?<=\d)\.\d+)?|[+<>]|(?<![\w])-(?=\d)|(?<=\w)-(?!\S)")
+
+
+def plain(text: str) -> str:
+    """The text without differences of case, width or spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def words(text: str) -> str:
+    """The text's words alone, so that "Pump_A: seal-leak" equals "pump a seal leak"."""
+    return " ".join(_WORD.findall(plain(text)))
+
+
+class Index(Generic[T]):
+    """Things by any of their names. An exact name wins over one that has only the same words."""
+
+    def __init__(self, entries: Iterable[tuple[str, T]]) -> None:
+        self._exact: dict[str, dict[T, None]] = {}
+        self._loose: dict[str, dict[T, None]] = {}
+        for name, thing in entries:
+            self._exact.setdefault(name, {})[thing] = None
+            self._loose.setdefault(words(name), {})[thing] = None
+        self._exact.pop("", None)
+        self._loose.pop("", None)
+
+    def find(self, name: str) -> list[T]:
+        return list(self._exact.get(name) or self._loose.get(words(name), ()))
+
+
+class Namer:
+    """Hands out names that are not taken yet."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = dict.fromkeys(taken, 1)
+
+    def unique(self, wanted: str) -> str:
+        name = wanted
+        while name in self._taken:
+            self._taken[wanted] += 1
+            name = f"{wanted} ({self._taken[wanted]})"
+        self._taken[name] = 1
+        return name
