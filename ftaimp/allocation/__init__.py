@@ -1,0 +1,1 @@
+"""Allocation of a reliability goal: apportionment, least cost and discrete options."""
