@@ -22,9 +22,7 @@ def law_of(expression: Expression, event: str, place: Place | None) -> Law:
     if expression.timed:
         return _plain_law(expression) or ExpressionLaw(expression, event, place)
     if math.isnan(expression.value):
-        raise InputError(
-            f'the probability of "{event}" is undefined. Look for 0/0 or a negative root or log.'
-        )
+        raise InputError("the probability is undefined. Look for 0/0 or a negative root or log.")
     law = Fixed(1.0 if 1 < expression.value <= 1 + _ROUNDING else expression.value + 0.0)
     complement_is_better = 0 < expression.complement < 1e-3 and expression.complement != law.reliability
     return Fixed.from_reliability(expression.complement) if complement_is_better else law

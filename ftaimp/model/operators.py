@@ -88,6 +88,15 @@ def _subtract(left: Probabilities, right: Probabilities) -> Probabilities:
     )
 
 
+def _power(base: Probabilities, exponent: Probabilities) -> Probabilities:
+    """Near 1, the power comes from the base's complement, so that 1 − (1 − p)^n is precise."""
+    near_one = np.abs(base.survival) < 1e-3
+    logarithm, plain = exponent.failure * np.log1p(-base.survival), base.failure**exponent.failure
+    return Probabilities(
+        np.where(near_one, np.exp(logarithm), plain), np.where(near_one, -np.expm1(logarithm), 1 - plain)
+    )
+
+
 def _choose(*cases: Probabilities) -> Probabilities:
     """Pairs of condition and value, of which the first true one wins, and then the default."""
     chosen = cases[-1]
@@ -144,7 +153,7 @@ OPERATORS: dict[str, Sequence[Operator]] = {
     **{f"a{name}": [Operator(getattr(np, f"arc{name}"), 1)] for name in ("sin", "cos", "tan")},
     "neg": [Operator(np.negative, 1)],
     "exp": [Operator(lambda x: Probabilities(np.exp(x), -np.expm1(x)), 1)],
-    "pow": [Operator(np.power, 2)],
+    "pow": [Operator(_power, 2, paired=True)],
     "mod": [Operator(lambda x, y: np.fmod(np.trunc(x), np.trunc(y)), 2)],
     "add": [_fold(np.add)],
     "sub": [Operator(lambda *pairs: reduce(_subtract, pairs), paired=True)],

@@ -45,6 +45,8 @@ def parse(source: Source, encoding: str | None = None) -> "etree._Element":
     from lxml import etree
 
     text = _decode(source, encoding).rstrip("\x1a\0")
+    if "\r" in text:  # libxml2 does not count a line that ends in a carriage return alone.
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     body = text.lstrip("\ufeff \t\r\n")
     if len(body) < len(text):  # Nothing may precede the declaration, so the blank lines move behind it.
         body = body.replace(">", ">" + "\n" * text.count("\n", 0, len(text) - len(body)), 1)

@@ -16,6 +16,7 @@ Factors = dict[int, Expression]
 
 _ONE = number(1.0)
 _SUM_TOLERANCE = 1e-4
+_MOST_EVENTS = 500_000
 
 
 def _beta(factors: Factors, size: int) -> Factors:
@@ -54,8 +55,24 @@ _SHARES: dict[str, Callable[[Factors, int], Factors]] = {
 """The share of a member's probability that one subset of each level has, from the factors and the size."""
 
 
+def read_groups(documents: Documents) -> list["Group"]:
+    """The groups, with their members defined, so that formulas can use them."""
+    grouped: dict[str, str] = {}
+    groups, events = [], 0
+    for definition in documents.groups.definitions.values():
+        groups.append(Group(definition, documents, grouped))
+        events += groups[-1].most_events
+        if events > _MOST_EVENTS:
+            raise LimitError(
+                f"the groups pass the limit of {_MOST_EVENTS:,} common-cause events. Use beta-factors for "
+                "the large ones.",
+                definition.place,
+            )
+    return groups
+
+
 class Group:
-    """A common-cause group. Making one defines its members, so that formulas can use them."""
+    """A common-cause group, which defines its members."""
 
     def __init__(self, definition: Definition, documents: Documents, grouped: dict[str, str]) -> None:
         """`grouped` has the group of every member so far, and gains those of this one."""
@@ -64,30 +81,34 @@ class Group:
         self._parts = self._scope.parts(
             definition.element, ("members", "distribution"), ("factors", "factor")
         )
-        self._members = [self._member(element, grouped) for element in self._parts["members"]]
-        if len(self._members) < 2:
+        self.members = [self._member(element, grouped) for element in self._parts["members"]]
+        if len(self.members) < 2:
             raise self._error("has fewer than 2 members. Add one, or remove the group.")
-        if self._model != "beta-factor" and len(self._members) > limits.COMMON_CAUSE_MEMBERS:
+        if self._model != "beta-factor" and len(self.members) > limits.COMMON_CAUSE_MEMBERS:
             raise LimitError(
-                f'the {len(self._members)} members of group "{definition.name}" pass the limit of '
+                f'the {len(self.members)} members of group "{definition.name}" pass the limit of '
                 f"{limits.COMMON_CAUSE_MEMBERS} for the {self._model} model. Split it, or use a beta-factor.",
                 definition.place,
             )
+
+    @property
+    def most_events(self) -> int:
+        return len(self.members) + 1 if self._model == "beta-factor" else (1 << len(self.members)) - 1
 
     def expand(self, expressions: Expressions) -> Iterator[BasicEvent | Gate]:
         """The group's events, and a gate for each member."""
         group = self._definition
         total = expressions.inside(self._parts["distribution"], group)
         self._check_range(total, self._parts["distribution"], "probability")
-        causes: dict[str, list[str]] = {member.name: [] for member in self._members}
+        causes: dict[str, list[str]] = {member.name: [] for member in self.members}
         for level, share in _SHARES[self._model](self._factors(expressions), len(causes)).items():
             probability = apply("mul", share, total)
-            for subset in combinations(self._members, level):
+            for subset in combinations(self.members, level):
                 name, label = self._describe(subset)
                 yield expressions.event(name, probability, group.place, label, item=group.name)
                 for member in subset:
                     causes[member.name].append(name)
-        for member in self._members:
+        for member in self.members:
             yield Gate(
                 member.name, Connective.OR, tuple(causes[member.name]), label=member.label, place=group.place
             )
@@ -111,7 +132,7 @@ class Group:
         return member
 
     def _factors(self, expressions: Expressions) -> Factors:
-        size = len(self._members)
+        size = len(self.members)
         if ("factor" in self._parts) == ("factors" in self._parts):
             raise self._error("needs its factors. Give one <factor>, or several inside <factors>.")
         elements = list(self._parts["factors"]) if "factors" in self._parts else [self._parts["factor"]]
@@ -150,7 +171,7 @@ class Group:
             raise self._error("has no alpha factor above 0. Give factors that add up to 1.")
         if self._model == "phi-factor" and abs(total - 1) > _SUM_TOLERANCE:
             raise self._error(f"has phi factors that add up to {total:g}. Make them add up to 1.")
-        if self._model == "phi-factor" and len(self._members) > 2:
+        if self._model == "phi-factor" and len(self.members) > 2:
             self._documents.warnings.add(
                 "The specification has no formula for phi factors. As in SCRAM, every subset of k members "
                 "of {} gets the whole k-th share, which errs on the high side.",
@@ -160,7 +181,7 @@ class Group:
     def _describe(self, subset: tuple[Definition, ...]) -> tuple[str, str]:
         """The name and label of the event in which just these members fail."""
         group = self._definition
-        if len(subset) == len(self._members):
+        if len(subset) == len(self.members):
             name, label = f"{group.name}[all]", f"{group.label or group.name} (all, by a common cause)"
         else:
             name = f"{group.name}[{' '.join(member.name for member in subset)}]"

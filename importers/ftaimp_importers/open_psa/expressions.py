@@ -61,12 +61,14 @@ class Expressions:
         """The one expression that an element holds."""
         return self._read(owner.scope.only(holder, "expression"), owner, 1)
 
-    def event(self, name: str, expression: Expression, place: Place, label: str, item: str) -> BasicEvent:
+    def event(
+        self, name: str, expression: Expression, place: Place, label: str, item: str = ""
+    ) -> BasicEvent:
         """The basic event that has this probability."""
         try:
             law = law_of(expression, name, place)
         except InputError as error:
-            raise InputError(error.message, place) from None
+            raise InputError(f'in "{name}", {error.message}', place) from None
         if not expression.random:
             return BasicEvent(name, law, label, item, place=place)
         self._documents.assumptions.add(

@@ -1,10 +1,9 @@
 """One name space, with public names and full paths."""
 
-from collections.abc import Iterator
 
 from ftaimp.errors import InputError
+from ftaimp.model.notes import Notes
 from ftaimp_importers.open_psa.definitions import Definition, Scope
-from ftaimp_importers.open_psa.notes import Notes
 
 
 class Names:
@@ -42,30 +41,30 @@ class Names:
 
     def resolve(self, reference: str, scope: Scope, kind: str | None) -> Definition | None:
         """What a reference means where it stands. One of the kind asked for wins over a nearer namesake."""
-        nearest = [self.definitions[name] for name in self._candidates(reference, scope) if name is not None]
-        found = nearest or list(self._in_outer_containers(reference, scope))
-        if not found:
-            return None
-        definition = next((candidate for candidate in found if candidate.kind == kind), found[0])
-        if not nearest:
-            self._warnings.add(
-                "Some private names are used from an inner component without their full path: {}.",
-                definition.name,
-            )
-        if kind not in (None, definition.kind):
+        definition = None
+        for name in self._candidates(reference, scope):
+            if candidate := self.definitions.get(name):
+                if kind in (None, candidate.kind):
+                    return candidate
+                definition = definition or candidate
+        definition = definition or self._in_outer_containers(reference, scope)
+        if definition and kind not in (None, definition.kind):
             self._warnings.add(
                 f"Some <{kind}> references name a {definition.kind}, and are read as that: {{}}.",
                 definition.name,
             )
         return definition
 
-    def _candidates(self, reference: str, scope: Scope) -> tuple[str | None, ...]:
+    def _candidates(self, reference: str, scope: Scope) -> tuple[str, ...]:
         """A local name, then a full path, then a public name, which in some dialects has dots of its own."""
-        public = reference if reference in self.definitions else None
-        return self._by_path.get(scope.path + reference), self._by_path.get(reference), public
+        return self._by_path.get(scope.path + reference, ""), self._by_path.get(reference, ""), reference
 
-    def _in_outer_containers(self, reference: str, scope: Scope) -> Iterator[Definition]:
+    def _in_outer_containers(self, reference: str, scope: Scope) -> Definition | None:
         path = scope.path[:-1]
         while path := path.rpartition(".")[0]:
             if name := self._by_path.get(f"{path}.{reference}"):
-                yield self.definitions[name]
+                self._warnings.add(
+                    "Some names of an outer component are used without their full path: {}.", name
+                )
+                return self.definitions[name]
+        return None

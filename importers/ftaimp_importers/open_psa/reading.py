@@ -1,61 +1,111 @@
-"""The second pass: interprets the definitions, and puts the model together."""
+"""The second pass: interprets the definitions, and puts the model together.
+
+A tree whose probabilities are bare numbers imports neither expressions nor common causes.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from ftaimp.model import BasicEvent, Gate, Model, ReadOptions, Source
-from ftaimp_importers.open_psa.common_cause import Group
+from ftaimp.errors import InputError
+from ftaimp.model import BasicEvent, Fixed, Gate, Model, ReadOptions, Source
 from ftaimp_importers.open_psa.definitions import Definition, Scope
 from ftaimp_importers.open_psa.documents import Documents
-from ftaimp_importers.open_psa.expressions import Expressions
 from ftaimp_importers.open_psa.formulas import CONSTANTS, Formulas
 from ftaimp_importers.open_psa.substitutions import substitute
+
+if TYPE_CHECKING:
+    from ftaimp_importers.open_psa.common_cause import Group
+    from ftaimp_importers.open_psa.expressions import Expressions
 
 
 def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
     documents = Documents(options.encoding)
     for source in sources:
         documents.add(source, Scope(source.name))
-    members: dict[str, str] = {}
-    groups = [Group(definition, documents, members) for definition in documents.groups.definitions.values()]
-    formulas, expressions = Formulas(documents), Expressions(documents, options.histogram)
-
-    events, house_events = {}, {}
-    for name, definition in documents.events.definitions.items():
-        if definition.kind == "gate":
-            formulas.add_gate(definition)
-        elif definition.kind == "house-event":
-            house_events[name] = _house_event(definition)
-        elif name not in members:
-            events[name] = _basic_event(definition, expressions)
-    if documents.substitutions:
-        substitute(formulas.tops(), formulas, documents)
-
-    used = formulas.used() if groups else set()
-    for part in (part for group in groups for part in group.expand(expressions)):
-        if not isinstance(part, Gate):
-            events[part.name] = part
-        elif part.name in used:
-            formulas.gates[part.name] = part
-        else:  # As a gate, it would pass for a top event.
-            documents.warnings.add("No gate uses these members of common-cause groups: {}.", part.name)
-    for name, place in formulas.undefined.items():
-        events.setdefault(name, BasicEvent(name, place=place))
-    return Model(
-        events,
-        formulas.gates,
-        house_events,
-        assumptions=documents.assumptions.sentences(),
-        warnings=documents.warnings.sentences(),
-    )
+    return _Reader(documents, options.histogram).model()
 
 
-def _basic_event(definition: Definition, expressions: Expressions) -> BasicEvent:
-    name, label, item = definition.name, definition.label, definition.attribute("ftaimp-item")
-    if not definition.scope.content(definition.element):
-        return BasicEvent(name, None, label, item, place=definition.place)
-    return expressions.event(
-        name, expressions.inside(definition.element, definition), definition.place, label, item
-    )
+class _Reader:
+    def __init__(self, documents: Documents, histogram: str | None) -> None:
+        self._documents, self._histogram = documents, histogram
+        self._formulas = Formulas(documents)
+        self._events: dict[str, BasicEvent] = {}
+        self._expressions: Expressions | None = None
+        if documents.parameters.definitions or histogram:
+            self._stochastic_layer()  # It checks even those parameters that no event uses.
+
+    def model(self) -> Model:
+        documents, formulas, groups = self._documents, self._formulas, self._groups()
+        members = {member.name for group in groups for member in group.members}
+        house_events = {}
+        for name, definition in documents.events.definitions.items():
+            if definition.kind == "gate":
+                formulas.add_gate(definition)
+            elif definition.kind == "house-event":
+                house_events[name] = _house_event(definition)
+            elif name not in members:
+                self._events[name] = self._basic_event(definition)
+        if documents.substitutions:
+            substitute(formulas.tops(), formulas, documents)
+        if groups:
+            self._expand(groups)
+        for name, place in formulas.undefined.items():
+            self._events.setdefault(name, BasicEvent(name, place=place))
+        return Model(
+            self._events,
+            formulas.gates,
+            house_events,
+            assumptions=documents.assumptions.sentences(),
+            warnings=documents.warnings.sentences(),
+        )
+
+    def _stochastic_layer(self) -> "Expressions":
+        if self._expressions is None:
+            from ftaimp_importers.open_psa.expressions import Expressions
+
+            self._expressions = Expressions(self._documents, self._histogram)
+        return self._expressions
+
+    def _groups(self) -> list["Group"]:
+        if not self._documents.groups.definitions:
+            return []
+        from ftaimp_importers.open_psa.common_cause import read_groups
+
+        return read_groups(self._documents)
+
+    def _expand(self, groups: list["Group"]) -> None:
+        used = self._formulas.used()
+        for part in (part for group in groups for part in group.expand(self._stochastic_layer())):
+            if not isinstance(part, Gate):
+                self._events[part.name] = part
+            elif part.name in used:
+                self._formulas.gates[part.name] = part
+            else:  # As a gate, it would pass for a top event.
+                self._documents.warnings.add(
+                    "No gate uses these members of common-cause groups: {}.", part.name
+                )
+
+    def _basic_event(self, definition: Definition) -> BasicEvent:
+        name, label, place, element = definition.name, definition.label, definition.place, definition.element
+        content = definition.scope.content(element)
+        if not content:
+            event = BasicEvent(name, None, label, place=place)
+        elif len(content) == 1 and content[0].tag == "float":
+            definition.scope.check_leaf(content[0], "value")
+            probability = definition.scope.number(content[0], "value")
+            try:
+                event = BasicEvent(name, Fixed(probability + 0.0), label, place=place)
+            except InputError as error:
+                raise definition.scope.error(content[0], f'in "{name}", {error.message}') from None
+        else:
+            layer = self._stochastic_layer()
+            event = layer.event(name, layer.inside(element, definition), place, label)
+        if len(element) == len(content):
+            return event
+        return replace(
+            event, item=definition.attribute("ftaimp-item"), basis=definition.attribute("ftaimp-basis")
+        )
 
 
 def _house_event(definition: Definition) -> bool:

@@ -91,6 +91,7 @@ def test_any_other_expression_follows_the_mission_time(law):
         (tag("exponential", 1e-18, 1), 0, 1e-18, 1),
         (tag("exponential", 1, 100), 0, 1, math.exp(-100)),
         (tag("sub", 1, 1e-30), 0, 1, 1e-30),
+        (tag("sub", 1, tag("pow", tag("sub", 1, 1e-20), 3)), 0, 3e-20, 1),
         (0.999999999999, 0, 1, 1e-12),
         (tag("sub", 1, tag("exp", tag("mul", -1, TIME))), 1e-20, 1e-20, 1),
         (tag("sub", 1, tag("exp", tag("mul", -1, TIME))), 100, 1, math.exp(-100)),
@@ -171,6 +172,14 @@ def test_a_histogram_has_two_readings_and_always_a_warning(read, reading, mean):
     model = read(event("e", HISTOGRAM), histogram=reading)
     assert model.events["e"].law.probability == pytest.approx(mean)
     assert "--histogram" in model.warnings[0]
+
+
+@pytest.mark.parametrize(("reading", "mean"), [("spec", 7.77778e-5), ("scram", 198.261)])
+def test_the_histogram_of_the_specification_has_both_known_means(law, reading, mean):
+    bins = {170: 0.7e-4, 200: 1.1e-4, 210: 1.3e-4, 230: 1e-4, 280: 0.5e-4}
+    histogram = tag("histogram", 100, *(tag("bin", *pair) for pair in bins.items()))
+    read = law(tag("exponential", histogram, TIME), histogram=reading)
+    assert read.rate == pytest.approx(mean, rel=3e-6)
 
 
 @pytest.mark.parametrize("unit", ["fit", "years", "years-1"])
