@@ -29,14 +29,16 @@ def read_delimited(
     declared = _SEPARATOR_LINE.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
-    sheet, filler, widths = Sheet(name, None, delimiter=delimiter), Filler(), []
+    sheet, filler = Sheet(name, None, delimiter=delimiter), Filler()
     for number, fields in enumerate(_records(name, text, delimiter), 1):
         if fields:
             row = {
                 column: value for column, field in enumerate(fields, 1) if field and (value := _value(field))
             }
             filler.add(sheet, number, row)
-            widths.append(len(fields))
+            if row:
+                sheet.widths[number] = len(fields)
+    widths = list(sheet.widths.values())
     newline = re.search(r"\r\n|\r|\n", re.sub(r'"[^"]*"', "", text[:_SAMPLE]))
     mark = Numbers(sheet).decimal_mark() or ("," if delimiter == ";" else ".")
     text_format = TextFormat(

@@ -55,6 +55,8 @@ class Sheet:
     merges: list[Merge] = field(default_factory=list)
     hidden: bool = False
     delimiter: str | None = None
+    widths: dict[int, int] = field(default_factory=dict)
+    """In a text file, the number of fields in each row, blank ones included."""
 
     def place(self, row: int | None = None, column: int | None = None) -> Place:
         """The place of the sheet, a row or a cell."""

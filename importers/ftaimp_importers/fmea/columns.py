@@ -1,0 +1,174 @@
+"""Gives each column its role, by the words of its header and by its contents."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from ftaimp_importers.fmea.contents import RATING_ROLES, TEXT_ROLES, Contents
+from ftaimp_importers.fmea.headers import Header
+from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import Row
+from ftaimp_importers.tables.units import rate_unit
+
+Scores = dict[int, dict[str, float]]
+
+_THRESHOLD = 0.33
+_REPEATABLE = (*RATING_ROLES, "other")
+
+
+@dataclass
+class Columns:
+    """The column of each role."""
+
+    roles: dict[str, int] = field(default_factory=dict)
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+    """Columns left without a role that fit one about as well as the column that has it."""
+    owners: list[int] = field(default_factory=list)
+    """Further columns that name an item, or what it is part of."""
+    score: float = 0.0
+
+
+def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> Columns:
+    words = {column: header.scores(respell) for column, header in headers.items()}
+    revised = {column for column, scores in words.items() if scores.pop("revised", 0)}
+    contents = {column: Contents([row[column] for row in sample if column in row]) for column in headers}
+    scores = {c: _scores(words[c], headers[c], contents[c]) for c in headers}
+    _settle_products(scores, sample)
+    _settle_greek(scores, contents)
+    _drop_trailing_texts(scores)
+    pairs = [(score, column, role) for column in scores for role, score in scores[column].items()]
+    chosen: dict[int, str] = {}
+    for score, column, role in sorted(pairs, key=lambda pair: (-round(pair[0], 6), pair[1])):
+        if (
+            score >= _THRESHOLD
+            and column not in chosen
+            and (role in _REPEATABLE or role not in chosen.values())
+        ):
+            chosen[column] = role
+    found = Columns({role: column for column, role in chosen.items() if role not in _REPEATABLE})
+    _rating_blocks(found, chosen, scores, revised, contents)
+    for role, column in found.roles.items():
+        score = scores[column].get(role.removeprefix("revised_"), 0)
+        found.score += score * (2 if role == "mode" else 1)
+        free = [c for c in scores if c not in found.roles.values() and chosen.get(c) != "other"]
+        found.rivals[role] = [
+            c for c in free if contents[c].values and scores[c].get(role, -1) >= 0.95 * score
+        ]
+    last = found.roles.get("item", 0) + 2
+    found.owners = [c for c in scores if c not in chosen and c <= last and scores[c].get("item", 0) >= 0.5]
+    return found
+
+
+def _drop_trailing_texts(scores: Scores) -> None:
+    """To the right of the numbers, a vague word such as Mechanism or Requirement describes a control."""
+    numeric = [
+        c for c in scores if any(scores[c].get(role, 0) > 0.7 for role in ("occurrence", "rate", "coverage"))
+    ]
+    modes = [c for c in scores if scores[c].get("mode", 0) > 0.7]
+    for column in scores if numeric and modes else ():
+        for role in ("function", "cause"):
+            if column > max(numeric[0], modes[0]) + 1 and scores[column].get(role, 1) < 0.65:
+                del scores[column][role]
+
+
+def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict[str, float]:
+    if rate_unit(header.text) and not words.keys() & {
+        "mttf",
+        "repair_rate",
+        "cost",
+        "other",
+        "operating_time",
+    }:
+        is_frequency = "occurrence" in words and words.get("probability", 0) < words["occurrence"]
+        if is_frequency or "rate" in words or re.search(r"(?i)rate|fail", header.text):
+            words = {**words, "rate": max(words.get("rate", 0), 0.8), "occurrence": 0, "mode": 0}
+    elif "%" in header.text and "probability" in words:
+        return {"probability": words["probability"]} if contents.numbers else {}
+    scores = {role: score * contents.fit(role) for role, score in words.items()}
+    if contents.values and contents.share(lambda number: not number.rest) > 0.5:
+        if "%" in header.text and "mode" in scores:
+            scores["mode_ratio"] = 0.8
+        if scores.keys() & {"severity", "occurrence", "detection", "mttf", "cost"}:
+            scores["other"] = 0.4 * scores.get("other", 0)
+    if "id" in scores and re.search(r"(?i)(?:\b|_)(?:id|no|nr|number|code)\W*$|#$", header.text):
+        scores |= {
+            role: 0.6 * scores[role] for role in ("function", "mode", "cause", "effect") if role in scores
+        }
+    if scores.get("other", 0) > 0.7:
+        scores |= {role: 0.75 * scores[role] for role in TEXT_ROLES if role in scores}
+    return scores
+
+
+def _settle_products(scores: Scores, sample: list[Row]) -> None:
+    """A header such as C or R is the RPN if its numbers are the product of the ratings, and else is not."""
+    factors = [c for c in scores if scores[c].keys() & {"severity", "occurrence", "detection"}]
+    for column in [c for c in factors if scores[c].get("rpn", 0) > 0.5][:10]:
+        near = sorted((c for c in factors if c != column), key=lambda c: abs(c - column))[:6]
+        rows = [
+            {c: n.value for c in (column, *near) if (n := loose_number(row.get(c)))} for row in sample[:30]
+        ]
+        rows = [row for row in rows if row.get(column)]
+        is_product = any(
+            2 * sum(math.prod(row.get(c, 0) for c in group) == row[column] for row in rows) > len(rows)
+            for size in (2, 3)
+            for group in combinations(near, size)
+        )
+        if is_product or not rows or max(row[column] for row in rows) > 10:
+            scores[column] = {"rpn": max(scores[column]["rpn"], 0.6)}
+        else:
+            del scores[column]["rpn"]
+
+
+def _settle_greek(scores: Scores, contents: Mapping[int, Contents]) -> None:
+    """Alpha and beta are shares of a rate in a FMECA, and the scale and shape of a Weibull law elsewhere."""
+
+    def having(*roles: str) -> list[int]:
+        return [c for c in scores if all(scores[c].get(role, 0) >= _THRESHOLD for role in roles)]
+
+    def keep(column: int, role: str, other: str) -> None:
+        scores[column].pop(role if scores[column][other] > scores[column][role] + 0.1 else other)
+
+    for column in having("mode_ratio", "scale"):
+        is_life = any(number.value > 100 for number in contents[column].numbers)
+        keep(column, *(("scale", "mode_ratio") if is_life else ("mode_ratio", "scale")))
+    for column in having("shape", "effect_probability"):
+        has_shape = any("effect_probability" not in scores[c] for c in having("shape"))
+        neighbours = [(abs(c - column), role) for role in ("scale", "mode_ratio") for c in having(role)]
+        above_one = any(1 < number.value < 20 for number in contents[column].numbers)
+        is_shape = not has_shape and (min(neighbours)[1] == "scale" if neighbours else above_one)
+        keep(column, *(("shape", "effect_probability") if is_shape else ("effect_probability", "shape")))
+
+
+def _rating_blocks(
+    found: Columns,
+    chosen: dict[int, str],
+    scores: Scores,
+    revised: set[int],
+    contents: Mapping[int, Contents],
+) -> None:
+    """The first block of ratings is the original one. A marked or second block is the revised one."""
+    later: dict[str, list[int]] = {}
+    for role in RATING_ROLES:
+        columns = sorted(column for column in chosen if chosen[column] == role)
+        plain = [column for column in columns if column not in revised] or columns
+        if plain:
+            best = max(scores[column][role] for column in plain)
+            first = found.roles[role] = next(c for c in plain if scores[c][role] >= 0.8 * best)
+            numeric = bool(contents[first].numbers)
+            alike = [
+                c
+                for c in columns
+                if c != first and (bool(contents[c].numbers) == numeric or not contents[c].values)
+            ]
+            later[role] = [c for c in alike if c in revised and first not in revised] or [
+                c for c in alike if c > first + 1
+            ]
+            words = [c for c in columns if abs(c - first) == 1 and c not in alike]
+            if role == "severity" and numeric and words:
+                found.roles["severity_class"] = words[0]
+    is_block = sum(bool(later.get(role)) for role in ("severity", "occurrence", "detection")) > 1
+    for role, columns in later.items():
+        if columns and (is_block or columns[0] in revised):
+            found.roles[f"revised_{role}"] = columns[0]

@@ -1,0 +1,121 @@
+"""Turns a stated law into the row's final one: mode ratio, effect probability, quantity, duty, repair."""
+
+import math
+from dataclasses import replace
+
+from ftaimp.errors import InputError
+from ftaimp.model import ErrorFactor, Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
+from ftaimp.model.laws import require_non_negative, scale_hazard
+from ftaimp_importers.fmea.cells import Cells
+from ftaimp_importers.fmea.failure_data import Stated
+from ftaimp_importers.fmea.quantities import Quantities
+from ftaimp_importers.fmea.records import Record
+from ftaimp_importers.tables.sheet import Value
+
+_MEANINGS = {
+    "effect_probability": "Failure data were multiplied by the effect probability in {}; a blank counts as 1.",
+    "quantity": "Failure data were multiplied by the quantity in {}: any one unit's failure is the mode, with no redundancy.",
+    "duty_cycle": "Items age only for the share of the time in {}.",
+    "coverage": "Only the share of each failure that the coverage in {} leaves undetected is counted.",
+}
+
+
+class Factors:
+    def __init__(self, cells: Cells, quantities: Quantities) -> None:
+        self.cells, self.quantities = cells, quantities
+        self._used: set[str] = set()
+
+    def final_law(self, record: Record, stated: Stated) -> Law | None:
+        ratio = 1.0 if stated.ratio is None else stated.ratio
+        chance = ratio * self._fraction(record, "effect_probability", 1.0)
+        if self.cells.options.apply_coverage:
+            chance *= 1 - self._fraction(record, "coverage", 0.0)
+        units = self.cells.read(record, "quantity", self._quantity)
+        if units is not None and units != 1:
+            self._used.add("quantity")
+            if units > 1 and "redundancy_group" in record.values:
+                message = "these units count as one member of the redundancy group, in series. Give each redundant unit its own rows."
+                self.cells.report(record, "quantity", message, blocking=False)
+        count = stated.share * (1.0 if units is None else units)
+        law = stated.law
+        try:
+            if isinstance(law, Fixed):
+                law = scale_hazard(law if chance == 1 else Fixed(law.probability * chance), count)
+            else:
+                law = scale_hazard(_slowed(law, self._fraction(record, "duty_cycle", 1.0)), chance * count)
+            return self._with_repair(record, law)
+        except InputError as error:
+            self.cells.report(record, stated.role, error.message, blocking=True)
+            return None
+
+    def repair_rate(self, record: Record) -> float | None:
+        if "repair_rate" not in record.values and "mttr" not in record.values:
+            return None
+        rate, time = self.quantities.measure(record, "repair_rate"), self.quantities.measure(record, "mttr")
+        return 1 / time if rate is None and time else rate
+
+    def error_factor(self, record: Record) -> ErrorFactor | None:
+        return self.cells.read(record, "error_factor", self._error_factor)
+
+    def conclude(self) -> None:
+        """Say which factors were applied."""
+        for role, sentence in _MEANINGS.items():
+            if role in self._used:
+                self.cells.assume(sentence.format(self.cells.column(role)))
+        has_coverage = "coverage" in self.cells.layout.roles
+        if has_coverage and not self.cells.options.apply_coverage:
+            self.cells.assume(
+                f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures count "
+                "too. --apply-coverage leaves them out."
+            )
+        elif self.cells.options.apply_coverage and not has_coverage:
+            self.cells.warn(
+                "--apply-coverage found no coverage column. Name it with --column coverage=HEADER."
+            )
+
+    def _fraction(self, record: Record, role: str, blank: float) -> float:
+        value = self.quantities.fraction(record, role) if role in record.values else None
+        if value is None:
+            return blank
+        self._used.add(role)
+        return value
+
+    def _quantity(self, value: Value, role: str) -> float:
+        quantity = self.cells.plain_number(value, role)
+        require_non_negative("quantity", quantity)
+        return quantity
+
+    def _error_factor(self, value: Value, role: str) -> ErrorFactor:
+        return ErrorFactor(self.cells.plain_number(value, role))
+
+    def _with_repair(self, record: Record, law: Law) -> Law:
+        repair_rate = self.repair_rate(record)
+        if not repair_rate:
+            return law
+        role = "mttr" if "mttr" in self.cells.layout.roles else "repair_rate"
+        if not isinstance(law, Exponential):
+            self.cells.warn(
+                f"The repair data in {self.cells.column(role)} were not used for rows without a constant failure rate."
+            )
+            return law
+        self.cells.assume(
+            f"Rows with repair data in {self.cells.column(role)} are repairable, so their probability is that of being "
+            f"down at the mission time, not of having failed by then. --column {role}= leaves repair out."
+        )
+        return Repairable(law.rate, repair_rate)
+
+
+def _slowed(law: Law, duty: float) -> Law:
+    """The law in calendar time of an item that ages only for this share of it."""
+    if duty == 1:
+        return law
+    if duty == 0 or isinstance(law, Exponential):
+        return scale_hazard(law, duty)
+    if isinstance(law, Weibull):
+        return Weibull(law.shape, law.scale / duty, law.location / duty)
+    if isinstance(law, Normal):
+        return Normal(law.mean / duty, law.sd / duty)
+    if isinstance(law, Lognormal):
+        return replace(law, mu=law.mu - math.log(duty))
+    assert isinstance(law, Gamma)
+    return replace(law, scale=law.scale / duty)

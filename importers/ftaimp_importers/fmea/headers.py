@@ -1,0 +1,186 @@
+"""Finds the rows that may be a table's header, and the text over each column."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from ftaimp.model.worksheet import RESULT_PREFIX
+from ftaimp_importers.fmea.vocabulary import LONGEST_HEADER, folded, meaning
+from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import Row, Sheet, Value, text_of
+
+MOST_COLUMNS = 500
+"""Headers further right than this many are not looked at."""
+
+_ROWS_SEARCHED = 300
+_CANDIDATES = 5
+_TALLEST = 16
+_HINT = re.compile(r"[(\[].*[)\]]|\d+ ?(?:-|–|to|\.\.+) ?\d+|%|[^\W\d]|(?:1 ?)?/ ?\w+")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The texts over one column, from the top down."""
+
+    parts: tuple[str, ...]
+    groups: tuple[str, ...] = ()
+    """Texts that stand over several columns, this one among them."""
+
+    @cached_property
+    def text(self) -> str:
+        spelt = all(len(part) == 1 for part in self.parts)
+        return ("" if spelt else " ").join(self.parts or self.groups[-1:])
+
+    def is_called(self, name: str) -> bool:
+        return folded(name) in map(folded, (self.text, *self.parts))
+
+    def scores(self, respell: bool) -> dict[str, float]:
+        """How well the words fit each role. The lowest text that names a role speaks for the column."""
+        scores: dict[str, float] = {}
+        named = False
+        layers = [*zip(reversed(self.parts), [1.0] + [0.92] * len(self.parts), strict=False)]
+        layers += [(group, 0.7 if self.parts else 0.92) for group in reversed(self.groups)]
+        spelt = len(self.parts) > 1 and all(len(part) == 1 for part in self.parts)
+        for text, weight in [(self.text, 1.0)] if spelt else layers:
+            found = meaning(text, respell)
+            for role, score in found.scores.items():
+                shrink = 0.5 if named and role not in scores and role != "revised" else 1.0
+                scores[role] = max(scores.get(role, 0), score * weight * shrink)
+            named = named or (found.known > 0.6 and bool(found.scores.keys() - {"revised"}))
+        whole = meaning(
+            self.text if len(self.parts) > 1 else " ".join((*self.groups[-1:], *self.parts)), respell
+        )
+        if whole.known == 1 and len(whole.scores.keys() - {"revised"}) == 1:  # "Failure" above "mode".
+            return {**whole.scores, **{"revised": 1.0 for role in scores if role == "revised"}}
+        return scores
+
+
+def is_ours(text: str | None) -> bool:
+    """Whether a header or sheet name is one that `export` adds."""
+    return " ".join((text or "").split()).casefold().startswith(RESULT_PREFIX)
+
+
+def candidates(sheet: Sheet, named: Sequence[str], respell: bool) -> list[tuple[int, ...]]:
+    """The likeliest runs of header rows. `named` are headers that the user says are there."""
+    wanted = set(map(folded, named))
+    top = islice(sheet.rows.items(), _ROWS_SEARCHED)
+    scores = {number: _row_score(row, wanted, respell) for number, row in top}
+    best = sorted(scores, key=lambda number: -scores[number])[:_CANDIDATES]
+    bands = [_band(sheet, number) for number in best if scores[number] >= 0.4 * scores[best[0]]]
+    return list(dict.fromkeys(bands))
+
+
+def headers_in(sheet: Sheet, band: Sequence[int]) -> dict[int, Header]:
+    """The header of each column, without the columns that `export` added."""
+    parts: dict[int, list[str]] = {}
+    groups: dict[int, list[str]] = {}
+    for number in band:
+        row = {} if _is_numbering(sheet.rows.get(number, {})) else sheet.rows.get(number, {})
+        for column, last, text in _spans(sheet, number, row, band):
+            for covered in range(column, last + 1):
+                (groups if last > column else parts).setdefault(covered, []).append(text)
+    return {
+        column: Header(tuple(parts.get(column, ())), tuple(groups.get(column, ())))
+        for column in sorted({*parts, *groups})[:MOST_COLUMNS]
+        if not any(map(is_ours, parts.get(column) or groups[column]))
+    }
+
+
+def _spans(sheet: Sheet, number: int, row: Row, band: Sequence[int]) -> Iterator[tuple[int, int, str]]:
+    """Each text of a header row, with the first and the last column that it stands over."""
+    ends = {merge.left: merge.right for merge in sheet.merges if merge.top == number}
+    columns = sorted(row)[:MOST_COLUMNS]
+    for column, following in zip(columns, [*columns[1:], None], strict=False):
+        text, last = text_of(row[column])[:LONGEST_HEADER], ends.get(column, column)
+        if not sheet.merges and number != band[-1] and meaning(text).scores.keys() == {"revised"}:
+            last = following - 1 if following else column + 8  # Without merges, it runs on to the right.
+        yield column, min(last, column + 30), text
+
+
+def _texts(row: Row) -> list[Value]:
+    return [cell for cell in islice(row.values(), MOST_COLUMNS) if not is_ours(text_of(cell))]
+
+
+def _is_number(cell: Value) -> bool:
+    number = loose_number(cell)
+    return not isinstance(cell, str) or (number is not None and not number.rest)
+
+
+def _is_numbering(row: Row) -> bool:
+    """Whether the row only numbers the columns."""
+    texts = [text_of(cell).strip("()") for cell in row.values()]
+    return len(texts) > 3 and texts == [str(count) for count in range(1, len(texts) + 1)]
+
+
+def _row_score(row: Row, wanted: set[str], respell: bool) -> float:
+    best: dict[str, float] = {}
+    numbers = 0
+    for cell in _texts(row)[:80]:
+        if _is_number(cell):
+            numbers += 1
+        elif isinstance(cell, str) and len(cell) <= LONGEST_HEADER:
+            found = meaning(cell, respell)
+            for role, score in found.scores.items():
+                best[role] = max(best.get(role, 0), score * (0.3 + 0.7 * found.known))
+            if wanted and folded(cell) in wanted:
+                best[cell] = 3.0
+    return (sum(sorted(best.values())[-len(row) :]) + best.get("mode", 0)) / (1 + numbers)
+
+
+def header_share(row: Row) -> float:
+    """The share of a row's cells that read like headers; 0 if it holds a number."""
+    cells = _texts(row)
+    if not cells or any(map(_is_number, cells)):
+        return 0.0
+    texts = [text_of(cell) for cell in cells]
+    return sum(bool(_HINT.fullmatch(text)) or meaning(text).known >= 0.5 for text in texts) / len(texts)
+
+
+def _band(sheet: Sheet, anchor: int) -> tuple[int, ...]:
+    """The anchor, with the rows above and below that are part of the same header."""
+    top = bottom = anchor
+    while bottom - top < _TALLEST and _continues(sheet, top, bottom + 1):
+        bottom += 1
+    while bottom - top < _TALLEST and _heads(sheet, top - 1, bottom):
+        top -= 1
+    return tuple(range(top, bottom + 1))
+
+
+def _merged_over(sheet: Sheet, top: int, bottom: int) -> int:
+    """How many merged cells hold both these rows."""
+    return sum(merge.top <= top and bottom <= merge.bottom for merge in sheet.merges)
+
+
+def _continues(sheet: Sheet, top: int, number: int) -> bool:
+    row = sheet.rows.get(number, {})
+    if _is_numbering(row) or (
+        _merged_over(sheet, number - 1, number) and not any(map(_is_number, row.values()))
+    ):
+        return True
+    if len(row) == 1 and min(row) <= min(sheet.rows[top], default=0):
+        return False  # A section heading.
+    if any(is_ours(text_of(cell)) for cell in row.values()):
+        return True
+    return header_share(row) > 0.6 and not _reads_as_data(sheet, number)
+
+
+def _reads_as_data(sheet: Sheet, number: int) -> bool:
+    """Whether a row of header words is more likely a first row such as "Component 1, Failure 1, A"."""
+    row, above = sheet.rows[number], sheet.rows.get(number - 1, {})
+    texts = [text_of(cell) for cell in row.values() if not _HINT.fullmatch(text_of(cell))]
+    exact = sum(meaning(text).known == 1 and not re.search(r"\d$", text) for text in texts)
+    return row.keys() <= above.keys() and exact < 0.8 * len(texts)
+
+
+def _heads(sheet: Sheet, number: int, bottom: int) -> bool:
+    """Whether the row above a header holds group headings, and is no title or title block."""
+    row = sheet.rows.get(number, {})
+    if _merged_over(sheet, number, number + 1) or _is_numbering(row):
+        return True
+    if any(":" in text_of(cell)[-1:] or re.search(r"[:：] ?\w", text_of(cell)) for cell in row.values()):
+        return False
+    first = min(sheet.rows.get(bottom) or [1])
+    is_title = len(row) == 1 and (min(row) <= first + 1 or "fmea" in text_of(row[min(row)]).lower())
+    return not is_title and header_share(row) >= 0.5

@@ -1,0 +1,185 @@
+"""Reads rates, times and fractions, each in the unit that its cell, its row, the user or its header gives."""
+
+import re
+from datetime import timedelta
+from functools import cache
+
+from ftaimp.errors import InputError
+from ftaimp.model.laws import require_non_negative, require_positive, require_probability
+from ftaimp_importers.fmea.cells import Cells, Doubt, spoken
+from ftaimp_importers.fmea.contents import labelled_number
+from ftaimp_importers.fmea.records import Record
+from ftaimp_importers.tables.numbers import Number, loose_number
+from ftaimp_importers.tables.sheet import Value, quoted, text_of
+from ftaimp_importers.tables.units import header_time_unit, names_other_unit, rate_unit, time_unit
+
+RATES = ("rate", "repair_rate")
+
+_REPAIR = ("repair_rate", "mttr", "operating_time")
+_HIGHEST_PLAUSIBLE_RATE = 0.01
+_APPROXIMATELY = re.compile(r"^(?:[~≈<>≤≥]=?|ca\.|approx\.?|about) ?")
+_MAGNITUDE = re.compile(r"(?i)\s*(?:[x*/]|(?:k|m|mio|million|billion|thousand|per|e)\b)")
+
+
+def unit_size(text: str, role: str) -> float | None:
+    """A unit as the user names it, in hours or per hour. For a rate, "years" means per year."""
+    hours = time_unit(text)
+    if role in RATES:
+        return rate_unit(text) or (1 / hours if hours else None)
+    return hours
+
+
+class Quantities:
+    """The measured values of one table, in hours and per hour."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells, self.layout = cells, cells.layout
+        self._column_unit = cache(self._find_column_unit)
+        self._in_percent = cache(self._find_in_percent)
+
+    def measure(self, record: Record, role: str, *, needed: bool = True) -> float | None:
+        """A rate per hour, or a time in hours."""
+        found = self.cells.read(record, role, self._measured, needed=needed)
+        if found is None:
+            return None
+        number, unit = found
+        unit = unit or self.unit(record, role, needed=needed)
+        if unit is None:
+            return None
+        value = number * unit
+        implausible = (
+            value > _HIGHEST_PLAUSIBLE_RATE if role == "rate" else value < 1 / _HIGHEST_PLAUSIBLE_RATE
+        )
+        if (
+            role in ("rate", "mttf")
+            and implausible
+            and not (found[1] or "unit" in record.values or self._column_unit(role))
+        ):
+            self.cells.warn(
+                f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or sooner, "
+                "which is implausible. Give their unit with --rate-unit, like FIT, FPMH or years."
+            )
+        return value
+
+    def unit(self, record: Record, role: str, *, needed: bool = True) -> float | None:
+        """The unit of a cell that names none itself. None, with a problem, if it is not one of time."""
+        named = text_of(record.values.get("unit")) if role not in _REPAIR else ""
+        if unit := (unit_size(named, role) if named else self._column_unit(role)):
+            return unit
+        if named or names_other_unit(self.layout.header(role)):
+            message = (
+                f"the unit in {quoted(named or self.layout.header(role))} is not one of time that suits "
+                f"{spoken(role)}. Write one like FIT, per year or hours"
+            )
+            ending = "." if named or role in _REPAIR else ", or give --rate-unit."
+            self.cells.report(record, role, message + ending, blocking=needed)
+            return None
+        taken = "per hour" if role in RATES else "in hours"
+        option = "its header" if role in _REPAIR else "its header or with --rate-unit"
+        self.cells.assume(
+            f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in {option}."
+        )
+        return 1.0
+
+    def _find_column_unit(self, role: str) -> float | None:
+        given = self.cells.options.rate_unit
+        is_for_times = (
+            given and not rate_unit(given) and self.layout.roles.keys() & {"mttf", "scale", "mean", "mu"}
+        )
+        if (
+            given
+            and role not in _REPAIR
+            and not (role == "rate" and is_for_times)
+            and (unit := unit_size(given, role))
+        ):
+            if role == "rate" and not rate_unit(given):
+                self.cells.assume(
+                    f"The values in {self.cells.column(role)} are failures per {1 / unit:g} h. If they are "
+                    "times to failure, give --column mttf=HEADER."
+                )
+            return unit
+        headers = (self.layout.header(role), self.layout.full_header(role))
+        if role in RATES:
+            unit = rate_unit(headers[0]) or rate_unit(headers[1])
+            hours = None if names_other_unit(headers[0]) else header_time_unit(headers[0])
+            return unit or (1 / hours if hours else None)
+        unit = header_time_unit(headers[0]) or header_time_unit(headers[1])
+        life = {"location": "scale", "sd": "mean", "sigma": "mu"}.get(role)
+        return unit or (self._column_unit(life) if life and life in self.layout.roles else None)
+
+    def _measured(self, value: Value, role: str) -> tuple[float, float | None] | None:
+        """The number, and the unit if the cell itself has one."""
+        if isinstance(value, timedelta) and role not in RATES:
+            return self._in_range(value.total_seconds() / 3600, role), 1.0
+        bare = _APPROXIMATELY.sub("", value) if isinstance(value, str) else value
+        if isinstance(bare, str) and " " in bare and not loose_number(bare) and role in ("rate", "mttf"):
+            raise Doubt(
+                f"{spoken(role)} {quoted(value)} is no number, and was not used. Enter one if it has its own."
+            )
+        number = self.cells.number(bare, role)
+        if ratio := (role in RATES and re.fullmatch(r" ?/ ?([\d.,]+)", number.rest)):
+            number = self._ratio(number, ratio[1], role)
+        unit = (rate_unit if role in RATES else time_unit)(number.rest) if number.rest else None
+        size = self._in_range(number.value, role)
+        if "%" in self.layout.header(role) and not number.percent and role in RATES:
+            size /= 100
+        if number.rest and not unit:
+            rest = number.rest
+            if (
+                rest[0].isalnum()
+                or _MAGNITUDE.match(rest)
+                or time_unit(rest)
+                or rate_unit(rest)
+                or names_other_unit(rest.split()[0])
+            ):
+                raise InputError(
+                    f"the unit of {spoken(role)} {quoted(value)} is not understood. Write it like "
+                    + ('"120 FIT" or "0.2 per year".' if role in RATES else '"5000 h" or "12 years".')
+                )
+        if (number.rest and not unit) or bare != value:
+            raise Doubt(
+                f"{spoken(role)} {quoted(value)} was read as {size:g}, without the words. Check that.",
+                (size, unit),
+            )
+        return size, unit
+
+    def _ratio(self, top: Number, bottom: str, role: str) -> Number:
+        divisor = self.cells.plain_number(bottom, role)
+        require_positive("divisor", divisor)
+        return Number(top.value / divisor)
+
+    @staticmethod
+    def _in_range(value: float, role: str) -> float:
+        check = require_non_negative if role in (*RATES, "location") else require_positive
+        check(spoken(role).removeprefix("the "), value)
+        return value
+
+    def fraction(self, record: Record, role: str, *, needed: bool = True) -> float | None:
+        """A share from 0 to 1, also from 30%, from 30 under a header with %, or from "1 in 200"."""
+        return self.cells.read(record, role, self._fraction, needed=needed)
+
+    def _fraction(self, value: Value, role: str) -> float:
+        number = self.cells.number(labelled_number(value), role)
+        if ratio := re.fullmatch(r" ?(?:/|in) ?(\d[\d.,' ]*)", number.rest):
+            share = self._ratio(number, ratio[1], role).value
+        else:
+            share = self.cells.plain_number(labelled_number(value), role)
+            share /= 100 if not number.percent and self._in_percent(role) else 1
+        require_probability(role.replace("_", " "), share)
+        return share
+
+    def _find_in_percent(self, role: str) -> bool:
+        """Whether the plain numbers of a column are percentages."""
+        found = (
+            loose_number(labelled_number(r.values[role])) for r in self.cells.records if role in r.values
+        )
+        values = [number.value for number in found if number and not number.percent]
+        above_one = sum(value > 1 for value in values)
+        marked = bool(re.search(r"(?i)%|percent|prozent|pct", self.layout.full_header(role)))
+        if role in ("probability", "reliability"):
+            return marked
+        in_percent = bool(above_one) if marked else above_one > max(1, len(values) / 2)
+        if in_percent != marked:
+            kind = "percentages, as most are above 1" if in_percent else "fractions of 1, as none is above 1"
+            self.cells.assume(f"The numbers in {self.cells.column(role)} were taken as {kind}.")
+        return in_percent

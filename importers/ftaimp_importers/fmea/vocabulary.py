@@ -1,0 +1,192 @@
+"""Which roles a header may name. The words themselves are in the two TOML files beside this one."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+Words = tuple[str, ...]
+
+WEIGHTS = {"best": 1.0, "good": 0.85, "weak": 0.62, "alone": 0.6}
+LONGEST_HEADER = 250
+
+_SIGNS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # Scripts without spaces: each sign counts as a word.
+_WORD = re.compile(rf"[{_SIGNS}#]|[^\W\d_{_SIGNS}]+")
+_SIGN = re.compile(f"[{_SIGNS}]")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
+_ENDINGS = re.compile(r"(?<=\w{3})\((?:s|n|en|es|e)\)|\b[dlDL]['’](?=\w)|(?<=[nN])[°º]")
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+
+
+def _load(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def folded(text: str) -> str:
+    """The text in lower case, without accents and with single spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)))
+    return " ".join(text.casefold().split())
+
+
+def _entries(listed: str) -> list[str]:
+    return [entry.strip() for entry in listed.split(",")]
+
+
+_HEADERS, _CELL_WORDS = _load("headers.toml"), _load("cell_words.toml")
+_FILLER = frozenset(_entries(_HEADERS["words"]["filler"]))
+_FILLER_SIGNS = re.compile("|".join(_entries(_HEADERS["words"]["filler_signs"])))
+_LINKS = frozenset(_entries(_HEADERS["words"]["link"]))
+ROLES = tuple(role for role in _HEADERS["roles"] if role != "other")
+
+
+@cache
+def cell_words(*path: str) -> frozenset[str]:
+    """One list of cell_words.toml, folded."""
+    listed: Any = _CELL_WORDS
+    for key in path:
+        listed = listed[key]
+    return frozenset(map(folded, _entries(listed)))
+
+
+@cache
+def meanings(table: str) -> dict[str, str]:
+    """The key under which each word stands in one table of cell_words.toml."""
+    return {word: key for key in _CELL_WORDS[table] for word in cell_words(table, key)}
+
+
+def _split(text: str) -> tuple[Words, int]:
+    """The words that matter, and how many stand before the first linking word."""
+    text = _FILLER_SIGNS.sub(" ", folded(_CAMEL.sub(" ", _ENDINGS.sub("", text))))
+    found: list[str] = []
+    spelling = False
+    for word in _WORD.findall(text):
+        letter = len(word) == 1 and word != "#" and not _SIGN.match(word)
+        if letter and spelling:  # S E V and R.P.N.
+            found[-1] += word
+        else:
+            found.append(word)
+        spelling = letter
+    found = [word for word in found if word not in _FILLER] or found
+    words: list[str] = []
+    head = len(found)
+    for index, word in enumerate(found):
+        if word in _LINKS and 0 < index < len(found) - 1:
+            head = min(head, len(words))
+        else:
+            words.append(word.removesuffix("s") if len(word) > 3 else word)
+    return tuple(words), head
+
+
+class _Phrase(NamedTuple):
+    role: str
+    weight: float
+    alone: bool
+
+
+@cache
+def _phrases() -> dict[Words, list[_Phrase]]:
+    phrases: dict[Words, list[_Phrase]] = {}
+    lists = [
+        (role, tier, listed) for role, tiers in _HEADERS["roles"].items() for tier, listed in tiers.items()
+    ]
+    for role, tier, listed in [*lists, ("revised", "best", _HEADERS["words"]["revised"])]:
+        for entry in _entries(listed):
+            alone = tier == "alone" or (len(entry) <= 2 and entry.isascii() and entry not in ("id", "re"))
+            phrases.setdefault(_split(entry)[0], []).append(_Phrase(role, WEIGHTS[tier], alone))
+    return phrases
+
+
+@cache
+def _vocabulary() -> frozenset[str]:
+    return frozenset(word for phrase in _phrases() for word in phrase) | _FILLER
+
+
+@lru_cache(maxsize=4096)
+def _respelt(word: str) -> str:
+    """The known word that this one is a slip of the pen for, or else the word itself."""
+    if len(word) < 5 or word in _vocabulary():
+        return word
+    from rapidfuzz import process
+    from rapidfuzz.distance import OSA
+
+    alike = sorted(known for known in _vocabulary() if known[0] == word[0] and len(known) > 4)
+    nearest = process.extractOne(word, alike, scorer=OSA.distance, score_cutoff=1 if len(word) < 8 else 2)
+    return nearest[0] if nearest else word
+
+
+class Meaning(NamedTuple):
+    """What one header text may mean."""
+
+    scores: Mapping[str, float]
+    """From 0 to 1 for each role, and for "other" and "revised"."""
+    known: float = 0.0
+    """The share of its words that are header words."""
+
+
+@lru_cache(maxsize=8192)
+def meaning(text: str, respell: bool = False) -> Meaning:
+    """What stands in brackets counts for little, unless the rest means nothing."""
+    text = _ENDINGS.sub("", text[:LONGEST_HEADER])
+    outside = _meaning(_BRACKETS.sub(" ", text), respell)
+    scores = dict(outside.scores)
+    for bracket in _BRACKETS.findall(text):
+        for role, score in _meaning(bracket, respell).scores.items():
+            if role == "revised" or not outside.scores.keys() - {"revised"}:
+                scores[role] = max(scores.get(role, 0), 0.8 * score)
+            elif role in scores:
+                scores[role] += 0.03
+    return Meaning(scores, outside.known if outside.scores else 0.5 * bool(scores))
+
+
+def _meaning(text: str, respell: bool) -> Meaning:
+    words, head = _split(text)
+    if respell:
+        words = tuple(word for word in map(_respelt, words) if word not in _FILLER) or words
+    phrases = _phrases()
+    spans = [
+        (start, stop, phrase)
+        for start in range(min(len(words), 30))
+        for stop in range(start + 1, min(start + 8, len(words)) + 1)
+        for phrase in phrases.get(words[start:stop], ())
+    ]
+    marks = {
+        index for start, stop, phrase in spans if phrase.role == "revised" for index in range(start, stop)
+    }
+    spans = [
+        (start, stop, phrase)
+        for start, stop, phrase in spans
+        if not phrase.alone or len(marks.union(range(start, stop))) == len(words)
+    ]
+    spans = [
+        (start, stop, phrase)
+        for start, stop, phrase in spans
+        if not any(a <= start and stop <= b and b - a > stop - start for a, b, _ in spans)
+    ]
+    covered: dict[str, set[int]] = {}
+    for start, stop, phrase in spans:
+        covered.setdefault(phrase.role, set(marks)).update(range(start, stop))
+    scores: dict[str, float] = {}
+    for start, _, phrase in spans:
+        position = 0.6 if start >= head else 1.0 if start == spans[0][0] or start - 1 in marks else 0.95
+        score = phrase.weight * position * (0.7 + 0.3 * len(covered[phrase.role]) / len(words))
+        scores[phrase.role] = max(scores.get(phrase.role, 0), score)
+    return Meaning(scores, len(set().union(*covered.values())) / len(words) if spans else 0.0)
+
+
+@cache
+def _foreign_headers() -> list[str]:
+    entries = [
+        e for tiers in _HEADERS["roles"].values() for listed in tiers.values() for e in _entries(listed)
+    ]
+    return [entry for entry in entries if len(entry) > 1 and not entry.isascii()]
+
+
+def known_words(text: str) -> int:
+    """How many header words outside ASCII the text holds, which shows whether it was decoded rightly."""
+    text = folded(text)
+    return sum(entry in text for entry in _foreign_headers())
