@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import pairwise
 
 from ftaimp_importers.fmea.vocabulary import cell_words, folded, meanings
 from ftaimp_importers.tables.numbers import Number, loose_number
@@ -115,7 +116,7 @@ class Contents:
 def law_name(text: str) -> str | None:
     """The law that a cell names, such as "weibull" for "2-parameter Weibull"."""
     known, words = meanings("laws"), re.findall(r"[^\W\d_]+", folded(text))
-    names = [" ".join(words), *map(" ".join, zip(words, words[1:], strict=False)), *words]
+    names = [" ".join(words), *map(" ".join, pairwise(words)), *words]
     return next((known[name] for name in names if name in known), None)
 
 

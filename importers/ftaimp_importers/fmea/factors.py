@@ -13,8 +13,13 @@ from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.sheet import Value
 
 _MEANINGS = {
-    "effect_probability": "Failure data were multiplied by the effect probability in {}; a blank counts as 1.",
-    "quantity": "Failure data were multiplied by the quantity in {}: any one unit's failure is the mode, with no redundancy.",
+    "effect_probability": (
+        "Failure data were multiplied by the effect probability in {}; a blank counts as 1."
+    ),
+    "quantity": (
+        "Failure data were multiplied by the quantity in {}: any one unit's failure is the "
+        "mode, with no redundancy."
+    ),
     "duty_cycle": "Items age only for the share of the time in {}.",
     "coverage": "Only the share of each failure that the coverage in {} leaves undetected is counted.",
 }
@@ -34,7 +39,10 @@ class Factors:
         if units is not None and units != 1:
             self._used.add("quantity")
             if units > 1 and "redundancy_group" in record.values:
-                message = "these units count as one member of the redundancy group, in series. Give each redundant unit its own rows."
+                message = (
+                    "these units count as one member of the redundancy group, in series. "
+                    "Give each redundant unit its own rows."
+                )
                 self.cells.report(record, "quantity", message, blocking=False)
         count = stated.share * (1.0 if units is None else units)
         law = stated.law
@@ -65,7 +73,8 @@ class Factors:
         has_coverage = "coverage" in self.cells.layout.roles
         if has_coverage and not self.cells.options.apply_coverage:
             self.cells.assume(
-                f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures count "
+                f"The coverage in {self.cells.column('coverage')} was not applied, "
+                "so detected failures count "
                 "too. --apply-coverage leaves them out."
             )
         elif self.cells.options.apply_coverage and not has_coverage:
@@ -95,11 +104,13 @@ class Factors:
         role = "mttr" if "mttr" in self.cells.layout.roles else "repair_rate"
         if not isinstance(law, Exponential):
             self.cells.warn(
-                f"The repair data in {self.cells.column(role)} were not used for rows without a constant failure rate."
+                f"The repair data in {self.cells.column(role)} were not used for rows without a "
+                "constant failure rate."
             )
             return law
         self.cells.assume(
-            f"Rows with repair data in {self.cells.column(role)} are repairable, so their probability is that of being "
+            f"Rows with repair data in {self.cells.column(role)} are repairable, "
+            "so their probability is that of being "
             f"down at the mission time, not of having failed by then. --column {role}= leaves repair out."
         )
         return Repairable(law.rate, repair_rate)

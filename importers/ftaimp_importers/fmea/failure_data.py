@@ -18,7 +18,9 @@ _NEEDS = {
     "weibull": "a Weibull law needs a Shape, and a Scale or MTTF",
     "gamma": "a gamma law needs a Shape, and a Scale or MTTF",
     "normal": "a normal law needs a Mean and a Standard deviation",
-    "lognormal": "a lognormal law needs Mu and Sigma, a Scale (the median) and Shape, or a Mean and Standard deviation",
+    "lognormal": (
+        "a lognormal law needs Mu and Sigma, a Scale (the median) and Shape, or a Mean and Standard deviation"
+    ),
 }
 
 
@@ -81,7 +83,10 @@ class FailureData:
         if rate is None:
             return Exponential(1 / (mttf or 0.0))
         if mttf and not 0.9 < rate * mttf < 1.1 and "mode_ratio" not in record.values:
-            message = f"the MTTF means {1 / mttf:.3g} per hour, but the failure rate, which was used, is {rate:.3g}. Check both."
+            message = (
+                f"the MTTF means {1 / mttf:.3g} per hour, but the failure rate, which was used, "
+                f"is {rate:.3g}. Check both."
+            )
             self.cells.report(record, "mttf", message, blocking=False)
         return Exponential(rate)
 
@@ -147,7 +152,8 @@ class FailureData:
             return Lognormal(math.log(median), spread)
         if mean and sd:
             self.cells.assume(
-                "The mean and standard deviation of a lognormal law are those of the life, not of its logarithm."
+                "The mean and standard deviation of a lognormal law are those of the life, "
+                "not of its logarithm."
             )
             variance = math.log1p((sd / mean) ** 2)
             return Lognormal(math.log(mean) - variance / 2, math.sqrt(variance))
@@ -158,7 +164,8 @@ def _known_law(value: Value, role: str) -> str:
     name = law_name(value) if isinstance(value, str) else None
     if name is None:
         raise InputError(
-            f"the distribution {quoted(value)} is unknown. Enter exponential, Weibull, lognormal, normal, gamma or fixed."
+            f"the distribution {quoted(value)} is unknown. Enter exponential, Weibull, lognormal, "
+            "normal, gamma or fixed."
         )
     return name
 

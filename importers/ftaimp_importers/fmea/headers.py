@@ -53,7 +53,7 @@ class Header:
             self.text if len(self.parts) > 1 else " ".join((*self.groups[-1:], *self.parts)), respell
         )
         if whole.known == 1 and len(whole.scores.keys() - {"revised"}) == 1:  # "Failure" above "mode".
-            return {**whole.scores, **{"revised": 1.0 for role in scores if role == "revised"}}
+            return {**whole.scores, "revised": scores.get("revised", 0)}
         return scores
 
 

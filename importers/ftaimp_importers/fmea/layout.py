@@ -81,7 +81,7 @@ def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:
 
 
 def find_layout(sheet: Sheet, options: ReadOptions) -> Layout:
-    """The best reading of a sheet that holds something. It raises InputError if a named column is not there."""
+    """The best reading of a sheet that holds something. A named column that is not there is an error."""
     layout = _best(sheet, options, respell=False)
     unknown = [h for h in layout.headers.values() if any(meaning(part).known < 1 for part in h.parts)]
     if unknown or not layout.naming_role:

@@ -85,5 +85,6 @@ def _check(options: ReadOptions) -> None:
         raise InputError(f"--header-row is {options.header_row}. Give up to 20 row numbers, counted from 1.")
     if options.rate_unit and not unit_size(options.rate_unit, "rate"):
         raise InputError(
-            f'"{options.rate_unit}" is not a unit. Give --rate-unit one like FIT, FPMH, "per year", hours or years.'
+            f'"{options.rate_unit}" is not a unit. Give --rate-unit one like FIT, FPMH, "per year", '
+            "hours or years."
         )

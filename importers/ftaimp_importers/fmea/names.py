@@ -39,7 +39,7 @@ def settle_names(cells: Cells) -> None:
 
 
 def _tell_items_apart(cells: Cells) -> None:
-    """The bearing of pump A is not that of pump B: rows with the same item, mode and cause would be one event."""
+    """The bearing of pump A is not that of pump B, yet rows with the same item and mode become one mode."""
     for index in reversed(range(1 + len(cells.layout.columns.owners))):
         owners: dict[tuple[str, ...], str] = {}
         doubled = set()
@@ -62,5 +62,6 @@ def _tell_items_apart(cells: Cells) -> None:
                 else "their section headings"
             )
             cells.assume(
-                f"Items with the same name and failure mode were told apart by {where}: {listing(renamed, 3)}."
+                f"Items with the same name and failure mode were told apart by {where}: "
+                f"{listing(renamed, 3)}."
             )

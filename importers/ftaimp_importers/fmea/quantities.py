@@ -56,7 +56,8 @@ class Quantities:
             and not (found[1] or "unit" in record.values or self._column_unit(role))
         ):
             self.cells.warn(
-                f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or sooner, "
+                f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days "
+                "or sooner, "
                 "which is implausible. Give their unit with --rate-unit, like FIT, FPMH or years."
             )
         return value
@@ -77,7 +78,8 @@ class Quantities:
         taken = "per hour" if role in RATES else "in hours"
         option = "its header" if role in _REPAIR else "its header or with --rate-unit"
         self.cells.assume(
-            f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in {option}."
+            f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. "
+            f"Name another in {option}."
         )
         return 1.0
 

@@ -54,11 +54,7 @@ def _read_file(source: Source, options: ReadOptions) -> Model:
         except InputError as error:
             errors.append((len(sheet.rows), error))
             continue
-        if (
-            layout
-            and _is_fmea(layout, alone=len(workbook.sheets) == 1 or bool(options.sheet))
-            and (table := read_table(layout)).records
-        ):
+        if layout and layout.naming_role and (table := read_table(layout)).records:
             filled.append((layout, read_worksheet(workbook, layout, table, occurrence, options)))
         elif layout:
             empty.append(layout)
@@ -68,7 +64,8 @@ def _read_file(source: Source, options: ReadOptions) -> Model:
     (layout, used), *others = sorted(filled, key=lambda pair: _merit(*pair), reverse=True)
     if options.ratings == "revised" and not any(f"revised_{role}" in layout.roles for role in SCALES):
         raise InputError(
-            "there are no revised ratings. Leave out --ratings, or name them, like --column revised_severity=HEADER.",
+            "there are no revised ratings. Leave out --ratings, or name them, "
+            "like --column revised_severity=HEADER.",
             layout.sheet.place(),
         )
     unused = [replace(model.worksheets[0], used=False) for _, model in others]
@@ -111,7 +108,8 @@ def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
                 return InputError(Unreadable().message, sheet.place(number, column))
     if role := layout.naming_role:
         return InputError(
-            f'there are no failure modes under the header "{layout.header(role)}". Fill in the rows, or choose '
+            f'there are no failure modes under the header "{layout.header(role)}". Fill in the rows, '
+            "or choose "
             "another --sheet, --header-row or --column mode=HEADER.",
             sheet.place(row, layout.roles[role]),
         )

@@ -45,7 +45,8 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
         )
     if repeated and not cells.options.rates_per and not with_ratio:
         cells.assume(
-            f"Rows of one item repeat the same rate ({counted(repeated, 'case')}), and each was given it in full. "
+            f"Rows of one item repeat the same rate ({counted(repeated, 'case')}), "
+            "and each was given it in full. "
             "If it is the whole item's rate, give --rates-per item."
         )
 
@@ -104,7 +105,8 @@ def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
     ratios = cells.column("mode_ratio")
     if included:
         cells.assume(
-            f"Each rate is its mode's own, and already includes the mode ratio in {ratios}. If it is the whole "
+            f"Each rate is its mode's own, and already includes the mode ratio in {ratios}. "
+            "If it is the whole "
             "item's, give --rates-per item."
         )
     else:
@@ -114,6 +116,7 @@ def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
         )
     if equal and in_step and not cells.options.rates_per:
         cells.warn(
-            "Some items' rates seem to include the mode ratio, and others' do not. Make them alike, and check --rates-per."
+            "Some items' rates seem to include the mode ratio, and others' do not. Make them alike, "
+            "and check --rates-per."
         )
     return included

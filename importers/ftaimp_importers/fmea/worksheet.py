@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Exponential, FmeaRow, Model, ReadOptions, Worksheet
@@ -98,8 +99,9 @@ class _Rows:
             stated, band = Stated(self.rating_law(rating), "rating", "occurrence"), self.band(rating)
         elif stated and stated.basis != "probability" and isinstance(stated.law, Exponential):
             rate = stated.law.rate * stated.share * (1.0 if stated.ratio is None else stated.ratio)
-        law = stated and self.factors.final_law(record, stated)
-        cost, texts = self.allocation.cost(record), record.texts
+        law = self.factors.final_law(record, stated) if stated else None
+        cost = self.allocation.cost(record)
+        texts: dict[str, Any] = record.texts
         needed = self.cells.read(record, "needed", self._needed)
         allocation = self.allocation.data(record, self.factors.repair_rate(record))
         cells = {
@@ -143,17 +145,20 @@ def _note_layout(cells: Cells, table: Table) -> None:
         rivals = [c for c in layout.columns.rivals.get(role, ()) if c not in layout.roles.values()]
         if rivals and role in layout.roles:
             cells.assume(
-                f"The {role} is that of {cells.column(role)}, not of {listing(map(layout.describe, rivals), 3)}. "
+                f"The {role} is that of {cells.column(role)}, "
+                f"not of {listing(map(layout.describe, rivals), 3)}. "
                 f"Choose another with --column {role}=HEADER."
             )
     if aside := [number for number, kind in table.other_rows.items() if kind == OTHER_TABLE]:
         cells.warn(
-            f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. If it is the FMEA, "
+            f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. "
+            "If it is the FMEA, "
             f"give --header-row {aside[0]}; if it is more of the same, give it the same columns."
         )
     if unnamed := [number for number, kind in table.other_rows.items() if kind == NO_MODE]:
         cells.warn(
-            f"Numbers without any text, as in a total, were left out at row {listing(unnamed)}. If they are failure modes, name them."
+            f"Numbers without any text, as in a total, were left out at row {listing(unnamed)}. "
+            "If they are failure modes, name them."
         )
 
 
@@ -164,7 +169,8 @@ def _check_widths(cells: Cells) -> None:
     for record in cells.records if width else ():
         if max(sheet.rows[record.number]) > width:
             message = (
-                "the row has more cells than the header, so its values may be in the wrong columns. Put quotes "
+                "the row has more cells than the header, so its values may be in the wrong columns. "
+                "Put quotes "
                 f'around any value that holds "{sheet.delimiter}", or give each column a header.'
             )
             cells.report(record, "", message, blocking=True)
