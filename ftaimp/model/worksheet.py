@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ftaimp.errors import Place
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.laws import Law
+from ftaimp.model.options import ReadOptions
 from ftaimp.model.uncertainty import Uncertainty
 
 RESULT_PREFIX = "ftaimp "
@@ -114,3 +115,5 @@ class Worksheet:
     """The top of the severity scale."""
     other_rows: Mapping[int, str] = field(default_factory=dict)
     """What each row below the header is that holds something but is no FMEA row: "heading", "total"..."""
+    options: ReadOptions | None = None
+    """The options that a table was read with, those of a mapping file included."""

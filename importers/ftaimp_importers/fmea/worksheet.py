@@ -48,6 +48,7 @@ def read_worksheet(
         rating_period=occurrence.period,
         severity_scale=rows.scales.tops["severity"],
         other_rows=table.other_rows,
+        options=options,
     )
     rows.scales.conclude(workbook.sheets)
     _note_layout(cells, table)
