@@ -47,6 +47,8 @@ class Documents:
         self.events, self.parameters = Names(self.warnings), Names(self.warnings)
         self.groups = Names(self.warnings)
         self.substitutions: list[Definition] = []
+        self.stated: list[str] = []
+        """The assumptions of the model that a file was converted from."""
         self._encoding = encoding
         self._read: set[tuple[Path, str]] = set()
 
@@ -57,6 +59,9 @@ class Documents:
         self._read.add((source.path, outer.path))
         root = xml_input.parse(source, self._encoding)
         scope = replace(outer, file=source.name)
+        for entry in root.iterfind("attributes/attribute"):
+            if entry.get("name", "").startswith("ftaimp-assumption"):
+                self.stated.append(scope.text(entry, "value"))
         self._collect(scope.content(root) if root.tag in ROOTS else [root], source, scope, depth)
 
     def define_member(self, reference: Element, group: Definition) -> Definition:

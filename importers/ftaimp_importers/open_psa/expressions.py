@@ -138,7 +138,9 @@ class Expressions:
             self._documents.warnings.add(self._histogram_warning, owner.name)
             tag = self._histogram
         try:
-            return apply(tag, *arguments, key=self._stream(owner) if OPERATORS[tag][0].draw else "")
+            return apply(
+                tag, *arguments, key=self._stream(owner, arguments) if OPERATORS[tag][0].draw else ""
+            )
         except InputError as error:
             raise scope.error(element, f'in "{owner.name}", {error.message}') from None
 
@@ -167,9 +169,12 @@ class Expressions:
                 f"{element.get('name', owner.name)} ({unit})",
             )
 
-    def _stream(self, owner: Definition) -> str:
-        """A deviate's own random numbers, whatever the order of the definitions and files."""
-        key = f"{owner.kind}/{owner.name}"
+    def _stream(self, owner: Definition, arguments: list[Expression]) -> str:
+        """A deviate's own random numbers, whatever the order of the definitions and files.
+
+        The arguments tell it from a namesake in a subsystem that is read apart.
+        """
+        key = f"{owner.kind}/{owner.name}/{[argument.value for argument in arguments]}"
         self._deviates[key] += 1
         return f"{key}/{self._deviates[key]}"
 

@@ -56,7 +56,7 @@ class _Reader:
             self._events,
             formulas.gates,
             house_events,
-            assumptions=documents.assumptions.sentences(),
+            assumptions=tuple(dict.fromkeys([*documents.stated, *documents.assumptions.sentences()])),
             warnings=documents.warnings.sentences(),
         )
 
