@@ -1,0 +1,1 @@
+"""Life tables, the trend test, and failure laws fitted to field data."""

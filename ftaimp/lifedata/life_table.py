@@ -1,0 +1,52 @@
+"""The empirical life table, by Kaplan and Meier's product. Without suspensions that is plain counting."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ftaimp.lifedata.lives import Lives
+from ftaimp.model.arrays import FloatArray, ratio
+from ftaimp.results import Record
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """One row for each interval from `time` to `end`. F and R are taken at its start."""
+
+    time: FloatArray
+    end: FloatArray
+    at_risk: FloatArray
+    failures: FloatArray
+    f: FloatArray
+    F: FloatArray
+    R: FloatArray
+    h: FloatArray
+
+    def to_records(self) -> list[Record]:
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        columns |= {name: columns[name].astype(np.int64) for name in ("at_risk", "failures")}
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def median_ranks(self, units: int) -> tuple[FloatArray, FloatArray]:
+        """The points of a probability plot: failure times, and Benard's F from Johnson's adjusted ranks."""
+        ranks = (units + 1) * (1 - np.cumprod(1 - self.failures / (self.at_risk + 1)))
+        shown = self.failures > 0
+        return self.end[shown], (ranks[shown] - 0.3) / (units + 0.4)
+
+
+def life_table(lives: Lives) -> LifeTable:
+    """A failure counts at the end of its interval, and before a suspension at the same time."""
+    failed = lives.where(lives.failed)
+    edges = np.unique(np.concatenate([[0.0], failed.after, failed.time]))
+    start, end = edges[:-1], edges[1:]
+    failures = np.bincount(np.searchsorted(end, failed.time), failed.count, len(end)).astype(float)
+    at_risk = np.cumsum(lives.count[::-1])[::-1][np.searchsorted(lives.time, end)]
+    share = np.nan_to_num(ratio(failures, at_risk))
+    survival = np.cumprod(np.append(1.0, 1 - share))[:-1]
+    failure = np.cumsum(np.append(0.0, survival * share))[:-1]
+    width = end - start
+    hazard = ratio(failures, at_risk * width)
+    return LifeTable(
+        start, end, at_risk, failures, survival * share / width, np.minimum(failure, 1), survival, hazard
+    )

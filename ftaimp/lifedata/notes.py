@@ -1,0 +1,114 @@
+"""What a fit assumed, and what its user should know."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ftaimp.errors import listing
+from ftaimp.lifedata.fit_result import LAWS, NO_FAILURES, POWER_LAW, TITLES, ModeFit
+from ftaimp.model.life_records import LifeRecord
+
+_FEW_FAILURES = 10
+_CLEARLY_BETTER = 4.0
+"""A lead in AICc."""
+
+
+def about_lives(records: Sequence[LifeRecord], has_modes: bool) -> Iterator[str]:
+    if all(record.failed for record in records):
+        yield "Every unit failed. Add any that still work as suspensions, or the fitted lives are too short."
+    elif any(record.failed for record in records):
+        yield "A suspension says nothing of a unit's health; the life table is then Kaplan-Meier's."
+    if has_modes:
+        yield (
+            "Every unit can fail in every mode, and the modes are independent: "
+            "each mode's fit takes the failures of the others as suspensions."
+        )
+    if any(record.after is not None for record in records):
+        others = " Another mode's failure is suspended at the middle." if has_modes else ""
+        yield f"A grouped failure is fitted as anywhere in its interval, and tabled at the end.{others}"
+
+
+def about_histories(records: Sequence[LifeRecord], fits: Sequence[ModeFit], has_end: bool) -> Iterator[str]:
+    last = {record.system: record for record in records if record.count}
+    if len(last) > 1:
+        yield f"The {len(last):,} systems are alike, and are fitted together by age."
+    if not has_end and (open_ended := [name for name, record in last.items() if record.failed]):
+        whose = f" for {listing(open_ended)}" if len(last) > 1 else ""
+        yield f"Observation ended at the last failure{whose}. If it went on, give --end."
+    if len(fits) > 1:
+        yield "Each mode is a process of its own: repairing another mode does not renew it."
+    if any(fit.model in LAWS for fit in fits):
+        yield "Without a trend, a repair makes what failed as good as new, and takes no time."
+    if any(fit.model == POWER_LAW for fit in fits):
+        yield "Under the power-law process, a repair leaves the system as old as it was, and takes no time."
+
+
+def repeated_units(records: Sequence[LifeRecord]) -> Iterator[str]:
+    rows = Counter(record.system for record in records if record.system)
+    if repeated := [name for name, count in rows.items() if count > 1]:
+        yield (
+            f"Each row is taken as a life of its own, though several rows name {listing(repeated, 3)}. "
+            "If the times are ages at successive failures, add --repairable."
+        )
+
+
+def about_models(fits: Sequence[ModeFit]) -> Iterator[str]:
+    if any(fit.model == NO_FAILURES for fit in fits):
+        yield "The one-sided bound takes the rate to be constant, so it says nothing of later wear-out."
+
+
+def cautions(fits: Sequence[ModeFit], law: str | None, by_mode: bool) -> Iterator[str]:
+    """One sentence for each kind of weakness, naming the modes that have it."""
+    wanted = law or LAWS[0]
+    kinds: list[tuple[Callable[[ModeFit], bool], str]] = [
+        (
+            lambda fit: fit.model in LAWS and fit.model != wanted,
+            f"There is too little data for a {TITLES.get(wanted, wanted)} law{{}}, which needs failures at "
+            "two or more distinct times. A constant rate is fitted instead.",
+        ),
+        (
+            lambda fit: 0 < fit.failures < _FEW_FAILURES and len(fit.parameters) > 1,
+            f"There are fewer than {_FEW_FAILURES} failures{{}}: too few for more than a rough fit, "
+            "whose intervals tend to be too narrow.",
+        ),
+        (
+            lambda fit: fit.model in LAWS and fit.trend is not None and fit.failures < _FEW_FAILURES,
+            "With so few failures{}, the Laplace test can miss a trend.",
+        ),
+        (
+            lambda fit: law is not None and fit.model == POWER_LAW,
+            "--law is not used{}, as no life law suits failures with a trend.",
+        ),
+        (
+            _fails_at_birth,
+            "The normal law{} has over 1% of units failed at time 0. Choose another with --law.",
+        ),
+        (
+            _is_extrapolated,
+            "Some times{} are over twice the longest that was seen, so they rest on the model.",
+        ),
+    ]
+    for applies, sentence in kinds:
+        if names := [f'"{fit.name}"' for fit in fits if applies(fit)]:
+            yield sentence.format(f" for {listing(names)}" if by_mode else "")
+    better = [(fit.name, fit.comparison[0]["model"]) for fit in fits if _is_outdone(fit)]
+    if better:
+        laws = listing(f'{model} for "{name}"' if by_mode else model for name, model in better)
+        yield f"By AICc another law fits clearly better: {laws}. Choose it with --law."
+
+
+def _fails_at_birth(fit: ModeFit) -> bool:
+    return fit.model == "normal" and bool(fit.curve(np.zeros(1)).value[0] < 0.99)
+
+
+def _is_extrapolated(fit: ModeFit) -> bool:
+    return any(prediction["time"] > 2 * fit.longest for prediction in fit.predictions)
+
+
+def _is_outdone(fit: ModeFit) -> bool:
+    """A constant rate may win merely by the small-sample correction, so this takes enough failures."""
+    if fit.failures < _FEW_FAILURES or not fit.comparison:
+        return False
+    own = next(row for row in fit.comparison if row["model"] == fit.model)
+    return bool(own["aicc"] - fit.comparison[0]["aicc"] > _CLEARLY_BETTER)

@@ -1,0 +1,98 @@
+"""The Laplace test for a trend in successive failures, and the power-law process that describes one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ftaimp.lifedata.estimates import Bounded, Estimate
+from ftaimp.lifedata.histories import Histories
+from ftaimp.lifedata.newton import climb
+from ftaimp.model.arrays import FloatArray
+
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The Laplace statistic U, standard normal if failures come at a steady rate. NaN if untestable."""
+
+    laplace: float
+
+    @property
+    def p_value(self) -> float:
+        return math.erfc(abs(self.laplace) / math.sqrt(2))
+
+    @property
+    def direction(self) -> str:
+        """One of "improving", "worsening" and "none"."""
+        if self.p_value < SIGNIFICANCE:
+            return "improving" if self.laplace < 0 else "worsening"
+        return "none"
+
+    @property
+    def reason(self) -> str:
+        """Why the test chose its model."""
+        if math.isnan(self.laplace):
+            return "There are too few distinct failures to test for a trend, so none is assumed."
+        test = f"The Laplace test gives U = {self.laplace:.4g} (p = {self.p_value:.2g})"
+        if self.direction == "none":
+            return f"{test}: no trend at the 5% level. So a life law is fitted to the times between failures."
+        pace = "less" if self.direction == "improving" else "more"
+        return (
+            f"{test}: a trend at the 5% level, with failures coming {pace} often. "
+            "So a life law is the wrong model, and a power-law process is fitted."
+        )
+
+
+def laplace_test(histories: Histories) -> Trend:
+    """Without a trend, each failure falls evenly over its system's record. Systems are pooled."""
+    count, ends = histories.count - histories.closes, histories.ends[histories.system]
+    variance = float(np.sum(count * ends**2)) / 12
+    lateness = float(np.sum(count * (histories.age - ends / 2)))
+    return Trend(lateness / math.sqrt(variance) if variance else math.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class PowerLaw:
+    """The process in which a system expects (t/scale)^shape failures by age t."""
+
+    estimate: Estimate
+
+    def expected_failures(self, ages: FloatArray) -> Bounded:
+        return self.estimate.bounded(lambda point: _log_expected(point, ages)).through(np.exp)
+
+    def rate(self, ages: FloatArray) -> Bounded:
+        """The rate of occurrence of failures. Its inverse is the MTBF at that age."""
+        return self.estimate.bounded(lambda point: _log_rate(point, ages)).through(np.exp)
+
+    def log_rate_variance(self, age: float) -> float:
+        shape, log_scale = np.exp(self.estimate.peak.point[0]), self.estimate.peak.point[1]
+        slope = np.array([1 + shape * (math.log(age) - log_scale), -shape])
+        return float(slope @ self.estimate.covariance @ slope)
+
+
+def power_law(histories: Histories, confidence: float) -> PowerLaw | None:
+    """The most likely process, or None if every failure is at the very end of the record."""
+    ends, failures = histories.ends[histories.ends > 0], histories.failures
+    earliness = float(np.sum(histories.count * np.log(ends.max() / histories.age)))
+    if earliness == 0:
+        return None
+
+    def log_likelihood(point: FloatArray) -> float:
+        rates = np.sum(histories.count * _log_rate(point, histories.age))
+        return float(rates - np.exp(_log_expected(point, ends)).sum())
+
+    shape = failures / earliness  # This start is the answer if all the records are equally long.
+    log_scale = math.log(ends.max()) + math.log(np.sum((ends / ends.max()) ** shape) / failures) / shape
+    start, widths = np.array([math.log(shape), log_scale]), np.array([1, 1 / shape]) / failures**0.5
+    peak = climb(log_likelihood, start, widths)
+    return PowerLaw(Estimate(("shape", "scale"), peak, confidence)) if peak else None
+
+
+def _log_expected(point: FloatArray, ages: FloatArray) -> FloatArray:
+    return np.asarray(np.exp(point[0]) * (np.log(ages) - point[1]))
+
+
+def _log_rate(point: FloatArray, ages: FloatArray) -> FloatArray:
+    return np.asarray(point[0] - point[1] + np.expm1(point[0]) * (np.log(ages) - point[1]))
