@@ -45,10 +45,10 @@ class LimitError(FtaimpError):
     """A stated limit was passed. Commands exit with 3."""
 
 
-def listing(names: Iterable[object], most: int = 8) -> str:
+def listing(names: Iterable[object], most: int = 8, separator: str = ", ") -> str:
     """Names for a message: "a, b, c and 12 more"."""
     texts = [str(name) for name in names]
-    shown = ", ".join(texts[:most])
+    shown = separator.join(texts[:most])
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
 
 

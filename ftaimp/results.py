@@ -32,7 +32,7 @@ class Result(ABC):
 
     @abstractmethod
     def _document(self) -> Record:
-        """The JSON document's own keys. Values may be arrays, infinite or NaN, and a long list an iterator."""
+        """The JSON document's own keys. Values may be arrays, NaN or, for a long list, an iterator."""
 
     def _records(self) -> Iterable[Record]:
         """The records, for a result too large to hold them all at once. The first has every key."""

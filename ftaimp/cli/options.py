@@ -90,6 +90,17 @@ model_files = together(
     ),
     reading("--rating-period", metavar="T", help="The time that a rating's probability covers (default 1y)."),
     reading("--rate-unit", metavar="UNIT", help="The unit of the rates or MTTFs, like FIT, FPMH or years."),
+    reading(
+        "--reverse",
+        type=click.Choice(["severity", "occurrence", "detection"]),
+        multiple=True,
+        help="A rating whose scale runs backwards, so that 1 is the worst. Repeatable.",
+    ),
+    reading(
+        "--rates-per",
+        type=click.Choice(["item", "mode"]),
+        help="Whether a rate is the whole item's, shared among its modes, or each mode's own.",
+    ),
     reading("--apply-coverage", is_flag=True, help="Count only the undetected share of each rate."),
     reading("--skip-bad-rows", is_flag=True, help="Leave out rows with impossible values, and list them."),
     reading(

@@ -25,7 +25,7 @@ _WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 def emit(result: Result, form: str | None, output: str | None, render: Callable[[], Iterable[str]]) -> None:
     """Print or save a result. `render` gives the blocks of the table format, without the assumptions."""
-    form = form or _TEXT_ENDINGS.get(Path(output or "").suffix.lower(), "table")
+    form = output_format(form, output)
     if form == "table":
         blocks = [*render(), bullets("Assumptions", result.assumptions)]
         blocks.append(bullets("Warnings", result.warnings) if output else "")
@@ -38,6 +38,11 @@ def emit(result: Result, form: str | None, output: str | None, render: Callable[
     else:
         show(pieces, utf8=form == "csv")
     warn(result.warnings)
+
+
+def output_format(form: str | None, output: str | None) -> str:
+    """The format asked for, or else the one that the file's ending names."""
+    return form or _TEXT_ENDINGS.get(Path(output or "").suffix.lower(), "table")
 
 
 def show(text: str | Iterable[str], *, utf8: bool = False) -> None:
@@ -82,7 +87,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns
     from rich.table import Table
     from rich.text import Text
 
-    rule = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
+    rule = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
     layout = Table(box=rule, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for index, header in enumerate(headers):
         if index in text_columns:

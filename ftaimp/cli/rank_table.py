@@ -33,7 +33,7 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
     if more := len(ranking.modes) - len(rows):
         yield f"... and {more:,} more. --limit N shows N, and --format csv gives all."
     if len(ranking.times) > 1:
-        yield f"{kind}Rank at each time, with {MEASURES[key].title} in brackets:"
+        yield f"{kind}Rank at each time, with {ranking.ranked_by} in brackets:"
         yield _over_time(ranking, rows, key)
     if ranking.spread:
         yield from _spread(ranking, ranking.spread, rows, key)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -51,15 +51,14 @@ def runs(values: IntArray, first: int) -> Iterator[tuple[int, slice]]:
 
 def freeze(function: "BCDDFunction") -> FlatBdd:
     """The arrays of a function whose manager has one variable for each input, in level order."""
-    root, variable, high, low = exported_nodes(function)
+    root, variable, high, low = _exported_nodes(function)
     return FlatBdd(variable, _literals(high), _literals(low), int(_literals(np.array([root]))[0]))
 
 
-def exported_nodes(function: Any) -> tuple[int, IntArray, IntArray, IntArray]:
+def _exported_nodes(function: "BCDDFunction") -> tuple[int, IntArray, IntArray, IntArray]:
     """The root's ID, and each node's level and the IDs of its children, from OxiDD's DDDMP export.
 
-    IDs count from 1, the terminals first. A negative one is a complement edge. Walking the nodes from
-    Python instead would be about ten times slower.
+    IDs count from 1, which is the constant. A negative one is a complement edge.
     """
     try:
         with tempfile.TemporaryDirectory(prefix="ftaimp-") as folder:
@@ -70,7 +69,7 @@ def exported_nodes(function: Any) -> tuple[int, IntArray, IntArray, IntArray]:
         raise InputError(f"A temporary file cannot be written ({error}). Free some disk space.") from None
     fields = {line.split()[0]: line.split()[1:] for line in head.splitlines()}
     levels = np.array([*map(int, fields[b".ids"]), function.manager.num_vars()], dtype=np.intp)
-    numbers = body.translate(bytes.maketrans(b"TEB.end", b"000    "))
+    numbers = body.translate(bytes.maketrans(b"T.end", b"0    "))
     _, variable, high, low = np.fromstring(numbers, dtype=np.intp, sep=" ").reshape(-1, 4).T
     return int(fields[b".rootids"][0]), levels[np.where(high == 0, -1, variable)], high, low
 

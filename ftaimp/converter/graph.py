@@ -98,7 +98,7 @@ def graph_of(model: Model, top: str, events: Sequence[str]) -> Graph:
 def polarities(gates: Mapping[int, Vote], top: int) -> set[int]:
     """The literals that can help to make the top true. `gates` stand after their arguments."""
     helping = {top}
-    for node in reversed(gates):
+    for node in reversed(list(gates)):
         for negated in (0, 1):
             if 2 * node + negated in helping:
                 helping.update(literal ^ negated for literal in gates[node].literals)

@@ -20,15 +20,16 @@ class Orders:
         self._children = {node: [x >> 1 for x in gate.literals] for node, gate in module.gates.items()}
         self._uses = Counter(child for children in self._children.values() for child in children)
 
-    def candidates(self) -> list[Callable[[], list[int]]]:
-        """The rules, to be called when needed. The first is cheap, and enough for most modules."""
+    def candidates(self) -> list[list[int]]:
+        """All the orders, with unlike ones next to each other."""
+        lightest = self.lightest_first()
         return [
-            self.lightest_first,
-            lambda: self.settled(self.lightest_first()),
-            self.heaviest_first,
-            self.fewest_new_first,
-            self.most_shared_first,
-            self.most_influential_first,
+            self.settled(lightest),
+            self.most_shared_first(),
+            self.fewest_new_first(),
+            self.heaviest_first(),
+            self.most_influential_first(),
+            lightest,
         ]
 
     def lightest_first(self) -> list[int]:

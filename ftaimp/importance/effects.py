@@ -94,7 +94,7 @@ def _fill_scattered_groups(
         logs, signs, roughs = (part[own_steps].reshape(len(group), -1) for part in (log, sign, rough))
         shares = np.nan_to_num(ratio(probabilities.failure[np.array(group) - 1], q[row]), nan=1 / len(group))
         unit = np.nan_to_num(logs.max(axis=0), neginf=0.0)
-        total = Slopes.of((shares * signs * np.exp(logs - unit)).sum(axis=0), roughs.any(axis=0))
+        total = Slopes.of((shares * signs * np.exp(logs - unit)).sum(axis=0), roughs.max(axis=0))
         slopes.log[row], slopes.sign[row], slopes.rough[row] = total.log + unit, total.sign, total.rough
 
 

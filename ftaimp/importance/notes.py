@@ -34,7 +34,7 @@ def effect_warnings(effect: EventEffects, subjects: Sequence[Subject], times: Fl
         return listing(map(format_time, times[chosen]), 3)
 
     def those(chosen: BoolArray) -> str:
-        return listing(subject.id for subject in compress(subjects, chosen.any(axis=1)))
+        return listing(subject.id for subject in compress(subjects, chosen.max(axis=1)))
 
     notes = []
     if (failed := effect.reliability < _ALL_BUT_FAILED).any():

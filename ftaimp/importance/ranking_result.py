@@ -92,7 +92,7 @@ class Ranking(Result):
 
     def _records(self) -> Iterator[Record]:
         for index in islice(range(len(self.modes)), self.limit):
-            entry = _flat(self._entry(index)) | {"exact": self.exact}
+            entry: Record = {**_flat(self._entry(index)), "exact": self.exact}
             entry["rows"] = " ".join(map(str, entry["rows"]))
             series = {name: value.tolist() for name, value in entry.items() if isinstance(value, np.ndarray)}
             for t, time in enumerate(self.times.tolist()):

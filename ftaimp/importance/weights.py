@@ -97,8 +97,8 @@ def _table(choice: str | Mapping[float, float] | Mapping[str, float]) -> dict[st
         table = {}
     if not table or "" in table or not all(0 <= weight < math.inf for weight in table.values()):
         raise InputError(
-            f'The severity weights "{choice}" cannot be read. Give cost, doubling, linear or equal, or weights '
-            "of 0 or more like 10=1000,9=300,8=100."
+            f'The severity weights "{choice}" cannot be read. Give cost, doubling, linear or equal, '
+            "or weights of 0 or more like 10=1000,9=300,8=100."
         )
     return table
 

@@ -16,6 +16,7 @@ COMMON_CAUSE_MEMBERS = 12
 TIME_POINTS = 100_000
 RESULT_VALUES = 20_000_000
 """Events × mission times in one ranking."""
+LISTED_SETS = 1_000_000
 SAMPLES = 1_000_000
-NODES = 40_000_000
+NODES = 20_000_000
 """The default node budget of a decision diagram."""

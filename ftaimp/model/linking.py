@@ -37,9 +37,8 @@ def link_to_tree(draft: Draft, modes: Sequence[Mode]) -> None:
             events.setdefault(cause, []).extend(members)
     for mode in modes:
         if linked := {cause: events[cause] for cause in mode.causes if cause in events}:
-            names = {name for cause in linked for name in targets[cause]}
-            first = min(names)
-            is_whole = len(names) == 1 and (first in draft.events or set(claims[first]) <= set(mode.causes))
+            first, *others = dict.fromkeys(name for cause in linked for name in targets[cause])
+            is_whole = not others and (first in draft.events or set(claims[first]) <= set(mode.causes))
             add_subjects(draft, mode, first if is_whole else namer.unique(mode.id), linked)
     draft.causes, draft.modes = _one_per_event_set(draft.causes), _one_per_event_set(draft.modes)
     _note_the_rest(draft, modes)
@@ -139,8 +138,8 @@ def _note_the_rest(draft: Draft, modes: Sequence[Mode]) -> None:
     described = {name for mode in draft.modes for name in mode.events}
     if unmatched := [name for name in draft.events if name not in described]:
         draft.warnings.append(
-            f"No FMEA row matches {counted(len(unmatched), 'basic event')} of the tree: {listing(unmatched)}. "
-            "Name each in an Event column to link it."
+            f"No FMEA row matches {counted(len(unmatched), 'basic event')} of the tree: "
+            f"{listing(unmatched)}. Name each in an Event column to link it."
         )
     if rated := [
         name

@@ -34,7 +34,7 @@ class Index(Generic[T]):
         self._loose.pop("", None)
 
     def find(self, name: str) -> list[T]:
-        return list(self._exact.get(name) or self._loose.get(words(name), ()))
+        return list(self._exact.get(name) or self._loose.get(words(name), {}))
 
 
 class Namer:
