@@ -28,7 +28,10 @@ def write(model: Model, losses: Notes) -> str:
         roles = [' [label="if"]', ' [label="then"]'] if gate.connective is Connective.IMPLY else []
         for i, argument in enumerate(gate.arguments):
             lines.append(f"{ids[name]} -> {ids[argument]}{roles[i] if roles else ''};")
-    settings = ['node [fontname="Helvetica", fontsize=10];', 'edge [arrowhead=none, fontname="Helvetica"];']
+    settings = [
+        'node [fontname="Helvetica", fontsize=10];',
+        'edge [arrowhead=none, fontname="Helvetica", fontsize=10];',
+    ]
     return "digraph fault_tree {\n" + "".join(f"  {line}\n" for line in [*settings, *lines]) + "}\n"
 
 

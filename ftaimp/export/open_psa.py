@@ -73,6 +73,8 @@ class _Writer:
 
     def formula(self, gate: Gate) -> Element:
         names, count = gate.arguments, len(gate.arguments)
+        if gate.connective in (Connective.ATLEAST, Connective.CARDINALITY) and len(set(names)) < count:
+            self._losses.add("SCRAM 0.16 may miscalculate the votes that repeat an argument: {}.", gate.name)
         match gate.connective:
             case Connective.AND | Connective.NAND:
                 distinct = tuple(dict.fromkeys(names))

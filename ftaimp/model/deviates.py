@@ -1,6 +1,6 @@
-"""Random deviates, as functions from uniform quantiles to samples.
+"""Random deviates, as functions from uniform quantiles, or standard normal scores, to samples.
 
-One quantile serves every mission time, so a deviate whose arguments change with time is still drawn once.
+One of those serves every mission time, so a deviate whose arguments change with time is still drawn once.
 A histogram's arguments are its lower bound, and then each bin's upper bound and entry.
 """
 
@@ -17,20 +17,22 @@ def uniform(quantiles: FloatArray, low: FloatArray, high: FloatArray) -> FloatAr
     return low + (high - low) * quantiles
 
 
-def normal(quantiles: FloatArray, mean: FloatArray, sd: FloatArray) -> FloatArray:
-    return mean + sd * _normal_score(quantiles)
+def normal(scores: FloatArray, mean: FloatArray, sd: FloatArray) -> FloatArray:
+    return mean + sd * scores
 
 
-def lognormal(quantiles: FloatArray, mu: FloatArray, sigma: FloatArray) -> FloatArray:
-    return np.exp(normal(quantiles, mu, sigma))
+def lognormal(scores: FloatArray, mu: FloatArray, sigma: FloatArray) -> FloatArray:
+    return np.exp(normal(scores, mu, sigma))
 
 
 def lognormal_by_error_factor(
-    quantiles: FloatArray, mean: FloatArray, error_factor: FloatArray, level: FloatArray
+    scores: FloatArray, mean: FloatArray, error_factor: FloatArray, level: FloatArray
 ) -> FloatArray:
     """The error factor is the quantile at `level` over the median."""
-    sigma = np.log(error_factor) / _normal_score(level)
-    return mean * lognormal(quantiles, -(sigma**2) / 2, sigma)
+    from statistics import NormalDist
+
+    sigma = np.log(error_factor) / np.vectorize(NormalDist().inv_cdf)(np.clip(level, 1e-16, 1 - 1e-16))
+    return mean * lognormal(scores, -(sigma**2) / 2, sigma)
 
 
 def gamma(quantiles: FloatArray, shape: FloatArray, scale: FloatArray) -> FloatArray:
@@ -86,12 +88,6 @@ def check_weights(*histogram: float) -> None:
     check_bins(*histogram)
     if min(histogram[2::2]) < 0 or not any(histogram[2::2]):
         raise InputError("the weights of the histogram are negative or all 0. Give weights above 0.")
-
-
-def _normal_score(quantiles: FloatArray) -> FloatArray:
-    from scipy.special import ndtri
-
-    return np.asarray(ndtri(quantiles))
 
 
 def _bounds(histogram: Sequence[FloatArray]) -> list[FloatArray]:

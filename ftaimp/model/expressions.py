@@ -128,8 +128,9 @@ def _evaluate_node(
             _possible(inputs[i].failure, rule, drawn=draws is not None and node.arguments[i].random)
         )
     if form.draw and draws:
-        quantiles = np.maximum(draws.stream(node.key).random((draws.size, 1)), 2.0**-54)
-        return _paired(form.draw(quantiles, *(value for value, _ in inputs)))
+        stream, shape = draws.stream(node.key), (draws.size, 1)
+        noise = stream.standard_normal(shape) if form.normal else stream.random(shape)
+        return _paired(form.draw(noise, *(value for value, _ in inputs)))
     return _compute(form, inputs)
 
 

@@ -39,6 +39,8 @@ class Operator:
     """Refuses arguments that do not go together."""
     draw: Callable[..., FloatArray] | None = None
     """Samples a deviate, from quantiles and the arguments."""
+    normal: bool = False
+    """Whether `draw` takes standard normal scores in place of quantiles."""
     paired: bool = False
     """Whether `function` is given the complements too."""
 
@@ -212,6 +214,7 @@ OPERATORS: dict[str, Sequence[Operator]] = {
             lambda mean, sd: mean,
             arguments=(Argument("mean"), _non_negative("standard deviation")),
             draw=deviates.normal,
+            normal=True,
         )
     ],
     "lognormal-deviate": [
@@ -219,6 +222,7 @@ OPERATORS: dict[str, Sequence[Operator]] = {
             lambda mu, sigma: np.exp(mu + sigma**2 / 2),
             arguments=(Argument("lognormal mu"), _non_negative("lognormal sigma")),
             draw=deviates.lognormal,
+            normal=True,
         ),
         Operator(
             lambda mean, error_factor, level: mean,
@@ -229,6 +233,7 @@ OPERATORS: dict[str, Sequence[Operator]] = {
             ),
             check=deviates.check_error_factor,
             draw=deviates.lognormal_by_error_factor,
+            normal=True,
         ),
     ],
     "gamma-deviate": [

@@ -1,5 +1,4 @@
 import re
-import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -34,8 +33,19 @@ from ftaimp.model.fitted import FittedParameters
 from ftaimp.model.laws import Scaled
 from ftaimp.model.standby import ColdStandby, LoadSharing, Standby
 from ftaimp.model.uncertainty import Draws
-from tests.importers.open_psa.support import TIME, at, define, enumerated, event, gate, parameter, tag, write
-from tests.support import SAMPLES, program, public_file
+from tests.importers.open_psa.support import (
+    TIME,
+    at,
+    define,
+    enumerated,
+    event,
+    gate,
+    parameter,
+    scram,
+    tag,
+    write,
+)
+from tests.support import SAMPLES, public_file
 
 TIMES = [10, 1000, 30_000]
 AWKWARD = [
@@ -97,14 +107,6 @@ def lone(law, **fields):
     return Model.of(Gate("top", "or", ["e"]), BasicEvent("e", law, **fields))
 
 
-def scram(path, hours, *flags):
-    """SCRAM's report on a file, which it must accept."""
-    command = [program("scram"), path, "--probability", "true", "--mission-time", str(hours), *flags]
-    done = subprocess.run(command, capture_output=True, timeout=60, check=False)
-    assert done.returncode == 0, done.stderr.decode()
-    return etree.fromstring(done.stdout)
-
-
 def scram_probabilities(path, hours):
     return sorted(float(top.get("probability")) for top in scram(path, hours).iter("sum-of-products"))
 
@@ -131,11 +133,17 @@ def test_converting_and_reading_again_changes_no_result(tmp_path, ending, data):
 @settings(max_examples=40)
 @given(trees(LAWS["xml"]))
 def test_scram_accepts_any_tree(tmp_path, tree):
+    """Its probability is compared too, unless a vote may have equal arguments, which SCRAM gets wrong."""
     model, top = tree
     convert(model, tmp_path / "model.xml", top_event=top)
-    assert scram_probabilities(tmp_path / "model.xml", 1000) == pytest.approx(
-        [enumerated(model, top)], abs=1e-6
-    )
+    (probability,) = scram_probabilities(tmp_path / "model.xml", 1000)
+    if not etree.parse(tmp_path / "model.xml").xpath("//atleast[gate or not]"):
+        assert probability == pytest.approx(enumerated(model, top), abs=1e-6)
+
+
+def test_a_vote_that_repeats_an_argument_warns_of_scram():
+    model = Model.of(Gate("top", "atleast", "aab", 2), BasicEvent("a", 0.1), BasicEvent("b", 0.2))
+    assert "SCRAM" in convert(model).warnings[0]
 
 
 BLOCKS = [

@@ -108,7 +108,8 @@ class Formulas:
         if kind in ("gate", "house-event"):
             hint = suggestion(name, (d.name for d in self._names.definitions.values() if d.kind == kind))
             raise scope.error(
-                element, f'the {kind} "{name}" is not defined. Define it, or add the file that does.{hint}'
+                element,
+                f'the {kind} "{name}" is not defined. Define it, or add the XML file that does.{hint}',
             )
         self.undefined.setdefault(name, scope.place(element))
         return name

@@ -1,11 +1,14 @@
 """Short ways to write Open-PSA XML, and an oracle that enumerates states."""
 
 import math
+import subprocess
 from itertools import product
 
 import numpy as np
+from lxml import etree
 
 from ftaimp.model.logic import bottom_up
+from tests.support import program
 
 TIME = "<system-mission-time/>"
 
@@ -55,6 +58,14 @@ def write(path, *definitions):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(["<opsa-mef>", *definitions, "</opsa-mef>"]), encoding="utf-8")
     return path
+
+
+def scram(path, hours, *flags):
+    """SCRAM's report on a file, which it must accept."""
+    command = [program("scram"), path, "--probability", "true", "--mission-time", str(hours), *flags]
+    done = subprocess.run(command, capture_output=True, timeout=60, check=False)
+    assert done.returncode == 0, done.stderr.decode()
+    return etree.fromstring(done.stdout)
 
 
 def at(law, time):

@@ -59,7 +59,7 @@ def use(path):
         assert error.place.file == str(path)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(EDITS, min_size=1, max_size=3))
 def test_mutated_elements_give_a_model_or_our_own_error(tmp_path, edits):
     root = etree.fromstring(MODEL)

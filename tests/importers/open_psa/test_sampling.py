@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import ftaimp
 from ftaimp.errors import InputError
 from ftaimp.model.uncertainty import Draws
-from tests.importers.open_psa.support import TIME, define, event, group, parameter, tag
+from tests.importers.open_psa.support import TIME, define, event, gate, group, parameter, scram, tag
 
 DRAWS = Draws(seed=1, block=0, size=20_000)
 SIGMA = math.log(3) / stats.norm.ppf(0.95)
@@ -96,6 +97,22 @@ def test_an_impossible_draw_becomes_the_nearest_value_and_the_model_says_so(read
     model = read(event("e", expression))
     assert (sample(model) == 0).mean() == pytest.approx(stats.norm.cdf(-1), abs=0.01)
     assert "nearest possible value" in model.assumptions[0]
+
+
+def test_the_sampled_mean_of_a_tree_agrees_with_scram(read, tmp_path):
+    rate = define("parameter", "rate", tag("lognormal-deviate", 1e-4, 3, 0.95))
+    pumps = [event(name, tag("exponential", parameter("rate"), TIME)) for name in "ab"]
+    valve = event("c", tag("lognormal-deviate", 1e-3, 3, 0.95))
+    top = gate("top", tag("or", tag("and", "a", "b"), "c"))
+    model = read(define("fault-tree", "FT", top, rate, *pumps, valve))
+    report = scram(
+        tmp_path / "tree.xml", 1000, "--uncertainty", "true", "--num-trials", "50000", "--seed", "1"
+    )
+    ours = ftaimp.rank(model, at=1000, samples=50_000, seed=1)
+    assert ours.spread.probability.mean[0] == pytest.approx(
+        float(report.find(".//mean").get("value")), rel=0.04
+    )
+    assert ours.spread.probability.mean[0] > 1.3 * ours.probability[0]
 
 
 def test_an_undefined_draw_is_an_error(read):
