@@ -61,7 +61,7 @@ def integrate(
 
 def _corners(laws: set[Law], until: float) -> tuple[FloatArray, FloatArray]:
     """The times at which a density may be infinite, and the other times at which to split."""
-    origins, splits = {0.0}, set()
+    origins, splits = {0.0}, set[float]()
     for law in laws:
         (splits if law.is_repairable else origins).update(law.breakpoints(until))
         splits.update(_steep_part(law))

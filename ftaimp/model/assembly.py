@@ -5,7 +5,7 @@ The model file and the Python builder both fill an `Assembly`, members first.
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, LimitError, Place, listing
@@ -41,8 +41,6 @@ class Assembly:
     modes: dict[str, Subject] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    arguments: set[str] = field(default_factory=set)
-    """The names that some gate uses."""
     subsystem_leaves: set[str] = field(default_factory=set)
     """The names that the events of subsystems have in their own models."""
     _topics: dict[str, list[str]] = field(default_factory=dict)
@@ -85,7 +83,6 @@ class Assembly:
         self.gates[name] = Gate(
             name, connective, tuple(arguments), at_least, at_most, label, anonymous, place
         )
-        self.arguments.update(arguments)
 
     def add_vote(self, heading: Heading, members: Sequence[str], needed: int) -> None:
         """A block that works while `needed` of its members do."""
@@ -122,9 +119,3 @@ def require_needed(needed: int, units: int) -> None:
         raise InputError("the block has no members. Give it at least one.")
     if needed not in range(1, units + 1):
         raise InputError(f"{needed:g} of {units} units cannot be needed. Give a number from 1 to {units}.")
-
-
-def overridden(event: BasicEvent, entry: BasicEvent) -> BasicEvent:
-    """An event with whatever a later entry for it gives."""
-    base = entry if entry.law else replace(event, uncertainty=entry.uncertainty or event.uncertainty)
-    return replace(base, label=entry.label or event.label, item=entry.item or event.item)

@@ -6,13 +6,15 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ftaimp.errors import LimitError
-from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
-from ftaimp.model.laws import Law, Normal, Weibull
+from ftaimp.model.arrays import BoolArray, FloatArray, IntArray, Probabilities
+from ftaimp.model.laws import Distribution, Law, Normal, Weibull
 from ftaimp.model.quadrature import LONGEST_TIME, adaptive_sums, quantiles
 
 _DEGREE = 12
 _TOLERANCE = 1e-9
-_MOST_PIECES = 2_000
+_SCIPY_NOISE = 1e-11
+"""SciPy does not promise tails with small relative errors, so its laws are held to this absolute error."""
+_MOST_PIECES = 4_000
 _NARROWEST = 1e-10
 _FAR_SCORE, _LAST_SCORE = 34.0, 39.0
 """Normal scores: beyond the first a probability is below 1e-250, and at the second it is 0."""
@@ -30,10 +32,10 @@ def sum_of_lives(first: Law, second: Law) -> Law:
 
 
 def _without_delay(law: Law) -> tuple[Law, float]:
-    if isinstance(law, Weibull | _Sum) and law.location > 0:
-        return (
-            sum_of_lives(law.first, law.second) if isinstance(law, _Sum) else replace(law, location=0.0)
-        ), (law.location)
+    if isinstance(law, _Sum):
+        return sum_of_lives(law.first, law.second) if law.location else law, law.location
+    if isinstance(law, Weibull) and law.location > 0:
+        return replace(law, location=0.0), law.location
     return law, 0.0
 
 
@@ -87,13 +89,7 @@ class _Sum(Law):
         while len(starts):
             times = np.exp(starts + width * (nodes[:, None] + 1) / 2)
             scores = self._scores(times.ravel()).reshape(times.shape)
-            series = np.polynomial.chebyshev.chebfit(nodes, scores, _DEGREE)
-            straight = (
-                (scores < -_FAR_SCORE).all(axis=0) | (scores > _FAR_SCORE).all(axis=0) | (width < _NARROWEST)
-            )
-            series[:, straight] = 0.0
-            series[:2, straight] = np.array([scores[-1] + scores[0], scores[-1] - scores[0]])[:, straight] / 2
-            fits = np.abs(series[-3:]).max(axis=0) < _TOLERANCE
+            series, fits = self._fitted(nodes, scores, width)
             pieces += [(start, width, row) for start, row in zip(starts[fits], series.T[fits], strict=True)]
             width /= 2
             starts = np.concatenate([starts[~fits], starts[~fits] + width])
@@ -107,6 +103,22 @@ class _Sum(Law):
         ]
         return columns[0], columns[1], columns[2].T
 
+    def _fitted(self, nodes: FloatArray, scores: FloatArray, width: float) -> tuple[FloatArray, BoolArray]:
+        """The series of each piece, and whether it will do. Where nothing can be resolved, it is a line."""
+        nearest = np.abs(np.clip(0.0, scores.min(axis=0), scores.max(axis=0)))
+        blur = self._noise / _SCORE.density(np.minimum(nearest, _FAR_SCORE))
+        straight = (nearest > _FAR_SCORE) | (width < _NARROWEST) | ((blur > 0.1) & (width < 2))
+        series = np.asarray(np.polynomial.chebyshev.chebfit(nodes, scores, _DEGREE), dtype=np.float64)
+        series[:, straight] = 0.0
+        series[:2, straight] = np.array([scores[-1] + scores[0], scores[-1] - scores[0]])[:, straight] / 2
+        return series, np.abs(series[-3:]).max(axis=0) < _TOLERANCE + np.minimum(blur, 0.1)
+
+    @cached_property
+    def _noise(self) -> float:
+        inherited = self.first._noise if isinstance(self.first, _Sum) else 0.0
+        foreign = any(isinstance(law, Distribution) for law in (self.first, self.second))
+        return _SCIPY_NOISE if foreign else inherited
+
     @cached_property
     def _landmarks(self) -> list[FloatArray]:
         targets = _SCORE.probabilities(_LANDMARK_SCORES)
@@ -115,7 +127,7 @@ class _Sum(Law):
     def _scores(self, times: FloatArray) -> FloatArray:
         from scipy.special import ndtri
 
-        with np.errstate(over="ignore"):
+        with np.errstate(all="ignore"):
             failure, survival = self._convolved(times)
         scores = np.where(failure < survival, ndtri(np.minimum(failure, 1)), -ndtri(np.minimum(survival, 1)))
         return np.asarray(np.clip(scores, -_LAST_SCORE, _LAST_SCORE))
@@ -136,13 +148,12 @@ class _Sum(Law):
             whole = times[owner[panel]]
             short = whole * np.exp(log_share)
             first, second = np.where(half[panel], [short, whole - short], [whole - short, short])
-            return np.asarray(
-                np.array(self.first.probabilities(first)) * (self.second.density(second) * short)
-            )
+            density = np.nan_to_num(self.second.density(second))  # Some of SciPy's are NaN far in a tail.
+            return np.asarray(np.array(self.first.probabilities(first)) * (density * short))
 
         start, stop = edges[half, owner, index], edges[half, owner, index + 1]
         sums, _ = adaptive_sums(
-            integrand, start, stop, owner, len(times), lambda size: size * _TOLERANCE / 10
+            integrand, start, stop, owner, len(times), lambda size: (size * _TOLERANCE + self._noise) / 10
         )
         sums += (
             np.array(self.first.probabilities(times)) * self.second.probabilities(times * _FRACTIONS[0])[0]

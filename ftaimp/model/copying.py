@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from ftaimp.errors import InputError, listing, suggestion
 from ftaimp.model.arrays import FloatArray, Probabilities
-from ftaimp.model.assembly import Assembly, Heading, overridden, require_needed
+from ftaimp.model.assembly import Assembly, Heading, require_needed
 from ftaimp.model.laws import Law
 from ftaimp.model.logic import BasicEvent, Connective, bottom_up
+from ftaimp.model.overrides import overridden
 from ftaimp.model.subjects import Subject
 from ftaimp.model.system import Model
 from ftaimp.model.uncertainty import Draws, Uncertainty

@@ -79,10 +79,13 @@ def _occupancy(rates: FloatArray, times: FloatArray) -> FloatArray:
     leaving = rates.sum(axis=1)
     step = 2.0 ** -math.ceil(math.log2(max(leaving.max(), 1e-150)))
     steps, rest = np.divmod(np.minimum(times, step * 1e150), step)
-    start = np.zeros((len(times), len(rates)))
-    start[:, 0] = 1.0
-    chances = _advanced(start, rates, step, rest[:, None] / step)
-    jump = _advanced(np.eye(len(rates)), rates, step, np.ones((1, 1)))
+    start = np.eye(1, len(rates))[0]
+    move = rates * step + np.diag(1 - leaving * step)
+    chances = _move_counts(rest / step, len(rates)) @ list(_after_moves(start, move))
+    weights = _move_counts(np.ones(1), len(rates))[0]
+    jump = np.zeros_like(move)
+    for weight, power in zip(weights, _after_moves(np.eye(len(rates)), move), strict=True):
+        jump += weight * power
     while steps.any():
         np.fill_diagonal(jump, np.exp(-leaving * step))  # Exact, so that squaring does not build up errors.
         settled = not jump.diagonal()[leaving > 0].any()
@@ -92,11 +95,13 @@ def _occupancy(rates: FloatArray, times: FloatArray) -> FloatArray:
     return chances
 
 
-def _advanced(chances: FloatArray, rates: FloatArray, step: float, fractions: FloatArray) -> FloatArray:
-    """The chances after a fraction of a step, by uniformisation: moves come as a Poisson process."""
-    move = rates * step + np.diag(1 - rates.sum(axis=1) * step)
-    term, total = chances, chances.copy()
-    for count in range(1, len(rates) + _EXTRA_TERMS):
-        term = term @ move * (fractions / count)
-        total += term
-    return np.asarray(total * np.exp(-fractions))
+def _move_counts(steps: FloatArray, states: int) -> FloatArray:
+    """Uniformisation: moves, some of which lead nowhere, come as a Poisson process with one per step."""
+    factors = steps[:, None] / np.arange(1, states + _EXTRA_TERMS)
+    return np.cumprod(np.column_stack([np.exp(-steps), factors]), axis=1)
+
+
+def _after_moves(chances: FloatArray, move: FloatArray) -> Iterator[FloatArray]:
+    for _ in range(len(move) + _EXTRA_TERMS):
+        yield chances
+        chances = chances @ move

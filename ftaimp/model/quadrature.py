@@ -79,7 +79,7 @@ def quantiles(law: Law, targets: Probabilities, digits: int = 15) -> FloatArray:
     """The first time at which a rising failure probability reaches each target; infinite if it never does."""
 
     def reached(times: FloatArray) -> FloatArray:
-        with np.errstate(over="ignore"):
+        with np.errstate(all="ignore"):
             failure, survival = (side.reshape(times.shape) for side in law.probabilities(times.ravel()))
         early = targets.failure[:, None] <= 0.5
         return np.where(early, failure >= targets.failure[:, None], survival <= targets.survival[:, None])

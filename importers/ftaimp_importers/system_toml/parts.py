@@ -117,7 +117,9 @@ class PartReader:
         counts = {key: entry[key].count() for key in ("units", "needed") if key in entry}
         if kind == "repeat":
             original = self._member(value)
-            return [original], partial(add_copies, original=original, **counts)
+            return [original], partial(
+                add_copies, original=original, units=counts.get("units", 1), needed=counts.get("needed")
+            )
         members = group_members([self._member(item) for item in value.one_or_more()], counts.get("units"))
         settings = {
             key: entry[key].numbers("[1.5, 3]") if key == "load_factors" else entry[key].number()

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ftaimp.errors import listing, suggestion
 from ftaimp.model import BasicEvent, Connective, Gate, Model, ReadOptions, Repairable, Source
-from ftaimp.model.assembly import Assembly, overridden
+from ftaimp.model.assembly import Assembly
 from ftaimp.model.logic import bottom_up
+from ftaimp.model.overrides import overridden
 from ftaimp_importers.system_toml.document import read_document
 from ftaimp_importers.system_toml.entries import Entry
 from ftaimp_importers.system_toml.events import REPAIR_KEYS, read_allocation, read_event
@@ -37,7 +38,9 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
             if data := read_allocation(entry):
                 assembly.allocation[name] = assembly.allocation.get(name, data).updated(data)
     _build(assembly, parts)
-    return assembly.model(_tops(files, assembly, parts))
+    tops = _tops(files, assembly)
+    _set_patterns_aside(assembly, parts, tops)
+    return assembly.model(tops)
 
 
 def _file(source: Source, options: ReadOptions) -> Entry:
@@ -94,23 +97,26 @@ def _build(assembly: Assembly, parts: Mapping[str, Part]) -> None:
                     assembly.events[member] = BasicEvent(member, overrides=True, place=part.heading.place)
             with part.entry.blamed():
                 part.build(assembly, part.heading)
-    for part in parts.values():  # A block that is there to be copied must not pass for a top event.
-        for member in part.members if part.copies_members else ():
-            if member in assembly.gates and member not in assembly.arguments:
-                assembly.gates[member] = replace(assembly.gates[member], anonymous=True)
 
 
-def _tops(files: Sequence[Entry], assembly: Assembly, parts: Mapping[str, Part]) -> tuple[str, ...]:
+def _set_patterns_aside(assembly: Assembly, parts: Mapping[str, Part], tops: Sequence[str]) -> None:
+    """What is there only to be copied is no part of the system, and must not pass for a top event."""
+    originals = [member for part in parts.values() if part.copies_members for member in part.members]
+    copied = set(bottom_up(assembly.gates, originals))
+    in_use = bottom_up(assembly.gates, [*tops, *(name for name in assembly.gates if name not in copied)])
+    for name in copied.difference(in_use):
+        if name in assembly.events:
+            assembly.events[name] = replace(assembly.events[name], basis="pattern")
+        elif assembly.gates.pop(name, None):
+            assembly.allocation.pop(name, None)
+
+
+def _tops(files: Sequence[Entry], assembly: Assembly) -> tuple[str, ...]:
     named = [entry for file in files if "top" in file for entry in file["top"].one_or_more()]
     for entry in named:
         if entry.name() not in assembly:
-            hint = suggestion(entry.name(), [*parts, *assembly.events])
             raise entry.error(
                 f'the top event "{entry.name()}" is not defined. Name a block or gate of this file; for that '
-                f"of another file, use --top-event.{hint}"
+                f"of another file, use --top-event.{suggestion(entry.name(), assembly.reserved)}"
             )
-    if named:
-        return tuple(dict.fromkeys(entry.name() for entry in named))
-    used = {member for part in parts.values() for member in part.members}
-    unused = tuple(name for name in parts if name not in used)
-    return unused if any(name in assembly.events for name in unused) else ()
+    return tuple(dict.fromkeys(entry.name() for entry in named))

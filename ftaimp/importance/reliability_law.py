@@ -1,0 +1,81 @@
+"""The top event as a failure law, and the figures that sum up a whole life."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ftaimp.converter.diagram import Diagram
+from ftaimp.importance.integration import Integral, integrate
+from ftaimp.importance.sweep import evaluate, event_probabilities, sweep
+from ftaimp.model import Law, Model
+from ftaimp.model.arrays import FloatArray, Probabilities
+from ftaimp.model.quadrature import LONGEST_TIME
+
+SURVEY_TIMES = np.concatenate([[0.0], np.logspace(-6, 14, 21), np.geomspace(1e20, LONGEST_TIME, 9)])
+_NEGLIGIBLE = 1e-13
+_CHUNK_VALUES = 1 << 23
+
+
+@dataclass(frozen=True, eq=False)
+class SystemLaw(Law):
+    """The chance that the top event holds at each time."""
+
+    model: Model
+    diagram: Diagram
+
+    @property
+    def laws(self) -> list[Law]:
+        return self.model.laws(self.diagram.events)
+
+    def probabilities(self, times: FloatArray) -> Probabilities:
+        parts = [evaluate(self.diagram, chances) for _, chances in self._chunks(times)]
+        return Probabilities(*np.concatenate(parts, axis=1))
+
+    def density(self, times: FloatArray) -> FloatArray:
+        """The sum over the events of Birnbaum importance × density."""
+        parts, laws = [], self.laws
+        for chunk, chances in self._chunks(times):
+            known = {law: law.density(chunk) for law in set(laws)}
+            densities = np.reshape([known[law] for law in laws], (len(laws), len(chunk)))
+            with np.errstate(invalid="ignore"):
+                parts.append((sweep(self.diagram, chances).birnbaum * densities).sum(axis=0))
+        return np.concatenate(parts)
+
+    def _chunks(self, times: FloatArray) -> Iterator[tuple[FloatArray, Probabilities]]:
+        width = max(1, _CHUNK_VALUES // (len(self.diagram.events) + 1))
+        for start in range(0, len(times), width):
+            chunk = times[start : start + width]
+            with np.errstate(over="ignore"):
+                chances = event_probabilities(self.model, self.diagram.events, chunk)
+            yield chunk, chances
+
+
+def mean_life(system: SystemLaw, survival: FloatArray) -> tuple[float, float, str]:
+    """∫ R dt, its error, and a word on it if it is not finite. `survival` is R at `SURVEY_TIMES`."""
+    weight = SURVEY_TIMES * survival
+    if not weight.any():
+        return 0.0, 0.0, "The MTTF is 0, because the system has failed from the start."
+    last = np.flatnonzero(weight > _NEGLIGIBLE * weight.max())[-1]
+    if last < len(SURVEY_TIMES) - 1:
+        area = integrate(
+            lambda t: system.probabilities(t).survival[None], SURVEY_TIMES[[last + 1]], system.laws
+        )
+        return area.values.item(), area.errors.item(), ""
+    if math.isclose(survival[-1], survival[-2]):
+        return (
+            math.inf,
+            0.0,
+            f"The MTTF is infinite, because with probability {survival[-1]:.4g} the system never fails.",
+        )
+    if weight[-1] > weight[-2] * (1 - 1e-9):
+        return math.inf, 0.0, "The MTTF is infinite, because the reliability falls no faster than 1/t."
+    return math.nan, 0.0, "The MTTF cannot be computed, because the reliability falls too slowly."
+
+
+def time_averages(system: SystemLaw, times: FloatArray, at_times: Probabilities) -> Integral:
+    """The means of the failure and the survival probability from 0 to each time."""
+    areas = integrate(lambda t: np.array(system.probabilities(t)), times, system.laws)
+    means = np.divide(areas.values, times, out=np.array(at_times), where=times > 1e-100)
+    return Integral(np.minimum(means, 1.0), areas.errors / np.maximum(times, 1e-100))
