@@ -1,0 +1,79 @@
+"""The classical apportionments. Each gives every part a weight, and hazards in proportion to the weights."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ftaimp.allocation.choices import SERIES_METHODS
+from ftaimp.allocation.hazards import CERTAIN, NEVER, hazard_of
+from ftaimp.allocation.problem import TIE, Outcome, Problem
+from ftaimp.errors import InputError
+from ftaimp.model.arrays import FloatArray
+
+_WEIGHT_KEYS = {"weighted": "weight", "agree": "parts", "feasibility": "ratings"}
+
+
+def apportion(problem: Problem) -> Outcome:
+    system, fixed = problem.system, problem.fixed
+    weights, held = np.where(fixed, 0.0, _weights(problem)), np.where(fixed, system.current, 0.0)
+    if not problem.meets(best := system.hazard(held)):
+        how = "with every part perfect that is not fixed" if fixed.any() else "with every part perfect"
+        raise problem.out_of_reach(best, how, "fix fewer parts" if fixed.any() else "check the house events")
+    if not weights.any():
+        shares = np.where(fixed, held, system.current)
+    elif problem.method in SERIES_METHODS:
+        rest = max(problem.goal - system.counted(held[:, None]).sum(), 0.0)
+        shares = held + rest * weights / weights.sum() / (
+            1 if system.importance is None else system.importance
+        )
+    else:
+        shares = _solved(problem, held, weights / weights.max())
+    least = least_hazards(problem.inputs.optional("max_reliability"))
+    hazards = system.current if problem.meets(problem.current) else shares
+    if (beyond := (hazards < least * (1 - TIE)) & ~(hazards >= system.current)).any():
+        problem.warnings.append(
+            f"The target of {problem.names(beyond)} is above its max_reliability. The cost method keeps "
+            "within such limits."
+        )
+    return Outcome(hazards, np.where(fixed, system.current, least), shares=shares)
+
+
+def least_hazards(max_reliabilities: Sequence[float | None]) -> FloatArray:
+    return np.array([0.0 if most is None else hazard_of(most) for most in max_reliabilities])
+
+
+def _weights(problem: Problem) -> FloatArray:
+    if problem.method == "arinc":
+        return problem.system.current
+    if problem.method not in _WEIGHT_KEYS:
+        return np.ones(len(problem.fixed))
+    key, inputs = _WEIGHT_KEYS[problem.method], problem.inputs
+    values = inputs.optional(key)
+    inputs.require(key, values, ~problem.fixed, problem.method)
+    weights = np.array([1.0 if value is None else np.prod(value) for value in values], dtype=float)
+    if (zero := (weights == 0) & ~problem.fixed).any():
+        raise InputError(
+            f'a "weight" of 0 would ask {problem.names(zero)} never to fail. Give a weight above 0.',
+            inputs.place(inputs.parts[zero.argmax()]),
+        )
+    return weights / weights.max() if weights.any() else weights
+
+
+def _solved(problem: Problem, held: FloatArray, weights: FloatArray) -> FloatArray:
+    """The multiple of the weights at which the system just meets the goal."""
+    from scipy.optimize import brentq
+
+    def hazards(log_multiple: float) -> FloatArray:
+        return held + np.minimum(math.exp(log_multiple) * weights, CERTAIN)
+
+    def excess(log_multiple: float) -> float:
+        reached = min(max(problem.system.hazard(hazards(log_multiple)), NEVER), CERTAIN)
+        return math.log(reached / max(problem.goal, NEVER))
+
+    low, high = math.log(NEVER), -math.log(NEVER)
+    if excess(low) >= 0:
+        return held
+    if excess(high) <= 0:
+        return hazards(high)
+    return hazards(brentq(excess, low, high, xtol=1e-15, maxiter=500) - TIE / 10)

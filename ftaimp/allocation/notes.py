@@ -1,0 +1,63 @@
+"""What an allocation assumed, and what the user should know of it, whatever its method."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ftaimp.allocation.choices import APPORTIONMENTS
+from ftaimp.allocation.hazards import reliability_of
+from ftaimp.allocation.present import Mission
+from ftaimp.allocation.problem import Outcome, Problem
+from ftaimp.errors import listing
+from ftaimp.importance.notes import event_assumptions
+from ftaimp.model import Exponential, Repairable
+from ftaimp.model.draft import row_numbers
+from ftaimp.results import format_number
+
+
+def general_assumptions(problem: Problem, missions: Sequence[Mission]) -> list[str]:
+    model, system = problem.inputs.model, problem.system
+    events = dict.fromkeys(name for part in system.parts for name in part.subject.events)
+    notes = event_assumptions(model, [name for name in events if model.events[name].law is not None])
+    if problem.fixed.any():
+        notes.append(f"No change is made to what is fixed: {problem.names(problem.fixed)}.")
+    constant = [
+        m.part.structure is None and all(isinstance(law, Exponential | Repairable) for law in m.laws)
+        for m in missions
+    ]
+    if not all(constant) and problem.method != "repairable":
+        notes.append("A rate is the constant one that gives the same reliability at the mission time.")
+    if any(scattered := [node is None for node in system.nodes]):
+        notes.append(
+            f"The events of {problem.names(scattered)} do not act as one independent unit. All the hazards "
+            "within each change by one factor, from today's values or else from equal ones."
+        )
+    if system.is_shared.any():
+        shared = dict.fromkeys(system.diagram.events[event] for event in system.event[system.is_shared])
+        notes.append(f"An event of several parts follows the strictest of their targets: {listing(shared)}.")
+    return notes
+
+
+def general_warnings(
+    problem: Problem, missions: Sequence[Mission], outcome: Outcome, time: float
+) -> list[str]:
+    model, system, notes = problem.inputs.model, problem.system, problem.inputs.warnings()
+    if model.unranked:
+        notes.append(
+            "Some rows are no part of the system, and get no share of the goal: "
+            f"{row_numbers(entry.row for entry in model.unranked)}. ftaimp check says why."
+        )
+    if problem.method in APPORTIONMENTS and 0 < (unknown := np.isnan(system.current)).sum() < len(unknown):
+        notes.append(f"Today's reliability of {problem.names(unknown)} is unknown, and so is the system's.")
+    stretch = np.array([time / mission.time for mission in missions])
+    if (stretch < 1).any():
+        notes.append(f"The operating_time of {problem.names(stretch < 1)} is longer than the mission.")
+    if system.importance is not None and ((system.importance < 1) | (stretch != 1)).any():
+        plain = replace(system, importance=None).hazard(outcome.hazards * stretch)
+        notes.append(
+            "The achieved reliability rests on AGREE's importance and operating times. If every part ran at "
+            "its rate for the whole mission, and each failure failed the system, it would be "
+            f"{format_number(reliability_of(plain), 6)}."
+        )
+    return notes
