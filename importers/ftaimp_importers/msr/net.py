@@ -66,9 +66,13 @@ def _find_owners(root: Element, faults: dict[str, Fault], language: str) -> None
     elements = {element: _name(element, language) for element in root.iter("FM-STRUCTURE-ELEMENT")}
     owners = {owner.get("ID"): owner for owner in root.iter("FM-FUNCTION", "FM-CHARACTERISTIC")}
     namesakes = Counter(elements.values())
+    by_id = {element.get("ID"): name for element, name in elements.items()}
+    for element, name in elements.items():  # A step often has the name of the process above it.
+        parts = _references(element, "FM-SE-DECOMPOSITION/FM-STRUCTURE-ELEMENT-REF")
+        namesakes[name] -= any(by_id.get(part) == name for part in parts)
     items: dict[str | None, str] = {}
     for element, name in elements.items():
-        item = name if namesakes[name] == 1 else f"{name} [{element.get('ID')}]"
+        item = name if namesakes[name] <= 1 else f"{name} [{element.get('ID')}]"
         for path in ("*/FM-FUNCTION-REF", "*/FM-CHARACTERISTIC-REF"):
             for owned in _references(element, path):
                 items.setdefault(owned, item)

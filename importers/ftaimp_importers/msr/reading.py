@@ -112,7 +112,8 @@ class _Reader:
                 explained.add(fault)
         if twice := [fault.name for fault in rated if fault in explained]:
             self.assumptions.append(
-                f"Where both a fault and its causes have an occurrence rating, the causes count: {listing(twice)}."
+                "Where a fault and its causes all have occurrence ratings, only the causes count: "
+                f"{listing(twice)}."
             )
         return rated.keys() - explained
 
@@ -157,8 +158,8 @@ class _Reader:
         highest = max((rating for rated in self.ratings.values() for rating in rated.values()), default=10)
         if self.options.scale is None and highest <= _SHORT_SCALE:
             self.warnings.append(
-                f"No rating in {self.source.name} is above {highest:g}, yet the scales were taken to run to 10. "
-                "If they are shorter, give --scale."
+                f"No rating in {self.source.name} is above {highest:g}, yet the scales were taken to run "
+                "to 10. If they are shorter, give --scale."
             )
 
 
@@ -180,11 +181,10 @@ def _chains(faults: list[Fault], rated_ends: set[Fault]) -> Iterator[_Chain]:
 
 def _cause_names(chains: list[_Chain]) -> dict[Fault, str]:
     """Two faults are two events even if they read alike, so those under one mode get their IDs added."""
-    alike: dict[tuple[str, ...], set[Fault]] = {}
+    alike: dict[tuple[Fault, str], set[Fault]] = {}
     for _, mode, cause in chains:
         if cause:
-            key = (mode.item or mode.function, mode.name, cause.name)
-            alike.setdefault(tuple(map(plain, key)), set()).add(cause)
+            alike.setdefault((mode, plain(cause.name)), set()).add(cause)
     names = {cause: cause.name for group in alike.values() for cause in group}
     return names | {c: f"{c.name} [{c.id}]" for group in alike.values() if len(group) > 1 for c in group}
 

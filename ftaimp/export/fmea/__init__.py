@@ -1,0 +1,1 @@
+"""Writes results back into the FMEA that they came from."""

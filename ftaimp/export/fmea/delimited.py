@@ -1,0 +1,96 @@
+"""Adds results to a CSV or TSV file. Every field of the user's stays as it was typed, quotes and all."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+from ftaimp.export.fmea.columns import Column, Form, Value, meaning
+from ftaimp.export.fmea.xlsx_cells import LONGEST_TEXT
+from ftaimp.export.tables import csv_text
+from ftaimp.model import Worksheet
+from ftaimp.model.worksheet import TextFormat
+
+_MARK = "\ufeff"
+
+
+def notes_column(sentences: Iterable[str], rows: int) -> Column:
+    """The sentences in the first row's cell. What is too long for one cell goes on in the next rows."""
+    text, size = " ".join(sentences), LONGEST_TEXT // 2
+    return Column("assumptions", Form.TEXT, [text[size * row : size * (row + 1)] for row in range(rows)])
+
+
+def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -> Iterator[bytes]:
+    """The file with the columns after its table, or in place of those of an earlier export."""
+    form = worksheet.text_format or TextFormat()
+    text = data.decode(form.encoding)
+    body = text.lstrip(_MARK).split("\n" if form.newline != "\r" else "\r", form.skipped_lines)[-1]
+    head, body = text[: len(text) - len(body)], body.rstrip("\x00\x1a")
+    records = list(_records(body, form.delimiter))
+    top, bottom = min(worksheet.header_rows), max(worksheet.header_rows)
+    headers = [fields for fields, _ in records[top - 1 : bottom]]
+    ours = {i for fields in headers for i, field in enumerate(fields) if meaning(field.strip(' "'))}
+    content = max(_filled_width(fields) for fields, _ in records[top - 1 :])
+    start = min(ours, default=min(content, max(map(len, headers))))
+    indexes = {row.row: index for index, row in enumerate(worksheet.rows)}
+
+    def lines() -> Iterator[str]:
+        yield head
+        for number, (fields, ending) in enumerate(records, 1):
+            values: list[Value] = [None] * len(columns)
+            if number == bottom:
+                values = [column.header for column in columns]
+            elif number in indexes:
+                values = [column.values[indexes[number]] for column in columns]
+            if (len(fields) >= start and fields != [""]) or number == bottom or number in indexes:
+                before = fields[:start] + [""] * (start - len(fields))
+                after = [
+                    f for i, f in enumerate(fields[start:], start) if i not in ours or (number < top and f)
+                ]
+                fields = [*before, *(_field(value, form) for value in values), *after]
+            yield form.delimiter.join(fields) + ending
+        yield text[len(head) + len(body) :]
+
+    return _encoded(lines(), form)
+
+
+def table(headers: Sequence[str], columns: Sequence[Column], form: TextFormat) -> Iterator[bytes]:
+    """A new file with one header row."""
+    records = chain([headers], zip(*(column.values for column in columns), strict=True))
+    lines = (
+        form.delimiter.join(_field(value, form) for value in record) + form.newline for record in records
+    )
+    return _encoded(chain([_MARK * form.byte_order_mark], lines), form)
+
+
+def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], str]]:
+    """The fields of each record as they are written, and its line ending. A blank line is a record."""
+    separator = re.escape(delimiter)
+    padding = "" if delimiter == " " else " *+"
+    field = re.compile(rf'((?:{padding}"(?:[^"]++|"")*+")?[^{separator}\r\n]*+)({separator}|\r\n|\r|\n|\Z)')
+    fields: list[str] = []
+    for match in field.finditer(text):
+        fields.append(match[1])
+        if match[2] != delimiter:
+            yield fields, match[2]
+            fields = []
+            if match.end() == len(text):
+                return
+
+
+def _filled_width(fields: Sequence[str]) -> int:
+    return next((width for width in range(len(fields), 0, -1) if fields[width - 1].strip(' "')), 0)
+
+
+def _field(value: Value, form: TextFormat) -> str:
+    if value is None:
+        return ""
+    text = csv_text(value) if isinstance(value, str) else f"{value:.15g}".replace(".", form.decimal_mark)
+    is_plain = not any(mark in text for mark in (form.delimiter, '"', "\n")) and not (
+        isinstance(value, str) and re.search("[,;\t|]", text)
+    )
+    return text if is_plain else '"{}"'.format(text.replace('"', '""'))
+
+
+def _encoded(lines: Iterable[str], form: TextFormat) -> Iterator[bytes]:
+    return codecs.iterencode(lines, form.encoding, "backslashreplace")

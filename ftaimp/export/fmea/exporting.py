@@ -1,0 +1,203 @@
+"""Gives the user's FMEA back with the results added."""
+
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from ftaimp.allocation.result import Allocation
+from ftaimp.errors import FtaimpError, InputError, Place, counted, listing
+from ftaimp.export.files import atomic_file
+from ftaimp.export.fmea import delimited, destination, flat, msr, ods, xlsx
+from ftaimp.export.fmea.columns import Column, shown_measures
+from ftaimp.export.fmea.package import Package
+from ftaimp.export.fmea.row_results import Findings, row_columns
+from ftaimp.export.fmea.summary import Line, Page, notes, ranking_page, sentences, table, widths
+from ftaimp.importance.ranking_result import Ranking
+from ftaimp.model import Model, Worksheet
+from ftaimp.model.worksheet import RESULT_PREFIX, TextFormat
+from ftaimp.results import Record, Result
+
+_RANKING_SHEET = f"{RESULT_PREFIX}ranking"
+_LONGEST_SHEET_NAME = 31
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Export(Result):
+    """What `export_fmea` wrote."""
+
+    path: str
+    columns: tuple[str, ...]
+    """The headers of the results."""
+    rows: int
+    unranked_rows: int
+    """How many of the rows got a reason in place of results."""
+    ranking_sheet: str | None
+    """The name of the added sheet, in a workbook."""
+
+    def summary(self) -> str:
+        text = f"Wrote {self.path}, with results for {counted(self.rows - self.unranked_rows, 'row')}"
+        if self.unranked_rows:
+            text += f" and the reason why there are none for {self.unranked_rows:,} more"
+        return text + (f'. The sheet "{self.ranking_sheet}" has the ranking.' if self.ranking_sheet else ".")
+
+    def to_records(self) -> list[Record]:
+        return [{"column": header} for header in self.columns]
+
+    def _document(self) -> Record:
+        names = ("path", "columns", "rows", "unranked_rows", "ranking_sheet")
+        return {name: getattr(self, name) for name in names}
+
+
+def export_fmea(
+    model: Model,
+    ranking: Ranking,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    allocation: Allocation | None = None,
+    measures: Iterable[str] = (),
+    flat: bool = False,
+    in_place: bool = False,
+) -> Export:
+    """Write the model's FMEA to `path`, with the results of its `ranking` beside each row.
+
+    `measures` adds to the usual ones. `flat` writes a plain table in place of the user's own layout.
+    Only `in_place` lets the FMEA itself be replaced, and then `path` may be left out.
+    """
+    used = [sheet for sheet in model.worksheets if sheet.used]
+    if not used:
+        raise InputError(
+            "there is no FMEA to add results to. Name one, or use ftaimp rank -o FILE.csv.", model.place
+        )
+    if flat and in_place:
+        raise InputError("A flat table would replace the FMEA and lose its layout. Give -o, not --in-place.")
+    target = destination.target_of(model, used[0].file, path, in_place=in_place)
+    also = [measures] if isinstance(measures, str) else measures
+    findings = Findings(model, ranking, shown_measures(ranking, also), allocation)
+    written = used if flat else used[:1]
+    columns = row_columns(findings, written)
+    warnings: list[str] = []
+    if flat:
+        sheet = _write_flat(findings, written, columns, target)
+    else:
+        sheet, warnings = _write_back(findings, used[0], columns, target)
+    if others := [other.file for other in used[len(written) :]]:
+        warnings.append(
+            f"Only {used[0].file} got results. For {listing(others)}, export again with it named first."
+        )
+    ranked = {row for mode in ranking.modes for row in mode.rows}
+    rows = [row for worksheet in written for row in worksheet.rows]
+    noted = notes(findings)
+    return Export(
+        path=target,
+        columns=tuple(column.header for column in columns),
+        rows=len(rows),
+        unranked_rows=sum(row not in ranked for row in rows),
+        ranking_sheet=sheet,
+        assumptions=tuple(noted["Assumptions"]),
+        warnings=tuple(dict.fromkeys([*noted["Warnings"], *warnings])),
+    )
+
+
+def _write_back(
+    findings: Findings, worksheet: Worksheet, columns: Sequence[Column], target: str
+) -> tuple[str | None, list[str]]:
+    """Returns the name of the added sheet, if any, and the warnings."""
+    data = destination.original(findings.model, worksheet)
+    with _damage_named(worksheet.file):
+        if worksheet.kind in ("csv", "msr"):
+            destination.check_ending(target, worksheet.kind, worksheet.file)
+            if worksheet.kind == "csv":
+                noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
+                _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
+            else:
+                _write(
+                    target,
+                    msr.with_results(data, worksheet, columns, findings.ranking.level, sentences(findings)),
+                )
+            return None, []
+        page = ranking_page(_sheet_name(findings.model, worksheet), findings)
+        package, warnings = _edited_workbook(data, worksheet, columns, page, target)
+        with atomic_file(target) as file:
+            package.write(file)
+    return page.name, warnings
+
+
+def _edited_workbook(
+    data: bytes, worksheet: Worksheet, columns: Sequence[Column], page: Page, target: str
+) -> tuple[Package, list[str]]:
+    warnings = []
+    if worksheet.kind == "xls":
+        from ftaimp.export.fmea import xls
+
+        data, warnings = xls.as_xlsx(data), [xls.NOTICE]
+    package = Package(data)
+    if any(part.startswith(("_xmlsignatures/", "meta-inf/documentsignatures")) for part in package):
+        warnings.append("The workbook's digital signature does not cover the results. Sign it again.")
+    if worksheet.kind == "ods":
+        destination.check_ending(target, "ods", worksheet.file)
+        return package, warnings + ods.add_results(package, worksheet, columns, page)
+    workbook = xlsx.Workbook(package, worksheet.file)
+    destination.check_ending(target, "xlsm" if workbook.has_macros else worksheet.kind, worksheet.file)
+    warnings += workbook.add_columns(worksheet, columns)
+    workbook.put_page(page)
+    return package, warnings
+
+
+def _write_flat(
+    findings: Findings, worksheets: Sequence[Worksheet], results: Sequence[Column], target: str
+) -> str | None:
+    """Returns the name of the added sheet, if any."""
+    ending = destination.flat_ending(target)
+    own = flat.fmea_columns(findings.model, worksheets)
+    if ending != ".xlsx":
+        results = [*results, delimited.notes_column(sentences(findings), len(results[0].values))]
+    headers = [*(column.title for column in own), *(column.header for column in results)]
+    columns = [*own, *results]
+    if ending != ".xlsx":
+        form = worksheets[0].text_format or TextFormat(byte_order_mark=True)  # Excel needs the mark.
+        _write(
+            target,
+            delimited.table(headers, columns, replace(form, delimiter="\t") if ending == ".tsv" else form),
+        )
+        return None
+    package = Package(flat.blank_workbook())
+    workbook = xlsx.Workbook(package, target)
+    workbook.put_page(Page(flat.SHEET, widths(columns), [Line("header", headers), *table(columns)[1:]]))
+    workbook.put_page(ranking_page(_RANKING_SHEET, findings))
+    with atomic_file(target) as file:
+        package.write(file)
+    return _RANKING_SHEET
+
+
+def _write(target: str, pieces: Iterable[bytes]) -> None:
+    with atomic_file(target) as file:
+        file.writelines(pieces)
+
+
+def _sheet_name(model: Model, worksheet: Worksheet) -> str:
+    """In a workbook of several FMEAs, each gets its own ranking."""
+    if sum(sheet.file == worksheet.file for sheet in model.worksheets) == 1:
+        return _RANKING_SHEET
+    name = f"{RESULT_PREFIX}{worksheet.sheet}"
+    if len(name.encode("utf-16-le")) <= 2 * _LONGEST_SHEET_NAME:
+        return name
+    return (
+        f"{name.encode('utf-16-le')[:48].decode('utf-16-le', 'ignore')} {zlib.crc32(name.encode()) % 10**6}"
+    )
+
+
+@contextmanager
+def _damage_named(file: str) -> Iterator[None]:
+    """Damage in a part that reading passes over shows as almost any error of zipfile, xlrd or our own."""
+    try:
+        yield
+    except (FtaimpError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"results cannot be added, as a part of the file is damaged ({error}). Save it again from the "
+            "program that made it, or use --flat.",
+            Place(file),
+        ) from error

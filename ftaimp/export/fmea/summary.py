@@ -1,0 +1,201 @@
+"""The sheet that is added to a workbook, and the sentences that go with the numbers in every format."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Literal, NamedTuple
+
+from ftaimp.errors import counted, listing
+from ftaimp.export.fmea.columns import (
+    Column,
+    Form,
+    Value,
+    cell_values,
+    rpn_columns,
+    target_columns,
+    time_columns,
+)
+from ftaimp.export.fmea.row_results import Findings
+from ftaimp.importance.measures import MEASURES, SYMBOLS
+from ftaimp.importance.ranking_result import Ranking
+from ftaimp.model.times import format_time
+from ftaimp.results import format_number
+from ftaimp.version import __version__
+
+_LINE_POINTS = 15
+_PROSE_COLUMNS = 9
+_NUMBER_WIDTH = 14
+
+
+class Line(NamedTuple):
+    """A row of a page. A title, a heading or a sentence is one text that runs across several columns."""
+
+    kind: Literal["title", "heading", "sentence", "header", "values"]
+    values: Sequence[Value]
+    forms: Sequence[Form] = ()
+
+    @property
+    def looks(self) -> Sequence[str]:
+        """What decides the style of each cell."""
+        return self.forms or [str(self.kind)] * len(self.values)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A whole sheet of ours. Widths are in characters."""
+
+    name: str
+    widths: Sequence[float]
+    lines: Sequence[Line]
+
+    @property
+    def prose_columns(self) -> int:
+        return min(_PROSE_COLUMNS, len(self.widths))
+
+    def height(self, line: Line) -> float | None:
+        """In points, for a line that wraps; no spreadsheet fits a merged cell's row by itself."""
+        if line.kind == "header":
+            return 3 * _LINE_POINTS
+        if line.kind == "sentence":
+            lines = math.ceil(1.1 * len(str(line.values[0])) / sum(self.widths[: self.prose_columns]))
+            return min(400, max(1, lines) * _LINE_POINTS)
+        return None
+
+
+def notes(findings: Findings) -> dict[str, list[str]]:
+    """What a reader of the numbers has to know, under its headings."""
+    results = [findings.ranking, *filter(None, [findings.allocation])]
+    return {
+        "Warnings": list(dict.fromkeys(text for result in results for text in result.warnings)),
+        "Assumptions": list(dict.fromkeys(text for result in results for text in result.assumptions)),
+        "Formulas": list(_formulas(findings)),
+        "Inputs": [
+            *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in findings.model.inputs),
+            f"Computed by ftaimp {__version__}. After any change to the inputs, export again.",
+        ],
+    }
+
+
+def sentences(findings: Findings) -> list[str]:
+    """The answer and the notes, for a format that has no room for a sheet of their own."""
+    texts = _answers(findings)
+    for heading, entries in notes(findings).items():
+        texts += [f"{heading}: {text}" for text in entries[:1]] + entries[1:]
+    return texts
+
+
+def ranking_page(name: str, findings: Findings) -> Page:
+    ranking = findings.ranking
+    columns = _ranking_columns(findings)
+    noted = notes(findings)
+    counts = (
+        f"{counted(len(noted['Assumptions']), 'assumption')} and {counted(len(noted['Warnings']), 'warning')}"
+    )
+    kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
+    lines = [
+        Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
+        *_prose(
+            [*_answers(findings), f"Read the {counts} below the tables before you rely on these numbers."]
+        ),
+        Line("values", []),
+        *table(columns),
+        *_section("System", table(_system_columns(ranking))),
+    ]
+    if findings.allocation:
+        names, *targets = target_columns(findings.allocation)
+        ids = Column("ID", Form.TEXT, [item.id for item in findings.allocation.items])
+        numbers = Column("No.", Form.GENERAL, range(1, len(ids.values) + 1))
+        lines += _section("Targets", table([numbers, ids, names, *targets]))
+    lines += _section(
+        "Not ranked",
+        _prose(
+            f"Row {e.row.row} of {PurePath(e.row.place.file).name} ({e.row.mode}) {e.reason}."
+            for e in ranking.unranked
+        ),
+    )
+    cut_sets = (
+        f"Probability {format_number(p)}: {', '.join(names)}" for names, p in ranking.leading_cut_sets
+    )
+    lines += _section("Leading cut sets", _prose(cut_sets))
+    for heading, texts in noted.items():
+        lines += _section(heading, _prose(texts))
+    return Page(name, widths(columns), lines)
+
+
+def table(columns: Sequence[Column]) -> list[Line]:
+    forms = [column.form for column in columns]
+    headers = [column.title[:1].upper() + column.title[1:] for column in columns]
+    rows = zip(*(column.values for column in columns), strict=True)
+    return [Line("header", headers), *(Line("values", values, forms) for values in rows)]
+
+
+def widths(columns: Sequence[Column]) -> list[float]:
+    return [
+        min(50, max([_NUMBER_WIDTH, *(len(str(value or "")) + 2 for value in column.values)]))
+        if column.form is Form.TEXT
+        else _NUMBER_WIDTH
+        for column in columns
+    ]
+
+
+def _section(heading: str, lines: Sequence[Line]) -> list[Line]:
+    return [Line("values", []), Line("heading", [heading]), *lines] if lines else []
+
+
+def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
+    return [Line("sentence", [text]) for text in texts]
+
+
+def _answers(findings: Findings) -> list[str]:
+    return [result.summary() for result in (findings.ranking, findings.allocation) if result]
+
+
+def _ranking_columns(findings: Findings) -> list[Column]:
+    """The longest time, by which the modes are sorted, comes first."""
+    ranking, modes = findings.ranking, findings.ranking.modes
+    times = dict.fromkeys([ranking.longest, *range(len(ranking.times))])
+    rank, *results = (column for t in times for column in time_columns(ranking, findings.measures, t))
+    return [
+        rank,
+        Column("ID", Form.TEXT, [mode.id for mode in modes]),
+        Column(ranking.level, Form.TEXT, [mode.full_name for mode in modes]),
+        *results,
+        *rpn_columns(ranking),
+        Column("severity weight", Form.GENERAL, cell_values(ranking.weights)),
+        Column("basis", Form.TEXT, ranking.bases),
+        Column("FMEA rows", Form.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
+    ]
+
+
+def _system_columns(ranking: Ranking) -> list[Column]:
+    down, up = (
+        ("unavailability", "availability") if ranking.repairable else ("failure probability", "reliability")
+    )
+    series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
+    if ranking.spread:
+        series |= {f"sampled {part}": values for part, values in ranking.spread.probability._asdict().items()}
+    return [
+        Column("time (h)", Form.GENERAL, cell_values(ranking.times)),
+        Column(up, Form.GENERAL, cell_values(ranking.reliability)),
+        *(Column(title, Form.SCIENTIFIC, cell_values(v)) for title, v in series.items() if v is not None),
+    ]
+
+
+def _formulas(findings: Findings) -> Iterator[str]:
+    ranking = findings.ranking
+    yield f"{SYMBOLS}."
+    yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in findings.measures)
+    yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
+    yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."
+    if any(ranking.rpn_ranks):
+        yield "Moved = RPN rank - rank: a positive number means that RPN underrates it."
+    periods = {format_time(sheet.rating_period) for sheet in findings.model.worksheets if sheet.used}
+    yield (
+        "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest to "
+        f"the probability of the row's own cause over {listing(sorted(periods))}, at the mission's average rate."
+    )
+    if spread := ranking.spread:
+        yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."
+    if allocation := findings.allocation:
+        yield f'A target is that of the whole {allocation.level} under "target for", not that of each row.'
