@@ -1,0 +1,109 @@
+"""Importance as areas: the tableau chart."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
+
+from ftaimp.errors import InputError, counted
+from ftaimp.export.plots.canvas import FAINT, SMALL, axes_for, entitle, size_in_points
+from ftaimp.export.plots.lettering import literally
+from ftaimp.export.plots.measure import Measure, check_limit, column_at, name_of, rating_note
+from ftaimp.export.plots.shading import shade_by_reliability
+from ftaimp.export.plots.wrapping import width_of, wrap
+from ftaimp.importance.ranking_result import Ranking
+from ftaimp.model.arrays import BoolArray
+from ftaimp.model.times import Time
+
+_PADDING = 3
+_SMALLEST_TILE = 0.001
+
+
+def plot_importance_area(
+    ranking: Ranking,
+    ax: Axes | None = None,
+    *,
+    measure: str | None = None,
+    at: Time | None = None,
+    limit: int = 40,
+) -> Axes:
+    """A tile for each leading mode, with its importance as the area. The other modes share one tile."""
+    check_limit(limit)
+    shown, column = Measure.of(ranking, measure), column_at(ranking, at)
+    values, order = shown.values[:, column], shown.order(column)
+    drawn = order[has_area(shown, column)[order]]
+    if not drawn.size:
+        raise InputError(
+            f"No {ranking.level} has a {shown.key} above 0 to draw. Choose another measure or time."
+        )
+    shares = values[drawn] / values[drawn].sum()
+    count = min(limit, max(1, int((shares >= _SMALLEST_TILE).sum())))
+    modes, others = drawn[:count], drawn[count:]
+    ax = axes_for(ax)
+    colours = shade_by_reliability(ax, ranking, modes, column).tolist()
+    areas, texts = shares[:count].tolist(), [(name_of(ranking, mode), values[mode]) for mode in modes]
+    if others.size:
+        areas.append(shares[count:].sum())
+        colours.append(to_rgba(FAINT))
+        texts.append((counted(len(others), f"other {ranking.level}"), values[others].sum()))
+    width, height = size_in_points(ax)
+    for tile, colour, (name, value) in zip(_tiles(areas, width, height), colours, texts, strict=True):
+        tile.set(facecolor=colour, edgecolor="white", linewidth=1)
+        ax.add_patch(tile)
+        _write(ax, tile, name, shown.format(value), colour)
+    ax.set(xlim=(0, width), ylim=(height, 0), xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+    undrawn = int((np.isinf(values) | (values < 0)).sum())
+    note = f"Left out, as negative or infinite: {counted(undrawn, ranking.level)}." if undrawn else ""
+    return entitle(ax, f"{shown.heading(column)}, as area", [note, rating_note(ranking)])
+
+
+def has_area(measure: Measure, column: int) -> BoolArray:
+    values = measure.values[:, column]
+    return np.isfinite(values) & (values > 0)
+
+
+def _tiles(shares: Sequence[float], width: float, height: float) -> Iterator[Rectangle]:
+    """A squarified treemap: a strip along the shorter side takes tiles for as long as they get squarer."""
+    areas = [max(share, 1e-9) * width * height for share in shares]
+    x = y = 0.0
+    while areas:
+        side = max(min(width - x, height - y), 1e-9)
+        count = 1
+        while count < len(areas) and _oblongness(areas[: count + 1], side) <= _oblongness(
+            areas[:count], side
+        ):
+            count += 1
+        strip, areas = areas[:count], areas[count:]
+        depth, along, upright = sum(strip) / side, 0.0, width - x >= height - y
+        for length in (area / depth for area in strip):
+            yield (
+                Rectangle((x, y + along), depth, length)
+                if upright
+                else Rectangle((x + along, y), length, depth)
+            )
+            along += length
+        x, y = (x + depth, y) if upright else (x, y + depth)
+
+
+def _oblongness(strip: Sequence[float], side: float) -> float:
+    square = (sum(strip) / side) ** 2
+    return max(max(strip) / square, square / min(strip))
+
+
+def _write(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[float]) -> None:
+    """Write the name and the value in a tile, or as much as it has room for."""
+    ems = (tile.get_width() - 2 * _PADDING) / SMALL
+    room = int((tile.get_height() - 2 * _PADDING) / (1.2 * SMALL))
+    if room < 1 or ems < width_of(value):
+        return
+    lines = wrap(name, ems, min(room - 1, 5)) if room > 1 and ems >= 4.5 else []
+    text = "\n".join([*lines, value])
+    is_dark = np.dot(colour[:3], (0.3, 0.59, 0.11)) < 0.47
+    x, y = tile.get_x() + _PADDING, tile.get_y() + _PADDING
+    label = ax.text(
+        x, y, text, va="top", size=SMALL, color="white" if is_dark else "black", **literally(text)
+    )
+    label.set(clip_path=tile, clip_on=True, in_layout=False)

@@ -1,0 +1,92 @@
+"""One measure of a ranking, as the plots and the report show it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ftaimp.errors import InputError, listing
+from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
+from ftaimp.importance.ranking_result import Ranking
+from ftaimp.model.arrays import FloatArray, IntArray
+from ftaimp.model.times import Time, format_time, parse_time
+from ftaimp.results import format_number, format_share
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Arrays have a row per mode and a column per time, as in the ranking."""
+
+    ranking: Ranking
+    key: str
+
+    @classmethod
+    def of(cls, ranking: Ranking, name: str | None = None) -> "Measure":
+        """The measure of this name, or else the one that orders the ranking."""
+        key = measure_named(name or ranking.ranked_by)
+        if key != "rpn" and key not in ranking.measures:
+            raise InputError(f'The ranking does not hold {key}. Rank with measures=["{key}"].')
+        return cls(ranking, key)
+
+    @property
+    def title(self) -> str:
+        return MEASURES[self.key].title
+
+    @cached_property
+    def values(self) -> FloatArray:
+        if self.key != "rpn":
+            return self.ranking.measures[self.key]
+        rpns = np.array([mode.rpn for mode in self.ranking.modes], dtype=float)
+        return np.broadcast_to(rpns[:, None], self.ranking.rank.shape)
+
+    @cached_property
+    def ranks(self) -> IntArray:
+        return (
+            self.ranking.rank if self.key == measure_named(self.ranking.ranked_by) else ranks_of(self.values)
+        )
+
+    def order(self, column: int) -> IntArray:
+        """The modes from first to last at one time."""
+        return np.argsort(self.ranks[:, column], kind="stable")
+
+    def format(self, value: float) -> str:
+        if self.key == "risk_share":
+            return format_share(value)
+        return format_number(value, 7 if self.key == "rpn" else 3)
+
+    def heading(self, column: int) -> str:
+        """Such as "Risk share at 500 h"."""
+        return marked(self.ranking, f"{self.title} at {format_time(self.ranking.times[column])}")
+
+
+def column_at(ranking: Ranking, at: Time | None) -> int:
+    """The column of one of the ranking's times, or else of the longest."""
+    if at is None:
+        return ranking.longest
+    columns = np.flatnonzero(np.isclose(ranking.times, parse_time(at), rtol=1e-9, atol=0))
+    if not columns.size:
+        times = listing(map(format_time, ranking.times))
+        raise InputError(f"The ranking does not hold the time {at}. Choose from {times}, or rank again.")
+    return int(columns[0])
+
+
+def marked(ranking: Ranking, title: str) -> str:
+    return title if ranking.exact else f"{title} (approximate)"
+
+
+def name_of(ranking: Ranking, index: int) -> str:
+    """A mode's name, after a ~ if it rests on a rating."""
+    return ("~ " if ranking.bases[index] == "rating" else "") + ranking.modes[index].full_name
+
+
+def rating_note(ranking: Ranking) -> str:
+    return "~ rests on an occurrence rating." if "rating" in ranking.bases else ""
+
+
+def part_note(shown: int, count: int, noun: str) -> str:
+    return f"The leading {shown:,} of {count:,} {noun}s." if shown < count else ""
+
+
+def check_limit(limit: int) -> None:
+    if limit < 1:
+        raise InputError(f"A limit of {limit} leaves nothing to plot. Give 1 or more.")
