@@ -16,6 +16,8 @@ from ftaimp_importers.tables.sheet import Unreadable, Value, quoted
 
 T = TypeVar("T")
 
+_SECOND_NUMBER = re.compile(r"\s*(?:[-+.,:~]|to|or)?\s*\d")
+
 
 class Doubt(Exception):
     """A cell that the user should look at, though reading can go on with `result`."""
@@ -66,9 +68,9 @@ class Cells:
         if value is None:
             return None
         key = (role, type(value), value)
-        if key not in self._known:
-            self._known[key] = _outcome(value, role, parse)
-        result, message, impossible = self._known[key]
+        if (outcome := self._known.get(key)) is None:
+            outcome = self._known[key] = _outcome(value, role, parse)
+        result, message, impossible = outcome
         if message:
             self.report(record, role, message, blocking=impossible and needed)
         return result  # type: ignore[no-any-return]
@@ -82,11 +84,7 @@ class Cells:
                 "Excel may have converted what was typed. "
                 "Format the cell as a number, and enter it again."
             )
-        if (
-            number is None
-            or not math.isfinite(number.value)
-            or re.match(r"\s*(?:[-+.,:~]|to|or)?\s*\d", number.rest)
-        ):
+        if number is None or not math.isfinite(number.value) or _SECOND_NUMBER.match(number.rest):
             raise InputError(
                 f"{spoken(role)} {quoted(value)} is not one number. Enter a number, or leave it blank."
             )

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from ftaimp_importers.fmea.contents import RATING_ROLES, TEXT_ROLES, Contents
+from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, Contents
 from ftaimp_importers.fmea.headers import Header
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row
@@ -16,6 +16,28 @@ Scores = dict[int, dict[str, float]]
 
 _THRESHOLD = 0.33
 _REPEATABLE = (*RATING_ROLES, "other")
+_COMPANIONS = {
+    **dict.fromkeys(["mean", "mu", "sigma", "sd"], ("distribution",)),
+    "location": ("shape",),
+    "needed": ("redundancy_group",),
+    "unit": ("rate", "mttf", "scale", "mean", "mu"),
+}
+"""Roles that mean nothing without one of some others."""
+_VAGUE_COMPANIONS = {
+    "scale": ("shape", "distribution"),
+    "mode": (
+        *SCALES,
+        "rate",
+        "mttf",
+        "probability",
+        "reliability",
+        "scale",
+        "distribution",
+        "cause",
+        "effect",
+    ),
+}
+"""The same, for a vague header such as Scale or Description."""
 
 
 @dataclass
@@ -35,9 +57,9 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
     revised = {column for column, scores in words.items() if scores.pop("revised", 0)}
     contents = {column: Contents([row[column] for row in sample if column in row]) for column in headers}
     scores = {c: _scores(words[c], headers[c], contents[c]) for c in headers}
-    _settle_products(scores, sample)
+    _settle_products([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
     _settle_greek(scores, contents)
-    _drop_trailing_texts(scores)
+    _drop_trailing(scores, headers)
     pairs = [(score, column, role) for column in scores for role, score in scores[column].items()]
     chosen: dict[int, str] = {}
     for score, column, role in sorted(pairs, key=lambda pair: (-round(pair[0], 6), pair[1])):
@@ -49,20 +71,30 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
             chosen[column] = role
     found = Columns({role: column for column, role in chosen.items() if role not in _REPEATABLE})
     _rating_blocks(found, chosen, scores, revised, contents)
+    _complete_product(found, [c for c in headers if c not in found.roles.values()], sample)
+    for role, column in list(found.roles.items()):
+        is_vague = scores[column].get(role, 0) < (0.5 if role == "mode" else 0.7)
+        companions = _COMPANIONS.get(role) or (_VAGUE_COMPANIONS.get(role) if is_vague else None)
+        if companions and found.roles.keys().isdisjoint(companions):
+            del found.roles[role]
     for role, column in found.roles.items():
         score = scores[column].get(role.removeprefix("revised_"), 0)
         found.score += score * (2 if role == "mode" else 1)
         free = [c for c in scores if c not in found.roles.values() and chosen.get(c) != "other"]
         found.rivals[role] = [
-            c for c in free if contents[c].values and scores[c].get(role, -1) >= 0.95 * score
+            c for c in free if contents[c].values and scores[c].get(role, -1) >= 0.95 * score > 0
         ]
     last = found.roles.get("item", 0) + 2
     found.owners = [c for c in scores if c not in chosen and c <= last and scores[c].get("item", 0) >= 0.5]
     return found
 
 
-def _drop_trailing_texts(scores: Scores) -> None:
-    """To the right of the numbers, a vague word such as Mechanism or Requirement describes a control."""
+def _drop_trailing(scores: Scores, headers: Mapping[int, Header]) -> None:
+    """To the right of the numbers, a bare Mechanism, Requirement or Cost describes a control or action."""
+    actions = [column for column, header in headers.items() if re.search("(?i)action|mitigat", header.text)]
+    for column in scores:
+        if actions and 0 < column - actions[0] < 4 and scores[column].get("cost", 1) < 0.65:
+            del scores[column]["cost"]
     numeric = [
         c for c in scores if any(scores[c].get(role, 0) > 0.7 for role in ("occurrence", "rate", "coverage"))
     ]
@@ -88,9 +120,9 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
         return {"probability": words["probability"]} if contents.numbers else {}
     scores = {role: score * contents.fit(role) for role, score in words.items()}
     if contents.values and contents.share(lambda number: not number.rest) > 0.5:
-        if "%" in header.text and "mode" in scores:
+        if "%" in header.text and scores.get("mode"):
             scores["mode_ratio"] = 0.8
-        if scores.keys() & {"severity", "occurrence", "detection", "mttf", "cost"}:
+        if scores.keys() & {*SCALES, "mttf", "cost"}:
             scores["other"] = 0.4 * scores.get("other", 0)
     if "id" in scores and re.search(r"(?i)(?:\b|_)(?:id|no|nr|number|code)\W*$|#$", header.text):
         scores |= {
@@ -101,24 +133,34 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
     return scores
 
 
-def _settle_products(scores: Scores, sample: list[Row]) -> None:
+def _settle_products(maybe: list[int], scores: Scores, sample: list[Row]) -> None:
     """A header such as C or R is the RPN if its numbers are the product of the ratings, and else is not."""
-    factors = [c for c in scores if scores[c].keys() & {"severity", "occurrence", "detection"}]
-    for column in [c for c in factors if scores[c].get("rpn", 0) > 0.5][:10]:
+    factors = [c for c in scores if scores[c].keys() & {*SCALES}]
+    for column in [c for c in factors if c in maybe and "rpn" in scores[c]][:10]:
         near = sorted((c for c in factors if c != column), key=lambda c: abs(c - column))[:6]
-        rows = [
-            {c: n.value for c in (column, *near) if (n := loose_number(row.get(c)))} for row in sample[:30]
-        ]
-        rows = [row for row in rows if row.get(column)]
-        is_product = any(
-            2 * sum(math.prod(row.get(c, 0) for c in group) == row[column] for row in rows) > len(rows)
-            for size in (2, 3)
-            for group in combinations(near, size)
-        )
-        if is_product or not rows or max(row[column] for row in rows) > 10:
+        values = [number.value for row in sample if (number := loose_number(row.get(column)))]
+        groups = [*combinations(near, 2), *combinations(near, 3)]
+        if not values or max(values) > 10 or any(_is_product(column, group, sample) for group in groups):
             scores[column] = {"rpn": max(scores[column]["rpn"], 0.6)}
         else:
             del scores[column]["rpn"]
+
+
+def _is_product(column: int, factors: Sequence[int], sample: list[Row]) -> bool:
+    rows = [
+        [n.value if (n := loose_number(row.get(c))) else 0 for c in (column, *factors)] for row in sample[:30]
+    ]
+    matches = [product == math.prod(values) for product, *values in rows if product]
+    return 2 * sum(matches) > len(matches)
+
+
+def _complete_product(found: Columns, free: list[int], sample: list[Row]) -> None:
+    """A column with an unknown header is the third rating if it makes the product of all three the RPN."""
+    known = [found.roles[role] for role in SCALES if role in found.roles]
+    if len(known) == 2 and (rpn := found.roles.get("rpn")) and not _is_product(rpn, known, sample):
+        missing = next(role for role in SCALES if role not in found.roles)
+        if third := next((column for column in free if _is_product(rpn, [*known, column], sample)), None):
+            found.roles[missing] = third
 
 
 def _settle_greek(scores: Scores, contents: Mapping[int, Contents]) -> None:
@@ -168,7 +210,7 @@ def _rating_blocks(
             words = [c for c in columns if abs(c - first) == 1 and c not in alike]
             if role == "severity" and numeric and words:
                 found.roles["severity_class"] = words[0]
-    is_block = sum(bool(later.get(role)) for role in ("severity", "occurrence", "detection")) > 1
+    is_block = sum(bool(later.get(role)) for role in SCALES) > 1
     for role, columns in later.items():
         if columns and (is_block or columns[0] in revised):
             found.roles[f"revised_{role}"] = columns[0]

@@ -13,16 +13,16 @@ from ftaimp_importers.tables.sheet import Unreadable, Value, text_of
 from ftaimp_importers.tables.units import rate_unit, time_unit
 
 TEXT_ROLES = ("id", "event", "item", "function", "mode", "cause", "effect", "redundancy_group")
-RATING_ROLES = ("severity", "occurrence", "detection", "rpn", "action_priority")
-FRACTION_ROLES = ("mode_ratio", "effect_probability", "duty_cycle", "coverage")
-
+SCALES = ("severity", "occurrence", "detection")
+RATING_ROLES = (*SCALES, "rpn", "action_priority")
 _EMPTY = 0.55
+_NOTHING = cell_words("nothing")
 _TRAILING = re.compile(r"\D{1,40}?[ (\[:=](\d[\d.,]* ?%?)[)\]]?|[SODFG](\d\d?)")
 
 
 def is_nothing(value: Value) -> bool:
     """Whether a cell only says that there is no value, as a dash or "TBD" does."""
-    return isinstance(value, str) and len(value) < 20 and folded(value) in cell_words("nothing")
+    return isinstance(value, str) and value.lower() in _NOTHING
 
 
 def labelled_number(value: Value) -> Value:
@@ -73,8 +73,12 @@ class Contents:
             return 1.0
         if role in TEXT_ROLES:
             return 1.0 if self.share(lambda n: not n.rest) < 0.6 else 0.5
-        if role in ("severity", "occurrence", "detection"):
+        if role in SCALES:
             return self._rating_fit(role)
+        if role == "distribution":
+            return 1.0 if self.text_share(law_name) >= 0.3 else 0.45 * (not self.numbers)
+        if role == "reliability":
+            return float(self.share(lambda n: n.value < 1 or n.percent or 50 < n.value <= 100) >= 0.5)
         if role in _WORDED:
             return float(self.text_share(_WORDED[role]) >= 0.5)
         return self._number_fit(role)
@@ -122,7 +126,6 @@ def law_name(text: str) -> str | None:
 
 _WORDED: dict[str, Callable[[str], object]] = {
     "action_priority": lambda text: len(text) < 10 and text[0].isalpha(),
-    "distribution": lambda text: text[0].isalpha() or law_name(text),
     "unit": lambda text: rate_unit(text) or time_unit(text),
     "ratings": lambda text: len(re.findall(r"\d+", text)) >= 4,
     "options": lambda text: re.search(r"\d ?[:=@] ?\d", text),

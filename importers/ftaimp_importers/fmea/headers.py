@@ -10,14 +10,16 @@ from ftaimp.model.worksheet import RESULT_PREFIX
 from ftaimp_importers.fmea.vocabulary import LONGEST_HEADER, folded, meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, text_of
+from ftaimp_importers.tables.units import rate_unit, time_unit
 
 MOST_COLUMNS = 500
 """Headers further right than this many are not looked at."""
 
 _ROWS_SEARCHED = 300
+_CLEAR_SCORE = 4.5
 _CANDIDATES = 5
 _TALLEST = 16
-_HINT = re.compile(r"[(\[].*[)\]]|\d+ ?(?:-|–|to|\.\.+) ?\d+|%|[^\W\d]|(?:1 ?)?/ ?\w+")
+_HINT = re.compile(r"[(\[].*[)\]]|\d+ ?(?:-|–|to|\.\.+) ?\d+|%|[^\W\d]|1 ?/ ?[a-z]+")
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,14 @@ def is_ours(text: str | None) -> bool:
 def candidates(sheet: Sheet, named: Sequence[str], respell: bool) -> list[tuple[int, ...]]:
     """The likeliest runs of header rows. `named` are headers that the user says are there."""
     wanted = set(map(folded, named))
-    top = islice(sheet.rows.items(), _ROWS_SEARCHED)
-    scores = {number: _row_score(row, wanted, respell) for number, row in top}
+    scores: dict[int, float] = {}
+    last = _ROWS_SEARCHED
+    for index, (number, row) in enumerate(sheet.rows.items()):
+        if index == last:
+            break
+        scores[number] = _row_score(row, wanted, respell)
+        if scores[number] > _CLEAR_SCORE:
+            last = min(last, index + 20)
     best = sorted(scores, key=lambda number: -scores[number])[:_CANDIDATES]
     bands = [_band(sheet, number) for number in best if scores[number] >= 0.4 * scores[best[0]]]
     return list(dict.fromkeys(bands))
@@ -121,12 +129,12 @@ def _row_score(row: Row, wanted: set[str], respell: bool) -> float:
         if _is_number(cell):
             numbers += 1
         elif isinstance(cell, str) and len(cell) <= LONGEST_HEADER:
-            found = meaning(cell, respell)
+            found = meaning(cell, respell and len(cell) < 50)
             for role, score in found.scores.items():
                 best[role] = max(best.get(role, 0), score * (0.3 + 0.7 * found.known))
             if wanted and folded(cell) in wanted:
                 best[cell] = 3.0
-    return (sum(sorted(best.values())[-len(row) :]) + best.get("mode", 0)) / (1 + numbers)
+    return (sum(sorted(best.values())[-len(row) :]) + best.get("mode", 0)) / (1 + numbers / 2)
 
 
 def header_share(row: Row) -> float:
@@ -135,7 +143,17 @@ def header_share(row: Row) -> float:
     if not cells or any(map(_is_number, cells)):
         return 0.0
     texts = [text_of(cell) for cell in cells]
-    return sum(bool(_HINT.fullmatch(text)) or meaning(text).known >= 0.5 for text in texts) / len(texts)
+    return sum(_is_hint(text) or meaning(text).known >= 0.5 for text in texts) / len(texts)
+
+
+def _is_hint(text: str) -> bool:
+    """Whether the text is a scale, a unit or one letter, which only adds to a header above it."""
+    is_unit = (
+        len(text) < 30
+        and not loose_number(text)
+        and (rate_unit(text) or (" " not in text and time_unit(text)))
+    )
+    return bool(is_unit or _HINT.fullmatch(text))
 
 
 def _band(sheet: Sheet, anchor: int) -> tuple[int, ...]:
@@ -169,7 +187,7 @@ def _continues(sheet: Sheet, top: int, number: int) -> bool:
 def _reads_as_data(sheet: Sheet, number: int) -> bool:
     """Whether a row of header words is more likely a first row such as "Component 1, Failure 1, A"."""
     row, above = sheet.rows[number], sheet.rows.get(number - 1, {})
-    texts = [text_of(cell) for cell in row.values() if not _HINT.fullmatch(text_of(cell))]
+    texts = [text_of(cell) for cell in row.values() if not _is_hint(text_of(cell))]
     exact = sum(meaning(text).known == 1 and not re.search(r"\d$", text) for text in texts)
     return row.keys() <= above.keys() and exact < 0.8 * len(texts)
 

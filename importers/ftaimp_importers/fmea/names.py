@@ -1,5 +1,7 @@
 """Gives each record a name for its failure mode, and tells like-named items apart."""
 
+from itertools import pairwise
+
 from ftaimp.errors import listing
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.contents import is_nothing
@@ -35,6 +37,15 @@ def settle_names(cells: Cells) -> None:
                 f'the row has no failure mode, and none above it, so it is called "{texts["mode"]}". Name it.'
             )
             cells.report(record, naming, message, blocking=False)
+    moved = [
+        record.number
+        for above, record in pairwise(cells.records)
+        if naming in record.origins and record.texts.get("item") != above.texts.get("item")
+    ]
+    if moved:
+        cells.assume(
+            f"Where a new item has no failure mode of its own, that above holds: rows {listing(moved)}."
+        )
     _tell_items_apart(cells)
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import Model, ReadOptions, Source
+from ftaimp_importers.fmea.contents import SCALES
 from ftaimp_importers.fmea.headers import is_ours
 from ftaimp_importers.fmea.layout import Layout, find_layout
 from ftaimp_importers.fmea.mapping import settled_options
 from ftaimp_importers.fmea.ratings import occurrence_table
 from ftaimp_importers.fmea.records import read_table
-from ftaimp_importers.fmea.scales import SCALES
 from ftaimp_importers.fmea.vocabulary import cell_words, folded, known_words, meaning
 from ftaimp_importers.fmea.worksheet import read_worksheet
 from ftaimp_importers.tables.reading import named_sheet, read_workbook

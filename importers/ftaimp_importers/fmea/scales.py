@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 from ftaimp.errors import InputError, listing
 from ftaimp_importers.fmea.cells import Cells
-from ftaimp_importers.fmea.contents import labelled_number, severity_rating
+from ftaimp_importers.fmea.contents import SCALES, labelled_number, severity_rating
 from ftaimp_importers.fmea.ratings import OccurrenceTable, action_priority
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.fmea.vocabulary import cell_words, folded
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Sheet, Value, quoted, text_of
-
-SCALES = ("severity", "occurrence", "detection")
 
 _SHORT = 7
 _RANGE = re.compile(r"(?<![\w.-])([01]) ?(?:-|–|~|to|a|à|bis|\.\.+) ?([3-9]|10|100)(?![\w.])")

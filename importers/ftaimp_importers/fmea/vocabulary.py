@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 Words = tuple[str, ...]
 
-WEIGHTS = {"best": 1.0, "good": 0.85, "weak": 0.62, "alone": 0.6}
+WEIGHTS = {"best": 1.0, "good": 0.85, "weak": 0.62, "alone": 0.6, "last": 0.45}
 LONGEST_HEADER = 250
 
 _SIGNS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # Scripts without spaces: each sign counts as a word.
@@ -19,7 +19,7 @@ _SIGN = re.compile(f"[{_SIGNS}]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
 _ENDINGS = re.compile(r"(?<=\w{3})\((?:s|n|en|es|e)\)|\b[dlDL]['’](?=\w)|(?<=[nN])[°º]")
-_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z]{3})|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
 
 def _load(name: str) -> dict[str, Any]:
@@ -96,7 +96,9 @@ def _phrases() -> dict[Words, list[_Phrase]]:
     ]
     for role, tier, listed in [*lists, ("revised", "best", _HEADERS["words"]["revised"])]:
         for entry in _entries(listed):
-            alone = tier == "alone" or (len(entry) <= 2 and entry.isascii() and entry not in ("id", "re"))
+            alone = tier in ("alone", "last") or (
+                len(entry) <= 2 and entry.isascii() and entry not in ("id", "re")
+            )
             phrases.setdefault(_split(entry)[0], []).append(_Phrase(role, WEIGHTS[tier], alone))
     return phrases
 
@@ -106,16 +108,42 @@ def _vocabulary() -> frozenset[str]:
     return frozenset(word for phrase in _phrases() for word in phrase) | _FILLER
 
 
+def _respelt(text: str) -> str:
+    """The text with misspelt words mended, also those that are broken in two or run together."""
+
+    def mend(match: re.Match[str]) -> str:
+        words = re.findall("[a-z]+", match[0])
+        for index in reversed(range(len(words) - 1)):
+            pair = words[index : index + 2]
+            if "".join(pair) in _vocabulary() and not _vocabulary().issuperset(pair):
+                words[index : index + 2] = ["".join(pair)]
+        return " ".join(map(_nearest, words))
+
+    return re.sub("[a-z]+(?:[ -]+[a-z]+)*", mend, folded(_CAMEL.sub(" ", text)))
+
+
+@cache
+def _beginning_with(letter: str) -> list[str]:
+    return sorted(word for word in _vocabulary() if word[0] == letter)
+
+
 @lru_cache(maxsize=4096)
-def _respelt(word: str) -> str:
-    """The known word that this one is a slip of the pen for, or else the word itself."""
-    if len(word) < 5 or word in _vocabulary():
+def _nearest(word: str) -> str:
+    known = _vocabulary()
+    if not 3 < len(word) < 30 or word in known or word.removesuffix("s") in known or word in _LINKS:
         return word
+    for cut in range(4, len(word) - 3):
+        if word[:cut] in known and word[cut:].removesuffix("s") in known:
+            return f"{word[:cut]} {word[cut:]}"
+    alike = _beginning_with(word[0])
+    if len(word) == 4:
+        return next((other for other in alike if sorted(other) == sorted(word)), word)
     from rapidfuzz import process
     from rapidfuzz.distance import OSA
 
-    alike = sorted(known for known in _vocabulary() if known[0] == word[0] and len(known) > 4)
-    nearest = process.extractOne(word, alike, scorer=OSA.distance, score_cutoff=1 if len(word) < 8 else 2)
+    stem = word.removesuffix("s") if len(word) > 5 else word
+    alike = [other for other in alike if len(other) > 4]
+    nearest = process.extractOne(stem, alike, scorer=OSA.distance, score_cutoff=1 if len(word) < 8 else 2)
     return nearest[0] if nearest else word
 
 
@@ -140,13 +168,11 @@ def meaning(text: str, respell: bool = False) -> Meaning:
                 scores[role] = max(scores.get(role, 0), 0.8 * score)
             elif role in scores:
                 scores[role] += 0.03
-    return Meaning(scores, outside.known if outside.scores else 0.5 * bool(scores))
+    return Meaning(scores, outside.known or 0.5 * bool(scores))
 
 
 def _meaning(text: str, respell: bool) -> Meaning:
-    words, head = _split(text)
-    if respell:
-        words = tuple(word for word in map(_respelt, words) if word not in _FILLER) or words
+    words, head = _split(_respelt(text) if respell else text)
     phrases = _phrases()
     spans = [
         (start, stop, phrase)
@@ -175,7 +201,12 @@ def _meaning(text: str, respell: bool) -> Meaning:
         position = 0.6 if start >= head else 1.0 if start == spans[0][0] or start - 1 in marks else 0.95
         score = phrase.weight * position * (0.7 + 0.3 * len(covered[phrase.role]) / len(words))
         scores[phrase.role] = max(scores.get(phrase.role, 0), score)
-    return Meaning(scores, len(set().union(*covered.values())) / len(words) if spans else 0.0)
+    return Meaning(
+        scores,
+        len(set().union(*covered.values())) / len(words)
+        if spans
+        else float(bool(words) and _FILLER.issuperset(words)),
+    )
 
 
 @cache

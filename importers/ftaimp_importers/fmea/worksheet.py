@@ -8,14 +8,16 @@ from ftaimp.errors import InputError, listing
 from ftaimp.model import Exponential, FmeaRow, Model, ReadOptions, Worksheet
 from ftaimp_importers.fmea.allocation import Allocation
 from ftaimp_importers.fmea.cells import Cells
+from ftaimp_importers.fmea.contents import SCALES
 from ftaimp_importers.fmea.factors import Factors
 from ftaimp_importers.fmea.failure_data import FailureData, Stated
 from ftaimp_importers.fmea.layout import Layout
 from ftaimp_importers.fmea.names import settle_names
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.ratings import OccurrenceTable
-from ftaimp_importers.fmea.records import NO_MODE, OTHER_TABLE, Record, Table
-from ftaimp_importers.fmea.scales import SCALES, Scales
+from ftaimp_importers.fmea.records import Record, Table
+from ftaimp_importers.fmea.row_kinds import NO_MODE, OTHER_TABLE
+from ftaimp_importers.fmea.scales import Scales
 from ftaimp_importers.fmea.sharing import share_out
 from ftaimp_importers.tables.sheet import Value, Workbook, column_letter
 

@@ -5,6 +5,7 @@ formulas without values and the merges of ods, and must not fill in the empty sp
 """
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 
@@ -12,6 +13,7 @@ from lxml import etree
 
 from ftaimp.errors import InputError, LimitError, Place
 from ftaimp.model import limits
+from ftaimp_importers.tables.sheet import check_size
 
 Element = etree._Element
 
@@ -25,6 +27,7 @@ class Archive:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
         self._unread = limits.UNPACKED_BYTES
+        self._cells = 0
         if sum(part.file_size for part in self._zip.infolist()) > self._unread:
             raise self._too_large()
 
@@ -56,6 +59,17 @@ class Archive:
                         Place(self.name),
                     )
         parser.close()
+
+    def survey(self, part: str, sheet_start: bytes, row_end: bytes, values: re.Pattern[bytes]) -> None:
+        """Refuse a part with too many rows or cells at once, by a count that is far quicker than parsing."""
+        rows = 0
+        with self._zip.open(self._parts[part.lower()]) as stream:
+            while chunk := stream.read(16 * _CHUNK):
+                rows = 0 if sheet_start in chunk else rows
+                pieces = chunk.rpartition(sheet_start)[2].split(row_end)[1:]
+                rows += sum(values.search(piece) is not None for piece in pieces)
+                self._cells += len(values.findall(chunk))
+                check_size(rows, self._cells, Place(self.name))
 
     def _too_large(self) -> LimitError:
         return LimitError(

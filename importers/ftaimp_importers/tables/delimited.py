@@ -7,16 +7,18 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from ftaimp.errors import InputError, Place
+from ftaimp.errors import InputError, LimitError, Place
+from ftaimp.model import limits
 from ftaimp.model.worksheet import TextFormat
 from ftaimp_importers.tables.decoding import decode
 from ftaimp_importers.tables.numbers import Numbers
-from ftaimp_importers.tables.sheet import Filler, Sheet, Unreadable, Value, Workbook, trimmed
+from ftaimp_importers.tables.sheet import LAST_COLUMN, Filler, Sheet, Unreadable, Value, Workbook, trimmed
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _NUMBER = re.compile(r'[\s"]*[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?[\s%"]*')
 _ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|[A-ZÉ¡¿]{3,9}[!?]|#{3,})")
 _SAMPLE = 100_000
+_LINES = 10 * limits.ROWS
 
 
 def read_delimited(
@@ -29,8 +31,13 @@ def read_delimited(
     declared = _SEPARATOR_LINE.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
+    _check_extent(name, text, delimiter)
     sheet, filler = Sheet(name, None, delimiter=delimiter), Filler()
     for number, fields in enumerate(_records(name, text, delimiter), 1):
+        if len(fields) > LAST_COLUMN:
+            raise LimitError(
+                f"the columns pass the limit of {LAST_COLUMN:,}. Check the file.", sheet.place(number)
+            )
         if fields:
             row = {
                 column: value for column, field in enumerate(fields, 1) if field and (value := _value(field))
@@ -55,8 +62,19 @@ def read_delimited(
     return Workbook("csv", [sheet], text_format, (guess,) * decoded.guessed, (warning,) * cut_off)
 
 
+def _check_extent(name: str, text: str, delimiter: str) -> None:
+    """Blank lines and fields cost time too, so there is a limit on them as well."""
+    if max(text.count("\n"), text.count("\r")) > _LINES or text.count(delimiter) > 2 * limits.CELLS:
+        raise LimitError(
+            f"the text passes the limit of {_LINES:,} lines or {2 * limits.CELLS:,} fields, "
+            "blank ones included. "
+            "Split the file.",
+            Place(name),
+        )
+
+
 def _value(field: str) -> Value:
-    text = trimmed(field)
+    text = field.strip() if field.isascii() else trimmed(field)
     if text[:1] not in "#'=":
         return text
     if _ERROR.fullmatch(text):

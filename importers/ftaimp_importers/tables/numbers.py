@@ -25,6 +25,7 @@ _NUMBER = re.compile(
 )
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}") for mark in ".,"}
 _OUTLINE = re.compile(r"[1-9]\d*(?:\.\d+)+|\d(?:,\d)+,\d")
+_PLAIN = {".": re.compile(r"\d+(?:\.\d+)?(?:[eE]-?\d+)?", re.ASCII), ",": re.compile(r"\d+", re.ASCII)}
 _OTHER = {".": ",", ",": "."}
 _ROWS_SEARCHED = 2_000
 
@@ -75,6 +76,8 @@ def loose_number(value: Value | None, decimal_mark: str = ".") -> Number | None:
     """The number that a cell begins with, if any. One like 1,200 is read with this decimal mark."""
     if isinstance(value, float):
         return Number(float(value), "", isinstance(value, Percent))
+    if isinstance(value, str) and _PLAIN[decimal_mark].fullmatch(value):
+        return Number(float(value))
     match = _match(value) if isinstance(value, str) else None
     if not match or not (readings := _marks_allowed(match)):
         return None
@@ -97,29 +100,28 @@ class Numbers:
         if decimal_mark not in (None, ".", ","):
             raise InputError(f'"{decimal_mark}" is not a decimal mark. Give "." or ",".')
         self._sheet, self._given, self._columns = sheet, decimal_mark, tuple(columns)
+        self._marks: dict[int, str | None] = {}
         self._shown: dict[int | None, set[str]] = {}
 
     def read(self, value: Value | None, column: int) -> Number | None:
         """The number that a cell begins with, if any. An ambiguous one raises InputError without a place."""
         if not isinstance(value, str):
             return loose_number(value)
-        if value.isascii() and value.isdigit():
-            return Number(float(value))
-        dot = loose_number(value)
-        if dot is None or ("," not in value and "." not in value and value.isascii()):
-            return dot
-        comma = loose_number(value, ",")
-        if comma is None or dot == comma:
-            return dot
-        mark = self.decimal_mark(column)
-        if mark is None and self._sheet.delimiter == "," and "," not in value:
-            mark = "."
-        if mark is None:
+        if "," not in value and "." not in value and value.isascii():
+            return loose_number(value)
+        if column not in self._marks:
+            self._marks[column] = self.decimal_mark(column)
+        if mark := self._marks[column] or (
+            "." if self._sheet.delimiter == "," and "," not in value else None
+        ):
+            return loose_number(value, mark)
+        dot, comma = loose_number(value), loose_number(value, ",")
+        if dot and comma and dot != comma:
             raise InputError(
                 f"{quoted(value)} is ambiguous: it is {dot.value:g} with a decimal point, and "
                 f'{comma.value:g} with a decimal comma. Settle it with --decimal-mark "." or ",".'
             )
-        return dot if mark == "." else comma
+        return dot
 
     def decimal_mark(self, column: int | None = None) -> str | None:
         """The mark that the user gave or that other numbers prove, if they agree."""
@@ -146,6 +148,8 @@ class Numbers:
 
 
 def _proven_mark(text: str, numeric_column: bool) -> str | None:
+    if numeric_column and _PLAIN["."].fullmatch(text):  # The usual case, without the cost of the rest.
+        return "." if "." in text and not _GROUPED["."].fullmatch(text) else None
     match = _match(text) if "." in text or "," in text else None
     if not match or not (
         numeric_column or (match.end() == len(match.string) and not _OUTLINE.fullmatch(text))

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from ftaimp.errors import InputError, Place
 from ftaimp_importers.tables.archive import Archive, Element, local_name, locked
 from ftaimp_importers.tables.sheet import (
+    LAST_COLUMN,
     Filler,
     Merge,
     Percent,
@@ -23,13 +24,14 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _MANIFEST = "META-INF/manifest.xml"
-_LAST_COLUMN = 16_384
+_VALUE = re.compile(rb"<text:p>[^<]")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
 def read_ods(archive: Archive) -> Workbook:
     if _MANIFEST in archive and list(archive.elements(_MANIFEST, "encryption-data")):
         raise locked(archive.name)
+    archive.survey("content.xml", b"<table:table ", b"</table:table-row>", _VALUE)
     filler, sheets, hidden_styles = Filler(), [], set()
     sheet, number = Sheet(archive.name, ""), 1
     for element in archive.elements("content.xml", "table-row", "table", "style"):
@@ -67,7 +69,7 @@ def _row(element: Element, number: int, merges: list[Merge]) -> Row:
             if height > 1 or width > 1:
                 merges.append(Merge(number, column, number + height - 1, column + width - 1))
             if (value := _value(cell)) != "":
-                for repeat in range(column, min(column + repeats, _LAST_COLUMN + 1)):
+                for repeat in range(column, min(column + repeats, LAST_COLUMN + 1)):
                     row[repeat] = value
         column += repeats
     return row

@@ -9,6 +9,8 @@ from ftaimp.errors import LimitError, Place
 from ftaimp.model import limits
 from ftaimp.model.worksheet import TextFormat
 
+LAST_COLUMN = 16_384
+
 
 class Percent(float):
     """A number that the sheet shows as a percentage: 0.3 for 30%."""
@@ -87,10 +89,15 @@ class Filler:
             return
         sheet.rows[number] = sheet.rows[number] | row if number in sheet.rows else row
         self._cells += len(row)
-        if len(sheet.rows) > limits.ROWS:
-            raise LimitError(f"the rows pass the limit of {limits.ROWS:,}. Split the table.", sheet.place())
-        if self._cells > limits.CELLS:
-            raise LimitError(f"the cells pass the limit of {limits.CELLS:,}. Split the file.", sheet.place())
+        if len(sheet.rows) > limits.ROWS or self._cells > limits.CELLS:
+            check_size(len(sheet.rows), self._cells, sheet.place())
+
+
+def check_size(rows: int, cells: int, place: Place) -> None:
+    if rows > limits.ROWS:
+        raise LimitError(f"the rows of a sheet pass the limit of {limits.ROWS:,}. Split the table.", place)
+    if cells > limits.CELLS:
+        raise LimitError(f"the cells pass the limit of {limits.CELLS:,}. Split the file.", place)
 
 
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\x1a\x00"

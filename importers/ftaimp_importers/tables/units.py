@@ -39,7 +39,7 @@ _SPAN = (
     rf"(?:(?:operating|operation|op\.?|flight|running|calendar|de|of) )?(?P<unit>{_any_of(_HOURS)}){_END}"
 )
 _TIME = re.compile(_SPAN)
-_PER = re.compile(rf"(?:/|{_START}(?:per|pro|par|por|je|all'|al|in|every){_END}|每) ?\(?{_SPAN}")
+_PER = re.compile(rf"(?:/|{_START}(?:per|pro|par|por|je|all'|al|in(?= \d)|every){_END}|每) ?\(?{_SPAN}")
 _INVERSE = re.compile(rf"{_START}{_SPAN} ?\^? ?-1(?!\d)")
 _NAMED = re.compile(rf"{_START}(?:{_any_of(_NAMED_RATES)}){_END}")
 _SMALL_FACTOR = re.compile(rf"(?:10 ?(?:\^|\*\*|e)? ?\(?|{_START}e)-(\d\d?)(?!\d)")

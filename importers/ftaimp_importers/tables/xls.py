@@ -4,6 +4,7 @@ import io
 from typing import Any
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from ftaimp_importers.tables.archive import locked
 from ftaimp_importers.tables.formats import Conversion, conversion
@@ -13,6 +14,7 @@ from ftaimp_importers.tables.sheet import Filler, Merge, Sheet, Unreadable, Valu
 def read_xls(name: str, data: bytes) -> Workbook:
     if "EncryptedPackage".encode("utf-16-le") in data:  # An xlsx with a password has the wrapper of an xls.
         raise locked(name)
+    _check_chains(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
@@ -35,6 +37,19 @@ def read_xls(name: str, data: bytes) -> Workbook:
             }
             filler.add(sheets[-1], index + 1, row)
     return Workbook("xls", sheets)
+
+
+def _check_chains(data: bytes) -> None:
+    """xlrd would follow a looped chain of short sectors, which only a damaged file has, for ever."""
+    document = CompDoc(data, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("a chain of sectors loops")
+                seen.add(sector)
+                sector = document.SSAT[sector]
 
 
 def _value(cell: Any, conversions: list[Conversion | None]) -> Value:

@@ -21,6 +21,7 @@ from ftaimp_importers.tables.sheet import (
 )
 
 _DIGITS = "0123456789"
+_VALUE = re.compile(rb"<(?:v>[^<]|is>)")
 _ESCAPE = re.compile("_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
 
 
@@ -151,6 +152,7 @@ class _Cells:
 
 
 def _fill(sheet: Sheet, archive: Archive, part: str, cells: _Cells, filler: Filler) -> None:
+    archive.survey(part, b"<sheetData", b"</row>", _VALUE)
     number = 0
     for element in archive.elements(part, "row", "mergeCell"):
         if reference := element.get("ref"):
