@@ -173,7 +173,8 @@ def _fit_systems(
     life: LifeData, subjects: list[tuple[str, str | None]], end: float | None, request: Request
 ) -> tuple[list[ModeFit], list[str]]:
     whole = histories(life.records, end, life.unit)
-    fits, ties = [], {}
+    fits: list[ModeFit] = []
+    ties: dict[str, None] = {}
     for name, mode in subjects:
         own = whole.of_mode(mode)
         gaps, tied, least = own.gaps(life.resolution)

@@ -11,7 +11,7 @@ _STEPS, _HALVINGS = 300, 40
 _DIFFERENCE = 1e-3
 """The step of the finite differences. This and the three below are in standard errors."""
 _LONGEST_STEP = 1e4
-_CLOSE = 1e-6
+_CLOSE = 1e-5
 _CLOSE_IN_NOISE = 1e-2
 _FLATTEST = 1e-2
 
@@ -41,14 +41,20 @@ def climb(function: Callable[[FloatArray], float], point: FloatArray, widths: Fl
             axes, step = axes @ turn, slope @ turn
             length = float(np.linalg.norm(step))
             settled = bool(np.all((bends > 0.5) & (bends < 2)))
-            if settled and length < _CLOSE:
-                return Peak(point + axes @ step, height, axes)
-            higher = _higher(function, point, height, axes @ step / max(1, length / _LONGEST_STEP))
-            if higher:
+            move = axes @ step / max(1, length / _LONGEST_STEP)
+            if length > _CLOSE and (higher := _higher(function, point, height, move)):
                 point, height = higher
             elif settled:
-                return Peak(point, height, axes) if length < _CLOSE_IN_NOISE else None
+                return _polished(function, point, height, axes) if length < _CLOSE_IN_NOISE else None
     return None
+
+
+def _polished(
+    function: Callable[[FloatArray], float], point: FloatArray, height: float, axes: FloatArray
+) -> Peak:
+    """A last step, whose slope is freed of the differences' error by Richardson's extrapolation."""
+    near, far = (_derivatives(function, point, height, axes * reach)[0] / reach for reach in (1, 2))
+    return Peak(point + axes @ np.nan_to_num((4 * near - far) / 3, posinf=0, neginf=0), height, axes)
 
 
 def _derivatives(

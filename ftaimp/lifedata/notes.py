@@ -9,7 +9,7 @@ from ftaimp.errors import listing
 from ftaimp.lifedata.fit_result import LAWS, NO_FAILURES, POWER_LAW, TITLES, ModeFit
 from ftaimp.model.life_records import LifeRecord
 
-_FEW_FAILURES = 10
+_FEW_FAILURES, _ENOUGH_FAILURES = 10, 30
 _CLEARLY_BETTER = 4.0
 """A lead in AICc."""
 
@@ -54,6 +54,8 @@ def repeated_units(records: Sequence[LifeRecord]) -> Iterator[str]:
 
 
 def about_models(fits: Sequence[ModeFit]) -> Iterator[str]:
+    if any(len(fit.parameters) > 1 and fit.failures < _ENOUGH_FAILURES for fit in fits):
+        yield f"These large-sample intervals run a little narrow below {_ENOUGH_FAILURES} failures."
     if any(fit.model == NO_FAILURES for fit in fits):
         yield "The one-sided bound takes the rate to be constant, so it says nothing of later wear-out."
 

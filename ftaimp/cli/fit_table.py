@@ -1,0 +1,129 @@
+"""The table format of `ftaimp fit`."""
+
+import math
+from collections.abc import Iterator
+
+from ftaimp.cli.output import TABLE_ROWS, bullets, paragraph, table
+from ftaimp.lifedata.fit_result import LAWS, TITLES, Fit, ModeFit, describe_parameters, unit_of
+from ftaimp.results import Record, format_number
+
+_NAMES = {
+    "mean_life": "mean life",
+    "b10": "B10 life",
+    "expected_failures": "expected failures",
+    "rate": "rate",
+    "mtbf": "MTBF",
+}
+
+
+def render(result: Fit) -> Iterator[str]:
+    yield paragraph(result.summary())
+    if result.modes:
+        yield from _modes(result)
+        return
+    fit = result.overall
+    if fit.trend:
+        yield paragraph(fit.trend.reason)
+    if fit.intervals:
+        yield _estimates(fit, result)
+    yield _predictions(fit, result)
+    if len(fit.comparison) > 1:
+        yield _comparison(fit, result.unit)
+    if fit.table:
+        yield from _life_table(fit.table.to_records(), result.unit)
+
+
+def _modes(result: Fit) -> Iterator[str]:
+    for fit in result.modes:
+        yield paragraph(
+            f"== {fit.name}: {fit.failures:,} failed, {fit.suspensions:,} suspended; {fit.title} ==", "   "
+        )
+        if fit.trend:
+            yield paragraph(fit.trend.reason)
+        if fit.intervals:
+            yield _estimates(fit, result)
+        yield _predictions(fit, result)
+        if len(fit.comparison) > 1:
+            scores = (f"{_title(row)} {_aicc(row['aicc'])}" for row in fit.comparison)
+            yield paragraph(f"AICc, the best first: {', '.join(scores)}.")
+    overall = result.overall
+    together = [overall.trend.reason] if overall.trend else []
+    yield bullets("All modes together", [*together, f"The fit is {overall.describe(result.unit)}."])
+    if overall.table:
+        yield from _life_table(overall.table.to_records(), result.unit)
+
+
+def _interval_header(result: Fit) -> str:
+    return f"{result.confidence * 100:g}% interval"
+
+
+def _between(lower: float, upper: float) -> str:
+    return f"{_number(lower)} to {_number(upper)}"
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 1e4 <= value < 1e9 else format_number(value)
+
+
+def _estimates(fit: ModeFit, result: Fit) -> str:
+    rows = []
+    for name, value in {**fit.parameters, **fit.figures}.items():
+        unit = unit_of(name, result.unit)
+        at = (
+            f" at {_number(fit.longest)} {result.unit}"
+            if fit.model not in LAWS and name in fit.figures
+            else ""
+        )
+        label = _NAMES.get(name, name) + at + (f" ({unit})" if unit else "")
+        rows.append([label, _number(value), _between(*fit.intervals[name])])
+    return table(["", "Estimate", _interval_header(result)], rows, text_columns=[0])
+
+
+def _predictions(fit: ModeFit, result: Fit) -> str:
+    names = [name for name in ("reliability", "expected_failures", "mtbf") if name in fit.predictions[0]]
+    titles = {
+        "reliability": "Reliability",
+        "expected_failures": "Expected failures",
+        "mtbf": f"MTBF ({result.unit})",
+    }
+    headers = [f"Time ({result.unit})"]
+    rows = [[_number(row["time"])] for row in fit.predictions]
+    for name in names:
+        headers += [titles[name], _interval_header(result)]
+        for cells, row in zip(rows, fit.predictions, strict=True):
+            cells += [_number(row[name]), _between(row[f"{name}_lower"], row[f"{name}_upper"])]
+    return table(headers, rows)
+
+
+def _title(row: Record) -> str:
+    return str(TITLES.get(row["model"], row["model"]))
+
+
+def _aicc(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:.2f}"
+
+
+def _comparison(fit: ModeFit, unit: str) -> str:
+    rows = [
+        [
+            _title(row),
+            describe_parameters(row["parameters"], unit),
+            f"{row['log_likelihood']:.2f}",
+            _aicc(row["aicc"]),
+        ]
+        for row in fit.comparison
+    ]
+    return table(["Law", "Parameters", "Log-likelihood", "AICc (less is better)"], rows, text_columns=[0, 1])
+
+
+def _life_table(records: list[Record], unit: str) -> Iterator[str]:
+    headers = [f"From ({unit})", f"To ({unit})", "At risk", "Failures", "f", "F", "R", "h"]
+    rows = [
+        [f"{value:,}" if isinstance(value, int) else _number(value) for value in record.values()]
+        for record in records[:TABLE_ROWS]
+    ]
+    yield table(headers, rows)
+    more = f" --format json has all {len(records):,} rows." if len(records) > TABLE_ROWS else ""
+    yield paragraph(
+        f"Life table: F and R are at the start of each interval, and f and h (per {unit}) within it.{more}"
+    )

@@ -1,0 +1,270 @@
+"""Gives each column of life data its role, by its header and by its contents."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from ftaimp.errors import InputError, listing, suggestion
+from ftaimp.model.names import plain
+from ftaimp_importers.life_data.dates import looks_like_date, time_of_day
+from ftaimp_importers.life_data.layout import Table, is_number
+from ftaimp_importers.life_data.vocabulary import (
+    UNUSED,
+    Status,
+    header_role,
+    header_words,
+    names_period,
+    status_of,
+)
+from ftaimp_importers.tables.sheet import Value, column_letter, column_number, text_of
+from ftaimp_importers.tables.units import time_unit
+
+Candidates = dict[str | None, list[int]]
+"""The columns that may have each role, and under None those with no known role."""
+
+ROLES = {
+    "time": "the time",
+    "suspended": "the time of suspension",
+    "gap": "the time between failures",
+    "start": "the start of the interval",
+    "end": "the end of the interval",
+    "unit": "the unit of time",
+    "installed": "the date in service",
+    "date": "the date",
+    "clock": "the time of day",
+    "status": "the status",
+    "count": "the number of units",
+    "failures": "the number of failures",
+    "suspensions": "the number of suspensions",
+    "mode": "the failure mode",
+    "system": "the system",
+}
+_LAYOUTS = {"time": (), "gap": (), "end": ("start",), "date": ("installed", "clock")}
+"""The roles that can give a row its time, the most trusted first, each with those that go with it."""
+_DATE_ROLES = dict.fromkeys(["installed", "start"], "installed")
+_DATE_ROLES |= dict.fromkeys(["suspended", "suspensions"], "suspended")
+_SAMPLE = 200
+_SURELY_SERIAL = 5
+
+
+def assign_roles(table: Table, given: Mapping[str, str]) -> None:
+    roles = {_checked_role(role): _named_column(table, name) for role, name in given.items() if name}
+    if len(set(roles.values())) < len(roles):
+        raise InputError("--column gives one column two roles. Give each role its own.", table.sheet.place())
+    samples = _samples(table)
+    found: Candidates = {}
+    for column, values in samples.items():
+        if column not in roles.values():
+            found.setdefault(_role(table.headers.get(column, ""), values), []).append(column)
+    found.setdefault("mode", found.get("cause", []))
+    found = {role: columns for role, columns in found.items() if role not in given and columns}
+    _move_to_time(table, roles, found, samples)
+    layout = _layout(table, roles, found, samples)
+    others = {role for name, helpers in _LAYOUTS.items() if name != layout for role in (name, *helpers)}
+    others |= {"suspended"} if layout in ("gap", "end") else set()
+    for role in ROLES:
+        if role in found and role not in others:
+            roles[role] = _only(table, role, found[role])
+    table.roles = {role: column for role, column in roles.items() if role not in others}
+    _settle_counts(table, given, samples)
+    _find_flags(table, found.get(None, []), samples)
+    _describe(table, [column for column in samples if column not in table.roles.values()])
+
+
+def _checked_role(role: str) -> str:
+    if role not in ROLES:
+        hint = suggestion(role, ROLES)
+        raise InputError(f'"{role}" is not a role in life data. Choose from {listing(ROLES, 20)}.{hint}')
+    return role
+
+
+def _named_column(table: Table, name: str) -> int:
+    named = [column for column, header in table.headers.items() if plain(header) == plain(name)]
+    if named:
+        return named[0]
+    if name.isascii() and name.isalpha() and len(name) <= 3:
+        column = column_number(name)
+        if column in table.headers or any(column in row for row in table.rows.values()):
+            return column
+    hint = suggestion(name, table.headers.values())
+    raise InputError(
+        f'there is no column "{name}". Give its header or its letter.{hint}', table.sheet.place()
+    )
+
+
+def _samples(table: Table) -> dict[int, list[Value]]:
+    samples: dict[int, list[Value]] = {}
+    for row in table.rows.values():
+        for column, value in row.items():
+            if len(values := samples.setdefault(column, [])) < _SAMPLE:
+                values.append(value)
+    return dict(sorted(samples.items()))
+
+
+def _mostly(test: Callable[[Value], object], values: Sequence[Value]) -> bool:
+    return 2 * sum(bool(test(value)) for value in values) >= len(values)
+
+
+def _are_flags(values: Sequence[Value]) -> bool:
+    return all(status_of(value) in (Status.YES, Status.NO) for value in values)
+
+
+def _is_serial(values: Sequence[Value]) -> bool:
+    return len(values) > 1 and [text_of(v) for v in values] == [str(n + 1) for n in range(len(values))]
+
+
+def _role(header: str, values: list[Value]) -> str | None:
+    role = header_role(header)
+    if role == UNUSED:
+        return role
+    if _mostly(looks_like_date, values):
+        return _DATE_ROLES.get(role or "", "date")
+    if header_words(header) in ("time", "time of day", "uhrzeit", "heure") and _mostly(
+        lambda value: time_of_day(value) is not None, values
+    ):
+        return "clock"
+    if _mostly(is_number, values):
+        if header_words(header) in ("failure", "number", "n", "event") and _is_serial(values):
+            return UNUSED
+        return {"event": "status" if _are_flags(values) else UNUSED}.get(role or "", role)
+    return _text_role(header, role, values)
+
+
+def _text_role(header: str, role: str | None, values: list[Value]) -> str | None:
+    if header_words(header) in ("unit", "units", "time unit", "uom") and all(
+        time_unit(text := text_of(value)) and not (len(text) == 1 and text.isupper()) for value in values
+    ):
+        return "unit"
+    if role in ("failures", "suspensions", "event", "installed"):
+        if _mostly(status_of, values) or role == "suspensions":
+            return "status" if role != "installed" else None
+        return "cause" if header_words(header) in ("failure", "event") else None
+    life_words = (Status.FAILED, Status.SUSPENDED)
+    if role is None and _mostly(lambda value: status_of(value) in life_words, values):
+        return "status"
+    return role
+
+
+def _move_to_time(
+    table: Table, given: Mapping[str, int], found: Candidates, samples: dict[int, list[Value]]
+) -> None:
+    """Settle the roles that depend on whether the table has dates, and on what else it has."""
+    dates = [c for c in found.get("suspended", []) if _mostly(looks_like_date, samples[c])]
+    is_removal = dates and "remov" in header_words(table.headers[dates[0]])
+    if is_removal and "date" not in found and "date" not in given:
+        found["date"] = found.pop("suspended")  # The only end of service, whether by failure or not.
+    if "date" in found:  # Beside a date, a year is part of it, and a duration is that of the outage.
+        headers = {column: table.headers.get(column, "") for column in found.pop("time", [])}
+        if ages := [c for c, h in headers.items() if not (names_period(h) or header_words(h) == "duration")]:
+            found["time"] = ages
+    elif "clock" in found:
+        found.setdefault("time", found["clock"])
+    elif len(samples) == 1 and not given and not found.keys() & {*_LAYOUTS, "installed", "suspended"}:
+        role = "suspended" if "suspensions" in found else "time"
+        found.clear()
+        found[role] = list(samples)
+    if "time" in found and dates:
+        found.pop("suspended", None)
+
+
+def _layout(
+    table: Table,
+    given: Mapping[str, int],
+    found: Candidates,
+    samples: dict[int, list[Value]],
+) -> str:
+    """The role that gives each row its time. A column may be moved to it in `found`."""
+    if chosen := next((role for role in _LAYOUTS if role in given), None):
+        return chosen
+    if "end" in found and ("start" in found or "start" in given or "failures" in found):
+        return "end"
+    if "time" in found and "failures" in found and names_period(table.headers[found["time"][0]]):
+        found["end"] = found.pop("time")
+        return "end"
+    if "time" not in found and "end" in found:
+        found["time"] = found["end"]
+    if chosen := next((role for role in _LAYOUTS if role in found), None):
+        return chosen
+    if "installed" in found and (blank := [c for c, h in table.headers.items() if header_role(h) == "date"]):
+        found["date"] = blank
+        return "date"
+    if "suspended" in found or "suspended" in given:
+        return "time"
+    numeric = [c for c in found.get(None, []) if _mostly(is_number, samples[c])]
+    if not (times := [c for c in numeric if not _are_flags(samples[c])] or numeric):
+        raise InputError(
+            "no column holds times or dates. Name one, like --column time=B.", table.sheet.place()
+        )
+    found["time"] = times
+    return "time"
+
+
+def _only(table: Table, role: str, columns: list[int]) -> int:
+    headers = {column: header_words(table.headers.get(column, "")) for column in columns}
+    if role == "date":
+        columns = [column for column in columns if "fail" in headers[column]] or columns
+    elif role in ("time", "mode", "system"):
+        columns = [
+            column for column in columns if headers[column].removeprefix("failure ") == role
+        ] or columns
+    if len(columns) > 1:
+        comma = ' If commas are decimal marks, add --decimal-mark ",".'
+        raise InputError(
+            f"{listing(map(table.title, columns))} may each be {ROLES[role]}. "
+            f"Choose one, like --column {role}={column_letter(columns[0])}."
+            + comma
+            * (not table.headers and table.sheet.delimiter == ","),
+            table.sheet.place(),
+        )
+    return columns[0]
+
+
+def _settle_counts(table: Table, given: Mapping[str, str], samples: dict[int, list[Value]]) -> None:
+    """A lone column such as "Failed" or "Censored" that holds only 1 and 0 is a status, not a count."""
+    roles = table.roles
+    tallies = [role for role in ("failures", "suspensions") if role in roles]
+    if len(tallies) == 1 and tallies[0] not in given and "status" not in roles:
+        is_tally = "end" in roles and tallies == ["failures"] and "count" not in roles
+        if not is_tally and _are_flags(list(table.values(tallies[0]).values())):
+            roles["status"] = roles.pop(tallies.pop())
+    if tallies == ["failures"] and "status" in roles and "count" not in roles:
+        roles["count"] = roles.pop(tallies.pop())
+    if tallies and (rival := next((role for role in ("count", "status") if role in roles), None)):
+        raise InputError(
+            f"{table.title(roles[rival])} and {table.title(roles[tallies[0]])} both say how many "
+            f"units failed or did not. Leave one out, like --column {rival}=.",
+            table.sheet.place(),
+        )
+    if tallies == ["suspensions"]:
+        raise InputError(
+            f"{table.title(roles['suspensions'])} counts suspensions, but no column counts failures. "
+            "Name one, like --column failures=B.",
+            table.sheet.place(),
+        )
+    counted = samples.get(roles.get("failures", 0), [])
+    if "failures" not in given and len(counted) >= _SURELY_SERIAL and _is_serial(counted):
+        letter = column_letter(roles["failures"])
+        raise InputError(
+            f"{table.title(roles['failures'])} runs 1, 2, 3, so it may number the failures or count them. "
+            f"Leave it out with --column failures=, or give --column failures={letter}.",
+            table.sheet.place(),
+        )
+
+
+def _find_flags(table: Table, unknown: list[int], samples: dict[int, list[Value]]) -> None:
+    """A column of 1 and 0 under no header is the status. Under an unknown one, it may be."""
+    flags = [c for c in unknown if c not in table.roles.values() and _are_flags(samples[c])]
+    if not flags or table.roles.keys() & {"status", "failures"}:
+        return
+    if not table.headers:
+        table.roles["status"] = _only(table, "status", flags)
+    else:
+        table.warnings.append(
+            f"{table.title(flags[0])} may say which units failed, but is not used. "
+            f"If so, add --column status={column_letter(flags[0])}."
+        )
+
+
+def _describe(table: Table, unused: list[int]) -> None:
+    by_column = sorted((column, role) for role, column in table.roles.items())
+    read = ", ".join(f"{table.title(column)} as {ROLES[role]}" for column, role in by_column)
+    rest = f" Not used: {listing(map(table.title, unused))}." if unused else ""
+    table.assumptions.append(f"The table is read with {read}.{rest}")
