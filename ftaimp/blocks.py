@@ -12,7 +12,6 @@ from ftaimp.model import BasicEvent, Fixed, Law, Model
 from ftaimp.model.assembly import Assembly, Heading
 from ftaimp.model.copying import add_copies, add_subsystem
 from ftaimp.model.laws import as_law
-from ftaimp.model.logic import bottom_up
 from ftaimp.model.networks import ENTRANCE, EXIT, add_network
 from ftaimp.model.unit_groups import add_load_sharing, add_standby, group_members
 
@@ -62,9 +61,8 @@ class Block:
                 names[block] = block.name or assembly.fresh_name(top)
             heading = Heading(names[block], anonymous=not block.name and block is not self)
             block._build(assembly, heading, [names[member] for member in block._members])
-        in_use = set(bottom_up(assembly.gates, [top]))
-        assembly.events = {name: event for name, event in assembly.events.items() if name in in_use}
-        assembly.gates = {name: gate for name, gate in assembly.gates.items() if name in in_use}
+        for name in assembly.set_patterns_aside([top]):
+            del assembly.events[name]
         return assembly.model((top,))
 
 

@@ -48,7 +48,6 @@ def _render(result: Structure, latex: bool) -> Iterator[str]:
     yield paragraph(legend)
     lines = []
     for symbol, event in result.symbols.items():
-        label = result.labels[event]
-        if label or symbol.name != f"R_{event}":
-            lines.append(paragraph(f"{symbol.name}: {event}{f' ({label})' if label else ''}", "    "))
+        if shown := [text for text in (event, result.labels[event]) if text and f"R_{text}" != symbol.name]:
+            lines.append(paragraph(f"{symbol.name}: {', '.join(shown)}", "    "))
     yield "\n".join(lines)

@@ -27,8 +27,8 @@ def structure(
         steps = steps_of(diagram, EQUATION_SYMBOLS)
     except (TooLong, TooHard):
         raise LimitError(
-            f'the equation of "{top}" passes the limit of {EQUATION_SYMBOLS:,} symbols, or is too hard to find '
-            "quickly. Choose a lower gate with --top-event; ftaimp rank gives the numbers for the whole.",
+            f'the equation of "{top}" passes the limit of {EQUATION_SYMBOLS:,} symbols, or is too hard to '
+            "find quickly. Choose a lower gate with --top-event; ftaimp rank solves the whole in numbers.",
             model.place,
         ) from None
     polynomial = _polynomial(model, steps, expanded)

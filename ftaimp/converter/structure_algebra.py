@@ -1,5 +1,6 @@
 """Steps, polynomials and failure laws as SymPy expressions, and those as text."""
 
+import math
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -10,6 +11,7 @@ import sympy
 
 from ftaimp.converter.structure_steps import Polynomial, Steps, TooLong
 from ftaimp.model import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
+from ftaimp.model.standby import Standby
 
 Expression = Any
 """SymPy has no type annotations."""
@@ -124,9 +126,9 @@ def survival_formula(law: Law | None) -> Expression | None:
             return _number(law.reliability)
         case Exponential(rate):
             return sympy.exp(-_number(rate) * TIME)
-        case Weibull(shape, scale, location):
+        case Weibull(shape, scale, location) if shape < 100:
             age = sympy.Max(TIME - _number(location), 0) if location else TIME
-            return sympy.exp(-sympy.Pow(age / _number(scale), _number(shape), evaluate=False), evaluate=False)
+            return sympy.exp(-((age / sympy.Float(scale)) ** _number(shape)))
         case Repairable(rate, repair_rate, initial):
             total = rate + repair_rate
             up, down = (repair_rate / total, rate / total) if total else (1.0, 0.0)
@@ -138,6 +140,12 @@ def survival_formula(law: Law | None) -> Expression | None:
         case Gamma(shape, scale) if shape < 100:
             tail = sympy.uppergamma(sympy.Float(shape), TIME / _number(scale), evaluate=False)
             return tail / sympy.gamma(sympy.Float(shape))
+        case Standby(rates, needed, switch, 0, 0) if len(set(rates)) == 1:
+            failures = _number(needed * rates[0]) * TIME
+            spares = range(len(rates) - needed + 1)
+            return sympy.exp(-failures) * sum(
+                (_number(switch) * failures) ** i / math.factorial(i) for i in spares
+            )
     return None
 
 
@@ -146,11 +154,21 @@ def _number(value: float) -> Expression:
 
 
 def text_of(expression: Expression) -> str:
-    return str(sympy.sstr(expression, order="none", full_prec=False))
+    return str(sympy.sstr(_plus_first(expression), order="none", full_prec=False))
 
 
 def latex_of(expression: Expression) -> str:
-    return str(sympy.latex(expression, order="none", symbol_names=_latex_names(expression.free_symbols)))
+    return str(
+        sympy.latex(_plus_first(expression), order="none", symbol_names=_latex_names(expression.free_symbols))
+    )
+
+
+def _plus_first(expression: Expression) -> Expression:
+    """The same sum, in the order in which a person would write it."""
+    if not expression.is_Add:
+        return expression
+    terms = sorted(expression.args, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
+    return sympy.Add(*terms, evaluate=False)
 
 
 def _latex_names(symbols: Iterable[Expression]) -> Mapping[Expression, str]:

@@ -74,20 +74,33 @@ def steps_of(diagram: Diagram, most_symbols: int) -> Steps:
         raise TooLong
     steps = Steps(len(diagram.events))
     absent = {0: ONE, **{node: 2 * node for node in range(1, steps.events + 1)}}
+    negated = _negated_nodes(diagram)
     for stage in diagram.stages:
         for output, literals in zip(stage.outputs.tolist(), stage.inputs.T.tolist(), strict=True):
             inputs = [absent[x >> 1] ^ (x & 1) for x in literals]
-            absent[output] = (
-                steps.product(inputs) if stage.bdd is None else _from_bdd(steps, stage.bdd, inputs)
-            )
+            if stage.bdd is None:
+                absent[output] = steps.product(inputs)
+            else:
+                flip = negated[output]
+                absent[output] = _from_bdd(steps, stage.bdd, stage.bdd.root ^ flip, inputs) ^ flip
     steps.top = absent[diagram.top >> 1] ^ (diagram.top & 1)
     return steps
 
 
-def _from_bdd(steps: Steps, bdd: FlatBdd, inputs: list[int]) -> int:
-    """The chance that the function is false, from the chance that each input is."""
+def _negated_nodes(diagram: Diagram) -> dict[int, int]:
+    """1 for each node under an odd number of negations. Negated, its parts read as reliabilities."""
+    negated = {diagram.top >> 1: diagram.top & 1}
+    for stage in reversed(diagram.stages):
+        for output, literals in zip(stage.outputs.tolist(), stage.inputs.T.tolist(), strict=True):
+            own = negated.setdefault(output, 0)
+            negated.update((x >> 1, own ^ (x & 1)) for x in literals)
+    return negated
+
+
+def _from_bdd(steps: Steps, bdd: FlatBdd, root: int, inputs: list[int]) -> int:
+    """The chance that the root is false, from the chance that each input is."""
     nodes = list(zip(bdd.variable.tolist(), bdd.low.tolist(), bdd.high.tolist(), strict=True))
-    needed = {bdd.root}
+    needed = {root}
     for node in reversed(range(1, len(nodes))):
         for negated in (0, 1):
             if 2 * node + negated in needed:
@@ -96,7 +109,7 @@ def _from_bdd(steps: Steps, bdd: FlatBdd, inputs: list[int]) -> int:
     for literal in sorted(needed - {0, 1}):
         (variable, low, high), negated = nodes[literal >> 1], literal & 1
         false[literal] = steps.choice(inputs[variable], false[low ^ negated], false[high ^ negated])
-    return false[bdd.root]
+    return false[root]
 
 
 def polynomial_of(steps: Steps, most_terms: int) -> Polynomial:

@@ -15,11 +15,13 @@ from ftaimp.importance.reliability_law import SURVEY_TIMES, SystemLaw, mean_life
 from ftaimp.importance.reliability_result import Reliability
 from ftaimp.model import Model, Probabilities, limits
 from ftaimp.model.arrays import FloatArray, ratio
+from ftaimp.model.expression_laws import ExpressionLaw
 from ftaimp.model.quadrature import LONGEST_TIME, quantiles
 from ftaimp.model.times import Times, format_time, mission_times
 
 _LATE_TIMES = 1e13 * np.sqrt([1, 2, 3, 5, 7])
 """Times that no test interval divides alike."""
+_USUAL_TIMES = np.geomspace(1e-3, 1e7, 2_000)
 _ROUGH = 1e-5
 _SMALLEST_SURVIVAL = 1e-200
 
@@ -100,9 +102,10 @@ def _with_hazard(result: Reliability, system: SystemLaw) -> Reliability:
 def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
     shares = np.array(list(result.b_lives))
     try:
+        if falling := _falling_events(system):
+            reason = f"There is no hazard, MTTF or B-life, as the probability of {listing(falling)} falls."
+            return replace(result, hazard=np.full_like(result.hazard, math.nan), reasons=(reason,))
         failure, survival = system.probabilities(SURVEY_TIMES)
-        if _falls(failure) or _falls(survival[::-1]):
-            return _noting(result, "There is no MTTF or B-life, because the top probability falls at times.")
         mttf, error, remark = mean_life(system, survival)
         lives = quantiles(system, Probabilities(shares / 100, (100 - shares) / 100), digits=12)
     except InputError as problem:
@@ -161,8 +164,15 @@ def _with_availability(result: Reliability, system: SystemLaw) -> Reliability:
     )
 
 
-def _falls(values: FloatArray) -> bool:
-    return bool((values[1:] < values[:-1] * (1 - 1e-9) - 1e-200).any())
+def _falling_events(system: SystemLaw) -> list[str]:
+    """An expression of the mission time need not be the distribution of a life."""
+    falling = set()
+    for law in set(system.laws):
+        if isinstance(law, ExpressionLaw):
+            failure = law.probabilities(np.union1d(_USUAL_TIMES, law.breakpoints(_USUAL_TIMES[-1]))).failure
+            if (failure[1:] < failure[:-1] * (1 - 1e-9)).any():
+                falling.add(law)
+    return [name for name, law in zip(system.diagram.events, system.laws, strict=True) if law in falling]
 
 
 def _varies(values: FloatArray) -> bool:

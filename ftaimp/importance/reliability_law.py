@@ -11,9 +11,9 @@ from ftaimp.importance.integration import Integral, integrate
 from ftaimp.importance.sweep import evaluate, event_probabilities, sweep
 from ftaimp.model import Law, Model
 from ftaimp.model.arrays import FloatArray, Probabilities
-from ftaimp.model.quadrature import LONGEST_TIME
+from ftaimp.results import format_number
 
-SURVEY_TIMES = np.concatenate([[0.0], np.logspace(-6, 14, 21), np.geomspace(1e20, LONGEST_TIME, 9)])
+SURVEY_TIMES = np.array([0, *np.logspace(-100, -10, 10), *np.logspace(-4, 14, 19), *np.logspace(20, 100, 9)])
 _NEGLIGIBLE = 1e-13
 _CHUNK_VALUES = 1 << 23
 
@@ -47,7 +47,7 @@ class SystemLaw(Law):
         width = max(1, _CHUNK_VALUES // (len(self.diagram.events) + 1))
         for start in range(0, len(times), width):
             chunk = times[start : start + width]
-            with np.errstate(over="ignore"):
+            with np.errstate(all="ignore"):
                 chances = event_probabilities(self.model, self.diagram.events, chunk)
             yield chunk, chances
 
@@ -55,20 +55,21 @@ class SystemLaw(Law):
 def mean_life(system: SystemLaw, survival: FloatArray) -> tuple[float, float, str]:
     """∫ R dt, its error, and a word on it if it is not finite. `survival` is R at `SURVEY_TIMES`."""
     weight = SURVEY_TIMES * survival
+    if np.isnan(weight).any():
+        return math.nan, 0.0, "The MTTF cannot be computed, because a law gives no value at some times."
     if not weight.any():
         return 0.0, 0.0, "The MTTF is 0, because the system has failed from the start."
-    last = np.flatnonzero(weight > _NEGLIGIBLE * weight.max())[-1]
-    if last < len(SURVEY_TIMES) - 1:
-        area = integrate(
-            lambda t: system.probabilities(t).survival[None], SURVEY_TIMES[[last + 1]], system.laws
-        )
-        return area.values.item(), area.errors.item(), ""
-    if math.isclose(survival[-1], survival[-2]):
+    if survival[-1] and math.isclose(survival[-1], survival[-2]):
+        chance = format_number(survival[-1])
         return (
             math.inf,
             0.0,
-            f"The MTTF is infinite, because with probability {survival[-1]:.4g} the system never fails.",
+            f"The MTTF is infinite, because with probability {chance} the system never fails.",
         )
+    end = SURVEY_TIMES[np.flatnonzero(weight > _NEGLIGIBLE * weight.max())[-1] + 1 :][:1]
+    if len(end):
+        area = integrate(lambda times: system.probabilities(times).survival[None], end, system.laws)
+        return area.values.item(), area.errors.item(), ""
     if weight[-1] > weight[-2] * (1 - 1e-9):
         return math.inf, 0.0, "The MTTF is infinite, because the reliability falls no faster than 1/t."
     return math.nan, 0.0, "The MTTF cannot be computed, because the reliability falls too slowly."

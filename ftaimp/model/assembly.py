@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from ftaimp.errors import InputError, LimitError, Place, listing
 from ftaimp.model.allocation_data import AllocationData
-from ftaimp.model.logic import BasicEvent, Connective, Gate
+from ftaimp.model.logic import BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.subjects import Subject
 from ftaimp.model.system import Model
 
 GENERATED_PARTS = 300_000
 """The events, gates and gate arguments that networks, copies and subsystems may add to one model."""
+CHARACTERS_PER_PART = 200
+"""Long names and labels count towards that limit too."""
 
 
 class Heading(NamedTuple):
@@ -41,6 +43,8 @@ class Assembly:
     modes: dict[str, Subject] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    originals: list[str] = field(default_factory=list)
+    """The events and blocks of which there are independent copies."""
     subsystem_leaves: set[str] = field(default_factory=set)
     """The names that the events of subsystems have in their own models."""
     _topics: dict[str, list[str]] = field(default_factory=dict)
@@ -52,6 +56,7 @@ class Assembly:
 
     def fresh_name(self, owner: str) -> str:
         """A name for a part of `owner` that the user did not name."""
+        self.spend(len(owner) // CHARACTERS_PER_PART)
         while True:
             self._numbers[owner] += 1
             name = f"{owner}#{self._numbers[owner]}"
@@ -98,6 +103,20 @@ class Assembly:
             self.add_gate(heading, Connective.AND, members)
         else:
             self.add_gate(heading, Connective.ATLEAST, members, len(members) - needed + 1)
+
+    def set_patterns_aside(self, tops: Sequence[str]) -> list[str]:
+        """Remove the gates that are there only to be copied, and return the events that are."""
+        copied = list(bottom_up(self.gates, self.originals))
+        in_use = set(bottom_up(self.gates, [*tops, *self.gates.keys() - copied]))
+        self.assume(
+            "The units of standby, load-sharing and repeated blocks are copies, independent of {} elsewhere "
+            "in the model.",
+            [name for name in copied if name in in_use and name in self.events],
+        )
+        for name in copied:
+            if name not in in_use and self.gates.pop(name, None):
+                self.allocation.pop(name, None)
+        return [name for name in copied if name not in in_use and name in self.events]
 
     def model(self, tops: tuple[str, ...]) -> Model:
         topics = [text.format(listing(dict.fromkeys(names))) for text, names in self._topics.items()]

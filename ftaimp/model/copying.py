@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from ftaimp.errors import InputError, listing, suggestion
 from ftaimp.model.arrays import FloatArray, Probabilities
-from ftaimp.model.assembly import Assembly, Heading, require_needed
+from ftaimp.model.assembly import CHARACTERS_PER_PART, Assembly, Heading, require_needed
 from ftaimp.model.laws import Law
-from ftaimp.model.logic import BasicEvent, Connective, bottom_up
+from ftaimp.model.logic import BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.overrides import overridden
 from ftaimp.model.subjects import Subject
 from ftaimp.model.system import Model
@@ -36,7 +37,12 @@ def add_copies(
     assembly.spend(units)
     require_needed(needed := 1 if needed is None else needed, units)
     under = list(bottom_up(assembly.gates, [original]))
-    assembly.spend(units * _size(assembly, under))
+    if later := [name for name in under if name not in assembly]:
+        raise InputError(
+            f'a subsystem in "{original}" shares {listing(later)}. Define that before this block.'
+        )
+    assembly.spend(units * _size(assembly, under, heading))
+    assembly.originals.append(original)
     if bare := [name for name in under if name in assembly.events and assembly.events[name].law is None]:
         assembly.warnings.append(
             f'The copies in "{heading.name}" get no failure data from {listing(bare)}, which must have it in '
@@ -63,7 +69,7 @@ def add_subsystem(
         )
     top = model.top(top)
     under = dict.fromkeys(bottom_up(model.gates, [top]))
-    assembly.spend(_size(model, under))
+    assembly.spend(_size(model, under, heading))
     leaves = [name for name in under if name not in model.gates]
     for name in () if isinstance(shared, bool) else shared:
         if name not in under:
@@ -89,15 +95,18 @@ def add_subsystem(
     assembly.add_gate(heading, Connective.OR, [names[top]])
 
 
-def _size(source: Assembly | Model, names: Iterable[str]) -> int:
-    return sum(1 + len(source.gates[name].arguments) if name in source.gates else 1 for name in names)
+def _size(source: Assembly | Model, names: Iterable[str], heading: Heading) -> int:
+    parts = [source.gates.get(name) or source.events.get(name) or BasicEvent(name) for name in names]
+    characters = sum(len(heading.name) + len(part.name) + len(part.label) for part in parts)
+    arguments = sum(len(part.arguments) for part in parts if isinstance(part, Gate))
+    return len(parts) + arguments + characters // CHARACTERS_PER_PART
 
 
 def _copy(assembly: Assembly, source: Assembly | Model, names: Mapping[str, str], suffix: str) -> None:
     """Add the source's parts under new names. What the user has said of a new name wins."""
     for old, new in names.items():
         if old in source.events:
-            _copy_event(assembly, source.events[old], new, suffix)
+            _copy_event(assembly, source.events[old], new, suffix, is_foreign=source is not assembly)
         elif old in source.gates:
             if new in assembly or new in assembly.reserved:
                 raise InputError(f'"{new}" names a gate inside this block, and another thing. Rename that.')
@@ -117,8 +126,11 @@ def _copy(assembly: Assembly, source: Assembly | Model, names: Mapping[str, str]
                 own[copy.id] = copy
 
 
-def _copy_event(assembly: Assembly, event: BasicEvent, name: str, suffix: str) -> None:
-    uncertainty = event.uncertainty and SameUncertainty(event.uncertainty, event.name)
+def _copy_event(assembly: Assembly, event: BasicEvent, name: str, suffix: str, *, is_foreign: bool) -> None:
+    uncertainty = event.uncertainty
+    if uncertainty and name != event.name and not isinstance(uncertainty, SameUncertainty):
+        file = f"{PurePath(event.place.file).name if event.place else ''}/" if is_foreign else ""
+        uncertainty = SameUncertainty(uncertainty, file + event.name)
     copy = replace(event, name=name, label=event.label and event.label + suffix, uncertainty=uncertainty)
     present = assembly.events.get(name)
     if present is None and name in assembly.reserved:

@@ -85,6 +85,7 @@ def _add_group(assembly: Assembly, heading: Heading, members: Sequence[str], law
         "The uncertainty of {} is not carried into standby or load-sharing blocks.",
         [name for name in under if assembly.events[name].uncertainty],
     )
+    assembly.originals += members
     assembly.events[heading.name] = BasicEvent(
         heading.name, law, heading.label, overrides=True, place=heading.place
     )

@@ -11,6 +11,7 @@ from ftaimp.model import Source, limits
 from ftaimp_importers.tables.decoding import decode
 
 MODEL_FILE_BYTES = 20 * 2**20
+_DEEPEST_PLACE = 12
 
 KeyPath = tuple[str | int, ...]
 
@@ -66,7 +67,7 @@ def read_document(source: Source, encoding: str | None) -> Document:
                 f"the brackets nest deeper than the limit of {limits.NESTING}. Give inner parts names.",
                 Place(source.name, line=line),
             )
-        lines.setdefault(path, line)
+        lines.setdefault(path[:_DEEPEST_PLACE], line)
     guess = f"{source.name} is not UTF-8, and was read as {decoded.encoding}. --encoding changes that."
     return Document(source, _parse(source.name, text), lines, (guess,) if decoded.guessed else ())
 

@@ -40,7 +40,6 @@ class Part:
     entry: Entry
     members: tuple[str, ...]
     build: Build
-    copies_members: bool = False
 
 
 class PartReader:
@@ -60,8 +59,7 @@ class PartReader:
         heading = Heading(name, entry.optional_text("label"), name != self._name, entry.place)
         with entry.blamed():
             members, build = self._block(kind, entry) if self._is_block else self._gate(kind, entry)
-        copies = kind in ("repeat", "standby", "load_sharing")
-        self._parts.append(Part(heading, entry, tuple(members), build, copies))
+        self._parts.append(Part(heading, entry, tuple(members), build))
 
     def _kind(self, entry: Entry, kinds: dict[str, tuple[str, ...]], common_keys: tuple[str, ...]) -> str:
         known = dict.fromkeys([*kinds, *(key for keys in kinds.values() for key in keys), *common_keys])

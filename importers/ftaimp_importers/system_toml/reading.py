@@ -39,7 +39,8 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
                 assembly.allocation[name] = assembly.allocation.get(name, data).updated(data)
     _build(assembly, parts)
     tops = _tops(files, assembly)
-    _set_patterns_aside(assembly, parts, tops)
+    for name in assembly.set_patterns_aside(tops):
+        assembly.events[name] = replace(assembly.events[name], basis="pattern")
     return assembly.model(tops)
 
 
@@ -97,18 +98,6 @@ def _build(assembly: Assembly, parts: Mapping[str, Part]) -> None:
                     assembly.events[member] = BasicEvent(member, overrides=True, place=part.heading.place)
             with part.entry.blamed():
                 part.build(assembly, part.heading)
-
-
-def _set_patterns_aside(assembly: Assembly, parts: Mapping[str, Part], tops: Sequence[str]) -> None:
-    """What is there only to be copied is no part of the system, and must not pass for a top event."""
-    originals = [member for part in parts.values() if part.copies_members for member in part.members]
-    copied = set(bottom_up(assembly.gates, originals))
-    in_use = bottom_up(assembly.gates, [*tops, *(name for name in assembly.gates if name not in copied)])
-    for name in copied.difference(in_use):
-        if name in assembly.events:
-            assembly.events[name] = replace(assembly.events[name], basis="pattern")
-        elif assembly.gates.pop(name, None):
-            assembly.allocation.pop(name, None)
 
 
 def _tops(files: Sequence[Entry], assembly: Assembly) -> tuple[str, ...]:
