@@ -18,6 +18,7 @@ from ftaimp.model.arrays import BoolArray
 from ftaimp.model.times import Time
 
 _PADDING = 3
+_SMALLEST_TYPE = 6.5
 _SMALLEST_TILE = 0.001
 
 
@@ -95,15 +96,14 @@ def _oblongness(strip: Sequence[float], side: float) -> float:
 
 def _write(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[float]) -> None:
     """Write the name and the value in a tile, or as much as it has room for."""
-    ems = (tile.get_width() - 2 * _PADDING) / SMALL
-    room = int((tile.get_height() - 2 * _PADDING) / (1.2 * SMALL))
+    width, height = tile.get_width() - 2 * _PADDING, tile.get_height() - 2 * _PADDING
+    size = SMALL if min(width, height) > 5 * SMALL else _SMALLEST_TYPE
+    ems, room = 1.1 * width / size, int(height / (1.2 * size))
     if room < 1 or ems < width_of(value):
         return
     lines = wrap(name, ems, min(room - 1, 5)) if room > 1 and ems >= 4.5 else []
     text = "\n".join([*lines, value])
     is_dark = np.dot(colour[:3], (0.3, 0.59, 0.11)) < 0.47
     x, y = tile.get_x() + _PADDING, tile.get_y() + _PADDING
-    label = ax.text(
-        x, y, text, va="top", size=SMALL, color="white" if is_dark else "black", **literally(text)
-    )
+    label = ax.text(x, y, text, va="top", size=size, color="white" if is_dark else "black", **literally(text))
     label.set(clip_path=tile, clip_on=True, in_layout=False)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 
 from ftaimp.export.plots.canvas import SMALL
 from ftaimp.importance.ranking_result import Ranking
@@ -12,6 +12,8 @@ from ftaimp.model.arrays import FloatArray, IntArray
 
 _MOST_NINES = 15
 _MOST_TICKS = 6
+_SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.95, 0.18, 64)))
+"""From dark to light, so that the order shows without colour too."""
 
 
 def shade_by_reliability(ax: Axes, ranking: Ranking, modes: IntArray, column: int) -> FloatArray:
@@ -25,7 +27,7 @@ def shade_by_reliability(ax: Axes, ranking: Ranking, modes: IntArray, column: in
     finite = np.clip(nines[np.isfinite(nines)], -_MOST_NINES, _MOST_NINES)
     low, high = (int(np.floor(finite.min())), int(np.ceil(finite.max()))) if finite.size else (-1, 1)
     high = max(high, low + 1)
-    scale = ScalarMappable(Normalize(low, high), colormaps["viridis"])
+    scale = ScalarMappable(Normalize(low, high), _SHADES)
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.03, 0, 0.025, 1)))
     ticks = range(low, high + 1, -(-(high - low) // _MOST_TICKS))
     positions = [np.sign(tick) * np.log10(10.0 ** abs(tick) - 1) if tick else 0.0 for tick in ticks]

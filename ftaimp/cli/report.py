@@ -1,0 +1,41 @@
+"""`ftaimp report`."""
+
+import sys
+from functools import partial
+from typing import Any
+
+import click
+
+from ftaimp.cli import options
+from ftaimp.cli.allocate import allocation_flags, take_allocation_flags
+from ftaimp.cli.output import bullets, paragraph, show, warn
+from ftaimp.cli.rank import ranking_of, ranking_options
+
+
+@click.command("report", cls=options.Command)
+@options.output_file
+@click.option("--plots", metavar="DIR", help="Save the plots in this folder, as SVG and PNG.")
+@click.option("--title", metavar="TEXT", help="The heading of the report.")
+@ranking_options
+@allocation_flags
+@options.model_files
+def command(output: str | None, plots: str | None, title: str | None, **flags: Any) -> None:
+    """Write a report for a design review, as one HTML file.
+
+    It works offline and prints well. It has the system's reliability, the ranking, the cut sets, the fault
+    tree and all assumptions. --samples adds uncertainty, and --method with --goal adds an allocation at
+    the longest time.
+    """
+    is_piped = output is None and plots is None
+    if is_piped and sys.stdout.isatty():
+        raise click.UsageError("Name the file to write, like -o report.html.")
+    from ftaimp.export.report.reporting import write_report
+
+    request = take_allocation_flags(flags)
+    model = options.load_model(flags)
+    result = write_report(model, output, plots, title, request, flags, partial(ranking_of, model))
+    if is_piped:
+        show(result.html)
+    else:
+        show(f"{paragraph(result.summary())}\n\n{bullets('Assumptions', result.assumptions)}\n")
+    warn(result.warnings)

@@ -1,0 +1,91 @@
+"""The opening of the report: the modes that carry the risk, and the single points of failure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ftaimp.export.plots.measure import Measure
+from ftaimp.export.report.findings import Findings
+from ftaimp.importance.cut_sets import CutSet
+from ftaimp.importance.ranking_result import Ranking
+from ftaimp.importance.sweep import event_probabilities
+from ftaimp.model import Subject
+from ftaimp.model.arrays import FloatArray
+from ftaimp.model.names import words
+
+_MOST_OF_THE_RISK = 0.8
+
+
+class Carriers(NamedTuple):
+    """The fewest modes with 80% of the risk, or as many of them as there is room for."""
+
+    modes: list[int]
+    share: float
+    tied: int
+    """How many more have the same risk as the last of them."""
+
+
+def carriers_at(ranking: Ranking, column: int, most: int = 8) -> Carriers:
+    risk = Measure.of(ranking, "risk")
+    order = risk.order(column)
+    order = order[risk.values[order, column] > 0]
+    if not order.size:
+        return Carriers([], 0.0, 0)
+    sums, places = np.cumsum(risk.values[order, column]), risk.ranks[order, column]
+    enough = min(int(np.searchsorted(sums, _MOST_OF_THE_RISK - 1e-12)), len(order) - 1)
+    count = min(int((places <= places[enough]).sum()), most)
+    return Carriers(order[:count].tolist(), sums[count - 1], int((places[count:] == places[count - 1]).sum()))
+
+
+def spaced(times: FloatArray, most: int) -> list[int]:
+    """The columns of at most this many times, spread evenly from the shortest to the longest."""
+    picks = np.unique(np.linspace(0, len(times) - 1, most).round().astype(int))
+    return [int(column) for column in np.argsort(times)[picks]]
+
+
+def code_of(name: str, label: str) -> str:
+    """The name, if it says something that the label does not."""
+    return "" if set(words(name).split()) <= set(words(label).split()) else name
+
+
+@dataclass(frozen=True)
+class Events:
+    """The basic events under the top event, at the longest time."""
+
+    findings: Findings
+
+    @cached_property
+    def causes(self) -> dict[str, Subject]:
+        model, top = self.findings.model, self.findings.ranking.top_event
+        return {cause.events[0]: cause for cause in model.subjects("cause", top)}
+
+    @cached_property
+    def probabilities(self) -> dict[str, float]:
+        names, times = list(self.causes), self.findings.ranking.times.max(keepdims=True)
+        chances = event_probabilities(self.findings.model, names, times).failure[:, 0]
+        return dict(zip(names, chances.tolist(), strict=True))
+
+    @cached_property
+    def cut_sets(self) -> list[CutSet]:
+        """The most probable sets, or of an approximate ranking the most probable that were found."""
+        cuts = self.findings.cuts
+        return (
+            list(cuts.sets) if cuts else [CutSet(*entry) for entry in self.findings.ranking.leading_cut_sets]
+        )
+
+    @cached_property
+    def single_points(self) -> dict[str, None]:
+        """The most probable first."""
+        if self.findings.cuts:
+            return dict.fromkeys(self.findings.cuts.single_points)
+        return dict.fromkeys(entry.events[0] for entry in self.cut_sets if len(entry.events) == 1)
+
+    @property
+    def in_series(self) -> bool:
+        return len(self.single_points) == len(self.causes) > 1
+
+    def mark(self, *names: str) -> str:
+        """The ~ before a probability that rests on a rating."""
+        return "~" * any(self.findings.model.events[name].basis == "rating" for name in names)
