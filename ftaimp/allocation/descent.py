@@ -117,7 +117,7 @@ class Point:
             "maxiter": _STEPS,
             "maxfun": 2 * _STEPS,
             "ftol": 1e-16,
-            "gtol": math.sqrt(self.promise) / 300,
+            "gtol": radius * math.sqrt(self.promise) / 300,
         }
         found = minimize(
             lagrangian,

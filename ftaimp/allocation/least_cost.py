@@ -67,7 +67,7 @@ def _log_prices(surface: Surface) -> Iterator[FloatArray]:
     yield today
     yield np.zeros(count)
     generator = np.random.default_rng(0)
-    for index in range(2 if count > 30 else 10 if surface.costs.own else 4):
+    for index in range(10 if surface.costs.own and count <= 100 else 4 if count <= 30 else 2):
         yield today * (index % 2) + generator.normal(0, 3, count)
 
 

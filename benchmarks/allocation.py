@@ -1,0 +1,111 @@
+"""Times the cost and discrete methods, and the exact gradient against finite differences.
+
+Run it with `python -m benchmarks.allocation`. It exits with 1 if a target is missed.
+"""
+
+import os
+import random
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does.
+
+import numpy as np
+
+from ftaimp.allocation.allocating import allocate
+from ftaimp.allocation.result import Allocation
+from ftaimp.allocation.system import System
+from ftaimp.loading import load
+from ftaimp.model import BasicEvent, Connective, Gate, Model
+from ftaimp.model.arrays import FloatArray
+
+DATA = Path(os.environ.get("FTAIMP_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+MOST_SECONDS = 10.0
+LEAST_SPEED_UP = 10.0
+
+_STEP = 1e-7
+
+
+def timed(title: str, run: Callable[[], Allocation]) -> tuple[Allocation, float]:
+    """The result, and its processor time, which other work on the machine disturbs less than the clock."""
+    wall, processor = time.perf_counter(), time.process_time()
+    result = run()
+    wall, processor = time.perf_counter() - wall, time.process_time() - processor
+    print(f"{title}: {processor:.2f} s of processor time, {wall:.2f} s in all; cost {result.cost:.8g}")
+    return result, processor
+
+
+def differences(system: System, hazards: FloatArray) -> tuple[float, FloatArray]:
+    """`System.log_birnbaum` by forward differences, one evaluation for each part, as SciPy takes them."""
+    base = system.hazard(hazards)
+    rises = np.array([system.hazard(hazards + step) - base for step in _STEP * np.eye(len(hazards))])
+    return base, np.log(np.maximum(rises / _STEP, 1e-300)) + hazards - base
+
+
+def series_parallel(count: int) -> tuple[Model, dict[str, Any]]:
+    """Groups of one to four in parallel, all in series. Five options each, with costs that rarely tie."""
+    chance = random.Random(0)
+    failure = {f"c{index}": chance.uniform(0.002, 0.1) for index in range(count)}
+    names, groups = list(failure), list[Gate]()
+    while names:
+        size = chance.randint(1, 4)
+        groups.append(Gate(f"g{len(groups)}", Connective.AND, tuple(names[:size])))
+        del names[:size]
+    inputs = {}
+    for name, today in failure.items():
+        shares = sorted((chance.uniform(0.01, 0.9) for _ in range(5)), reverse=True)
+        costs = np.cumsum([chance.uniform(10, 100) for _ in shares]).tolist()
+        inputs[name] = {"options": [(1 - today * s, c) for s, c in zip(shares, costs, strict=True)]}
+    top = Gate("top", Connective.OR, tuple(group.name for group in groups))
+    events = [BasicEvent(name) for name in failure]
+    return Model.of(*events, *groups, top).with_laws(failure), inputs
+
+
+def discrete_targets() -> dict[str, bool]:
+    model, inputs = series_parallel(200)
+    result, seconds = timed(
+        "discrete, 200 components with five options each",
+        lambda: allocate(model, method="discrete", goal=0.65, inputs=inputs),
+    )
+    points = len(result.front.cost) if result.front else 0
+    print(
+        f"  from {result.current:.4f} to {result.achieved:.4f}; gap {result.gap:g}; front of {points:,} points"
+    )
+    return {f"discrete is proven within {MOST_SECONDS:g} s": seconds <= MOST_SECONDS and result.gap == 0}
+
+
+def cost_targets() -> dict[str, bool]:
+    path = DATA / "aralia" / "edf9201.xml"
+    if not path.exists():
+        print("cost: skipped, because the public data sets are absent; FTAIMP_DATA names their folder")
+        return {}
+    model = load(path)
+
+    def run() -> Allocation:
+        return allocate(model, method="cost", goal=0.9)
+
+    run()  # Imports SciPy, which neither side should pay for.
+    exact, seconds = timed(f"cost, edf9201 with {len(model.events)} events", run)
+    with patch.object(System, "log_birnbaum", differences):
+        rough, slow = timed("the same with finite differences", run)
+    print(f"  the exact gradient is {slow / seconds:.0f} times as fast")
+    return {
+        f"cost is within {MOST_SECONDS:g} s": seconds <= MOST_SECONDS,
+        f"the exact gradient is {LEAST_SPEED_UP:g} times as fast": slow >= LEAST_SPEED_UP * seconds,
+        "both gradients give the same cost": abs(rough.cost / exact.cost - 1) < 1e-6,
+    }
+
+
+def main() -> int:
+    targets = discrete_targets() | cost_targets()
+    for target, met in targets.items():
+        print(f"{'met' if met else 'MISSED'}: {target}")
+    return 0 if all(targets.values()) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
