@@ -2,8 +2,8 @@
 
     ftaimp.rank(ftaimp.load("fmea.xlsx", "tree.xml"), at=[100, 500])
 
-The public names are those in `__all__` here and in `ftaimp.model` and `ftaimp.errors`. Each is imported
-when first used, so that a small job does not wait for the libraries of the others.
+The public names are those in `__all__` here and in `ftaimp.model`, `ftaimp.errors`, `ftaimp.blocks` and
+`ftaimp.plots`. Each is imported when first used, so a small job does not wait for the others' libraries.
 """
 
 from importlib import import_module
@@ -13,15 +13,28 @@ from ftaimp.version import __version__
 
 if TYPE_CHECKING:
     from ftaimp.errors import FtaimpError, InputError, LimitError
+    from ftaimp.importance.cut_sets import CutSets, cut_sets
     from ftaimp.importance.ranking import rank
     from ftaimp.importance.ranking_result import Ranking
     from ftaimp.loading import load
     from ftaimp.model import Model
 
-__all__ = ["FtaimpError", "InputError", "LimitError", "Model", "Ranking", "__version__", "load", "rank"]
+__all__ = [
+    "CutSets",
+    "FtaimpError",
+    "InputError",
+    "LimitError",
+    "Model",
+    "Ranking",
+    "__version__",
+    "cut_sets",
+    "load",
+    "rank",
+]
 
 _HOMES = {
     "errors": "FtaimpError InputError LimitError",
+    "importance.cut_sets": "CutSets cut_sets",
     "importance.ranking": "rank",
     "importance.ranking_result": "Ranking",
     "loading": "load",

@@ -99,6 +99,16 @@ def format_number(value: float | None, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+def format_bounds(lower: float, upper: float) -> str:
+    """ "between A and B", rounded outwards so that what is printed is a bound too."""
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+    low, high = (
+        Context(4, way).create_decimal(float(x)) for x, way in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING))
+    )
+    return f"between {float(low):.4g} and {float(high):.4g}"
+
+
 def format_share(share: float) -> str:
     """A share of a total, as a percentage."""
     if math.isnan(share):

@@ -1,5 +1,6 @@
 """The entry point: finds the subcommand, and turns errors into messages and exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -7,7 +8,9 @@ from importlib import import_module
 
 import click
 
+from ftaimp.cli.status_line import STATUS
 from ftaimp.errors import FtaimpError, LimitError
+from ftaimp.progress import listening
 from ftaimp.version import __version__
 
 COMMANDS = (
@@ -41,7 +44,8 @@ class _Commands(click.Group):
         from ftaimp.cli.output import tell
 
         try:
-            super().invoke(ctx)
+            with listening(STATUS.draw if sys.stderr.isatty() else None):
+                super().invoke(ctx)
         except FtaimpError as error:
             tell(f"Error: {error}")
             ctx.exit(LIMIT_PASSED if isinstance(error, LimitError) else BAD_INPUT)
@@ -55,6 +59,8 @@ class _Commands(click.Group):
             ctx.exit(INTERRUPTED)
         except BrokenPipeError:
             _drop_output()
+        finally:
+            STATUS.clear()
 
 
 @click.group(
@@ -75,6 +81,7 @@ def run() -> None:
     """Run the command line of this process."""
     # No analysis multiplies large matrices, and starting a pool of BLAS threads costs more than a small job.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000, 50)  # A model is many small objects and no cycles; do not keep scanning them.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

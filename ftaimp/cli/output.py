@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 
+from ftaimp.cli.status_line import STATUS
 from ftaimp.errors import InputError, Place
 from ftaimp.export.files import same_file, write_text
 from ftaimp.export.tables import csv_pieces, json_pieces, printable
@@ -47,6 +48,7 @@ def output_format(form: str | None, output: str | None) -> str:
 
 def show(text: str | Iterable[str], *, utf8: bool = False) -> None:
     """Write to standard output. With `utf8`, a file or pipe gets UTF-8 whatever the console's code page."""
+    STATUS.clear()
     if utf8 and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:
@@ -60,6 +62,7 @@ def show(text: str | Iterable[str], *, utf8: bool = False) -> None:
 
 def tell(message: str) -> None:
     """Write a line to standard error."""
+    STATUS.clear()
     click.echo(printable(message), err=True)
 
 

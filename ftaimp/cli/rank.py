@@ -1,5 +1,6 @@
 """`ftaimp rank`."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ import click
 from ftaimp.cli import options
 from ftaimp.cli.output import emit
 from ftaimp.cli.rank_table import render
+from ftaimp.converter.workers import obey
 from ftaimp.errors import InputError
 from ftaimp.importance.measures import MEASURES
 from ftaimp.importance.ranking import rank
@@ -95,10 +97,13 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
     elif jobs > 1:
         from concurrent.futures import ThreadPoolExecutor
 
-        pool = ThreadPoolExecutor(jobs)  # The sweeps spend their time in NumPy, which frees the interpreter.
+        stop = threading.Event()
+        # Threads are enough: the sweeps spend their time in NumPy, which frees the interpreter.
+        pool = ThreadPoolExecutor(jobs, initializer=obey, initargs=(stop,))
         try:
             yield pool
         finally:
+            stop.set()
             pool.shutdown(wait=False, cancel_futures=True)
     else:
         yield None

@@ -10,7 +10,7 @@ from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.importance.spread import Spread
 from ftaimp.model.times import format_time
-from ftaimp.results import format_number, format_share
+from ftaimp.results import format_bounds, format_number, format_share
 
 _MOST_TIMES = 6
 _MOST_MEASURES = 4
@@ -63,7 +63,7 @@ def _system(ranking: Ranking) -> str:
             chance, complement = format_number(ranking.probability[t]), format_number(ranking.reliability[t])
             state = f"{down} {chance}, {up} {complement}"
         else:
-            state = f"{down} between {format_number(ranking.lower[t])} and {format_number(ranking.upper[t])}"
+            state = f"{down} {format_bounds(ranking.lower[t], ranking.upper[t])}"
         lines.append(f"At {format_time(ranking.times[t])}: {state}")
     if len(ranking.times) > _MOST_TIMES:
         lines.append(f"({_MOST_TIMES} of {len(ranking.times):,} times are shown; --format csv gives all.)")

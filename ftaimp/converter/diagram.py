@@ -8,7 +8,7 @@ import numpy as np
 from ftaimp.converter.flat_bdd import FlatBdd
 from ftaimp.converter.graph import Vote, graph_of, polarities
 from ftaimp.converter.modules import Module, modules_of
-from ftaimp.converter.race import solve
+from ftaimp.converter.race import TooHard, solve
 from ftaimp.converter.simplify import simplify
 from ftaimp.converter.workers import on_deep_stack
 from ftaimp.model import Model, limits
@@ -47,6 +47,8 @@ class Diagram:
     """The nodes of the events in each group that was asked for."""
     group_nodes: tuple[int | None, ...]
     """The node that is each group's `or`, where the tree has one."""
+    pruned: bool = False
+    """Whether the top module is only a lower bound on the real one."""
 
 
 def build_diagram(
@@ -60,6 +62,24 @@ def build_diagram(
 
     `groups` are the sets of events whose joint importance will be asked for; by default, each event alone.
     """
+    return _build(model, top_event, groups, max_nodes, leave_hard=False)[0]
+
+
+def build_what_fits(
+    model: Model, top_event: str, groups: Sequence[Sequence[str]], max_nodes: int
+) -> tuple[Diagram, Module | None]:
+    """The modules that fit the budget, and as one module those that do not and all above them."""
+    return _build(model, top_event, groups, max_nodes, leave_hard=True)
+
+
+def _build(
+    model: Model,
+    top_event: str | None,
+    groups: Sequence[Sequence[str]] | None,
+    max_nodes: int,
+    *,
+    leave_hard: bool,
+) -> tuple[Diagram, Module | None]:
     top = model.top(top_event)
     events = model.events_under(top)
     node_of = {name: node for node, name in enumerate(events, 1)}
@@ -68,10 +88,13 @@ def build_diagram(
     modules = modules_of(simplified)
     gates = {node: gate for module in modules for node, gate in module.gates.items()}
     helping = polarities(gates, simplified.graph.top)
-    return Diagram(
+    roots = {literal >> 1 for literal in helping} | set(simplified.group_nodes.values())
+    needed = [module for module in modules if module.root in roots]
+    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, leave_hard))
+    diagram = Diagram(
         top_event=top,
         events=events,
-        stages=on_deep_stack(lambda: _stages(modules, max_nodes)),
+        stages=stages,
         top=simplified.graph.top,
         node_count=simplified.graph.node_count,
         coherent=not any(2 * node + 1 in helping for node in node_of.values()),
@@ -81,26 +104,41 @@ def build_diagram(
             for index, group in enumerate(members)
         ),
     )
+    return diagram, Module(unsolved) if unsolved else None
 
 
-def _stages(modules: Sequence[Module], max_nodes: int) -> tuple[Stage, ...]:
+def _stages(
+    modules: Sequence[Module], max_nodes: int, leave_hard: bool
+) -> tuple[tuple[Stage, ...], dict[int, Vote]]:
     solved: dict[tuple[Vote, ...], tuple[FlatBdd, list[int]]] = {}
+    unsolved: dict[int, Vote] = {}
     heights: dict[int, int] = {}
     batches: dict[tuple[int, int, FlatBdd | None], dict[int, Sequence[int]]] = {}
     for module in modules:
+        if unsolved and any(node in unsolved for node in module.inputs):
+            unsolved |= module.gates
+            continue
         bdd, literals = None, module.gates[module.root].literals
         if not module.is_plain_or:
             inputs, shape = module.inputs, _shape(module)
-            if shape not in solved:
-                solved[shape] = solve(Module(dict(enumerate(shape, len(inputs)))), max_nodes)
+            try:
+                solved[shape] = solved.get(shape) or solve(
+                    Module(dict(enumerate(shape, len(inputs)))), max_nodes
+                )
+            except TooHard:
+                if not leave_hard:
+                    raise
+                unsolved |= module.gates
+                continue
             bdd, order = solved[shape]
             literals = tuple(2 * inputs[index] for index in order)
         heights[module.root] = height = 1 + max(heights.get(literal >> 1, 0) for literal in literals)
         batches.setdefault((height, len(literals), bdd), {})[module.root] = literals
-    return tuple(
+    stages = tuple(
         Stage(bdd, np.array(list(batch.values()), dtype=np.intp).T, np.array(list(batch), dtype=np.intp))
         for (_, _, bdd), batch in sorted(batches.items(), key=lambda entry: entry[0][0])
     )
+    return stages, unsolved
 
 
 def _shape(module: Module) -> tuple[Vote, ...]:

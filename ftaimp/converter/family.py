@@ -67,7 +67,7 @@ class Family:
 def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
     """The least sets of failures that fail the system while all else works, or with `paths` the reverse."""
     count = len(diagram.events)
-    builder = _Builder(FIRST_EVENT + count)
+    builder = _Builder(FIRST_EVENT + count, diagram.coherent and not diagram.pruned, max_nodes)
     state, family = np.zeros(diagram.node_count, bool), np.full(diagram.node_count, EMPTY)
     state[1 : count + 1], family[1 : count + 1] = paths, FIRST_EVENT + np.arange(count)
     for stage in diagram.stages:
@@ -77,9 +77,7 @@ def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
         else:
             for pattern, modules in _by_pattern(stage, states):
                 outputs = stage.outputs[modules]
-                state[outputs], family[outputs] = builder.of_bdd(
-                    stage.bdd, pattern, inputs[:, modules], max_nodes
-                )
+                state[outputs], family[outputs] = builder.of_bdd(stage.bdd, pattern, inputs[:, modules])
     needs_no_change = bool(state[diagram.top >> 1] ^ (diagram.top & 1)) != paths
     first, second, rest = np.concatenate(builder.rows, axis=1)
     root = BASE if needs_no_change else int(family[diagram.top >> 1])
@@ -96,7 +94,8 @@ def _by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[i
 class _Builder:
     """Adds the rows for a stage. Arrays have a column for each of its modules."""
 
-    def __init__(self, leaves: int) -> None:
+    def __init__(self, leaves: int, coherent: bool, max_nodes: int) -> None:
+        self._coherent, self._max_nodes = coherent, max_nodes
         self.rows = [np.zeros((3, leaves), dtype=np.intp)]
         self.batches: list[slice] = []
         self._count = leaves
@@ -112,10 +111,8 @@ class _Builder:
             parts = np.concatenate([joined, odd])
         return np.asarray(parts[0])
 
-    def of_bdd(
-        self, bdd: FlatBdd, state: BoolArray, inputs: IntArray, max_nodes: int
-    ) -> tuple[bool, IntArray]:
-        value, zbdd = minimal_flips(bdd, state, max_nodes)
+    def of_bdd(self, bdd: FlatBdd, state: BoolArray, inputs: IntArray) -> tuple[bool, IntArray]:
+        value, zbdd = minimal_flips(bdd, state, self._coherent, self._max_nodes)
         rows = np.full((len(zbdd.variable), inputs.shape[1]), EMPTY)
         rows[BASE] = BASE
         for variable, nodes in runs(zbdd.variable, BASE + 1):

@@ -26,7 +26,7 @@ _Chosen = tuple[int, "_Chosen"] | None
 def likeliest(
     family: Family, chances: FloatArray, *, most: int, max_order: int | None = None, cutoff: float = 0.0
 ) -> Iterator[list[int]]:
-    """Up to `most` sets, as event indexes, of at most `max_order` events and a probability from about `cutoff`.
+    """Up to `most` sets, as event indexes, within `max_order` and from about the probability `cutoff`.
 
     A best-first search. The best completion of each row is known, so no step is wasted.
     """

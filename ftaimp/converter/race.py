@@ -88,7 +88,7 @@ def _run(
     collected = collections = 0
     collect_at = 0.6 * budget if is_final else math.inf
 
-    def after_operation() -> None:
+    def after_operation(function: "BCDDFunction") -> "BCDDFunction":
         nonlocal collected, collections, collect_at
         check_wanted()
         held = manager.approx_num_inner_nodes()  # Exact on one thread, and free, unlike num_inner_nodes.
@@ -100,6 +100,7 @@ def _run(
             collected += manager.gc()
             collections = manager.gc_count()
             collect_at = max(collect_at, manager.num_inner_nodes() + 0.25 * budget)
+        return function
 
     runner.gates_built = 0
     try:

@@ -24,6 +24,11 @@ def check_wanted() -> None:
         raise Stopped
 
 
+def obey(signal: threading.Event) -> None:
+    """Make `check_wanted` stop this thread's work once the signal is set."""
+    _stop_signals.set((*_stop_signals.get(), signal))
+
+
 class Worker(Generic[T]):
     """A job on a thread with a deep stack. The caller stays free to hear Ctrl-C."""
 
@@ -52,7 +57,7 @@ class Worker(Generic[T]):
         self._stop.set()
 
     def _run(self, job: Callable[[], T]) -> None:
-        _stop_signals.set((*_stop_signals.get(), self._stop))
+        obey(self._stop)
         try:
             self._results.append(job())
         except BaseException as error:

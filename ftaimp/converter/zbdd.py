@@ -35,7 +35,7 @@ class Zbdd(NamedTuple):
     root: int
 
 
-def minimal_flips(bdd: FlatBdd, state: BoolArray, max_nodes: int) -> tuple[bool, Zbdd]:
+def minimal_flips(bdd: FlatBdd, state: BoolArray, coherent: bool, max_nodes: int) -> tuple[bool, Zbdd]:
     """The BDD's value when its inputs are `state`, and the minimal sets of inputs whose change changes it."""
     is_set = np.append(state, False)[bdd.variable]
     changed, unchanged = np.where(is_set, bdd.low, bdd.high), np.where(is_set, bdd.high, bdd.low)
@@ -52,7 +52,7 @@ def minimal_flips(bdd: FlatBdd, state: BoolArray, max_nodes: int) -> tuple[bool,
         high, low = (children[literals >> 1] ^ (literals & 1) for children in (changed, unchanged))
         needed[high] = needed[low] = True
         steps.append((variable, literals, high, low))
-    table = _Table(len(state), max(max_nodes // _NODES_PER_ENTRY, _LEAST_ENTRIES))
+    table = _Table(len(state), coherent, max(max_nodes // _NODES_PER_ENTRY, _LEAST_ENTRIES))
     families = np.where(holds, BASE, EMPTY)
     with _recursion_for(len(state)):
         for done, (variable, literals, high, low) in enumerate(reversed(steps)):
@@ -66,7 +66,8 @@ def minimal_flips(bdd: FlatBdd, state: BoolArray, max_nodes: int) -> tuple[bool,
 class _Table:
     """Shared ZBDD nodes. Every family in it is minimal: no set holds another."""
 
-    def __init__(self, variables: int, most_entries: int) -> None:
+    def __init__(self, variables: int, coherent: bool, most_entries: int) -> None:
+        self._coherent = coherent
         self._variable, self._high, self._low = [variables, variables], [EMPTY, EMPTY], [EMPTY, EMPTY]
         self._nodes: dict[int, int] = {}
         self._filtered: dict[int, int] = {}
@@ -98,7 +99,10 @@ class _Table:
         return node
 
     def _without_supersets(self, family: int, others: int) -> int:
-        """The sets of `family` that hold no set of `others`."""
+        """The sets of `family` that hold no set of `others`.
+
+        In a coherent function such a set can only be equal to one of them, which is far quicker to find.
+        """
         if family == EMPTY:
             return EMPTY
         variable, high, low = self._variable, self._high, self._low
@@ -115,8 +119,10 @@ class _Table:
             with_top = high[family]
             if variable[others] == top:
                 with_top, others = self._without_supersets(with_top, high[others]), low[others]
+            if not self._coherent:
+                with_top = self._without_supersets(with_top, others)
             result = self._filtered[key] = self._node(
-                top, self._without_supersets(with_top, others), self._without_supersets(low[family], others)
+                top, with_top, self._without_supersets(low[family], others)
             )
             if len(self._filtered) > self._most_entries:
                 raise LimitError(

@@ -174,11 +174,9 @@ def _labels(model: Model, top: str) -> dict[str, str]:
 
 def _non_coherent_definition(paths: bool) -> str:
     if paths:
-        meaning = "a path set is a least set of working parts that keeps the system up while all the others have failed"
+        meaning = "a path set is a least set of working parts that is enough while all others have failed"
     else:
-        meaning = (
-            "a cut set is a least set of failures that causes the top event while all other events are absent"
-        )
+        meaning = "a cut set is a least set of failures that causes the top while all else works"
     return f"The tree has negations, so {meaning}. A set's probability counts its own events only."
 
 

@@ -58,6 +58,8 @@ def event_effects(diagram: Diagram, probabilities: Probabilities) -> EventEffect
             hazard = Probabilities(*(side[members] for side in probabilities)).cumulative_hazard()
             q[row], r[row] = Probabilities.from_hazard(hazard.sum(axis=0))
     _fill_scattered_groups(diagram, probabilities, q, slopes)
+    if diagram.coherent and diagram.pruned:  # The real tree has no negative importance; its pruned form may.
+        np.maximum(slopes.sign, 0.0, out=slopes.sign)
     birnbaum = slopes.values
     if_occurs, if_absent = np.minimum(top + r * birnbaum, 1.0), np.minimum(top - q * birnbaum, 1.0)
     cancelled = if_absent < _CANCELLED * top

@@ -54,14 +54,14 @@ def sweep_bdd(bdd: FlatBdd, inputs: FloatArray, with_slopes: bool) -> tuple[Floa
     for start in range(0, columns, width):
         chunk = slice(start, start + width)
         chances = np.ascontiguousarray(inputs[:, :, chunk])
-        values = _up(bdd, chances)
+        values = literal_probabilities(bdd, chances)
         output[:, chunk] = values[[bdd.root, bdd.root ^ 1]]
         if with_slopes:
             slopes[:, chunk], rough[:, chunk] = _down(bdd, chances, values)
     return np.minimum(output, 1.0), Slopes.of(slopes, rough) if with_slopes else None
 
 
-def _up(bdd: FlatBdd, chances: FloatArray) -> FloatArray:
+def literal_probabilities(bdd: FlatBdd, chances: FloatArray) -> FloatArray:
     """The probability of every literal. It only ever adds and multiplies, so nothing cancels."""
     values = np.empty((2 * len(bdd), chances.shape[2]))
     values[0], values[1] = 0.0, 1.0

@@ -1,6 +1,5 @@
 """The importance measures. Q is the top probability and q the mode's; Q1 and Q0 are Q with and without it."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +33,8 @@ MEASURES = {
     "mil_criticality": Measure("MIL criticality", "effect probability x mode ratio x rate x time"),
     "rpn": Measure("RPN", "severity x occurrence x detection"),
 }
+SWEPT = ("probability", "risk_share", "birnbaum", "criticality", "diagnostic", "raw", "rrw", "improvement")
+"""The measures that the two sweeps give."""
 SYMBOLS = "Q is the system's failure probability and q the mode's; Q1 and Q0 are Q with and without the mode"
 
 
@@ -82,13 +83,15 @@ def risk_share(effect: EventEffects, weights: FloatArray) -> FloatArray:
 
 
 def swept_measures(effect: EventEffects, weights: FloatArray) -> dict[str, FloatArray]:
-    """The measures that the two sweeps give."""
-    formulas: list[Callable[[EventEffects], FloatArray]] = [criticality, diagnostic, raw, rrw, improvement]
     return {
         "probability": effect.probability,
         "risk_share": risk_share(effect, weights),
         "birnbaum": effect.birnbaum,
-        **{formula.__name__: formula(effect) for formula in formulas},
+        "criticality": criticality(effect),
+        "diagnostic": diagnostic(effect),
+        "raw": raw(effect),
+        "rrw": rrw(effect),
+        "improvement": improvement(effect),
     }
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ftaimp.errors import counted, listing
 from ftaimp.importance.effects import EventEffects
-from ftaimp.model import Model, Subject
-from ftaimp.model.arrays import BoolArray, FloatArray
+from ftaimp.model import Band, BasicEvent, ErrorFactor, Model, Subject
+from ftaimp.model.arrays import BoolArray, FloatArray, ratio
 from ftaimp.model.times import format_time
 
 _ALL_BUT_FAILED = 1e-3
@@ -27,6 +27,35 @@ def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
             "(unavailability), and its complement is availability, not reliability."
         )
     return notes
+
+
+def sampling_notes(events: Sequence[BasicEvent]) -> tuple[list[str], list[str]]:
+    """The assumptions and the warnings of sampled results."""
+    certain = [event.name for event in events if event.uncertainty is None]
+    if len(certain) == len(events):
+        return [], ["No event has any uncertainty, so all samples are alike. Add error factors or deviates."]
+    kinds = {type(event.uncertainty) for event in events}
+    notes = ["Events are sampled independently, unless they share an Open-PSA parameter."]
+    if ErrorFactor in kinds:
+        notes.append(
+            "An error factor is the 95th percentile over the median of a lognormal rate of the stated mean."
+        )
+    if Band in kinds:
+        notes.append("A rating is sampled log-uniformly, up to half-way to the neighbouring ratings.")
+    if certain:
+        notes.append(
+            f"No uncertainty is given for {listing(certain)}, so the samples take the data as exact."
+        )
+    return notes, []
+
+
+def approximation_note(lower: FloatArray, upper: FloatArray) -> str:
+    gap = np.nan_to_num(ratio(upper - lower, upper)).max()
+    return (
+        "This ranking is APPROXIMATE. The top probability is sure to lie within its bounds, but the "
+        f"measures come from the part of the tree that gives the lower bound, and leave out "
+        f"up to {100 * gap:.3g}% of it."
+    )
 
 
 def effect_warnings(effect: EventEffects, subjects: Sequence[Subject], times: FloatArray) -> list[str]:

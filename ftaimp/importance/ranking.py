@@ -1,27 +1,33 @@
 """Ranks the causes, modes or items of a model by exact importance."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ftaimp.converter.diagram import Diagram, build_diagram
+from ftaimp.converter.diagram import Diagram, build_diagram, build_what_fits
 from ftaimp.errors import InputError, LimitError, listing
 from ftaimp.importance import weights as weighting
 from ftaimp.importance.effects import event_effects
-from ftaimp.importance.measures import measure_named, ranks, ranks_of, swept_measures
-from ftaimp.importance.mil_criticality import criticality_by_class
-from ftaimp.importance.notes import effect_warnings, event_assumptions
+from ftaimp.importance.measure_table import MeasureTable
+from ftaimp.importance.measures import measure_named, swept_measures
+from ftaimp.importance.notes import approximation_note, effect_warnings, event_assumptions, sampling_notes
 from ftaimp.importance.ranking_result import Ranking
-from ftaimp.importance.spread import check_sample_count
+from ftaimp.importance.spread import Sampling, check_sample_count, sample_spread
 from ftaimp.importance.sweep import event_probabilities
 from ftaimp.model import Model, Subject, limits
-from ftaimp.model.arrays import FloatArray, Probabilities
+from ftaimp.model.arrays import Probabilities
 from ftaimp.model.subjects import Unranked
 from ftaimp.model.times import Times, mission_times
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from ftaimp.importance.bounds import Bounds
+
+_EXACT_TRY_NODES = 5_000_000
+"""How far `approximate` tries for an exact answer first."""
 
 
 def rank(
@@ -50,32 +56,22 @@ def rank(
     key = measure_named(by)
     wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
     times, time_assumptions = mission_times(at)
+    longest = int(times.argmax())
     top = model.top(top_event)
-    subjects = model.subjects(level, top)
-    events = model.events_under(top)
-    _check_size(len(events) * len(times), samples)
+    subjects, events = model.subjects(level, top), model.events_under(top)
+    _check_request(len(events) * len(times), key, limit, samples)
     probabilities = event_probabilities(model, events, times)
     weights = weighting.severity_weights(model, subjects, severity_weights)
-    diagram = build_diagram(model, top, groups=[s.events for s in subjects], max_nodes=max_nodes)
+    diagram, bounds = _solve(model, top, subjects, probabilities, longest, max_nodes, approximate)
     effect = event_effects(diagram, probabilities)
 
-    values = swept_measures(effect, weights.values)
-    structural = event_effects(diagram, _halves(diagram))
-    values["structural"] = np.broadcast_to(structural.birnbaum, effect.birnbaum.shape)
-    classes = criticality_by_class(model, subjects, times) if "mil_criticality" in wanted else []
-    if "mil_criticality" in wanted:
-        values["mil_criticality"] = np.reshape(
-            [next(iter(sums.values())) for sums in classes], (-1, len(times))
-        )
-    if key == "rpn":
-        places = ranks_of(np.broadcast_to(_rpns(model, subjects)[:, None], effect.birnbaum.shape))
-    elif key == "structural":
-        places = np.repeat(
-            ranks("birnbaum", structural.birnbaum, structural, weights.values), len(times), axis=1
-        )
-    else:
-        places = ranks(key, values[key], effect, weights.values)
-    order = np.argsort(places[:, times.argmax()], kind="stable")
+    found = MeasureTable(
+        model, subjects, diagram, times, effect, weights.values, swept_measures(effect, weights.values)
+    )
+    found.add_structural(is_known=bounds is None)
+    found.add_requested(wanted, probabilities, max_nodes)
+    places = found.ranks(key)
+    order = np.argsort(places[:, longest], kind="stable")
     unranked, left_out = _unranked(model, subjects, top)
     ranking = Ranking(
         top_event=top,
@@ -87,51 +83,92 @@ def rank(
         repairable=any(law.is_repairable for law in model.laws(events)),
         modes=tuple(subjects[index] for index in order),
         rank=places[order],
-        measures={name: values.pop(name)[order] for name in list(values)},
+        measures={name: found.values.pop(name)[order] for name in list(found.values)},
         weights=weights.values[order],
         bases=tuple(_basis(model, subjects[index]) for index in order),
         unranked=unranked,
-        mil_classes=tuple(classes[index] for index in order) if classes else (),
+        mil_classes=tuple(found.mil_classes[index] for index in order) if found.mil_classes else (),
         limit=limit,
         assumptions=(
             *model.assumptions,
             *time_assumptions,
             *weights.assumptions,
             *event_assumptions(model, events),
+            *found.assumptions,
         ),
-        warnings=(*model.warnings, *left_out, *weights.warnings, *effect_warnings(effect, subjects, times)),
+        warnings=(
+            *model.warnings,
+            *left_out,
+            *weights.warnings,
+            *effect_warnings(effect, subjects, times),
+            *found.warnings,
+        ),
     )
+    if bounds is not None:
+        ranking = _marked_approximate(ranking, model, bounds, probabilities)
+    if samples is not None:
+        sampling = Sampling(
+            diagram, [model.events[name] for name in events], probabilities, times, weights.values, key
+        )
+        assumptions, warnings = sampling_notes(sampling.events)
+        spread = sample_spread(sampling, order, samples, seed, in_top, executor)
+        ranking = replace(
+            ranking,
+            spread=spread,
+            assumptions=(*ranking.assumptions, *assumptions),
+            warnings=(*ranking.warnings, *warnings),
+        )
     return ranking
 
 
-def _check_size(values: int, samples: int | None) -> None:
+def _check_request(values: int, by: str, limit: int | None, samples: int | None) -> None:
+    if limit is not None and limit < 0:
+        raise InputError(f"The limit {limit} is negative. Give the number of modes to keep.")
     if values > limits.RESULT_VALUES:
         raise LimitError(
             f"Events times mission times come to {values:,}, past the limit of {limits.RESULT_VALUES:,}. "
             "Ask for fewer times."
         )
     if samples is not None:
-        check_sample_count(samples, values)
+        check_sample_count(samples, values, by)
 
 
-def _halves(diagram: Diagram) -> Probabilities:
-    """Event probabilities under which each ranked subject has a probability of one half."""
-    survival = np.full((len(diagram.events), 1), 0.5)
-    for group in diagram.groups:
-        if len(group) > 1:
-            survival[np.array(group) - 1] = 0.5 ** (1 / len(group))
-    return Probabilities(1 - survival, survival)
+def _solve(
+    model: Model,
+    top: str,
+    subjects: Sequence[Subject],
+    probabilities: Probabilities,
+    longest: int,
+    max_nodes: int,
+    approximate: bool,
+) -> tuple[Diagram, "Bounds | None"]:
+    groups = [subject.events for subject in subjects]
+    if not approximate:
+        return build_diagram(model, top, groups=groups, max_nodes=max_nodes), None
+    diagram, rest = build_what_fits(model, top, groups, min(max_nodes, _EXACT_TRY_NODES))
+    if rest is None:
+        return diagram, None
+    from ftaimp.importance.bounds import bounds
+
+    found = bounds(diagram, rest, probabilities, longest, max_nodes)
+    return found.diagram, found
 
 
-def _rpns(model: Model, subjects: Sequence[Subject]) -> FloatArray:
-    rpns = [subject.rpn for subject in subjects]
-    if all(rpn is None for rpn in rpns):
-        raise InputError(
-            "no mode has an RPN, which needs severity, occurrence and detection. "
-            "Choose another measure for --by.",
-            model.place,
-        )
-    return np.array(rpns, dtype=float)
+def _marked_approximate(
+    ranking: Ranking, model: Model, bounds: "Bounds", probabilities: Probabilities
+) -> Ranking:
+    from ftaimp.importance.bounds import leading_cut_sets
+
+    sets = leading_cut_sets(model, bounds.diagram, probabilities.failure[:, ranking.longest])
+    note = approximation_note(bounds.lower, bounds.upper)
+    return replace(
+        ranking,
+        exact=False,
+        lower=np.minimum(bounds.lower, ranking.probability),
+        upper=bounds.upper,
+        leading_cut_sets=tuple((entry.events, entry.probability or 0.0) for entry in sets),
+        warnings=(note, *ranking.warnings),
+    )
 
 
 def _basis(model: Model, subject: Subject) -> str:

@@ -14,7 +14,7 @@ from ftaimp.model import Subject
 from ftaimp.model.arrays import FloatArray, IntArray
 from ftaimp.model.subjects import Unranked
 from ftaimp.model.times import format_time
-from ftaimp.results import Record, Result, format_number
+from ftaimp.results import Record, Result, format_bounds, format_number
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -78,7 +78,7 @@ class Ranking(Result):
         if self.lower is None or self.upper is None:
             chance = format_number(self.probability[t])
         else:
-            chance = f"between {format_number(self.lower[t])} and {format_number(self.upper[t])}"
+            chance = format_bounds(self.lower[t], self.upper[t])
         text = f'At {format_time(self.times[t])}, the probability of "{self.top_event}" is {chance}.'
         if self.modes:
             title = MEASURES[measure_named(self.ranked_by)].title

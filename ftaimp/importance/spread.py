@@ -9,7 +9,7 @@ import numpy as np
 from ftaimp.converter.diagram import Diagram
 from ftaimp.errors import InputError, LimitError
 from ftaimp.importance.effects import event_effects
-from ftaimp.importance.measures import ranks, swept_measures
+from ftaimp.importance.measures import SWEPT, ranks, swept_measures
 from ftaimp.model import BasicEvent, limits
 from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.model.uncertainty import Draws
@@ -67,14 +67,14 @@ class Sampling:
         with listening(None):
             effect = event_effects(self.diagram, Probabilities(q.reshape(len(q), -1), r.reshape(len(q), -1)))
         values = swept_measures(effect, self.weights)
-        if self.by not in values:
-            raise InputError(f"Samples cannot be ranked by {self.by}. Choose another measure for --by.")
         values["rank"] = ranks(self.by, values[self.by], effect, self.weights).astype(float)
         values["top"] = effect.top
         return {name: array.reshape(*array.shape[:-1], -1, draws.size) for name, array in values.items()}
 
 
-def check_sample_count(samples: int, values_per_sample: int) -> None:
+def check_sample_count(samples: int, values_per_sample: int, by: str) -> None:
+    if by not in SWEPT:
+        raise InputError(f"Samples cannot be ranked by {by}. Choose another measure for --by.")
     if samples < 2:
         raise InputError(f"{samples} samples give no interval. Ask for 1000 or so with --samples.")
     most = min(limits.SAMPLES, limits.RESULT_VALUES // max(values_per_sample, 1))

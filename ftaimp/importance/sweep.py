@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftaimp.converter.diagram import Diagram
+from ftaimp.converter.workers import check_wanted
 from ftaimp.importance.kernels import Slopes, sweep_bdd, sweep_or
 from ftaimp.model import Law, Model
 from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
@@ -71,6 +72,7 @@ def chunks(diagram: Diagram, columns: int) -> Iterator[slice]:
     bdd_nodes = sum(len(stage.bdd) * len(stage.outputs) for stage in diagram.stages if stage.bdd is not None)
     width = max(1, min(_CHUNK_VALUES // diagram.node_count, _CHUNK_BDD_VALUES // (bdd_nodes + 1)))
     for start in range(0, columns, width):
+        check_wanted()
         if columns > width:
             report_progress("Computing probabilities", start / columns)
         yield slice(start, min(start + width, columns))

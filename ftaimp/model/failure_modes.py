@@ -40,11 +40,13 @@ class Mode:
 def failure_modes(draft: Draft) -> list[Mode]:
     """The modes of the worksheets in use. Rows with impossible values are left unranked."""
     rows = [row for sheet in draft.worksheets if sheet.used for row in sheet.rows]
+    linked_by_id = {sheet.file for sheet in draft.worksheets if sheet.kind == "msr"}
     draft.leave_unranked((row for row in rows if row.bad), "has an impossible value")
     grouped: dict[tuple[str, ...], dict[tuple[str, str], list[FmeaRow]]] = {}
     for row in rows:
         if not row.bad:
-            key = (row.place.file, plain(row.item or row.function), plain(row.mode) or f"row {row.row}")
+            mode = row.id if row.place.file in linked_by_id else plain(row.mode)
+            key = (row.place.file, plain(row.item or row.function), mode or f"row {row.row}")
             grouped.setdefault(key, {}).setdefault((plain(row.cause), row.event), []).append(row)
     modes = [_mode(list(causes.values())) for causes in grouped.values()]
     _give_ids(modes)

@@ -14,6 +14,7 @@ from ftaimp.model.logic import BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.matching import Matcher
 from ftaimp.model.names import Namer
 from ftaimp.model.subjects import Subject
+from ftaimp.model.uncertainty import ErrorFactor
 from ftaimp.model.worksheet import Problem
 
 _COMPARED_TIMES = np.array([100.0, 8760.0, 87600.0])
@@ -64,6 +65,11 @@ def _join(draft: Draft, name: str, causes: list[Cause], namer: Namer) -> dict[Ca
     overridden = any(cause.event.overrides for cause in causes)
     if event.law is not None and not overridden:
         _check_agreement(draft, event, event.law, with_data)
+        if event.uncertainty is None and len(with_data) == 1:
+            spread = with_data[0].event.uncertainty
+            draft.events[name] = replace(
+                event, uncertainty=spread if isinstance(spread, ErrorFactor) else None
+            )
     elif len(with_data) == 1:
         draft.events[name] = replace(
             with_data[0].event, name=name, label=event.label or with_data[0].event.label

@@ -26,6 +26,7 @@ class Connective(StrEnum):
     CARDINALITY = "cardinality"
 
 
+_CONNECTIVES = {connective.value: connective for connective in Connective}
 _ARITY = {Connective.NOT: 1, Connective.IMPLY: 2}
 
 
@@ -41,7 +42,10 @@ class BasicEvent:
     """What `--level item` ranks it with: its component, or its common-cause group."""
     uncertainty: Uncertainty | None = None
     basis: str = ""
-    """"rating" when the law comes from an occurrence rating, so that results can say so."""
+    """"rating" when the law comes from an occurrence rating, so that results can say so.
+
+    "pattern" for an event that its file defines only to be copied, so that it may go unused.
+    """
     overrides: bool = False
     """Whether its law replaces what other files say of this event, as a model file's does."""
     place: Place | None = None
@@ -68,13 +72,13 @@ class Gate:
     place: Place | None = None
 
     def __post_init__(self) -> None:
-        if self.connective not in tuple(Connective):
+        if self.connective not in _CONNECTIVES:
             raise InputError(
                 f'gate "{self.name}" has the unknown connective "{self.connective}". '
                 f"Use one of {listing(Connective, 10)}.",
                 self.place,
             )
-        object.__setattr__(self, "connective", Connective(self.connective))
+        object.__setattr__(self, "connective", _CONNECTIVES[self.connective])
         object.__setattr__(self, "arguments", tuple(self.arguments))
         arity = _ARITY.get(self.connective, len(self.arguments))
         if len(self.arguments) != arity:

@@ -31,6 +31,8 @@ def merge(parts: Sequence[Model]) -> Model:
             if name not in used and (event.overrides or not has_tree)
         ]
         apply_entries(draft, modes, [draft.events.pop(name) for name in loose])
+    elif len(real := [name for name, event in draft.events.items() if event.basis != "pattern"]) == 1:
+        draft.declared_tops += real
     if modes:
         (link_to_tree if has_tree else add_series_system)(draft, modes)
     _note_unranked(draft)
@@ -51,6 +53,8 @@ def _add_part(draft: Draft, part: Model) -> None:
     for name, data in part.allocation.items():
         draft.add_allocation(name, [data])
     draft.declared_tops += part.declared_tops
+    draft.causes += part.causes
+    draft.modes += part.modes
     draft.worksheets += part.worksheets
     draft.assumptions += part.assumptions
     draft.warnings += part.warnings

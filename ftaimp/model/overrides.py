@@ -39,8 +39,8 @@ def apply_entries(draft: Draft, modes: Sequence[Mode], entries: Sequence[BasicEv
                 f'"{entry.name}" matches {listing(map(_name, found))}. Name it as one of these.', entry.place
             )
         if found:
-            _apply(draft, found[0], entry)
-        elif entry.law is not None or entry.name not in items:
+            _apply(draft, found[0], replace(entry, basis=""))
+        elif entry.basis != "pattern" and (entry.law is not None or entry.name not in items):
             hint = suggestion(entry.name, [*draft.events, *(mode.id for mode in modes)])
             draft.warnings.append(
                 f'{entry.place}: "{entry.name}" is not used: no gate, block or failure mode has it.{hint}'

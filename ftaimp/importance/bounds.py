@@ -1,0 +1,111 @@
+"""Guaranteed bounds, and the leading cut sets, of a top event that is too hard to solve exactly."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ftaimp.converter.diagram import Diagram, Stage
+from ftaimp.converter.family import minimal_sets
+from ftaimp.converter.flat_bdd import FlatBdd
+from ftaimp.converter.graph import Graph, graph_of
+from ftaimp.converter.likeliest import likeliest
+from ftaimp.converter.modules import Module
+from ftaimp.converter.ordering import Orders
+from ftaimp.converter.workers import on_deep_stack
+from ftaimp.errors import LimitError
+from ftaimp.importance.cut_sets import CutSet, described
+from ftaimp.importance.pruning import Allowance, Overflow, lower_bound
+from ftaimp.importance.sweep import evaluate, sweep
+from ftaimp.model import Model, limits
+from ftaimp.model.arrays import BoolArray, FloatArray, Probabilities
+
+_FIRST_SIZE, _GROWTH = 100, 5
+"""Every order is tried at the first size. The best goes on to larger ones, until the bounds are close."""
+_WORK_NODES = 10_000_000
+_CLOSE = 1e-3
+_ROUNDING = 1e-12
+"""The bounds are widened by this share, so that rounding cannot put the exact value outside them."""
+_LEADING_SETS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    diagram: Diagram
+    """Of a function that implies the top event."""
+    lower: FloatArray
+    upper: FloatArray
+
+
+def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: int, max_nodes: int) -> Bounds:
+    """Bracket the unsolved top module of a diagram, most closely in the column `guide`."""
+    column = Probabilities(*(side[:, [guide]] for side in probabilities))
+    work = Allowance(
+        max(_WORK_NODES, 8 * _FIRST_SIZE * sum(len(gate.literals) for gate in rest.gates.values()))
+    )
+    found: list[Bounds] = []
+
+    def gap(order: list[int], size: int) -> float:
+        """Find one more pair of bounds, and return how far apart they are, as a share of the upper."""
+        chances = np.stack(sweep(solved, column, np.array(order)).nodes, axis=1)
+        budget = max(max_nodes, 8 * len(order))
+        failing, working = (
+            _completed(
+                solved,
+                rest,
+                order,
+                on_deep_stack(partial(lower_bound, rest, x, order, chances, size, budget, work)),
+            )
+            for x in (solved.top, solved.top ^ 1)
+        )
+        lower, upper = evaluate(failing, probabilities).failure, evaluate(working, probabilities).survival
+        found.append(Bounds(failing, lower, upper))
+        return float(1 - lower[guide] / upper[guide]) if upper[guide] else 0.0
+
+    largest = max(max_nodes // 32, 2)
+    with suppress(Overflow):
+        size = min(_FIRST_SIZE, largest)
+        best_order = min(Orders(rest).candidates(), key=lambda order: gap(order, size))
+        while (size := size * _GROWTH) <= largest and gap(best_order, size) > _CLOSE:
+            pass
+    if not found:
+        raise LimitError(
+            "The model is too large even for bounds. Raise --max-nodes, or take a lower --top-event."
+        )
+    return Bounds(
+        max(found, key=lambda pair: pair.lower[guide]).diagram,
+        np.max([pair.lower for pair in found], axis=0) * (1 - _ROUNDING),
+        np.minimum(np.min([pair.upper for pair in found], axis=0) * (1 + _ROUNDING), 1.0),
+    )
+
+
+def leading_cut_sets(model: Model, diagram: Diagram, chances: FloatArray) -> list[CutSet]:
+    """The likeliest cut sets of a lower bound's diagram, each cut down until it needs all its events."""
+    family = minimal_sets(diagram, paths=False, max_nodes=limits.NODES)
+    graph = graph_of(model, diagram.top_event, diagram.events)
+    sets = dict.fromkeys(
+        _minimal(graph, members) for members in likeliest(family, chances, most=2 * _LEADING_SETS)
+    )
+    return described(map(list, sets), diagram.events, chances, len(sets))[:_LEADING_SETS]
+
+
+def _completed(solved: Diagram, rest: Module, order: list[int], bdd: FlatBdd) -> Diagram:
+    stage = Stage(bdd, 2 * np.array(order)[:, None], np.array([rest.root]))
+    return replace(solved, stages=(*solved.stages, stage), top=2 * rest.root, pruned=True)
+
+
+def _minimal(graph: Graph, members: list[int]) -> tuple[int, ...]:
+    while members and (spare := np.flatnonzero(_fails_without_each(graph, members))).size:
+        del members[spare[0]]
+    return tuple(sorted(members))
+
+
+def _fails_without_each(graph: Graph, members: list[int]) -> BoolArray:
+    """Whether the top occurs with all these events but the first, all but the second, and so on."""
+    values = np.zeros((graph.node_count, len(members)), bool)
+    values[np.array(members) + 1] = ~np.eye(len(members), dtype=bool)
+    for node, gate in graph.gates.items():
+        literals = np.array(gate.literals)
+        values[node] = (values[literals >> 1] ^ (literals[:, None] & 1)).sum(axis=0) >= gate.needed
+    return np.asarray(values[graph.top >> 1] ^ bool(graph.top & 1))

@@ -1,0 +1,114 @@
+"""The cut-set Fussell-Vesely measure, exactly: each mode's cut sets are joined into a BDD of their own."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ftaimp.converter.building import new_manager
+from ftaimp.converter.diagram import Diagram
+from ftaimp.converter.family import FIRST_EVENT, Family, minimal_sets
+from ftaimp.converter.flat_bdd import freeze
+from ftaimp.converter.workers import check_wanted, on_deep_stack
+from ftaimp.converter.zbdd import BASE, EMPTY
+from ftaimp.errors import LimitError
+from ftaimp.importance.kernels import sweep_bdd
+from ftaimp.model.arrays import FloatArray, Probabilities, ratio
+from ftaimp.progress import report_progress
+
+if TYPE_CHECKING:
+    from oxidd.bcdd import BCDDFunction
+
+
+def fussell_vesely(
+    diagram: Diagram, probabilities: Probabilities, top: FloatArray, max_nodes: int
+) -> FloatArray:
+    """P(a minimal cut set that holds one of the group's events has occurred) / Q, for each group."""
+    from oxidd.util import DDMemoryError
+
+    family = minimal_sets(diagram, paths=False, max_nodes=max_nodes)
+    order = _events_by_level(diagram)
+    chances = np.stack(probabilities, axis=1)[order]
+
+    def unions() -> FloatArray:
+        closures = _Closures(family, order, max_nodes)
+        result = np.empty((len(diagram.groups), len(top)))
+        for row, group in enumerate(diagram.groups):
+            report_progress("Computing Fussell-Vesely", row / len(result))
+            result[row] = sweep_bdd(freeze(closures.holding(group)), chances, with_slopes=False)[0][0]
+        return result
+
+    try:
+        return ratio(on_deep_stack(unions), np.where(top > 0, top, np.nan))
+    except DDMemoryError:
+        raise LimitError(
+            "The Fussell-Vesely measure does not fit the node budget. Use criticality, which is close to it "
+            "for rare events, or raise --max-nodes."
+        ) from None
+
+
+def _events_by_level(diagram: Diagram) -> list[int]:
+    """The events in the order of the modules' own levels, with each module written out in its place."""
+    inputs = {
+        output: column
+        for stage in diagram.stages
+        for output, column in zip(stage.outputs.tolist(), (stage.inputs.T >> 1).tolist(), strict=True)
+    }
+    order, stack = [], [diagram.top >> 1]
+    while stack:
+        node = stack.pop()
+        if node in inputs:
+            stack.extend(reversed(inputs[node]))
+        elif node:
+            order.append(node - 1)
+    return order
+
+
+class _Closures:
+    """For rows of a family, the function "one of its sets has occurred"."""
+
+    def __init__(self, family: Family, order: Sequence[int], max_nodes: int) -> None:
+        self._root = family.root
+        self._parts = list(
+            zip(family.first.tolist(), family.second.tolist(), family.rest.tolist(), strict=True)
+        )
+        self._users: dict[int, list[int]] = {family.root: []}
+        for row in range(family.root, FIRST_EVENT + family.events - 1, -1):
+            if row in self._users:
+                for part in self._parts[row]:
+                    self._users.setdefault(part, []).append(row)
+        self._manager = manager = new_manager(len(order), max_nodes)
+        self._collect_above = max_nodes // 4
+        self._any = {EMPTY: manager.false(), BASE: manager.true()}
+        self._any |= {FIRST_EVENT + event: manager.var(level) for level, event in enumerate(order)}
+
+    def holding(self, nodes: Sequence[int]) -> "BCDDFunction":
+        """That a set with one of these events has occurred. Only the rows above them are rebuilt."""
+        if self._manager.approx_num_inner_nodes() > self._collect_above:
+            self._manager.gc()
+        leaves = [row for node in nodes if (row := FIRST_EVENT + node - 1) in self._users]
+        held = {row: self._any[row] for row in leaves}
+        above = set()
+        while leaves:
+            fresh = [user for user in self._users[leaves.pop()] if user not in above]
+            above.update(fresh)
+            leaves += fresh
+        for row in sorted(above):
+            check_wanted()
+            first, second, rest = self._parts[row]
+            held[row] = held.get(rest, self._any[EMPTY])
+            for part, partner in ((first, second), (second, first)):
+                if part in held:
+                    held[row] = held[row] | (held[part] & self._of(partner))
+        return held.get(self._root, self._any[EMPTY])
+
+    def _of(self, wanted: int) -> "BCDDFunction":
+        stack = [wanted]
+        while wanted not in self._any:
+            check_wanted()
+            first, second, rest = self._parts[stack[-1]]
+            if missing := [part for part in (first, second, rest) if part not in self._any]:
+                stack.append(missing[0])
+            else:
+                self._any[stack.pop()] = (self._any[first] & self._any[second]) | self._any[rest]
+        return self._any[wanted]

@@ -1,0 +1,86 @@
+"""The values of all the measures of one ranking, those computed only on request included."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ftaimp.converter.diagram import Diagram
+from ftaimp.errors import InputError
+from ftaimp.importance.effects import EventEffects, event_effects
+from ftaimp.importance.measures import ranks, ranks_of
+from ftaimp.importance.mil_criticality import criticality_by_class
+from ftaimp.model import Model, Subject
+from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
+
+
+@dataclass
+class MeasureTable:
+    """The values of the measures, with a row for each subject in the model's order."""
+
+    model: Model
+    subjects: Sequence[Subject]
+    diagram: Diagram
+    times: FloatArray
+    effect: EventEffects
+    weights: FloatArray
+    values: dict[str, FloatArray]
+    structural: EventEffects | None = None
+    mil_classes: list[dict[str, FloatArray]] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add_structural(self, *, is_known: bool) -> None:
+        """Birnbaum importance when each ranked subject has a probability of one half."""
+        survival = np.full((len(self.diagram.events), 1), 0.5)
+        for group in self.diagram.groups:
+            if len(group) > 1:
+                survival[np.array(group) - 1] = 0.5 ** (1 / len(group))
+        if is_known:
+            self.structural = event_effects(self.diagram, Probabilities(1 - survival, survival))
+        birnbaum = np.nan if self.structural is None else self.structural.birnbaum
+        self.values["structural"] = np.broadcast_to(birnbaum, self.effect.probability.shape)
+
+    def add_requested(self, wanted: set[str], probabilities: Probabilities, max_nodes: int) -> None:
+        if "fussell_vesely" in wanted:
+            from ftaimp.importance.fussell_vesely import fussell_vesely
+
+            self.values["fussell_vesely"] = fussell_vesely(
+                self.diagram, probabilities, self.effect.top, max_nodes
+            )
+            if not self.diagram.coherent:
+                self.warnings.append(
+                    "With negations a cut set may occur without the top, so Fussell-Vesely may pass 1."
+                )
+        if "barlow_proschan" in wanted:
+            from ftaimp.importance.barlow_proschan import barlow_proschan
+
+            self.values["barlow_proschan"], assumed, warned = barlow_proschan(
+                self.model, self.diagram, self.times
+            )
+            self.assumptions += assumed
+            self.warnings += warned
+        if "mil_criticality" in wanted:
+            self.mil_classes = criticality_by_class(self.model, self.subjects, self.times)
+            worst = [next(iter(sums.values())) for sums in self.mil_classes]
+            self.values["mil_criticality"] = np.reshape(worst, (-1, len(self.times)))
+            if any(len(sums) > 1 for sums in self.mil_classes):
+                self.assumptions.append(
+                    "An item's MIL criticality is the sum within its worst severity class."
+                )
+
+    def ranks(self, by: str) -> IntArray:
+        if by == "rpn":
+            rpns = np.array([subject.rpn for subject in self.subjects], dtype=float)
+            if np.isnan(rpns).all():
+                raise InputError(
+                    "no mode has an RPN, which needs severity, occurrence and detection. Change --by.",
+                    self.model.place,
+                )
+            return np.repeat(ranks_of(rpns[:, None]), len(self.times), axis=1)
+        if by == "structural":
+            if self.structural is None:
+                raise InputError("An approximate ranking has no structural importance. Choose another --by.")
+            once = ranks("birnbaum", self.structural.birnbaum, self.structural, self.weights)
+            return np.repeat(once, len(self.times), axis=1)
+        return ranks(by, self.values[by], self.effect, self.weights)
