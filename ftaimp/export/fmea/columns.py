@@ -19,6 +19,10 @@ from ftaimp.model.worksheet import RESULT_PREFIX
 
 Value = str | float | None
 
+LAST_COLUMN = 16_384
+LONGEST_TEXT = 32_767
+"""The limits of a spreadsheet."""
+
 _USUAL = ("probability", "birnbaum", "criticality", "risk_share")
 _ON_REQUEST = ("fussell_vesely", "barlow_proschan", "mil_criticality")
 _NAMES = {
@@ -127,6 +131,11 @@ def target_columns(allocation: Allocation) -> list[Column]:
         Column("must improve", Form.GENERAL, [answers[item.falls_short] for item in items]),
     ]
     return [column for column in columns if any(value is not None for value in column.values)]
+
+
+def text_width(text: str) -> int:
+    """In characters, of which those of East Asian scripts count twice."""
+    return (len(text) + len(text.encode(errors="replace"))) // 2
 
 
 def cell_values(numbers: Any) -> list[Value]:

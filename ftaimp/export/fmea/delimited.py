@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from ftaimp.export.fmea.columns import Column, Form, Value, meaning
-from ftaimp.export.fmea.xlsx_cells import LONGEST_TEXT
+from ftaimp.export.fmea.columns import LONGEST_TEXT, Column, Form, Value, meaning
 from ftaimp.export.tables import csv_text
 from ftaimp.model import Worksheet
 from ftaimp.model.worksheet import TextFormat
@@ -24,8 +23,9 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
     """The file with the columns after its table, or in place of those of an earlier export."""
     form = worksheet.text_format or TextFormat()
     text = data.decode(form.encoding)
-    body = text.lstrip(_MARK).split("\n" if form.newline != "\r" else "\r", form.skipped_lines)[-1]
-    head, body = text[: len(text) - len(body)], body.rstrip("\x00\x1a")
+    skipped = re.match(rf"{_MARK}*(?:[^\r\n]*(?:\r\n|\r|\n)){{{form.skipped_lines}}}", text)
+    head = skipped[0] if skipped else ""
+    body = text[len(head) :].rstrip("\x00\x1a")
     records = list(_records(body, form.delimiter))
     top, bottom = min(worksheet.header_rows), max(worksheet.header_rows)
     headers = [fields for fields, _ in records[top - 1 : bottom]]

@@ -1,7 +1,6 @@
 """Gives the user's FMEA back with the results added."""
 
 import os
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,15 +11,13 @@ from ftaimp.export.files import atomic_file
 from ftaimp.export.fmea import delimited, destination, flat, msr, ods, xlsx
 from ftaimp.export.fmea.columns import Column, shown_measures
 from ftaimp.export.fmea.package import Package
+from ftaimp.export.fmea.placing import RANKING_SHEET
 from ftaimp.export.fmea.row_results import Findings, row_columns
 from ftaimp.export.fmea.summary import Line, Page, notes, ranking_page, sentences, table, widths
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model import Model, Worksheet
-from ftaimp.model.worksheet import RESULT_PREFIX, TextFormat
+from ftaimp.model.worksheet import TextFormat
 from ftaimp.results import Record, Result
-
-_RANKING_SHEET = f"{RESULT_PREFIX}ranking"
-_LONGEST_SHEET_NAME = 31
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -117,16 +114,12 @@ def _write_back(
                     msr.with_results(data, worksheet, columns, findings.ranking.level, sentences(findings)),
                 )
             return None, []
-        page = ranking_page(_sheet_name(findings.model, worksheet), findings)
-        package, warnings = _edited_workbook(data, worksheet, columns, page, target)
-        with atomic_file(target) as file:
-            package.write(file)
-    return page.name, warnings
+        return _write_workbook(findings, worksheet, data, columns, target)
 
 
-def _edited_workbook(
-    data: bytes, worksheet: Worksheet, columns: Sequence[Column], page: Page, target: str
-) -> tuple[Package, list[str]]:
+def _write_workbook(
+    findings: Findings, worksheet: Worksheet, data: bytes, columns: Sequence[Column], target: str
+) -> tuple[str, list[str]]:
     warnings = []
     if worksheet.kind == "xls":
         from ftaimp.export.fmea import xls
@@ -135,14 +128,15 @@ def _edited_workbook(
     package = Package(data)
     if any(part.startswith(("_xmlsignatures/", "meta-inf/documentsignatures")) for part in package):
         warnings.append("The workbook's digital signature does not cover the results. Sign it again.")
-    if worksheet.kind == "ods":
-        destination.check_ending(target, "ods", worksheet.file)
-        return package, warnings + ods.add_results(package, worksheet, columns, page)
-    workbook = xlsx.Workbook(package, worksheet.file)
-    destination.check_ending(target, "xlsm" if workbook.has_macros else worksheet.kind, worksheet.file)
-    warnings += workbook.add_columns(worksheet, columns)
-    workbook.put_page(page)
-    return package, warnings
+    workbook = (ods.Workbook if worksheet.kind == "ods" else xlsx.Workbook)(package, worksheet.file)
+    has_macros = isinstance(workbook, xlsx.Workbook) and workbook.has_macros
+    destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
+    survey = workbook.add_columns(worksheet, columns)
+    name = survey.ranking_sheet(workbook.sheets)
+    workbook.put_page(ranking_page(name, findings))
+    with atomic_file(target) as file:
+        package.write(file)
+    return name, warnings + survey.warnings
 
 
 def _write_flat(
@@ -165,27 +159,15 @@ def _write_flat(
     package = Package(flat.blank_workbook())
     workbook = xlsx.Workbook(package, target)
     workbook.put_page(Page(flat.SHEET, widths(columns), [Line("header", headers), *table(columns)[1:]]))
-    workbook.put_page(ranking_page(_RANKING_SHEET, findings))
+    workbook.put_page(ranking_page(RANKING_SHEET, findings))
     with atomic_file(target) as file:
         package.write(file)
-    return _RANKING_SHEET
+    return RANKING_SHEET
 
 
 def _write(target: str, pieces: Iterable[bytes]) -> None:
     with atomic_file(target) as file:
         file.writelines(pieces)
-
-
-def _sheet_name(model: Model, worksheet: Worksheet) -> str:
-    """In a workbook of several FMEAs, each gets its own ranking."""
-    if sum(sheet.file == worksheet.file for sheet in model.worksheets) == 1:
-        return _RANKING_SHEET
-    name = f"{RESULT_PREFIX}{worksheet.sheet}"
-    if len(name.encode("utf-16-le")) <= 2 * _LONGEST_SHEET_NAME:
-        return name
-    return (
-        f"{name.encode('utf-16-le')[:48].decode('utf-16-le', 'ignore')} {zlib.crc32(name.encode()) % 10**6}"
-    )
 
 
 @contextmanager

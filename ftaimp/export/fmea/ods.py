@@ -1,6 +1,6 @@
 """Writes results into an OpenDocument spreadsheet, by editing its content and no other part."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import chain
 
@@ -10,7 +10,7 @@ from ftaimp.export.fmea.ods_cells import cell
 from ftaimp.export.fmea.ods_sheet import Sheet
 from ftaimp.export.fmea.ods_styles import Styles
 from ftaimp.export.fmea.package import Package
-from ftaimp.export.fmea.placing import refuse_own_content
+from ftaimp.export.fmea.placing import Survey, refuse_own_content
 from ftaimp.export.fmea.summary import Line, Page
 from ftaimp.model import Worksheet
 
@@ -22,22 +22,35 @@ _NAMESPACES = {
 }
 
 
-def add_results(package: Package, worksheet: Worksheet, columns: Sequence[Column], page: Page) -> list[str]:
-    """Put the edited content into the package, and return the warnings."""
-    document = _prepared(package.text(_CONTENT))
-    styles = Styles(only(document, "automatic-styles"))
-    tables = {node.get("name"): node for node in find(document, "table")}
-    sheet = Sheet(tables[worksheet.sheet or ""], worksheet, styles)
-    edits = sheet.edits(columns)
-    old = next((node for name, node in tables.items() if name.casefold() == page.name.casefold()), None)
-    if old and (old.first("frame", "annotation") or any(c.get("formula") for c in old.find("table-cell"))):
-        raise refuse_own_content(worksheet.file, page.name)
-    end = max(node.end for node in tables.values())
-    start, stop = (old.start, old.end) if old else (end, end)
-    pieces = _page_pieces(page, styles, sheet.header_style)
-    page_edits: Iterator[Edit] = chain([(start, stop, "")], ((stop, stop, piece) for piece in pieces))
-    package.put(_CONTENT, spliced(document, merge([styles.edit()], edits, page_edits, key=position)))
-    return sheet.warnings
+class Workbook:
+    """Takes the columns, then the page."""
+
+    def __init__(self, package: Package, file: str) -> None:
+        self._package, self._file = package, file
+        self._document = _prepared(package.text(_CONTENT))
+        self._styles = Styles(only(self._document, "automatic-styles"))
+        self.sheets = {node.get("name"): node for node in find(self._document, "table")}
+        self._edits: Iterable[Edit] = ()
+        self._header_style = ""
+
+    def add_columns(self, worksheet: Worksheet, columns: Sequence[Column]) -> Survey:
+        sheet = Sheet(self.sheets[worksheet.sheet or ""], worksheet, self._styles)
+        self._edits, self._header_style = sheet.edits(columns), sheet.header_style
+        return sheet.survey
+
+    def put_page(self, page: Page) -> None:
+        """Add a sheet after the others, or replace the one of this name."""
+        old = {name.casefold(): node for name, node in self.sheets.items()}.get(page.name.casefold())
+        if old and (
+            old.first("frame", "annotation") or any(c.get("formula") for c in old.find("table-cell"))
+        ):
+            raise refuse_own_content(self._file, page.name)
+        end = max(node.end for node in self.sheets.values())
+        start, stop = (old.start, old.end) if old else (end, end)
+        pieces = _page_pieces(page, self._styles, self._header_style)
+        page_edits = chain([(start, stop, "")], ((stop, stop, piece) for piece in pieces))
+        edits = merge([self._styles.edit()], self._edits, page_edits, key=position)
+        self._package.put(_CONTENT, spliced(self._document, edits))
 
 
 def _prepared(document: str) -> str:

@@ -12,12 +12,16 @@ from ftaimp.export.fmea.columns import Column
 from ftaimp.export.fmea.markup import Edit, Node, element, find
 from ftaimp.export.fmea.ods_cells import Run, cell, cells, count, node_at, overlay, rows
 from ftaimp.export.fmea.ods_styles import Styles, points
-from ftaimp.export.fmea.placing import Slots, Survey, column_at, new_widths, outside_filter, title_row
+from ftaimp.export.fmea.placing import Slots, Survey, column_at, new_widths, title_row
 from ftaimp.model import Worksheet
 
 _ADDRESS = r"\$?('(?:[^']|'')*'|[^.:' ]*)\.\$?([A-Z]{1,3})\$?(\d+)"
 _DRAWINGS = ("frame", "custom-shape", "control", "rect", "line", "ellipse", "g")
 _USUAL_WIDTH, _USUAL_FONT = 64.0, 10.0
+_RECALCULATE = (
+    "Formulas beside or below the results still show their old values. In LibreOffice, choose Data, "
+    "Calculate, Recalculate Hard."
+)
 
 
 class Sheet:
@@ -28,7 +32,6 @@ class Sheet:
         self._columns = ods_cells.columns(table)
         self.survey = Survey(worksheet)
         self.header_style = ""
-        self.warnings: list[str] = []
         self._heights: dict[int, float | None] = {}
         self._looks: dict[int, str] = {}
         """The style that the new cells of each FMEA row look like."""
@@ -136,8 +139,10 @@ class Sheet:
             node.content or "value" in node.attributes or "formula" in node.attributes
         ):
             survey.take(left, columns[-1])
-            if left in survey.ours and node.get("formula") and survey.writes(top, span[-1]):
-                raise survey.refuse_formula(top, left)
+            if survey.ours and left >= min(survey.ours) and node.get("formula"):
+                if left in survey.ours and survey.writes(top, span[-1]):
+                    raise survey.refuse_formula(top, left)
+                survey.warnings[:] = [_RECALCULATE]
 
     def _style_at(self, row: Node, runs: Sequence[Run], index: int) -> str:
         own, column = node_at(runs, index), node_at(self._columns, index)
@@ -159,9 +164,9 @@ class Sheet:
             if not match or match[1].strip("'").replace("''", "'") != self.survey.worksheet.sheet:
                 continue
             left, right = column_index_from_string(match[2]), column_index_from_string(match[5])
-            if self.survey.is_filter(int(match[3]), left, right):
+            if self.survey.is_filter(int(match[3]), left, int(match[6]), right):
                 self._button_row, right = int(match[3]), self.survey.stretched(slots, right)
-                self.warnings += outside_filter(slots, right)
+                self.survey.note_filter(slots, right)
                 address = address[: match.start(5)] + get_column_letter(right) + address[match.end(5) :]
                 yield node.replaced(node.changed({"table:target-range-address": address}))
 

@@ -5,6 +5,7 @@ import posixpath
 import shutil
 import zipfile
 from collections.abc import Iterable, Iterator
+from itertools import chain, count
 from typing import BinaryIO, NamedTuple
 from urllib.parse import unquote
 
@@ -86,10 +87,13 @@ def add_part(package: Package, workbook: str, kind: str, text: str | Iterable[st
     index = _relations_part(workbook)
     listed, types = package.text(index), package.text(_CONTENT_TYPES)
     stem = "worksheets/ftaimp" if kind == "worksheet" else kind
-    folder, number = posixpath.dirname(workbook), 1
-    while f"ftaimp{kind}{number}" in listed or posixpath.join(folder, f"{stem}{number}.xml") in package:
-        number += 1
-    key, target = f"ftaimp{kind}{number}", f"{stem}{number}.xml"
+    folder = posixpath.dirname(workbook)
+    key, target = next(
+        (f"ftaimp-{kind}{number}", f"{stem}{number}.xml")
+        for number in chain([""], count(2))
+        if f'"ftaimp-{kind}{number}"' not in listed
+        and posixpath.join(folder, f"{stem}{number}.xml") not in package
+    )
     part = posixpath.join(folder, target)
     family = next(iter(relations(package, workbook, "worksheet").values())).type.rpartition("/")[0]
     root = only(listed, "Relationships")

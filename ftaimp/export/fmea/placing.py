@@ -1,6 +1,8 @@
 """Chooses where in a sheet the results go, and how wide they are."""
 
+import math
 import textwrap
+import zlib
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import count
@@ -8,15 +10,15 @@ from itertools import count
 from openpyxl.utils import column_index_from_string, get_column_letter
 
 from ftaimp.errors import InputError, LimitError, Place
-from ftaimp.export.fmea.columns import Column, Form, Value, meaning
-from ftaimp.export.fmea.row_results import LAST_COLUMN
-from ftaimp.model import Worksheet
+from ftaimp.export.fmea.columns import LAST_COLUMN, Column, Form, Value, meaning, text_width
+from ftaimp.model.worksheet import RESULT_PREFIX, Worksheet
 
 Slots = dict[int, Column | None]
 """What each column of the sheet gets. None empties a column of an earlier export."""
 Widths = dict[int, float | None]
 """In characters. None hides a column."""
 
+RANKING_SHEET = f"{RESULT_PREFIX}ranking"
 UNUSED = Column("unused", Form.GENERAL, ())
 """Keeps the place, hidden, of an earlier column that has the user's own columns after it."""
 
@@ -26,6 +28,7 @@ _OUTSIDE_FILTER = (
 )
 _NARROWEST, _WIDEST_TEXT = 11, 50
 _FEWEST_RESULTS = 3
+_LONGEST_SHEET_NAME = 31
 
 
 class Survey:
@@ -43,6 +46,7 @@ class Survey:
         self.body_column = roles.get("cause", self.key_column)
         """The column whose cells the new cells look like. Causes are seldom merged or coloured."""
         self.ours: dict[int, str] = {}
+        self.warnings: list[str] = []
         self._written = sorted([*self.header, *self.indexes])
         self._taken: set[tuple[int, int]] = set()
 
@@ -112,9 +116,28 @@ class Survey:
             right += 1
         return right
 
-    def is_filter(self, top: int, left: int, right: int) -> bool:
-        """Whether a range with its buttons in the row `top` is that of the FMEA."""
-        return self.header[0] <= top <= self.header[-1] + 1 and left <= self.key_column <= right
+    def note_filter(self, slots: Slots, right: int) -> None:
+        """Warn if a filter or a table with this right edge leaves results out."""
+        if any(column for index, column in slots.items() if index > right):
+            self.warnings.append(_OUTSIDE_FILTER)
+
+    def is_filter(self, top: int, left: int, bottom: int, right: int) -> bool:
+        """Whether a range with its buttons in the row `top` sorts the FMEA. It may name its header alone."""
+        return top <= self.header[-1] + 1 and bottom >= self.header[0] and left <= self.key_column <= right
+
+    def ranking_sheet(self, sheets: Iterable[str]) -> str:
+        """The name of the added sheet. A further FMEA of one workbook gets a ranking named after it."""
+        names, own = {name.casefold() for name in sheets}, _named_after(self.worksheet.sheet or "")
+        if own.casefold() in names:
+            return own
+        if (
+            self.ours
+            or RANKING_SHEET not in names
+            or sum(not n.startswith(RESULT_PREFIX) for n in names) == 1
+        ):
+            return RANKING_SHEET
+        self.warnings.append(f'The sheet "{RANKING_SHEET}" is from an earlier export, and was left as it is.')
+        return own
 
     def _keep_places(self, slots: Slots, columns: Sequence[Column]) -> list[Column]:
         """Give each column its old place, or that of its measure at a dropped time. Return the others."""
@@ -148,11 +171,6 @@ class Survey:
         return range(start, start + length)
 
 
-def outside_filter(slots: Slots, right: int) -> list[str]:
-    """A warning, if a filter or a table with this right edge leaves results out."""
-    return [_OUTSIDE_FILTER] if any(column for index, column in slots.items() if index > right) else []
-
-
 def new_widths(survey: Survey, slots: Slots, header_height: float | None, font_size: float) -> Widths:
     """The widths of the columns that change their header. The others stay as the user left them."""
     return {
@@ -167,10 +185,19 @@ def new_widths(survey: Survey, slots: Slots, header_height: float | None, font_s
 
 
 def title_row(heights: Mapping[int, float | None], button_row: int | None) -> int:
-    """The header row that gets the text: that of a filter's buttons, or else the tallest and lowest."""
+    """The header row that gets the text: that of a filter's buttons, or else one that grows or is tallest."""
     if button_row is not None and button_row in heights:
         return button_row
-    return max(reversed(list(heights)), key=lambda number: heights[number] or 0)
+    return max(reversed(list(heights)), key=lambda number: heights[number] or math.inf)
+
+
+def _named_after(sheet: str) -> str:
+    """Within Excel's limit, which counts in UTF-16."""
+    name = f"{RESULT_PREFIX}{sheet}".encode("utf-16-le")
+    if len(name) <= 2 * _LONGEST_SHEET_NAME:
+        return name.decode("utf-16-le")
+    code = f" {zlib.crc32(name) % 10**6}"
+    return name[: 2 * (_LONGEST_SHEET_NAME - len(code))].decode("utf-16-le", "ignore") + code
 
 
 def _width(column: Column, header_height: float | None, font_size: float) -> float:
@@ -181,7 +208,7 @@ def _width(column: Column, header_height: float | None, font_size: float) -> flo
     lines = 3 if header_height is None else max(1, int(header_height / (1.25 * font_size)))
     longest = max(map(len, column.header.split()))
     letters = next(n for n in count(longest) if len(textwrap.wrap(column.header, n)) <= lines)
-    texts = (len(value) for value in column.values if isinstance(value, str))
+    texts = (text_width(value) for value in column.values if isinstance(value, str))
     return round(
         max(_NARROWEST, letters + 3, min(_WIDEST_TEXT, max(texts, default=0))) * max(1, font_size / 10), 1
     )

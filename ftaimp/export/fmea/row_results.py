@@ -20,7 +20,9 @@ from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet, limits
 from ftaimp.model.arrays import FloatArray
 from ftaimp.model.times import format_time
 
-LAST_COLUMN = 16_384
+_MOST_COLUMNS = 8_000
+_MOST_CELLS = limits.CELLS // 4
+"""Results stand twice in a workbook, which must stay small enough to be read again."""
 
 
 @dataclass(frozen=True)
@@ -124,8 +126,8 @@ def _period_hazard(law: Law, time: float, period: float) -> float:
 
 
 def _check_size(columns: int, rows: int) -> None:
-    if columns > LAST_COLUMN // 2 or columns * rows > limits.CELLS // 2:
+    if columns > _MOST_COLUMNS or columns * rows > _MOST_CELLS:
         raise LimitError(
-            f"{columns:,} columns of results for {rows:,} rows pass the limit of {LAST_COLUMN // 2:,} "
-            f"columns or {limits.CELLS // 2:,} cells. Ask for fewer times, or use ftaimp rank --format csv."
+            f"{columns:,} columns of results for {rows:,} rows pass the limit of {_MOST_COLUMNS:,} "
+            f"columns or {_MOST_CELLS:,} cells. Ask for fewer times, or use ftaimp rank --format csv."
         )

@@ -14,6 +14,7 @@ from ftaimp.export.fmea.columns import (
     cell_values,
     rpn_columns,
     target_columns,
+    text_width,
     time_columns,
 )
 from ftaimp.export.fmea.row_results import Findings
@@ -54,11 +55,11 @@ class Page:
         return min(_PROSE_COLUMNS, len(self.widths))
 
     def height(self, line: Line) -> float | None:
-        """In points, for a line that wraps; no spreadsheet fits a merged cell's row by itself."""
-        if line.kind == "header":
-            return 3 * _LINE_POINTS
+        """In points, for a line that is not plain; no spreadsheet fits a merged cell's row by itself."""
+        if line.kind in ("title", "header"):
+            return (3 if line.kind == "header" else 1.6) * _LINE_POINTS
         if line.kind == "sentence":
-            lines = math.ceil(1.1 * len(str(line.values[0])) / sum(self.widths[: self.prose_columns]))
+            lines = math.ceil(1.1 * text_width(str(line.values[0])) / sum(self.widths[: self.prose_columns]))
             return min(400, max(1, lines) * _LINE_POINTS)
         return None
 
@@ -72,6 +73,7 @@ def notes(findings: Findings) -> dict[str, list[str]]:
         "Formulas": list(_formulas(findings)),
         "Inputs": [
             *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in findings.model.inputs),
+            *(f'The FMEA is the sheet "{s.sheet}".' for s in findings.model.worksheets if s.used and s.sheet),
             f"Computed by ftaimp {__version__}. After any change to the inputs, export again.",
         ],
     }
@@ -89,15 +91,15 @@ def ranking_page(name: str, findings: Findings) -> Page:
     ranking = findings.ranking
     columns = _ranking_columns(findings)
     noted = notes(findings)
-    counts = (
-        f"{counted(len(noted['Assumptions']), 'assumption')} and {counted(len(noted['Warnings']), 'warning')}"
+    counts = " and ".join(
+        counted(len(noted[heading]), heading.lower()[:-1])
+        for heading in ("Warnings", "Assumptions")
+        if noted[heading]
     )
     kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
     lines = [
         Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
-        *_prose(
-            [*_answers(findings), f"Read the {counts} below the tables before you rely on these numbers."]
-        ),
+        *_prose([*_answers(findings), f"Before you rely on these numbers, read the {counts} below."]),
         Line("values", []),
         *table(columns),
         *_section("System", table(_system_columns(ranking))),
@@ -132,7 +134,7 @@ def table(columns: Sequence[Column]) -> list[Line]:
 
 def widths(columns: Sequence[Column]) -> list[float]:
     return [
-        min(50, max([_NUMBER_WIDTH, *(len(str(value or "")) + 2 for value in column.values)]))
+        min(50, max([_NUMBER_WIDTH, *(text_width(str(value or "")) + 2 for value in column.values)]))
         if column.form is Form.TEXT
         else _NUMBER_WIDTH
         for column in columns
@@ -193,7 +195,7 @@ def _formulas(findings: Findings) -> Iterator[str]:
     periods = {format_time(sheet.rating_period) for sheet in findings.model.worksheets if sheet.used}
     yield (
         "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest to "
-        f"the probability of the row's own cause over {listing(sorted(periods))}, at the mission's average rate."
+        f"the probability of the row's own cause over {listing(sorted(periods))}, at the mission's mean rate."
     )
     if spread := ranking.spread:
         yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ftaimp.export.fmea.columns import Column, Form
 from ftaimp.export.fmea.markup import edited, element, find, only
 from ftaimp.export.fmea.package import Package, add_part, related_parts, relations
-from ftaimp.export.fmea.placing import refuse_own_content
+from ftaimp.export.fmea.placing import Survey, refuse_own_content
 from ftaimp.export.fmea.summary import Page
 from ftaimp.export.fmea.xlsx_cells import Area, cell
 from ftaimp.export.fmea.xlsx_sheet import Sheet
@@ -36,19 +36,18 @@ class Workbook:
     def has_macros(self) -> bool:
         return "macroEnabled" in self._package.text("[Content_Types].xml")
 
-    def add_columns(self, worksheet: Worksheet, columns: Sequence[Column]) -> list[str]:
-        """Returns the warnings."""
-        sheet = Sheet(self._package, self._part, self._sheets()[worksheet.sheet or ""], worksheet)
-        warnings = sheet.add(columns, self._styles)
+    def add_columns(self, worksheet: Worksheet, columns: Sequence[Column]) -> Survey:
+        sheet = Sheet(self._package, self._part, self.sheets[worksheet.sheet or ""], worksheet)
+        sheet.add(columns, self._styles)
         self._header_style = sheet.header_style
         if sheet.survey.ours:
             self._ask_for_recalculation()
         self._package.put(self._styles_part, self._styles.document())
-        return warnings
+        return sheet.survey
 
     def put_page(self, page: Page) -> None:
         """Add a sheet after the others, or fill the one of this name anew. Charts and comments on it stay."""
-        part = {name.casefold(): part for name, part in self._sheets().items()}.get(page.name.casefold())
+        part = {name.casefold(): part for name, part in self.sheets.items()}.get(page.name.casefold())
         if part is None:
             key, _ = add_part(self._package, self._part, "worksheet", self._page(page, "", ""))
             self._list_sheet(page.name, key)
@@ -66,7 +65,8 @@ class Workbook:
             self._package.put(part, self._page(page, view, "".join(map(element, names, links))))
         self._package.put(self._styles_part, self._styles.document())
 
-    def _sheets(self) -> dict[str, str]:
+    @property
+    def sheets(self) -> dict[str, str]:
         """The part of each worksheet, by its name."""
         parts = relations(self._package, self._part, "worksheet")
         sheets = find(self._package.text(self._part), "sheet")

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
-from ftaimp.export.fmea.columns import Value
+from ftaimp.export.fmea.columns import LAST_COLUMN, LONGEST_TEXT, Value
 from ftaimp.export.fmea.markup import Node, escaped
-from ftaimp.export.fmea.row_results import LAST_COLUMN
 from ftaimp.export.tables import printable
 
-LONGEST_TEXT = 32_767
 _LAST_ROW = 1_048_576
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9a-fA-F]{4}_)")
 

@@ -7,7 +7,7 @@ from openpyxl.utils import absolute_coordinate
 from ftaimp.errors import InputError, Place
 from ftaimp.export.fmea.markup import Edit, Node, edited, element, escaped, find, only
 from ftaimp.export.fmea.package import Package, related_parts
-from ftaimp.export.fmea.placing import Slots, Survey, outside_filter
+from ftaimp.export.fmea.placing import Slots, Survey
 from ftaimp.export.fmea.xlsx_cells import Area
 
 
@@ -16,7 +16,6 @@ class Ranges:
         self._package, self._workbook, self._survey, self._slots = package, workbook, survey, slots
         self.button_row: int | None = None
         """The row of the filter's buttons, where the headers have to be."""
-        self.warnings: list[str] = []
 
     def stretch(self, part: str, tail: str) -> str:
         """Change the sheet's tables in the package, and return what follows its cells with the new filter."""
@@ -31,11 +30,11 @@ class Ranges:
         return tail
 
     def _new_edge(self, area: Area, *, can_grow: bool) -> int:
-        if not self._survey.is_filter(area.top, area.left, area.right):
+        if not self._survey.is_filter(*area):
             return area.right
         self.button_row = area.top
         right = self._survey.stretched(self._slots, area.right) if can_grow else area.right
-        self.warnings += outside_filter(self._slots, right)
+        self._survey.note_filter(self._slots, right)
         return right
 
     def _rename_filter(self, area: Area) -> None:

@@ -38,8 +38,8 @@ class Sheet:
         for area in obstacles(package, part, self._head, self._tail):
             self.survey.cover(*area)
 
-    def add(self, columns: Sequence[Column], styles: Styles) -> list[str]:
-        """Put the edited sheet into the package, and return the warnings."""
+    def add(self, columns: Sequence[Column], styles: Styles) -> None:
+        """Put the edited sheet into the package."""
         slots = self.survey.slots(columns)
         ranges = xlsx_ranges.Ranges(self._package, self._workbook, self.survey, slots)
         tail = ranges.stretch(self._part, self._tail)
@@ -71,7 +71,6 @@ class Sheet:
         )
         body = spliced(self._data.document, edits, self._data.start, self._data.end)
         self._package.put(self._part, chain([head], body, [tail]))
-        return ranges.warnings
 
     def _survey_header(self) -> None:
         survey = self.survey
@@ -86,8 +85,10 @@ class Sheet:
             survey.note_header(column, strings[int(node.text)] if node.get("t") == "s" else node.text)
             if column == survey.key_column:
                 self.header_style = int(node.get("s") or 0)
+        defaults = [n for n in find(self._head, "sheetFormatPr") if n.get("customHeight") in ("1", "true")]
         for number, row in header:
-            self._heights[number] = float(row.get("ht")) if row.get("ht") else None
+            height = row.get("ht") or "".join(node.get("defaultRowHeight") for node in defaults)
+            self._heights[number] = float(height) if height else None
             if row.get("hidden") in ("1", "true"):
                 self._heights[number] = -1.0
 
@@ -152,17 +153,28 @@ def _with_dimension(head: str, slots: Slots) -> str:
 
 
 def _with_widths(head: str, prefix: str, widths: Widths) -> str:
-    """Split the runs of like columns around ours."""
-    section = next(find(head, "cols"), None)
-    runs: dict[int, str] = {}
-    for node in section.find("col") if section else ():
+    """Split the runs of like columns around ours, which keep their style and their group."""
+    if not widths:
+        return head
+    sized = {
+        index: {
+            "min": index,
+            "max": index,
+            "width": size or 1,
+            "hidden": None if size else 1,
+            "customWidth": 1,
+        }
+        for index, size in widths.items()
+    }
+    runs = {index: element(f"{prefix}col", attributes) for index, attributes in sized.items()}
+    sections = list(find(head, "cols"))
+    for node in (node for section in sections for node in section.find("col")):
         start, last = int(node.get("min")), int(node.get("max"))
         for cut in [*sorted(index for index in widths if start <= index <= last), last + 1]:
             if start < cut:
                 runs[start] = node.changed({"min": start, "max": cut - 1})
+            if cut <= last:
+                runs[cut] = node.changed(sized[cut])
             start = cut + 1
-    for index, size in widths.items():
-        shown = {"width": size or 1, "hidden": None if size else 1, "customWidth": 1}
-        runs[index] = element(f"{prefix}col", {"min": index, "max": index, **shown})
-    columns = element(f"{prefix}cols", {}, "".join(text for _, text in sorted(runs.items()))) if runs else ""
-    return edited(head, [section.replaced(columns)]) if section else head + columns
+    columns = element(f"{prefix}cols", {}, "".join(text for _, text in sorted(runs.items())))
+    return edited(head, [section.replaced("") for section in sections]) + columns
