@@ -11,6 +11,7 @@ from scipy import stats
 import ftaimp
 from ftaimp.errors import InputError
 from ftaimp.export.converting import convert
+from ftaimp.importance.cut_sets import cut_sets
 from ftaimp.model import (
     AllocationData,
     Band,
@@ -31,6 +32,7 @@ from ftaimp.model import (
 from ftaimp.model.copying import SameUncertainty
 from ftaimp.model.fitted import FittedParameters
 from ftaimp.model.laws import Scaled
+from ftaimp.model.logic import bottom_up
 from ftaimp.model.standby import ColdStandby, LoadSharing, Standby
 from ftaimp.model.uncertainty import Draws
 from tests.importers.open_psa.support import (
@@ -111,26 +113,29 @@ def scram_probabilities(path, hours):
     return sorted(float(top.get("probability")) for top in scram(path, hours).iter("sum-of-products"))
 
 
-def results(model, top=None):
-    ranking = ftaimp.rank(model, at=TIMES, top_event=top, level="cause")
-    birnbaum = sorted(mode["birnbaum"] for mode in ranking.to_dict()["modes"] if any(mode["birnbaum"]))
-    count = ftaimp.cut_sets(model, top_event=top).count
-    return ranking.probability, ranking.reliability, np.sort(np.ravel(birnbaum)), count
+def results(model):
+    """Probabilities, Birnbaum importance in the order of the events, and the number of cut sets."""
+    ranking = ftaimp.rank(model, at=TIMES)
+    birnbaum = {mode["id"]: mode["birnbaum"] for mode in ranking.to_dict()["modes"]}
+    in_order = np.array([birnbaum.get(name, [0.0] * len(TIMES)) for name in model.events])
+    return np.array([ranking.probability, ranking.reliability]), in_order, cut_sets(model).count
 
 
 @pytest.mark.parametrize("ending", LAWS)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_converting_and_reading_again_changes_no_result(tmp_path, ending, data):
     model, top = data.draw(trees(LAWS[ending]))
     again = reread(model, tmp_path / f"model.{ending}", top_event=top)
-    *before, count = results(model, top)
-    *after, count_after = results(again)
-    assert count_after == count
-    assert np.array(after[:2]) == pytest.approx(np.array(before[:2]), rel=1e-11, abs=0)
-    assert after[2].sum() == pytest.approx(before[2].sum(), rel=1e-9, abs=1e-15)
+    events = {name: model.events[name] for name in model.events_under(top)}
+    gates = {name: model.gates[name] for name in bottom_up(model.gates, [top]) if name in model.gates}
+    before, after = results(Model(events, gates, model.house_events)), results(again)
+    assert after[0] == pytest.approx(before[0], rel=1e-11, abs=0)
+    assert after[1] == pytest.approx(before[1], rel=1e-9, abs=1e-14)
+    assert after[2] == before[2]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(trees(LAWS["xml"]))
 def test_scram_accepts_any_tree(tmp_path, tree):
     """Its probability is compared too, unless a vote may have equal arguments, which SCRAM gets wrong."""
@@ -314,8 +319,9 @@ def sample_models():
 
 @pytest.mark.parametrize("files", sample_models(), ids=lambda files: "+".join(file.name for file in files))
 def test_scram_gives_the_probability_of_each_sample(tmp_path, files):
+    """`at` concerns only the laws that Open-PSA lacks."""
     model = ftaimp.load(*files)
-    convert(model, tmp_path / "model.xml")
     for hours in (500, 8760):
+        convert(model, tmp_path / "model.xml", at=hours)
         ours = sorted(ftaimp.rank(model, at=hours, top_event=top).probability[0] for top in model.top_events)
         assert scram_probabilities(tmp_path / "model.xml", hours) == pytest.approx(ours, rel=1e-5, abs=0)

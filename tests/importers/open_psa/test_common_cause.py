@@ -2,15 +2,15 @@ import math
 
 import pytest
 
-import ftaimp
 from ftaimp.errors import InputError, LimitError
+from ftaimp.importance.cut_sets import cut_sets
 from tests.importers.open_psa.support import TIME, define, enumerated, event, gate, group, tag
 
 VOTE = gate("top", tag("atleast", "a", "b", "c", min=2))
 
 
 @pytest.mark.parametrize(
-    ("model", "factors", "probability", "cut_sets"),
+    ("model", "factors", "probability", "count"),
     [
         ("beta-factor", [0.2], 0.0378125, 4),
         ("beta-factor", [(2, 0.2)], 0.0378125, 4),
@@ -22,10 +22,10 @@ VOTE = gate("top", tag("atleast", "a", "b", "c", min=2))
         ("phi-factor", [0.7, 0.2, 0.1], 0.0812779, 7),
     ],
 )
-def test_each_model_gives_the_values_of_scram(read, model, factors, probability, cut_sets):
+def test_each_model_gives_the_values_of_scram(read, model, factors, probability, count):
     tree = read(VOTE, group(model, factors))
     assert enumerated(tree) == pytest.approx(probability, rel=2e-6)
-    assert ftaimp.cut_sets(tree).count == cut_sets
+    assert cut_sets(tree).count == count
     assert bool(tree.warnings) == (model == "phi-factor")
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import ftaimp
 from ftaimp.errors import InputError
+from ftaimp.importance.cut_sets import cut_sets
 from tests.support import public_file
 
 FILES = [
@@ -40,7 +41,7 @@ def test_the_files_of_other_programs_give_their_known_values(name):
             ranking = ftaimp.rank(model, at=expected["hours"], top_event=top)
             assert ranking.probability[0] == pytest.approx(known["probability"], rel=1e-9, abs=0), top
         if known["cut_sets"] is not None:
-            assert ftaimp.cut_sets(model, top_event=top).count == known["cut_sets"], top
+            assert cut_sets(model, top_event=top).count == known["cut_sets"], top
 
 
 def test_the_time_curve_of_xfta_is_met():
