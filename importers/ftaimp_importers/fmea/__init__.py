@@ -4,13 +4,15 @@ import re
 from collections.abc import Sequence
 
 from ftaimp.model import Model, ReadOptions, Source
+from ftaimp_importers.tables.signatures import XLS_MARK, ZIP_MARK, unicode_encoding
+from ftaimp_importers.xml_input import root_name
 
 __all__ = ["IMPORTER"]
 
-# Zero bytes and byte-order marks are dropped first, so that this holds in UTF-16 too.
-_MARKUP_OR_TOML = re.compile(
-    rb"""\s*(?:<[?!]|<[\w:.-]+(?:\s+[\w:.-]+\s*=|\s*/?>\s*(?:<(?!/)|$)))
-    |(?:\s*\#.*\n)*\s*(?:\[+[\w."' -]+\]+[ \t]*(?:\#.*)?\r?(?:\n|$)|(?!sep=)[\w."'-]+[ \t]*=[ \t]*["'\[{])""",
+_TOML = re.compile(
+    r"""(?:\s*\#.*\n)*+\s*(?:\[+[\w."'\ -]+\]+[\ \t]*(?:\#.*)?\r?(?:\n|$)  # [table]
+    |(?!sep=)[\w."'-]+[\ \t]*=[\ \t]*["'\[{])  # key = "value"
+    """,
     re.VERBOSE,
 )
 
@@ -18,10 +20,12 @@ _MARKUP_OR_TOML = re.compile(
 class _FmeaImporter:
     def confidence(self, source: Source) -> float:
         """Workbooks are ours. So is any text that no other importer wants, unless it is XML or TOML."""
-        if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if source.data.startswith((ZIP_MARK, XLS_MARK)):
             return 0.5
-        start = source.data[:2_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-        return 0.0 if source.path.suffix.lower() == ".toml" or _MARKUP_OR_TOML.match(start) else 0.05
+        encoding, mark = unicode_encoding(source.data)
+        start = source.data[mark:2_000].decode(encoding, "replace")
+        is_toml = source.path.suffix.lower() == ".toml" or _TOML.match(start)
+        return 0.0 if is_toml or start.lstrip().startswith("<?xml") or root_name(source.data) else 0.05
 
     def read(self, sources: Sequence[Source], options: ReadOptions) -> Model:
         from ftaimp_importers.fmea.reader import read_fmeas

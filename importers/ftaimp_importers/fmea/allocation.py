@@ -49,8 +49,8 @@ class Allocation:
         if "operating_time" in record.values:
             given["operating_time"] = self.quantities.measure(record, "operating_time", needed=False)
             self.cells.assume(
-                f"The operating time in {self.cells.column('operating_time')} serves allocation only. "
-                "Every mode is exposed for the whole mission time, unless it has a duty cycle."
+                f"The operating time in {self.cells.column('operating_time')} serves allocation only. Every "
+                "mode is exposed for the whole mission time, unless it has a duty cycle."
             )
         if isinstance(formula := self.cost(record), str):
             given["cost"] = formula

@@ -80,9 +80,8 @@ class Cells:
         number = self.numbers.read(value, self.layout.roles[role])
         if isinstance(value, datetime | timedelta):
             raise InputError(
-                f"{spoken(role)} is the date or time {quoted(value)}; "
-                "Excel may have converted what was typed. "
-                "Format the cell as a number, and enter it again."
+                f"{spoken(role)} is the date or time {quoted(value)}; Excel may have converted what was "
+                "typed. Format the cell as a number, and enter it again."
             )
         if number is None or not math.isfinite(number.value) or _SECOND_NUMBER.match(number.rest):
             raise InputError(

@@ -8,14 +8,17 @@ from itertools import combinations
 
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, Contents
 from ftaimp_importers.fmea.headers import Header
+from ftaimp_importers.fmea.vocabulary import meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row
-from ftaimp_importers.tables.units import rate_unit
+from ftaimp_importers.tables.units import rate_unit, split_factor
 
 Scores = dict[int, dict[str, float]]
 
 _THRESHOLD = 0.33
 _REPEATABLE = (*RATING_ROLES, "other")
+_OWN_TIME_UNIT = frozenset(("mttf", "repair_rate", "cost", "operating_time", "other"))
+_RATED_TEXTS = {"effect": "severity", "cause": "occurrence", "other": "detection"}
 _COMPANIONS = {
     **dict.fromkeys(["mean", "mu", "sigma", "sd"], ("distribution",)),
     "location": ("shape",),
@@ -23,20 +26,8 @@ _COMPANIONS = {
     "unit": ("rate", "mttf", "scale", "mean", "mu"),
 }
 """Roles that mean nothing without one of some others."""
-_VAGUE_COMPANIONS = {
-    "scale": ("shape", "distribution"),
-    "mode": (
-        *SCALES,
-        "rate",
-        "mttf",
-        "probability",
-        "reliability",
-        "scale",
-        "distribution",
-        "cause",
-        "effect",
-    ),
-}
+_FAILURE_FACTS = (*SCALES, "rate", "mttf", "probability", "reliability", "scale", "cause", "effect")
+_VAGUE_COMPANIONS = {"scale": ("shape", "distribution"), "mode": _FAILURE_FACTS}
 """The same, for a vague header such as Scale or Description."""
 
 
@@ -53,40 +44,54 @@ class Columns:
 
 
 def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> Columns:
+    beside = [column + 1 for column in headers if column + 1 not in headers]
+    headers = dict(sorted({**dict.fromkeys(beside, Header(())), **headers}.items()))
     words = {column: header.scores(respell) for column, header in headers.items()}
     revised = {column for column, scores in words.items() if scores.pop("revised", 0)}
     contents = {column: Contents([row[column] for row in sample if column in row]) for column in headers}
+    _name_bare_ratings(words, headers, contents)
     scores = {c: _scores(words[c], headers[c], contents[c]) for c in headers}
     _settle_products([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
     _settle_greek(scores, contents)
     _drop_trailing(scores, headers)
-    pairs = [(score, column, role) for column in scores for role, score in scores[column].items()]
-    chosen: dict[int, str] = {}
-    for score, column, role in sorted(pairs, key=lambda pair: (-round(pair[0], 6), pair[1])):
-        if (
-            score >= _THRESHOLD
-            and column not in chosen
-            and (role in _REPEATABLE or role not in chosen.values())
-        ):
-            chosen[column] = role
+    chosen = _best_first(scores)
     found = Columns({role: column for column, role in chosen.items() if role not in _REPEATABLE})
     _rating_blocks(found, chosen, scores, revised, contents)
     _complete_product(found, [c for c in headers if c not in found.roles.values()], sample)
+    _drop_lone_roles(found, scores)
+    free = [
+        c for c in scores if c not in found.roles.values() and chosen.get(c) != "other" and contents[c].values
+    ]
+    for role, column in found.roles.items():
+        score = scores[column].get(role.removeprefix("revised_"), 0)
+        found.score += score * (2 if role == "mode" else 1)
+        found.rivals[role] = [c for c in free if scores[c].get(role, -1) >= 0.95 * score > 0]
+    last = found.roles.get("item", 0) + 2
+    found.owners = [c for c in free if c not in chosen and c <= last and scores[c].get("item", 0) >= 0.5]
+    return found
+
+
+def _best_first(scores: Scores) -> dict[int, str]:
+    """The role of each column. Of two that fit alike, the left one has it."""
+    pairs = [
+        (-round(score, 6), c, role)
+        for c in scores
+        for role, score in scores[c].items()
+        if score >= _THRESHOLD
+    ]
+    chosen: dict[int, str] = {}
+    for _, column, role in sorted(pairs, key=lambda pair: pair[:2]):
+        if column not in chosen and (role in _REPEATABLE or role not in chosen.values()):
+            chosen[column] = role
+    return chosen
+
+
+def _drop_lone_roles(found: Columns, scores: Scores) -> None:
     for role, column in list(found.roles.items()):
         is_vague = scores[column].get(role, 0) < (0.5 if role == "mode" else 0.7)
         companions = _COMPANIONS.get(role) or (_VAGUE_COMPANIONS.get(role) if is_vague else None)
         if companions and found.roles.keys().isdisjoint(companions):
             del found.roles[role]
-    for role, column in found.roles.items():
-        score = scores[column].get(role.removeprefix("revised_"), 0)
-        found.score += score * (2 if role == "mode" else 1)
-        free = [c for c in scores if c not in found.roles.values() and chosen.get(c) != "other"]
-        found.rivals[role] = [
-            c for c in free if contents[c].values and scores[c].get(role, -1) >= 0.95 * score > 0
-        ]
-    last = found.roles.get("item", 0) + 2
-    found.owners = [c for c in scores if c not in chosen and c <= last and scores[c].get("item", 0) >= 0.5]
-    return found
 
 
 def _drop_trailing(scores: Scores, headers: Mapping[int, Header]) -> None:
@@ -105,18 +110,28 @@ def _drop_trailing(scores: Scores, headers: Mapping[int, Header]) -> None:
                 del scores[column][role]
 
 
+def _name_bare_ratings(
+    words: Scores, headers: Mapping[int, Header], contents: Mapping[int, Contents]
+) -> None:
+    """Ratings under no header, or under a mere "Rating", belong to the text on their left."""
+    for column, header in headers.items():
+        left = column - 1
+        is_bare = not header.text or (words[column].keys() <= {"ratings"} and meaning(header.text).known == 1)
+        if not is_bare or left not in headers or not contents[column].numbers or contents[left].numbers:
+            continue
+        implied = [role for role in SCALES if words[left].get(role, 0) > 0.4]
+        if header.text:
+            implied += [role for text, role in _RATED_TEXTS.items() if words[left].get(text, 0) > 0.6]
+        if implied:
+            words[column] = {implied[0]: 0.9}
+
+
 def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict[str, float]:
-    if rate_unit(header.text) and not words.keys() & {
-        "mttf",
-        "repair_rate",
-        "cost",
-        "other",
-        "operating_time",
-    }:
+    if rate_unit(header.text) and _OWN_TIME_UNIT.isdisjoint(words):
         is_frequency = "occurrence" in words and words.get("probability", 0) < words["occurrence"]
         if is_frequency or "rate" in words or re.search(r"(?i)rate|fail", header.text):
             words = {**words, "rate": max(words.get("rate", 0), 0.8), "occurrence": 0, "mode": 0}
-    elif "%" in header.text and "probability" in words:
+    if "probability" in words and ("%" in header.text or split_factor(header.text)[1] != 1):
         return {"probability": words["probability"]} if contents.numbers else {}
     scores = {role: score * contents.fit(role) for role, score in words.items()}
     if contents.values and contents.share(lambda number: not number.rest) > 0.5:
@@ -192,9 +207,11 @@ def _rating_blocks(
 ) -> None:
     """The first block of ratings is the original one. A marked or second block is the revised one."""
     later: dict[str, list[int]] = {}
+    all_marked = all(column in revised for column, role in chosen.items() if role in SCALES)
     for role in RATING_ROLES:
         columns = sorted(column for column in chosen if chosen[column] == role)
-        plain = [column for column in columns if column not in revised] or columns
+        plain = [column for column in columns if column not in revised or all_marked]
+        later[role] = [column for column in columns if column in revised and not plain]
         if plain:
             best = max(scores[column][role] for column in plain)
             first = found.roles[role] = next(c for c in plain if scores[c][role] >= 0.8 * best)

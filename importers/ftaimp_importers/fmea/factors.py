@@ -1,6 +1,7 @@
 """Turns a stated law into the row's final one: mode ratio, effect probability, quantity, duty, repair."""
 
 import math
+import re
 from dataclasses import replace
 
 from ftaimp.errors import InputError
@@ -12,6 +13,7 @@ from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.sheet import Value
 
+_TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
 _MEANINGS = {
     "effect_probability": (
         "Failure data were multiplied by the effect probability in {}; a blank counts as 1."
@@ -29,6 +31,7 @@ class Factors:
     def __init__(self, cells: Cells, quantities: Quantities) -> None:
         self.cells, self.quantities = cells, quantities
         self._used: set[str] = set()
+        self._rate_is_total = bool(_TOTAL.search(cells.layout.header("rate")))
 
     def final_law(self, record: Record, stated: Stated) -> Law | None:
         ratio = 1.0 if stated.ratio is None else stated.ratio
@@ -36,12 +39,18 @@ class Factors:
         if self.cells.options.apply_coverage:
             chance *= 1 - self._fraction(record, "coverage", 0.0)
         units = self.cells.read(record, "quantity", self._quantity)
+        if units is not None and stated.role == "rate" and self._rate_is_total:
+            self.cells.assume(
+                f"The rates in {self.cells.column('rate')} are totals, and were not multiplied by the "
+                "quantity."
+            )
+            units = None
         if units is not None and units != 1:
             self._used.add("quantity")
             if units > 1 and "redundancy_group" in record.values:
                 message = (
-                    "these units count as one member of the redundancy group, in series. "
-                    "Give each redundant unit its own rows."
+                    "these units count as one member of the redundancy group, in series. Give each "
+                    "redundant unit its own rows."
                 )
                 self.cells.report(record, "quantity", message, blocking=False)
         count = stated.share * (1.0 if units is None else units)
@@ -73,9 +82,8 @@ class Factors:
         has_coverage = "coverage" in self.cells.layout.roles
         if has_coverage and not self.cells.options.apply_coverage:
             self.cells.assume(
-                f"The coverage in {self.cells.column('coverage')} was not applied, "
-                "so detected failures count "
-                "too. --apply-coverage leaves them out."
+                f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures "
+                "count too. --apply-coverage leaves them out."
             )
         elif self.cells.options.apply_coverage and not has_coverage:
             self.cells.warn(
@@ -104,14 +112,14 @@ class Factors:
         role = "mttr" if "mttr" in self.cells.layout.roles else "repair_rate"
         if not isinstance(law, Exponential):
             self.cells.warn(
-                f"The repair data in {self.cells.column(role)} were not used for rows without a "
-                "constant failure rate."
+                f"The repair data in {self.cells.column(role)} were not used for rows without a constant "
+                "failure rate."
             )
             return law
         self.cells.assume(
-            f"Rows with repair data in {self.cells.column(role)} are repairable, "
-            "so their probability is that of being "
-            f"down at the mission time, not of having failed by then. --column {role}= leaves repair out."
+            f"Rows with repair data in {self.cells.column(role)} are repairable, so their probability is "
+            f"that of being down at the mission time, not of having failed by then. --column {role}= leaves "
+            "repair out."
         )
         return Repairable(law.rate, repair_rate)
 

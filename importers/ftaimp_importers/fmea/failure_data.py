@@ -11,7 +11,7 @@ from ftaimp_importers.fmea.contents import law_name
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.sheet import Value, quoted
-from ftaimp_importers.tables.units import rate_unit
+from ftaimp_importers.tables.units import rate_unit, split_factor
 
 _LAW_ROLES = frozenset(("distribution", "shape", "scale", "mean", "mu", "sigma", "sd"))
 _NEEDS = {
@@ -40,7 +40,7 @@ class Stated:
 class FailureData:
     def __init__(self, cells: Cells, quantities: Quantities) -> None:
         self.cells, self.quantities = cells, quantities
-        self.per_hour = rate_unit(cells.layout.header("probability"))
+        self.per_hour = rate_unit(split_factor(cells.layout.header("probability"))[0])
         """For a probability that has a period, such as an annual one: one over that period."""
 
     def stated(self, record: Record) -> Stated | None:
@@ -84,8 +84,8 @@ class FailureData:
             return Exponential(1 / (mttf or 0.0))
         if mttf and not 0.9 < rate * mttf < 1.1 and "mode_ratio" not in record.values:
             message = (
-                f"the MTTF means {1 / mttf:.3g} per hour, but the failure rate, which was used, "
-                f"is {rate:.3g}. Check both."
+                f"the MTTF means {1 / mttf:.3g} per hour, but the failure rate, which was used, is "
+                f"{rate:.3g}. Check both."
             )
             self.cells.report(record, "mttf", message, blocking=False)
         return Exponential(rate)
@@ -152,8 +152,8 @@ class FailureData:
             return Lognormal(math.log(median), spread)
         if mean and sd:
             self.cells.assume(
-                "The mean and standard deviation of a lognormal law are those of the life, "
-                "not of its logarithm."
+                "The mean and standard deviation of a lognormal law are those of the life, not of its "
+                "logarithm."
             )
             variance = math.log1p((sd / mean) ** 2)
             return Lognormal(math.log(mean) - variance / 2, math.sqrt(variance))
@@ -164,8 +164,8 @@ def _known_law(value: Value, role: str) -> str:
     name = law_name(value) if isinstance(value, str) else None
     if name is None:
         raise InputError(
-            f"the distribution {quoted(value)} is unknown. Enter exponential, Weibull, lognormal, "
-            "normal, gamma or fixed."
+            f"the distribution {quoted(value)} is unknown. Enter exponential, Weibull, lognormal, normal, "
+            "gamma or fixed."
         )
     return name
 

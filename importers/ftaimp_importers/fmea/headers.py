@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from ftaimp.model.worksheet import RESULT_PREFIX
-from ftaimp_importers.fmea.vocabulary import LONGEST_HEADER, folded, meaning
+from ftaimp_importers.fmea.vocabulary import LONGEST_HEADER, cell_words, folded, meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, text_of
 from ftaimp_importers.tables.units import rate_unit, time_unit
@@ -19,6 +19,7 @@ _ROWS_SEARCHED = 300
 _CLEAR_SCORE = 4.5
 _CANDIDATES = 5
 _TALLEST = 16
+_DASHES = ("-", "–", "—", "[-]")
 _HINT = re.compile(r"[(\[].*[)\]]|\d+ ?(?:-|–|to|\.\.+) ?\d+|%|[^\W\d]|1 ?/ ?[a-z]+")
 
 
@@ -50,7 +51,9 @@ class Header:
             for role, score in found.scores.items():
                 shrink = 0.5 if named and role not in scores and role != "revised" else 1.0
                 scores[role] = max(scores.get(role, 0), score * weight * shrink)
-            named = named or (found.known > 0.6 and bool(found.scores.keys() - {"revised"}))
+            named = named or (
+                found.known > 0.6 and any(s > 0.45 for r, s in found.scores.items() if r != "revised")
+            )
         whole = meaning(
             self.text if len(self.parts) > 1 else " ".join((*self.groups[-1:], *self.parts)), respell
         )
@@ -87,7 +90,7 @@ def headers_in(sheet: Sheet, band: Sequence[int]) -> dict[int, Header]:
     for number in band:
         row = {} if _is_numbering(sheet.rows.get(number, {})) else sheet.rows.get(number, {})
         for column, last, text in _spans(sheet, number, row, band):
-            for covered in range(column, last + 1):
+            for covered in range(column, last + 1) if text not in _DASHES else ():
                 (groups if last > column else parts).setdefault(covered, []).append(text)
     return {
         column: Header(tuple(parts.get(column, ())), tuple(groups.get(column, ())))
@@ -108,7 +111,11 @@ def _spans(sheet: Sheet, number: int, row: Row, band: Sequence[int]) -> Iterator
 
 
 def _texts(row: Row) -> list[Value]:
-    return [cell for cell in islice(row.values(), MOST_COLUMNS) if not is_ours(text_of(cell))]
+    return [
+        cell
+        for cell in islice(row.values(), MOST_COLUMNS)
+        if (text := text_of(cell)) not in _DASHES and not is_ours(text)
+    ]
 
 
 def _is_number(cell: Value) -> bool:
@@ -157,48 +164,58 @@ def _is_hint(text: str) -> bool:
 
 
 def _band(sheet: Sheet, anchor: int) -> tuple[int, ...]:
-    """The anchor, with the rows above and below that are part of the same header."""
-    top = bottom = anchor
-    while bottom - top < _TALLEST and _continues(sheet, top, bottom + 1):
-        bottom += 1
-    while bottom - top < _TALLEST and _heads(sheet, top - 1, bottom):
-        top -= 1
-    return tuple(range(top, bottom + 1))
+    """The anchor, with the rows above and below that are part of the same header. One may be blank."""
+    band = [anchor]
+    while len(band) < _TALLEST and (below := _beside(sheet, band[-1], 1)) and _continues(sheet, band, below):
+        band.append(below)
+    while len(band) < _TALLEST and (above := _beside(sheet, band[0], -1)) and _heads(sheet, band, above):
+        band.insert(0, above)
+    return tuple(band)
 
 
-def _merged_over(sheet: Sheet, top: int, bottom: int) -> int:
-    """How many merged cells hold both these rows."""
-    return sum(merge.top <= top and bottom <= merge.bottom for merge in sheet.merges)
+def _beside(sheet: Sheet, number: int, step: int) -> int | None:
+    if number + step in sheet.rows or _are_merged(sheet, number, number + step):
+        return number + step
+    return number + 2 * step if number + 2 * step in sheet.rows else None
 
 
-def _continues(sheet: Sheet, top: int, number: int) -> bool:
+def _are_merged(sheet: Sheet, *numbers: int) -> bool:
+    top, bottom = sorted(numbers)
+    return any(merge.top <= top and bottom <= merge.bottom for merge in sheet.merges)
+
+
+def _continues(sheet: Sheet, band: list[int], number: int) -> bool:
     row = sheet.rows.get(number, {})
     if _is_numbering(row) or (
-        _merged_over(sheet, number - 1, number) and not any(map(_is_number, row.values()))
+        _are_merged(sheet, band[-1], number) and not any(map(_is_number, row.values()))
     ):
         return True
-    if len(row) == 1 and min(row) <= min(sheet.rows[top], default=0):
+    if len(row) == 1 and min(row) <= min(sheet.rows[band[0]], default=0):
         return False  # A section heading.
     if any(is_ours(text_of(cell)) for cell in row.values()):
         return True
-    return header_share(row) > 0.6 and not _reads_as_data(sheet, number)
+    return header_share(row) > 0.6 and not _reads_as_data(row, sheet.rows.get(band[-1], {}))
 
 
-def _reads_as_data(sheet: Sheet, number: int) -> bool:
+def _reads_as_data(row: Row, above: Row) -> bool:
     """Whether a row of header words is more likely a first row such as "Component 1, Failure 1, A"."""
-    row, above = sheet.rows[number], sheet.rows.get(number - 1, {})
-    texts = [text_of(cell) for cell in row.values() if not _is_hint(text_of(cell))]
-    exact = sum(meaning(text).known == 1 and not re.search(r"\d$", text) for text in texts)
-    return row.keys() <= above.keys() and exact < 0.8 * len(texts)
+    texts = [text_of(cell) for cell in _texts(row)]
+    words = [text for text in texts if not _is_hint(text)]
+    exact = sum(meaning(text).known == 1 and not text[-1].isdigit() for text in words)
+    holds_units = len(words) < len(texts) and all(len(text) < 4 for text in words)
+    return row.keys() <= above.keys() and exact < 0.8 * len(words) and not holds_units
 
 
-def _heads(sheet: Sheet, number: int, bottom: int) -> bool:
+def _heads(sheet: Sheet, band: list[int], number: int) -> bool:
     """Whether the row above a header holds group headings, and is no title or title block."""
     row = sheet.rows.get(number, {})
-    if _merged_over(sheet, number, number + 1) or _is_numbering(row):
+    if _are_merged(sheet, number, band[0]) or _is_numbering(row):
         return True
-    if any(":" in text_of(cell)[-1:] or re.search(r"[:：] ?\w", text_of(cell)) for cell in row.values()):
+    texts = [folded(text_of(cell)) for cell in row.values()]
+    if any(
+        ":" in text or text.partition(" ")[0] in cell_words("signature") - {"note", "notes"} for text in texts
+    ):
         return False
-    first = min(sheet.rows.get(bottom) or [1])
-    is_title = len(row) == 1 and (min(row) <= first + 1 or "fmea" in text_of(row[min(row)]).lower())
-    return not is_title and header_share(row) >= 0.5
+    if len(row) == 1 and (min(row) <= min(sheet.rows.get(band[-1]) or [1]) + 1 or "fmea" in texts[0]):
+        return False
+    return header_share(row) >= 0.5 if number == band[0] - 1 else len(row) > 1 and header_share(row) == 1

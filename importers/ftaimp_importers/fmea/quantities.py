@@ -11,12 +11,20 @@ from ftaimp_importers.fmea.contents import labelled_number
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.numbers import Number, loose_number
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
-from ftaimp_importers.tables.units import header_time_unit, names_other_unit, rate_unit, time_unit
+from ftaimp_importers.tables.units import (
+    header_time_unit,
+    names_other_unit,
+    rate_unit,
+    split_factor,
+    time_unit,
+)
 
 RATES = ("rate", "repair_rate")
 
 _REPAIR = ("repair_rate", "mttr", "operating_time")
-_HIGHEST_PLAUSIBLE_RATE = 0.01
+_LIVES = ("mttf", "scale", "mean", "mu")
+_PLAUSIBLE_RATE = 0.01
+"""The highest rate per hour that passes without a warning when it has no unit."""
 _APPROXIMATELY = re.compile(r"^(?:[~≈<>≤≥]=?|ca\.|approx\.?|about) ?")
 _MAGNITUDE = re.compile(r"(?i)\s*(?:[x*/]|(?:k|m|mio|million|billion|thousand|per|e)\b)")
 
@@ -27,6 +35,12 @@ def unit_size(text: str, role: str) -> float | None:
     if role in RATES:
         return rate_unit(text) or (1 / hours if hours else None)
     return hours
+
+
+def _reads_as_unit(rest: str) -> bool:
+    """Whether the text after a number would change its size, unlike a remark."""
+    is_unit = time_unit(rest) or rate_unit(rest) or names_other_unit(rest.split()[0])
+    return bool(is_unit or rest[0].isalnum() or _MAGNITUDE.match(rest))
 
 
 class Quantities:
@@ -47,18 +61,14 @@ class Quantities:
         if unit is None:
             return None
         value = number * unit
-        implausible = (
-            value > _HIGHEST_PLAUSIBLE_RATE if role == "rate" else value < 1 / _HIGHEST_PLAUSIBLE_RATE
+        too_likely = (
+            value > _PLAUSIBLE_RATE if role == "rate" else role == "mttf" and value < 1 / _PLAUSIBLE_RATE
         )
-        if (
-            role in ("rate", "mttf")
-            and implausible
-            and not (found[1] or "unit" in record.values or self._column_unit(role))
-        ):
+        if too_likely and not (found[1] or "unit" in record.values or self._column_unit(role)):
             self.cells.warn(
-                f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days "
-                "or sooner, "
-                "which is implausible. Give their unit with --rate-unit, like FIT, FPMH or years."
+                f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or "
+                "sooner, which is implausible. Give their unit with --rate-unit, like FIT, FPMH or years; "
+                "if they are ratings, give --column occurrence=HEADER."
             )
         return value
 
@@ -67,10 +77,12 @@ class Quantities:
         named = text_of(record.values.get("unit")) if role not in _REPAIR else ""
         if unit := (unit_size(named, role) if named else self._column_unit(role)):
             return unit
-        if named or names_other_unit(self.layout.header(role)):
+        header = self.layout.header(role)
+        if named or names_other_unit(header):
             message = (
-                f"the unit in {quoted(named or self.layout.header(role))} is not one of time that suits "
-                f"{spoken(role)}. Write one like FIT, per year or hours"
+                f"the unit in {quoted(named or header)} is not one of time that suits {spoken(role)}. "
+                "Write one "
+                "like FIT, per year or hours"
             )
             ending = "." if named or role in _REPAIR else ", or give --rate-unit."
             self.cells.report(record, role, message + ending, blocking=needed)
@@ -78,36 +90,29 @@ class Quantities:
         taken = "per hour" if role in RATES else "in hours"
         option = "its header" if role in _REPAIR else "its header or with --rate-unit"
         self.cells.assume(
-            f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. "
-            f"Name another in {option}."
+            f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in "
+            f"{option}."
         )
-        return 1.0
+        return split_factor(header)[1]
 
     def _find_column_unit(self, role: str) -> float | None:
-        given = self.cells.options.rate_unit
-        is_for_times = (
-            given and not rate_unit(given) and self.layout.roles.keys() & {"mttf", "scale", "mean", "mu"}
-        )
-        if (
-            given
-            and role not in _REPAIR
-            and not (role == "rate" and is_for_times)
-            and (unit := unit_size(given, role))
-        ):
-            if role == "rate" and not rate_unit(given):
-                self.cells.assume(
-                    f"The values in {self.cells.column(role)} are failures per {1 / unit:g} h. If they are "
-                    "times to failure, give --column mttf=HEADER."
-                )
-            return unit
+        """The user's unit, where it suits the role, or else the header's."""
+        given = "" if role in _REPAIR else self.cells.options.rate_unit or ""
         headers = (self.layout.header(role), self.layout.full_header(role))
-        if role in RATES:
-            unit = rate_unit(headers[0]) or rate_unit(headers[1])
-            hours = None if names_other_unit(headers[0]) else header_time_unit(headers[0])
-            return unit or (1 / hours if hours else None)
-        unit = header_time_unit(headers[0]) or header_time_unit(headers[1])
-        life = {"location": "scale", "sd": "mean", "sigma": "mu"}.get(role)
-        return unit or (self._column_unit(life) if life and life in self.layout.roles else None)
+        if role not in RATES:
+            unit = time_unit(given) or header_time_unit(headers[0]) or header_time_unit(headers[1])
+            life = {"location": "scale", "sd": "mean", "sigma": "mu"}.get(role, "")
+            return unit or (self._column_unit(life) if life in self.layout.roles else None)
+        hours = time_unit(given) if self.layout.roles.keys().isdisjoint(_LIVES) else None
+        if unit := rate_unit(given) or (not hours and (rate_unit(headers[0]) or rate_unit(headers[1]))):
+            return unit
+        if not (hours := hours or (None if names_other_unit(headers[0]) else header_time_unit(headers[0]))):
+            return None
+        self.cells.assume(
+            f"The values in {self.cells.column(role)} are counts per {hours:g} h. If they are times, give "
+            f"--column {'mttf' if role == 'rate' else 'mttr'}=HEADER."
+        )
+        return 1 / hours
 
     def _measured(self, value: Value, role: str) -> tuple[float, float | None] | None:
         """The number, and the unit if the cell itself has one."""
@@ -125,19 +130,11 @@ class Quantities:
         size = self._in_range(number.value, role)
         if "%" in self.layout.header(role) and not number.percent and role in RATES:
             size /= 100
-        if number.rest and not unit:
-            rest = number.rest
-            if (
-                rest[0].isalnum()
-                or _MAGNITUDE.match(rest)
-                or time_unit(rest)
-                or rate_unit(rest)
-                or names_other_unit(rest.split()[0])
-            ):
-                raise InputError(
-                    f"the unit of {spoken(role)} {quoted(value)} is not understood. Write it like "
-                    + ('"120 FIT" or "0.2 per year".' if role in RATES else '"5000 h" or "12 years".')
-                )
+        if number.rest and not unit and _reads_as_unit(number.rest):
+            raise InputError(
+                f"the unit of {spoken(role)} {quoted(value)} is not understood. Write it like "
+                + ('"120 FIT" or "0.2 per year".' if role in RATES else '"5000 h" or "12 years".')
+            )
         if (number.rest and not unit) or bare != value:
             raise Doubt(
                 f"{spoken(role)} {quoted(value)} was read as {size:g}, without the words. Check that.",
@@ -167,6 +164,7 @@ class Quantities:
         else:
             share = self.cells.plain_number(labelled_number(value), role)
             share /= 100 if not number.percent and self._in_percent(role) else 1
+            share *= split_factor(self.layout.header(role))[1]
         require_probability(role.replace("_", " "), share)
         return share
 

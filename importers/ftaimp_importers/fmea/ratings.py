@@ -57,9 +57,9 @@ class OccurrenceTable:
         table = f"the {self.name} table" if self.built_in else "your table"
         stretched = f", stretched over 1 to {top}" if self.built_in and top != 10 else ""
         return (
-            f"Occurrence ratings were read as probabilities over {format_time(self.period)}, by {table}"
-            f"{stretched}, so results that rest on them are preliminary. Change this with --occurrence-table "
-            "and --rating-period, or give failure rates."
+            f"Occurrence ratings were read as probabilities over {format_time(self.period)}, by "
+            f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
+            "--occurrence-table and --rating-period, or give failure rates."
         )
 
     def stretched(self, top: int) -> "OccurrenceTable":

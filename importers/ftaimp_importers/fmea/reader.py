@@ -64,8 +64,8 @@ def _read_file(source: Source, options: ReadOptions) -> Model:
     (layout, used), *others = sorted(filled, key=lambda pair: _merit(*pair), reverse=True)
     if options.ratings == "revised" and not any(f"revised_{role}" in layout.roles for role in SCALES):
         raise InputError(
-            "there are no revised ratings. Leave out --ratings, or name them, "
-            "like --column revised_severity=HEADER.",
+            "there are no revised ratings. Leave out --ratings, or name them, like --column "
+            "revised_severity=HEADER.",
             layout.sheet.place(),
         )
     unused = [replace(model.worksheets[0], used=False) for _, model in others]
@@ -109,8 +109,7 @@ def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
     if role := layout.naming_role:
         return InputError(
             f'there are no failure modes under the header "{layout.header(role)}". Fill in the rows, '
-            "or choose "
-            "another --sheet, --header-row or --column mode=HEADER.",
+            "or choose another --sheet, --header-row or --column mode=HEADER.",
             sheet.place(row, layout.roles[role]),
         )
     headers = listing((f'"{header.text[:30]}"' for header in layout.headers.values()), 12)

@@ -42,8 +42,8 @@ class Table:
 
 def read_table(layout: Layout) -> Table:
     """It has no records unless at least one names a failure."""
-    table, names = _Walk(layout).table(), {layout.naming_role, "cause"}
-    return table if any(names.intersection(record.values) for record in table.records) else Table()
+    table, naming = _Walk(layout).table(), layout.naming_role
+    return table if any(naming in record.values for record in table.records) else Table()
 
 
 def _merged_down(layout: Layout) -> dict[int, dict[int, int]]:

@@ -49,6 +49,10 @@ class Scales:
         }
         self.tops = {role: self.stated.get(role, 10) for role in SCALES}
         self.table = table if self.options.scale else table.stretched(self.tops["occurrence"])
+        if "occurrence" in self.options.reverse and not table.built_in:
+            raise InputError(
+                "Your table already says what each occurrence means. Leave out --reverse occurrence."
+            )
         self.labels = {folded(label): rating for rating, label in table.labels.items()}
         self.chance_of_detection = (
             "%" in self.layout.header("detection") and "detection" not in self.options.reverse
@@ -102,8 +106,8 @@ class Scales:
         letter = _PRIORITY_LETTERS.get(text_of(record.values.get(f"{block}action_priority"))[:1].lower())
         if letter and priority and letter != priority:
             message = (
-                f"the sheet's action priority is {letter}, "
-                f"but the AIAG-VDA table gives {priority}, which was used."
+                f"the sheet's action priority is {letter}, but the AIAG-VDA table gives {priority}, which "
+                "was used."
             )
             self.cells.report(record, f"{block}action_priority", message, blocking=False)
 
@@ -124,8 +128,8 @@ class Scales:
         other = re.match(r"\s*(?:/|in |of )\s*(\d.*)", number.rest)
         if (word and word[1] in cell_words("months")) or (other and other[1] != str(top)):
             raise InputError(
-                f"{scale} is {quoted(value)}, which reads as a date or a ratio. "
-                f"Enter a rating from 1 to {top}."
+                f"{scale} is {quoted(value)}, which reads as a date or a ratio. Enter a rating from 1 to "
+                f"{top}."
             )
         written = number.value * (100 if number.percent else 1)
         self._check_range(written, scale)
@@ -160,10 +164,9 @@ class Scales:
         rating = severity_rating(text) if scale == "severity" else None
         if rating is not None:
             self.cells.assume(
-                "Severity words were counted as ratings out of 10, such as catastrophic (I) 10, "
-                "critical (II) 7, "
-                "marginal (III) 4, minor (IV) 1, high 8, medium 5, low 2. "
-                "Set your own with --severity-weights."
+                "Severity words were counted as ratings out of 10, such as catastrophic (I) 10, critical "
+                "(II) 7, marginal (III) 4, minor (IV) 1, high 8, medium 5, low 2. Set your own with "
+                "--severity-weights."
             )
             return _Rating(1 + (rating - 1) * (self.tops[scale] - 1) / 9, None, text)
         if scale == "detection" or self._is_numeric(scale):
@@ -216,9 +219,8 @@ class Scales:
             self.cells.assume(f"The {listing(reverse)} ratings were turned round, so that higher is worse.")
         if self.chance_of_detection and "detection" in used:
             self.cells.assume(
-                f"Detection in {self.cells.column('detection')} is a chance, where higher is better, "
-                "so there is "
-                "no RPN. --reverse detection with --scale 100 makes it a rating."
+                f"Detection in {self.cells.column('detection')} is a chance, where higher is better, so "
+                "there is no RPN. --reverse detection with --scale 100 makes it a rating."
             )
         for role in used:
             if self._seems_backwards(role, sheets):

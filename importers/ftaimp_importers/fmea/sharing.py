@@ -22,6 +22,10 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
     if with_ratio and _ratio_is_included(cells, with_ratio):
         for _, stated in with_ratio:
             stated.ratio = None if stated.basis == "rate" else stated.ratio
+    if with_ratio and (
+        whole := [record.number for record, _ in entries if "mode_ratio" not in record.values]
+    ):
+        cells.assume(f"Where the mode ratio is blank, the whole value counts: rows {listing(whole)}.")
     groups: dict[Hashable, list[Entry]] = {}
     for record, stated in entries:
         groups.setdefault((_item(record), stated.role, stated.law), []).append((record, stated))
@@ -45,9 +49,8 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
         )
     if repeated and not cells.options.rates_per and not with_ratio:
         cells.assume(
-            f"Rows of one item repeat the same rate ({counted(repeated, 'case')}), "
-            "and each was given it in full. "
-            "If it is the whole item's rate, give --rates-per item."
+            f"Rows of one item repeat the same rate ({counted(repeated, 'case')}), and each was given it in "
+            "full. If it is the whole item's rate, give --rates-per item."
         )
 
 
@@ -105,18 +108,17 @@ def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
     ratios = cells.column("mode_ratio")
     if included:
         cells.assume(
-            f"Each rate is its mode's own, and already includes the mode ratio in {ratios}. "
-            "If it is the whole "
-            "item's, give --rates-per item."
+            f"Each rate is its mode's own, and already includes the mode ratio in {ratios}. If it is the "
+            "whole item's, give --rates-per item."
         )
     else:
         cells.assume(
-            f"Each rate is the whole item's, and was multiplied by the mode ratio in {ratios}. If it already "
-            "includes that, give --rates-per mode."
+            f"Each rate is the whole item's, and was multiplied by the mode ratio in {ratios}. If it "
+            "already includes that, give --rates-per mode."
         )
     if equal and in_step and not cells.options.rates_per:
         cells.warn(
-            "Some items' rates seem to include the mode ratio, and others' do not. Make them alike, "
-            "and check --rates-per."
+            "Some items' rates seem to include the mode ratio, and others' do not. Make them alike, and "
+            "check --rates-per."
         )
     return included

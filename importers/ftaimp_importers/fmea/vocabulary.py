@@ -71,12 +71,12 @@ def _split(text: str) -> tuple[Words, int]:
         else:
             found.append(word)
         spelling = letter
+    head = 0 if found[1:] and found[0] in _LINKS else len(found)
     found = [word for word in found if word not in _FILLER] or found
     words: list[str] = []
-    head = len(found)
     for index, word in enumerate(found):
-        if word in _LINKS and 0 < index < len(found) - 1:
-            head = min(head, len(words))
+        if word in _LINKS and index < len(found) - 1:
+            head = min(head, len(words) or head)
         else:
             words.append(word.removesuffix("s") if len(word) > 3 else word)
     return tuple(words), head
@@ -198,7 +198,13 @@ def _meaning(text: str, respell: bool) -> Meaning:
         covered.setdefault(phrase.role, set(marks)).update(range(start, stop))
     scores: dict[str, float] = {}
     for start, _, phrase in spans:
-        position = 0.6 if start >= head else 1.0 if start == spans[0][0] or start - 1 in marks else 0.95
+        position = (
+            (0.6 if head else 0.4)
+            if start >= head
+            else 1.0
+            if start == spans[0][0] or start - 1 in marks
+            else 0.95
+        )
         score = phrase.weight * position * (0.7 + 0.3 * len(covered[phrase.role]) / len(words))
         scores[phrase.role] = max(scores.get(phrase.role, 0), score)
     return Meaning(

@@ -83,9 +83,15 @@ class _Rows:
         share_out(self.cells, [(record, stated) for record, stated in entries if stated])
         rows = tuple(self._row(record, stated) for record, stated in entries)
         self.factors.conclude()
-        if any(row.basis == "rating" for row in rows):
+        rated = [row.row for row in rows if row.basis == "rating"]
+        has_data = any(row.basis not in ("", "rating") for row in rows)
+        if rated:
             self.cells.assume(self.scales.table.assumption)
-        if self.scales.revised and any(row.basis not in ("", "rating") for row in rows):
+        if rated and has_data:
+            self.cells.assume(
+                f"Unlike the others, these rows rest on their occurrence rating: {listing(rated)}."
+            )
+        if self.scales.revised and has_data:
             self.cells.assume("The revised ratings do not change a row's own rate, law or probability.")
         return rows
 
@@ -148,20 +154,18 @@ def _note_layout(cells: Cells, table: Table) -> None:
         rivals = [c for c in layout.columns.rivals.get(role, ()) if c not in layout.roles.values()]
         if rivals and role in layout.roles:
             cells.assume(
-                f"The {role} is that of {cells.column(role)}, "
-                f"not of {listing(map(layout.describe, rivals), 3)}. "
-                f"Choose another with --column {role}=HEADER."
+                f"The {role} is that of {cells.column(role)}, not of "
+                f"{listing(map(layout.describe, rivals), 3)}. Choose another with --column {role}=HEADER."
             )
     if aside := [number for number, kind in table.other_rows.items() if kind == OTHER_TABLE]:
         cells.warn(
-            f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. "
-            "If it is the FMEA, "
-            f"give --header-row {aside[0]}; if it is more of the same, give it the same columns."
+            f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. If it is "
+            f"the FMEA, give --header-row {aside[0]}; if it is more of the same, give it the same columns."
         )
     if unnamed := [number for number, kind in table.other_rows.items() if kind == NO_MODE]:
         cells.warn(
-            f"Numbers without any text, as in a total, were left out at row {listing(unnamed)}. "
-            "If they are failure modes, name them."
+            f"Numbers without any text, as in a total, were left out at row {listing(unnamed)}. If they are "
+            "failure modes, name them."
         )
 
 
@@ -172,8 +176,8 @@ def _check_widths(cells: Cells) -> None:
     for record in cells.records if width else ():
         if max(sheet.rows[record.number]) > width:
             message = (
-                "the row has more cells than the header, so its values may be in the wrong columns. "
-                "Put quotes "
+                "the row has more cells than the header, so its values may be in the wrong columns. Put "
+                "quotes "
                 f'around any value that holds "{sheet.delimiter}", or give each column a header.'
             )
             cells.report(record, "", message, blocking=True)

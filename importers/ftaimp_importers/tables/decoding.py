@@ -6,14 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, Place
+from ftaimp_importers.tables.signatures import unicode_encoding
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 _WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
 _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman", "latin_1")
 _OTHER_SCRIPTS = ("gb18030", "cp949", "cp932", "cp950", "euc_jp", "cp1251", "cp1253", "cp1255", "cp1256")
@@ -30,17 +24,8 @@ class Decoded(NamedTuple):
     encoding: str
     byte_order_mark: bool = False
     guessed: bool = False
-
-
-def unicode_encoding(data: bytes) -> tuple[str, int]:
-    """The encoding that a byte-order mark or the zero bytes show, or else UTF-8; and the mark's length."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding, len(mark)
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > len(data[:2000]) / 20 + 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be", 0
-    return "utf-8", 0
+    doubtful: bool = False
+    """Whether the guess rests only on how usual the letters are."""
 
 
 def decode(name: str, data: bytes, encoding: str | None, known_words: Callable[[str], int] | None) -> Decoded:
@@ -59,16 +44,16 @@ def decode(name: str, data: bytes, encoding: str | None, known_words: Callable[[
             ) from None
     except (LookupError, ValueError):
         raise InputError(f'"{encoding}" is not an encoding. Name one like utf-8, cp1252 or cp949.') from None
-    found = _code_page(data, known_words or (lambda text: 0))
-    return Decoded(data.decode(found), found, guessed=True)
+    found, doubtful = _code_page(data, known_words or (lambda text: 0))
+    return Decoded(data.decode(found), found, guessed=True, doubtful=doubtful)
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
     text = data.decode(errors="replace")
-    return len(text) - len(text.encode("ascii", "ignore")) > 10 * text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) > 4 * text.count("\ufffd")
 
 
-def _code_page(data: bytes, known_words: Callable[[str], int]) -> str:
+def _code_page(data: bytes, known_words: Callable[[str], int]) -> tuple[str, bool]:
     """Many code pages decode the same bytes without an error, so the text itself must decide."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
     pages = [page for page in (*_LATIN, *_OTHER_SCRIPTS) if _decodes(data, page)]
@@ -79,13 +64,13 @@ def _code_page(data: bytes, known_words: Callable[[str], int]) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     accents_only = sum(len(run) for run in runs if len(run) > 2) < 0.3 * sum(map(len, runs))
     if latin and (accents_only or not others):
-        return min(latin, key=lambda page: len(_ODD.findall(texts[page])))
+        return min(latin, key=lambda page: len(_ODD.findall(texts[page]))), False
     if len(others) == 1:
-        return others[0]
+        return others[0], False
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=others).best()
-    return best.encoding if best and best.encoding in others else pages[0]
+    return best.encoding if best and best.encoding in others else pages[0], True
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -27,7 +27,10 @@ def read_delimited(
     decoded = decode(name, data, encoding, known_words)
     text = decoded.text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError("this is neither text nor a workbook. Save the table as xlsx or CSV.", Place(name))
+        raise InputError(
+            "there is a zero byte, so this is neither text nor a workbook. Save the table as xlsx or CSV.",
+            Place(name, line=text.count("\n", 0, text.index("\x00")) + 1),
+        )
     declared = _SEPARATOR_LINE.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
@@ -57,9 +60,16 @@ def read_delimited(
         int(bool(declared)),
     )
     guess = f"The text of {name} was read as {decoded.encoding}. If names look wrong, give its --encoding."
+    doubt = f"The encoding of {name} is uncertain. Look at its names, or save it as CSV UTF-8."
     cut_off = len(widths) > 2 and widths[-1] < min(widths[:-1]) and not text.endswith(("\n", "\r"))
     warning = f"The last row of {name} is shorter than the others. Check that the file is not cut off."
-    return Workbook("csv", [sheet], text_format, (guess,) * decoded.guessed, (warning,) * cut_off)
+    return Workbook(
+        "csv",
+        [sheet],
+        text_format,
+        (guess,) * decoded.guessed,
+        (doubt,) * decoded.doubtful + (warning,) * cut_off,
+    )
 
 
 def _check_extent(name: str, text: str, delimiter: str) -> None:

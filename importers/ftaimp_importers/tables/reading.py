@@ -4,9 +4,7 @@ from collections.abc import Callable
 
 from ftaimp.errors import FtaimpError, InputError, Place, listing, suggestion
 from ftaimp_importers.tables.sheet import Sheet, Workbook
-
-ZIP_MARK = b"PK\x03\x04"
-XLS_MARK = b"\xd0\xcf\x11\xe0"
+from ftaimp_importers.tables.signatures import XLS_MARK, ZIP_MARK
 
 
 def read_workbook(

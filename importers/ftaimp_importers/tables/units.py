@@ -42,13 +42,11 @@ _TIME = re.compile(_SPAN)
 _PER = re.compile(rf"(?:/|{_START}(?:per|pro|par|por|je|all'|al|in(?= \d)|every){_END}|每) ?\(?{_SPAN}")
 _INVERSE = re.compile(rf"{_START}{_SPAN} ?\^? ?-1(?!\d)")
 _NAMED = re.compile(rf"{_START}(?:{_any_of(_NAMED_RATES)}){_END}")
-_SMALL_FACTOR = re.compile(rf"(?:10 ?(?:\^|\*\*|e)? ?\(?|{_START}e)-(\d\d?)(?!\d)")
-_LARGE_FACTOR = re.compile(
-    r"10 ?(?:\^|\*\*) ?\(?\+?\d|\de\+?\d|[x*] ?10|1[,. ]?000|million|billion|thousand|ppm"
-)
+_SMALL_FACTOR = re.compile(rf"(?:10 ?(?:\^|\*\*|e)? ?\(?|{_START}e)-(\d\d?)(?!\d)|{_START}ppm{_END}")
+_LARGE_FACTOR = re.compile(r"10 ?(?:\^|\*\*) ?\(?\+?\d|\de\+?\d|[x*] ?10|1[,. ]?000|million|billion|thousand")
 _NOT_TIME = re.compile(
     rf"{_START}(?:cycles?|km|kilomet\w+|miles?|mi|demands?|operations|starts|missions?|flights|revolutions|revs?"
-    rf"|actuations?|landings?|zyklen|ciclos|cicli|ppm){_END}"
+    rf"|actuations?|landings?|zyklen|ciclos|cicli){_END}"
 )
 
 
@@ -84,30 +82,32 @@ def header_time_unit(header: str) -> float | None:
     return None
 
 
+def split_factor(text: str) -> tuple[str, float]:
+    """The text without a small factor such as ×10⁻⁶ or ppm, and that factor, or else 1."""
+    text = _normal(text)
+    if match := _SMALL_FACTOR.search(text):
+        return f"{text[: match.start()]} {text[match.end() :]}", float(f"1e-{match[1] or 6}")
+    return text, 1.0
+
+
 @lru_cache(maxsize=1024)
 def rate_unit(text: str) -> float | None:
     """The rate per hour of the unit named in the text: "FIT", "per year", "/10^6 h", "×10⁻⁶/h"."""
-    text = _normal(text)
+    text, factor = split_factor(text)
     named = _NAMED.search(text)
     if named and _NAMED_RATES[named[0]] in (1e-6, 1e-9):
         return _NAMED_RATES[named[0]]
     match = _PER.search(text) or _INVERSE.search(text)
     if match and not re.search(r"n/a\b", text) and (hours := _usable(_hours(match))):
-        unit, text = 1 / hours, text[: match.start()] + " " + text[match.end() :]
+        unit, text = 1 / hours, f"{text[: match.start()]} {text[match.end() :]}"
     elif named:
         unit = _NAMED_RATES[named[0]]
-    elif _SMALL_FACTOR.search(text) and not _NOT_TIME.search(text):
-        unit = 1.0
     else:
         return None
-    if small := _SMALL_FACTOR.search(text):
-        return unit * float(f"1e-{small[1]}")
-    if "ppm" in text:
-        return unit * 1e-6
-    return None if _LARGE_FACTOR.search(text) else unit
+    return None if _LARGE_FACTOR.search(text) else unit * factor
 
 
 def names_other_unit(text: str) -> bool:
-    """Whether text in which no unit was found still names one, such as cycles or km, or a bare factor."""
-    text = _normal(text)
+    """Whether text in which no unit was found still names one, such as cycles or km, or a large factor."""
+    text = split_factor(text)[0]
     return bool(_NOT_TIME.search(text) or _LARGE_FACTOR.search(text))

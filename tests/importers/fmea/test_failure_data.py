@@ -195,8 +195,8 @@ def test_an_annual_probability_becomes_a_rate(read):
 
 def test_a_rate_that_already_includes_the_mode_ratio_is_not_multiplied_again(read):
     text = (
-        "Item | Failure mode | Share | FIT\nR1 | Open | 0.7 | 7\nR1 | Short | 0.3 | 3\nC1 | Open "
-        "| 0.5 | 2\nC1 | Short | 0.5 | 2"
+        "Item | Failure mode | Share | FIT\nR1 | Open | 0.7 | 7\nR1 | Short | 0.3 | 3\n"
+        "C1 | Open | 0.5 | 2\nC1 | Short | 0.5 | 2"
     )
     assert rates(read(text)) == pytest.approx([7e-9, 3e-9, 2e-9, 2e-9])
     assert "already includes" in read(text).assumed
@@ -212,8 +212,8 @@ def test_a_modes_own_rate_column_wins_over_the_items(read):
 
 def test_a_merged_rate_is_counted_once(read):
     found = read(
-        "Item | Failure mode | Cause | Effect | FIT\nPump | Leaks | Seal | Spill | 90\n | | | Fire\n "
-        "| | Crack | Spill\n | Stops | Fuse | Dry",
+        "Item | Failure mode | Cause | Effect | FIT\nPump | Leaks | Seal | Spill | 90\n | | | Fire\n"
+        " | | Crack | Spill\n | Stops | Fuse | Dry",
         merges=["A2:A5", "E2:E5"],
     )
     assert sum(event.law.rate for event in found.result.model.events.values()) == pytest.approx(9e-8)
@@ -229,8 +229,8 @@ def test_a_merged_probability_is_counted_once(read):
 
 def test_a_mode_ratio_repeated_for_each_cause_is_counted_once(read):
     found = read(
-        "Item | Failure mode | Cause | FIT | Alpha\nR1 | Open | Heat | 10 | 0.6\nR1 | Open | Shock | "
-        "10 | 0.6\nR1 | Short | Dust | 10 | 0.4"
+        "Item | Failure mode | Cause | FIT | Alpha\nR1 | Open | Heat | 10 | 0.6\n"
+        "R1 | Open | Shock | 10 | 0.6\nR1 | Short | Dust | 10 | 0.4"
     )
     assert rates(found) == pytest.approx([3e-9, 3e-9, 4e-9])
 
@@ -259,8 +259,8 @@ def test_repair_data_make_a_mode_repairable_and_say_so(read):
 
 def test_redundancy_groups_and_tree_events_are_read(read):
     found = read(
-        "Item | Failure mode | FIT | Event | Redundancy group | Needed\nA | Stops | 5 | PA | Pumps | "
-        "2\nB | Stops | 5 | - | Pumps | 0.5"
+        "Item | Failure mode | FIT | Event | Redundancy group | Needed\nA | Stops | 5 | PA | Pumps | 2\n"
+        "B | Stops | 5 | - | Pumps | 0.5"
     )
     assert found.each("event", "redundancy_group", "needed") == [("PA", "Pumps", 2), ("", "Pumps", None)]
     assert "F3" in found.blocking
@@ -290,3 +290,24 @@ def test_a_numeric_cost_is_the_severity_weight_unless_it_is_an_actions(read):
 def test_an_importance_that_means_something_else_stops_no_ranking(read):
     found = read("Failure mode | FIT | Importance\nA | 5 | 8")
     assert (found.blocking, found.flagged.keys()) == ({}, {"C2"})
+
+
+def test_a_total_rate_is_not_multiplied_by_the_quantity_again(read):
+    assert rates(read("Failure mode | Qty | Total failure rate (FIT)\nOpen | 2 | 20")) == pytest.approx(
+        [2e-8]
+    )
+
+
+def test_an_items_rate_may_stand_in_a_row_above_its_modes(read):
+    found = read(
+        "Item | FIT | Failure mode | Mode ratio\nR1 | 10\n | | Open | 0.7\n | | Short | 0.3\nC1 | 4\n"
+        " | | Short | 1"
+    )
+    assert rates(found) == pytest.approx([7e-9, 3e-9, 4e-9])
+
+
+def test_a_bare_factor_in_a_header_scales_the_value_and_is_no_unit_of_time(read):
+    found = read("Failure mode | Failure rate (×10⁻⁶)\nOpen | 2")
+    assert (rates(found), "taken per hour" in found.assumed) == (pytest.approx([2e-6]), True)
+    for header in ("Probability (×10^-6)", "Probability (ppm)"):
+        assert read(f"Failure mode | {header}\nOpen | 2").rows[0].law.probability == pytest.approx(2e-6)

@@ -10,97 +10,68 @@ USUAL_ROLES = "item mode effect severity cause occurrence detection rpn"
 
 FORMS = {
     "AIAG 4th edition": (
-        "Item / Function | Requirements | Potential Failure Mode | Potential "
-        "Effect(s) of "
-        "Failure | "
-        "Severity | "
-        "Classification | Potential Cause(s) of Failure | Current Design Controls Prevention | Occurrence | "
-        "Current Design Controls Detection | Detection | RPN | Recommended Action | Responsibility & Target "
-        "Completion Date | Actions Taken & Effective Date | Severity | Occurrence | Detection | RPN",
-        "Door | Opens | Corrodes | Poor looks | 5 | | Wax too thin | Spec "
-        "31 | 3 | "
-        "Durability test | "
-        "7 | 105 | "
-        "Add a test | Body shop | Done | 5 | 2 | 3 | 30",
+        "Item / Function | Requirements | Potential Failure Mode | Potential Effect(s) of Failure | "
+        "Severity | Classification | Potential Cause(s) of Failure | Current Design Controls Prevention | "
+        "Occurrence | Current Design Controls Detection | Detection | RPN | Recommended Action | "
+        "Responsibility & Target Completion Date | Actions Taken & Effective Date | Severity | "
+        "Occurrence | Detection | RPN",
+        "Door | Opens | Corrodes | Poor looks | 5 | | Wax too thin | Spec 31 | 3 | Durability test | 7 | "
+        "105 | Add a test | Body shop | Done | 5 | 2 | 3 | 30",
         f"item function mode effect severity - cause - occurrence - detection rpn - - - {REVISED}",
     ),
     "AIAG-VDA design": (
-        "1. Next Higher Level | 2. Focus Element | 3. "
-        "Next Lower Level or Characteristic Type | 1. "
-        "Next Higher "
-        "Level Function and Requirement | 2. Focus Element Function and Requirement | 3. "
-        "Next Lower Level Function "
-        "and Requirement or Characteristic | 1. Failure Effects (FE) to the Next Higher Level "
-        "Element and/or End "
-        "User | Severity (S) of FE | 2. Failure Mode (FM) of the Focus Element | 3. "
-        "Failure Cause (FC) of the Next "
-        "Lower Element or Characteristic | Current Prevention Control (PC) of FC | Occurrence (O) of FC | Current "
-        "Detection Controls (DC) of FC or FM | Detection (D) of FC/FM | DFMEA AP | Filter Code (Optional) | "
-        "Severity (S) | Occurrence (O) | Detection (D) | DFMEA AP",
-        "Lifter | Motor | Brush card | Raises | Turns | Holds | Too slow | 6 | Low "
-        "torque | "
-        "Bends | "
-        "Simulation | 2 "
-        "| Sample test | 2 | L | | 6 | 2 | 1 | L",
+        "1. Next Higher Level | 2. Focus Element | 3. Next Lower Level or Characteristic Type | "
+        "1. Next Higher Level Function and Requirement | 2. Focus Element Function and Requirement | "
+        "3. Next Lower Level Function and Requirement or Characteristic | "
+        "1. Failure Effects (FE) to the Next Higher Level Element and/or End User | Severity (S) of FE | "
+        "2. Failure Mode (FM) of the Focus Element | "
+        "3. Failure Cause (FC) of the Next Lower Element or Characteristic | "
+        "Current Prevention Control (PC) of FC | Occurrence (O) of FC | "
+        "Current Detection Controls (DC) of FC or FM | Detection (D) of FC/FM | DFMEA AP | "
+        "Filter Code (Optional) | Severity (S) | Occurrence (O) | Detection (D) | DFMEA AP",
+        "Lifter | Motor | Brush card | Raises | Turns | Holds | Too slow | 6 | Low torque | Bends | "
+        "Simulation | 2 | Sample test | 2 | L | | 6 | 2 | 1 | L",
         "- item - - function - effect severity mode cause - occurrence - detection action_priority - "
         "revised_severity revised_occurrence revised_detection revised_action_priority",
     ),
     "AIAG-VDA process": (
-        "1. Process Item System, Subsystem, Part Element or "
-        "Name of "
-        "Process | 2. "
-        "Process Step Station No. and Name "
-        "of Focus Element | 3. Process Work Element 4M Type | 1. Function of the Process Item | 2. "
-        "Function of the "
-        "Process Step and Product Characteristic | 1. Failure Effects (FE) | Severity (S) of FE | 2. "
-        "Failure Mode "
-        "(FM) of the Process Step | 3. Failure Cause (FC) of the Work Element | Occurrence (O) of FC "
-        "| Detection "
-        "(D) of FC/FM | PFMEA AP",
+        "1. Process Item System, Subsystem, Part Element or Name of Process | "
+        "2. Process Step Station No. and Name of Focus Element | 3. Process Work Element 4M Type | "
+        "1. Function of the Process Item | 2. Function of the Process Step and Product Characteristic | "
+        "1. Failure Effects (FE) | Severity (S) of FE | 2. Failure Mode (FM) of the Process Step | "
+        "3. Failure Cause (FC) of the Work Element | Occurrence (O) of FC | Detection (D) of FC/FM | "
+        "PFMEA AP",
         "Line | Press | Operator | Assembles | Presses | Scrap | 8 | Too shallow | Stops early | 5 | 2 | M",
         "- item - - function effect severity mode cause occurrence detection action_priority",
     ),
     "MIL-STD-1629A": (
-        "Identification Number | Item/Functional Identification (Nomenclature) | "
-        "Function | "
-        "Failure "
-        "Modes and "
-        "Causes | Mission Phase/Operational Mode | Severity Class. "
-        "| Failure Probability / Failure Rate Data Source "
-        "| Failure Effect Probability (β) | Failure Mode Ratio (α) | Failure Rate (λp) | Operating "
-        "Time (t) | "
-        "Failure Mode Crit # Cm=βαλpt | Item Crit # Cr=Σ(Cm) | Remarks",
-        "A-1 | Relay | Switches | Stuck | Cruise | II | Handbook | 0.5 | 0.3 | "
-        "7e-6 | 1 | "
-        "1.05e-6 | "
+        "Identification Number | Item/Functional Identification (Nomenclature) | Function | "
+        "Failure Modes and Causes | Mission Phase/Operational Mode | Severity Class. | "
+        "Failure Probability / Failure Rate Data Source | Failure Effect Probability (β) | "
+        "Failure Mode Ratio (α) | Failure Rate (λp) | Operating Time (t) | Failure Mode Crit # Cm=βαλpt | "
+        "Item Crit # Cr=Σ(Cm) | Remarks",
+        "A-1 | Relay | Switches | Stuck | Cruise | II | Handbook | 0.5 | 0.3 | 7e-6 | 1 | 1.05e-6 | "
         "1.75e-6 | None",
         "id item function mode - severity - effect_probability mode_ratio rate operating_time - - -",
     ),
     "FMEDA": (
-        "Component Name | Failure rate/FIT | Safety-related component? | "
-        "Failure Mode | "
-        "Failure rate "
-        "distribution "
-        "| Failure mode has the potential to violate the safety goal? | Safety mechanism(s) | "
-        "Failure mode coverage "
-        "wrt. violation of safety goal | Residual or Single-Point Fault failure rate/FIT",
+        "Component Name | Failure rate/FIT | Safety-related component? | Failure Mode | "
+        "Failure rate distribution | Failure mode has the potential to violate the safety goal? | "
+        "Safety mechanism(s) | Failure mode coverage wrt. violation of safety goal | "
+        "Residual or Single-Point Fault failure rate/FIT",
         "R3 | 3 | YES | open | 30% | X | SM2 | 90% | 0.09",
         "item rate - mode mode_ratio - - coverage -",
     ),
     "Six Sigma": (
-        "# | Process Step/Input | Potential Failure Mode | Potential Failure "
-        "Effects "
-        "| SEV | "
-        "Potential Causes | OCC "
-        "| Current Controls | DET | RPN | Actions Recommended | Resp. | pSEV | pOCC | pDET | pRPN",
+        "# | Process Step/Input | Potential Failure Mode | Potential Failure Effects | SEV | "
+        "Potential Causes | OCC | Current Controls | DET | RPN | Actions Recommended | Resp. | pSEV | "
+        "pOCC | pDET | pRPN",
         "1 | Bake | Burnt | Scrap | 7 | Too hot | 4 | Timer | 3 | 84 | Alarm | Cook | 7 | 2 | 3 | 42",
         f"id item mode effect severity cause occurrence - detection rpn - - {REVISED}",
     ),
     "German": (
-        "Systemelement | Möglicher Fehler | Mögliche "
-        "Fehlerfolgen | B | "
-        "Mögliche "
-        "Fehlerursachen | A | E | RPZ",
+        "Systemelement | Möglicher Fehler | Mögliche Fehlerfolgen | B | Mögliche Fehlerursachen | A | E | "
+        "RPZ",
         USUAL,
         USUAL_ROLES,
     ),
@@ -116,18 +87,14 @@ FORMS = {
     ),
     "French letters": ("Composant | Défaillance | Effets | G | Causes | F | D | C", USUAL, USUAL_ROLES),
     "Spanish": (
-        "Componente | Modo potencial de falla | Efectos de la falla | "
-        "Severidad | "
-        "Causas | "
-        "Ocurrencia | Detección | NPR",
+        "Componente | Modo potencial de falla | Efectos de la falla | Severidad | Causas | Ocurrencia | "
+        "Detección | NPR",
         USUAL,
         USUAL_ROLES,
     ),
     "Portuguese": (
-        "Etapa do Processo | Modo de Falha Potencial | Efeito | "
-        "Severidade | "
-        "Causa | "
-        "Ocorrência | Detecção | NPR",
+        "Etapa do Processo | Modo de Falha Potencial | Efeito | Severidade | Causa | Ocorrência | "
+        "Detecção | NPR",
         USUAL,
         USUAL_ROLES,
     ),
@@ -137,7 +104,7 @@ FORMS = {
         USUAL_ROLES,
     ),
     "Chinese": (
-        "项目 | 潜在失效模式 | 潜在失效后果 | 严重度(S) | 潜在失效起因/机理 | 频度(O) | 探测度(D) | 风险优先数",
+        "项目 | 潜在失效模式 | 潜在后果 | 严重度(S) | 潜在失效起因/机理 | 频度(O) | 探测度(D) | 风险优先数",
         USUAL,
         USUAL_ROLES,
     ),
@@ -147,7 +114,7 @@ FORMS = {
         USUAL_ROLES,
     ),
     "Korean": (
-        "부품 | 잠재적 고장형태 | 고장의 잠재적 영향 | 심각도 | 고장 원인 | 발생도 | 검출도 | 위험우선순위",
+        "부품 | 잠재적 고장형태 | 고장의 영향 | 심각도 | 고장 원인 | 발생도 | 검출도 | 위험우선순위",
         USUAL,
         USUAL_ROLES,
     ),
@@ -162,17 +129,13 @@ FORMS = {
         USUAL_ROLES,
     ),
     "CamelCase": (
-        "PartName | FailureMode | FailureEffect | "
-        "SeverityRating | "
-        "RootCause | "
-        "OccurrenceRating | DetectionRating | RPNValue",
+        "PartName | FailureMode | FailureEffect | SeverityRating | RootCause | OccurrenceRating | "
+        "DetectionRating | RPNValue",
         USUAL,
         USUAL_ROLES,
     ),
     "snake_case": (
-        "component_name | failure_mode_desc | effect_desc | "
-        "severity_score | "
-        "cause_desc | "
+        "component_name | failure_mode_desc | effect_desc | severity_score | cause_desc | "
         "occurrence_score | detection_score | rpn",
         USUAL,
         USUAL_ROLES,
@@ -193,24 +156,18 @@ FORMS = {
         USUAL_ROLES,
     ),
     "questions": (
-        "Step | What could go wrong? | What is the impact? | How severe is the "
-        "effect? | "
-        "What causes "
-        "it? | How often does "
-        "it occur? | How easily is it detected? | Risk",
+        "Step | What could go wrong? | What is the impact? | How severe is the effect? | What causes it? | "
+        "How often does it occur? | How easily is it detected? | Risk",
         USUAL,
         USUAL_ROLES,
     ),
     "explained": (
-        "Process Step\\nWhat is the step? | Failure Mode\\nIn what ways can the "
-        "process "
-        "step go "
-        "wrong? | Effect\\nWhat is "
-        "the impact on the customer if the failure mode is not prevented? | Severity\\nHow severe is "
-        "the effect? | Cause\\n"
-        "What causes the failure mode? | Occurrence\\nHow often is the cause likely to occur? | "
-        "Detection\\nHow probable "
-        "is detection of the failure mode or its cause? | RPN\\nRisk priority number",
+        "Process Step\\nWhat is the step? | Failure Mode\\n"
+        "In what ways can the process step go wrong? | Effect\\n"
+        "What is the impact on the customer if the failure mode is not prevented? | Severity\\n"
+        "How severe is the effect? | Cause\\nWhat causes the failure mode? | Occurrence\\n"
+        "How often is the cause likely to occur? | Detection\\n"
+        "How probable is detection of the failure mode or its cause? | RPN\\nRisk priority number",
         USUAL,
         USUAL_ROLES,
     ),

@@ -17,8 +17,8 @@ LEGEND = (
 
 def test_merged_ratings_with_different_spans_apply_to_each_row_with_a_rating_of_its_own(read):
     found = read(
-        f"{HEADER}\nPump | Leaks | Spill | 7 | Worn seal | 4 | 3\n | | | | Crack | 2 |\n | | | | "
-        "Loose bolt | 5 | 6",
+        f"{HEADER}\nPump | Leaks | Spill | 7 | Worn seal | 4 | 3\n | | | | Crack | 2 |\n"
+        " | | | | Loose bolt | 5 | 6",
         merges=["A2:A4", "B2:B4", "C2:C4", "D2:D4", "G2:G3"],
     )
     assert found.each("mode", "cause", "rpn") == [
@@ -79,8 +79,8 @@ def test_an_example_sheet_gives_way_to_the_users_own(read):
 
 def test_a_title_block_and_scale_tables_above_the_header_are_passed_over(read):
     block = (
-        "Failure Mode and Effects Analysis\nItem: | Pump set | Responsibility: | Design\nFMEA "
-        "No. | 12 | Date | May"
+        "Failure Mode and Effects Analysis\nItem: | Pump set | Responsibility: | Design\n"
+        "FMEA No. | 12 | Date | May"
     )
     found = read(f"{LEGEND}\n\n{block}\n{TABLE}")
     assert found.sheet.header_rows == (9,)
@@ -122,10 +122,10 @@ def test_a_heading_gives_its_item_to_the_rows_below(read):
 @pytest.mark.parametrize(
     "text",
     [
-        "Subsystem | Component | Failure mode | O\nPump A | Bearing | Seizes | 4\n | Seal | Leaks | "
-        "3\nPump B | Bearing | Seizes | 4",
-        "No. | Component | Failure mode | O\nPump A\n1 | Bearing | Seizes | 4\n2 | Seal | Leaks | "
-        "3\nPump B\n3 | Bearing | Seizes | 4",
+        "Subsystem | Component | Failure mode | O\nPump A | Bearing | Seizes | 4\n | Seal | Leaks | 3\n"
+        "Pump B | Bearing | Seizes | 4",
+        "No. | Component | Failure mode | O\nPump A\n1 | Bearing | Seizes | 4\n2 | Seal | Leaks | 3\n"
+        "Pump B\n3 | Bearing | Seizes | 4",
     ],
 )
 def test_like_named_items_of_different_assemblies_stay_separate_events(read, text):
@@ -153,8 +153,8 @@ def test_a_scale_table_below_the_data_is_not_read_as_rows(read):
 
 def test_a_second_table_with_other_columns_is_not_read_through_the_first_ones(read):
     text = (
-        f"{TABLE}\n\nItem | Failure mode | Effect | O | Cause | S | D\nPipe | Bursts | Flood | 1 | "
-        "Frost | 10 | 9"
+        f"{TABLE}\n\nItem | Failure mode | Effect | O | Cause | S | D\n"
+        "Pipe | Bursts | Flood | 1 | Frost | 10 | 9"
     )
     assert read(text).each("mode") == ["Leaks", "Sticks"]
     assert read(text, header_row=5).each("severity", "occurrence") == [(10, 1)]
@@ -171,8 +171,8 @@ def test_a_row_of_guidance_under_the_header_is_skipped(read):
 
 def test_formulas_that_run_on_below_the_data_make_no_rows(read):
     found = read(
-        f"{HEADER} | RPN\nPump | Leaks | Spill | 7 | Seal | 4 | 3 | 84\n | | | | | | | 0\n0 | 0 | 0 | "
-        "0 | 0 | 0 | 0 | 0\n | | | #N/A | | | | #VALUE!"
+        f"{HEADER} | RPN\nPump | Leaks | Spill | 7 | Seal | 4 | 3 | 84\n | | | | | | | 0\n"
+        "0 | 0 | 0 | 0 | 0 | 0 | 0 | 0\n | | | #N/A | | | | #VALUE!"
     )
     assert found.each("row") == [2]
     assert not found.result.problems
@@ -188,8 +188,8 @@ def test_formulas_that_run_on_below_the_data_make_no_rows(read):
         ),
         ("Item | Failure mode | | Severity | | Occurrence |\n | | Effect | | Cause | | Detection", []),
         (
-            " | Potential | Potential | | Potential | |\nItem | Failure | Failure | Sev | Failure | "
-            "Occ | Det\n | Mode | Effect | | Cause | |",
+            " | Potential | Potential | | Potential | |\n"
+            "Item | Failure | Failure | Sev | Failure | Occ | Det\n | Mode | Effect | | Cause | |",
             [],
         ),
         (" | | | S | | O | D\nItem | Failure mode | Effect | E | Cause | C | E\n | | | V | | C | T", []),
@@ -215,8 +215,8 @@ def test_a_first_row_made_of_header_words_is_data(read):
 
 
 TWO_BLOCKS = (
-    f"{HEADER} | Action | S | O | D\nPump | Leaks | Spill | 7 | Seal | 4 | 3 | New seal | 7 "
-    "| 2 | 2\nValve | Sticks | Stop | 9 | Dirt | 2 | 5"
+    f"{HEADER} | Action | S | O | D\nPump | Leaks | Spill | 7 | Seal | 4 | 3 | New seal | 7 | 2 | 2\n"
+    "Valve | Sticks | Stop | 9 | Dirt | 2 | 5"
 )
 
 
@@ -305,3 +305,26 @@ def test_a_sheet_with_no_failure_modes_exits_2_naming_the_cell(cli, tmp_path, te
     assert result.exit_code == 2
     assert f'empty.xlsx, sheet "FMEA", {place}: ' in result.stderr
     assert words in result.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Failure mode,Effect,Rating,Cause,Rating,Controls,Rating\nDrops,Injury,9,Wear,3,Look,4",
+        "Failure mode,Severity,,Occurrence,,Detection,\nDrops,High,9,Low,3,Likely,4",
+        "Failure mode,Severity,,Occurrence,,Detection,\n"
+        ",Description,Rating,Description,Rating,Method,Rating\nDrops,Hurts,9,Rare,3,Look,4",
+    ],
+)
+def test_ratings_without_a_name_belong_to_the_text_on_their_left(read, text):
+    assert read(text.encode()).each("severity", "occurrence", "detection") == [(9, 3, 4)]
+
+
+def test_a_row_of_units_belongs_to_the_header_also_after_a_blank_line(read):
+    found = read(b"Item,Failure mode,Failure rate,MTTR,Mass\n\n-,-,FIT,h,kg\n\nPump,Leaks,5,2,30\n")
+    assert (found.sheet.header_rows, found.each("row")) == ((1, 3), [5])
+    assert found.rows[0].rate_per_hour == pytest.approx(5e-9)
+
+
+def test_a_title_block_right_above_the_header_is_no_part_of_it(read):
+    assert read(f"Component | Door | Key date | | Prepared by\n{TABLE}").sheet.header_rows == (2,)

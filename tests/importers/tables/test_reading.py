@@ -1,3 +1,4 @@
+import struct
 from datetime import datetime, timedelta
 
 import pytest
@@ -143,3 +144,15 @@ def test_a_text_file_that_ends_within_a_row_gets_a_warning():
 def test_what_cannot_be_read_is_named(data, words):
     with pytest.raises(InputError, match=f"table.bin.*{words}"):
         sheet_of(data)
+
+
+def test_an_xls_whose_short_sectors_loop_is_damaged_and_no_hang():
+    data = bytearray(xls(TEXT))
+    root, entry = data.index("Root Entry".encode("utf-16-le")), data.index("Workbook".encode("utf-16-le"))
+    data[60:68] = struct.pack("<ii", 0, 1)  # The first sector serves as the table of short sectors,
+    data[512:516] = struct.pack("<i", 0)  # in which sector 0 follows itself,
+    data[root + 116 : root + 124] = struct.pack("<ii", 1, 512)
+    data[entry + 116 : entry + 124] = struct.pack("<ii", 0, 100)  # and the workbook starts there.
+    with pytest.raises(InputError, match="damaged") as caught:
+        sheet_of(bytes(data))
+    assert "loops" in str(caught.value.__cause__)
