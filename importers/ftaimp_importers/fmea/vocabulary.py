@@ -198,13 +198,9 @@ def _meaning(text: str, respell: bool) -> Meaning:
         covered.setdefault(phrase.role, set(marks)).update(range(start, stop))
     scores: dict[str, float] = {}
     for start, _, phrase in spans:
-        position = (
-            (0.6 if head else 0.4)
-            if start >= head
-            else 1.0
-            if start == spans[0][0] or start - 1 in marks
-            else 0.95
-        )
+        leads = start == spans[0][0] or start - 1 in marks
+        position = 0.4 if not head else 0.6 if start >= head else 1.0 if leads else 0.95
+        position *= 0.6 if start > 4 and not _SIGN.match(words[start]) else 1  # Deep in a sentence.
         score = phrase.weight * position * (0.7 + 0.3 * len(covered[phrase.role]) / len(words))
         scores[phrase.role] = max(scores.get(phrase.role, 0), score)
     return Meaning(

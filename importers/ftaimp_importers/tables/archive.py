@@ -18,6 +18,7 @@ from ftaimp_importers.tables.sheet import check_size
 Element = etree._Element
 
 _CHUNK = 2**16
+_ELEMENTS = 3 * limits.CELLS
 _LARGEST_ELEMENT = 32 * 2**20
 
 
@@ -27,7 +28,7 @@ class Archive:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
         self._unread = limits.UNPACKED_BYTES
-        self._cells = 0
+        self._cells = self._elements = 0
         if sum(part.file_size for part in self._zip.infolist()) > self._unread:
             raise self._too_large()
 
@@ -40,6 +41,7 @@ class Archive:
         self._unread -= entry.file_size
         if self._unread < 0:
             raise self._too_large()
+        self._count_tags(entry)
         tags = [f"{{*}}{name}" for name in names]
         parser = etree.XMLPullParser(tag=tags, resolve_entities=False, no_network=True, load_dtd=False)
         pending = 0
@@ -70,6 +72,18 @@ class Archive:
                 rows += sum(values.search(piece) is not None for piece in pieces)
                 self._cells += len(values.findall(chunk))
                 check_size(rows, self._cells, Place(self.name))
+
+    def _count_tags(self, entry: zipfile.ZipInfo) -> None:
+        """Blank cells take time to parse too, so there is a limit on all elements together."""
+        with self._zip.open(entry) as stream:
+            while chunk := stream.read(16 * _CHUNK):
+                self._elements += chunk.count(b"<") - chunk.count(b"</")
+                if self._elements > _ELEMENTS:
+                    raise LimitError(
+                        f"with its blank but formatted cells, the workbook passes the limit of {_ELEMENTS:,} "
+                        "XML elements. Copy the table into a new workbook.",
+                        Place(self.name),
+                    )
 
     def _too_large(self) -> LimitError:
         return LimitError(

@@ -131,6 +131,9 @@ def repeated(rows, columns):
 
 TOO_MUCH = {
     "xlsx rows": too_many_rows,
+    "blank cells": lambda: patched(
+        xlsx(TABLE), "</sheetData>", f"<row>{'<c/>' * 1000}</row>" * 31_000 + "</sheetData>"
+    ),
     "unpacked size": too_large_unpacked,
     "ods rows": lambda: repeated(10**12, 1),
     "ods cells": lambda: repeated(100_000, 10**9),

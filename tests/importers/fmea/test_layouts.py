@@ -328,3 +328,9 @@ def test_a_row_of_units_belongs_to_the_header_also_after_a_blank_line(read):
 
 def test_a_title_block_right_above_the_header_is_no_part_of_it(read):
     assert read(f"Component | Door | Key date | | Prepared by\n{TABLE}").sheet.header_rows == (2,)
+
+
+def test_a_scale_table_that_speaks_of_failure_modes_is_no_filled_sheet(read):
+    described = "Very high severity ranking when a potential failure mode affects safe operation"
+    scale = f"Effect | Severity of effect | Ranking\nHazardous | {described} | 10\nHigh | {described} | 8"
+    assert [sheet.sheet for sheet in read({"Scale": scale, "Design": TABLE}).result.worksheets] == ["Design"]

@@ -149,7 +149,9 @@ def test_what_cannot_be_read_is_named(data, words):
 def test_an_xls_whose_short_sectors_loop_is_damaged_and_no_hang():
     data = bytearray(xls(TEXT))
     root, entry = data.index("Root Entry".encode("utf-16-le")), data.index("Workbook".encode("utf-16-le"))
-    data[60:68] = struct.pack("<ii", 0, 1)  # The first sector serves as the table of short sectors,
+    table = 512 * (1 + struct.unpack_from("<i", data, 76)[0])
+    data[table : table + 8] = struct.pack("<ii", -2, -2)  # The first two sectors stand alone.
+    data[60:68] = struct.pack("<ii", 0, 1)  # The first serves as the table of short sectors,
     data[512:516] = struct.pack("<i", 0)  # in which sector 0 follows itself,
     data[root + 116 : root + 124] = struct.pack("<ii", 1, 512)
     data[entry + 116 : entry + 124] = struct.pack("<ii", 0, 100)  # and the workbook starts there.
