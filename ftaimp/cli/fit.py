@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ftaimp.cli import options
-from ftaimp.cli.output import emit
+from ftaimp.cli.output import emit, warn
 from ftaimp.lifedata.fit_result import LAWS
 from ftaimp.model.life_records import DATE_ORDERS
 
@@ -25,13 +25,16 @@ from ftaimp.model.life_records import DATE_ORDERS
 @click.option("--at", multiple=True, metavar="T", help="Predict at this time: 500, 30d or 2y. Repeatable.")
 @click.option("--confidence", type=float, default=0.95, metavar="C", help="Of the intervals (default 0.95).")
 @click.option("--event", metavar="NAME", help="Fit all failures as this one event or mode of your model.")
+@click.option("--plots", metavar="DIR", help="Save the plots in this folder, as SVG and PNG.")
 @options.output
 @options.table_options
 @options.reading(
     "--time-unit", metavar="UNIT", help="The unit of the times, like days, or 0.5h for one cycle."
 )
 @options.reading("--date-order", type=click.Choice(DATE_ORDERS), help="Settles a date like 01/02/2024.")
-def command(files: tuple[str, ...], form: str | None, output: str | None, **flags: Any) -> None:
+def command(
+    files: tuple[str, ...], form: str | None, output: str | None, plots: str | None, **flags: Any
+) -> None:
     """Fit failure laws to life data.
 
     FILE is a table of times, with a status, count or failure mode if you have them; or of failures counted
@@ -47,4 +50,9 @@ def command(files: tuple[str, ...], form: str | None, output: str | None, **flag
     result = fit(files[0], **flags)
     if output and output.lower().endswith(".toml"):
         result, output = write_laws(result, output), None
+    if plots:
+        from ftaimp.export.plots import save_plots
+
+        if not save_plots(result, plots):
+            warn(["No plot is saved, as there are no failures to draw."])
     emit(result, form, output, lambda: render(result))

@@ -22,15 +22,19 @@ def render(result: Fit) -> Iterator[str]:
         yield from _modes(result)
         return
     fit = result.overall
+    yield from _model(fit, result)
+    if len(fit.comparison) > 1:
+        yield _comparison(fit, result.unit)
+    if fit.table:
+        yield from _life_table(fit.table.to_records(), result.unit)
+
+
+def _model(fit: ModeFit, result: Fit) -> Iterator[str]:
     if fit.trend:
         yield paragraph(fit.trend.reason)
     if fit.intervals:
         yield _estimates(fit, result)
     yield _predictions(fit, result)
-    if len(fit.comparison) > 1:
-        yield _comparison(fit, result.unit)
-    if fit.table:
-        yield from _life_table(fit.table.to_records(), result.unit)
 
 
 def _modes(result: Fit) -> Iterator[str]:
@@ -38,11 +42,7 @@ def _modes(result: Fit) -> Iterator[str]:
         yield paragraph(
             f"== {fit.name}: {fit.failures:,} failed, {fit.suspensions:,} suspended; {fit.title} ==", "   "
         )
-        if fit.trend:
-            yield paragraph(fit.trend.reason)
-        if fit.intervals:
-            yield _estimates(fit, result)
-        yield _predictions(fit, result)
+        yield from _model(fit, result)
         if len(fit.comparison) > 1:
             scores = (f"{_title(row)} {_aicc(row['aicc'])}" for row in fit.comparison)
             yield paragraph(f"AICc, the best first: {', '.join(scores)}.")

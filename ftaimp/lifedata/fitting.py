@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from os import PathLike, fspath
 from pathlib import Path
@@ -18,11 +18,15 @@ from ftaimp.lifedata.mode_fits import Request, fit_histories, fit_lives
 from ftaimp.loading import FilePath
 from ftaimp.model.life_records import HOURS, LifeData, LifeOptions, require_time
 from ftaimp.model.times import Time, Times, mission_times, parse_time
+from ftaimp.progress import report_progress
 
 MOST_MODES = 500
 MOST_WORK = 1_000_000
 """Failure modes × distinct times."""
 _ALL_MODES = "all modes"
+
+_Named = tuple[str, str | None]
+"""The name of a fit, and its mode or None for all."""
 
 
 def fit(
@@ -161,21 +165,25 @@ def _mode_names(life: LifeData, file: str | None) -> list[str]:
     return [name for name, _ in failures.most_common()]
 
 
-def _fit_units(
-    life: LifeData, subjects: list[tuple[str, str | None]], request: Request
-) -> tuple[list[ModeFit], list[str]]:
+def _with_progress(subjects: list[_Named]) -> Iterator[_Named]:
+    for done, subject in enumerate(subjects):
+        report_progress("Fitting", done / len(subjects))
+        yield subject
+
+
+def _fit_units(life: LifeData, subjects: list[_Named], request: Request) -> tuple[list[ModeFit], list[str]]:
     population = Population(life.records)
-    fits = [fit_lives(name, population.lives(mode), request) for name, mode in subjects]
+    fits = [fit_lives(name, population.lives(mode), request) for name, mode in _with_progress(subjects)]
     return fits, list(notes.about_lives(life.records, len(fits) > 2))
 
 
 def _fit_systems(
-    life: LifeData, subjects: list[tuple[str, str | None]], end: float | None, request: Request
+    life: LifeData, subjects: list[_Named], end: float | None, request: Request
 ) -> tuple[list[ModeFit], list[str]]:
     whole = histories(life.records, end, life.unit)
     fits: list[ModeFit] = []
     ties: dict[str, None] = {}
-    for name, mode in subjects:
+    for name, mode in _with_progress(subjects):
         own = whole.of_mode(mode)
         gaps, tied, least = own.gaps(life.resolution)
         fits.append(fit_histories(name, own, gaps, request))

@@ -49,6 +49,11 @@ def test_tables_are_ascii_and_fit_the_width(cli, arguments):
     assert 60 < max(map(len, text.splitlines())) <= 100
 
 
+def test_plots_are_saved(cli, tmp_path):
+    cli("fit", TEN_TIMES, "--repairable", "--plots", tmp_path)
+    assert (tmp_path / "cumulative_failures.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_no_failures_print_their_bound(cli, tmp_path):
     (tmp_path / "a.csv").write_text("time,status\n1000,S\n", encoding="utf-8")
     assert "below 0.002996 per h, with 95% confidence" in cli("fit", tmp_path / "a.csv").stdout

@@ -65,6 +65,8 @@ def assign_roles(table: Table, given: Mapping[str, str]) -> None:
             roles[role] = _only(table, role, found[role])
     table.roles = {role: column for role, column in roles.items() if role not in others}
     _settle_counts(table, given, samples)
+    if layout == "time" and (meters := [c for c in found.get("installed", []) if _are_numbers(samples[c])]):
+        table.warnings.append(f"The times count from 0: {table.title(meters[0])} is not taken from them.")
     _find_flags(table, found.get(None, []), samples)
     _describe(table, [column for column in samples if column not in table.roles.values()])
 
@@ -103,6 +105,10 @@ def _mostly(test: Callable[[Value], object], values: Sequence[Value]) -> bool:
     return 2 * sum(bool(test(value)) for value in values) >= len(values)
 
 
+def _are_numbers(values: Sequence[Value]) -> bool:
+    return _mostly(lambda value: is_number(value) and not looks_like_date(value), values)
+
+
 def _are_flags(values: Sequence[Value]) -> bool:
     return all(status_of(value) in (Status.YES, Status.NO) for value in values)
 
@@ -115,13 +121,13 @@ def _role(header: str, values: list[Value]) -> str | None:
     role = header_role(header)
     if role == UNUSED:
         return role
-    if _mostly(looks_like_date, values):
+    if _mostly(looks_like_date, values) or (role in ("start", "end") and "date" in header_words(header)):
         return _DATE_ROLES.get(role or "", "date")
     if header_words(header) in ("time", "time of day", "uhrzeit", "heure") and _mostly(
         lambda value: time_of_day(value) is not None, values
     ):
         return "clock"
-    if _mostly(is_number, values):
+    if _are_numbers(values):
         if header_words(header) in ("failure", "number", "n", "event") and _is_serial(values):
             return UNUSED
         return {"event": "status" if _are_flags(values) else UNUSED}.get(role or "", role)
@@ -188,10 +194,11 @@ def _layout(
         return "date"
     if "suspended" in found or "suspended" in given:
         return "time"
-    numeric = [c for c in found.get(None, []) if _mostly(is_number, samples[c])]
+    numeric = [c for c in found.get(None, []) if _are_numbers(samples[c])]
     if not (times := [c for c in numeric if not _are_flags(samples[c])] or numeric):
         raise InputError(
-            "no column holds times or dates. Name one, like --column time=B.", table.sheet.place()
+            "no column holds times or dates. Name one, like --column time=B or --column date=B.",
+            table.sheet.place(),
         )
     found["time"] = times
     return "time"

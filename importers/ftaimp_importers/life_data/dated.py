@@ -122,7 +122,7 @@ class Dated:
         date = entry.date or end
         if date < origin:
             raise InputError(
-                f"{date:%Y-%m-%d} is before the start of service, {origin:%Y-%m-%d}, so the time is negative. "
+                f"{date:%Y-%m-%d} is before service began, {origin:%Y-%m-%d}, so the time is negative. "
                 "Correct one of the dates.",
                 entry.place,
             )

@@ -8,13 +8,14 @@ from itertools import islice
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import ReadOptions
 from ftaimp_importers.life_data.dates import looks_like_date
-from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary, status_of
+from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.reading import named_sheet
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, Workbook, column_letter, quoted, text_of
 from ftaimp_importers.tables.units import time_unit
 
 _ROWS_SEARCHED = 50
+_NO_HEADERS = ("n/a", "na", "nan", "null", "none", "inf", "infinity", "unknown", "?", "-", "f", "s")
 _TIME_ROLES = ("time", "gap", "end", "date", "installed", "suspended")
 
 
@@ -91,11 +92,14 @@ def _header_rows(sheet: Sheet, options: ReadOptions) -> tuple[list[int], int]:
         if not has_data[index + 1] or (has_data[index] and _roles_named(row) < 2):
             continue
         rows, named = [number], _roles_named(row)
-        if index and all(_is_unit(value) for value in row.values()) and _roles_named(top[index - 1][1]):
-            above = top[index - 1][1]
-            if len(above) >= len(row) and not has_data[index - 1]:
-                rows, named = [top[index - 1][0], number], _roles_named(above)
-        is_first = not any(has_data[: index + 1]) and not all(map(status_of, row.values()))
+        if index and not has_data[index - 1]:
+            number_above, above = top[index - 1]
+            if above.keys() >= row.keys() and _roles_named(above):
+                if all(map(_is_unit, row.values())):
+                    rows, named = [number_above, number], _roles_named(above)
+                elif not named:  # This is the first row of data, and its time is no number.
+                    rows, named = [number_above], _roles_named(above)
+        is_first = not any(has_data[: index + 1]) and not any(map(_is_no_header, row.values()))
         if named > best[1] or (is_first and not best[0]):
             best = (rows, named)
     return best if any(has_data) or not top else ([top[0][0]], 0)
@@ -107,9 +111,13 @@ def _roles_named(row: Row) -> int:
     return len(roles) if roles.intersection(_TIME_ROLES) else 0
 
 
+def _is_no_header(value: Value) -> bool:
+    return not isinstance(value, str) or value.casefold() in _NO_HEADERS
+
+
 def _is_unit(value: Value) -> bool:
     text = text_of(value)
-    return text[:1] in "([-" or (" " not in text and time_unit(text) is not None)
+    return text[:1] in "([" or (" " not in text and time_unit(text) is not None)
 
 
 def _rejoin_decimals(sheet: Sheet) -> None:

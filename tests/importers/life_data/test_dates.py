@@ -65,6 +65,10 @@ def test_each_system_of_a_log_has_its_own_start_and_end(lives):
     assert lives(text, end=datetime(2024, 1, 11)) == "48F 240S 72F 96S 168S"
 
 
+def test_dates_that_lost_their_format_are_not_an_interval_of_hours(lives):
+    assert lives("Start date,End date|45293,45295") == "48F"
+
+
 def test_a_time_of_day_adds_to_its_date(lives):
     assert lives("Date,Time|2024-01-01,06:30|2024-01-02,2:00 pm", start=NEW_YEAR) == "6.5F 38F"
 

@@ -145,6 +145,10 @@ def test_gaps_add_up_for_each_repairable_system(lives):
     assert lives(text) == "10F 7F 5F 1F"
 
 
+def test_a_meter_reading_at_installation_is_pointed_out(read):
+    assert "(A) is not taken from them" in read("Hours at installation,Hours at failure|100,900").warnings[0]
+
+
 def test_gaps_sorted_by_size_are_pointed_out(read):
     assert "sorted by size" in read("TBF|1|2|4|5|8|9", repairable=True).warnings[0]
 
@@ -160,6 +164,10 @@ def test_gaps_sorted_by_size_are_pointed_out(read):
         ("time,status|8,F|,F", "A3: the time is blank"),
         ("time,status|8+,F", "A2: this time marks a suspension"),
         ("8|20|oops|34", 'A3: "oops" is not a number'),
+        ("Hours|n/a|20", 'A2: "n/a" is not a number'),
+        ("Hours|about 8|20", 'A2: "about 8" is not a number'),
+        ("n/a|20", 'A1: "n/a" is not a number'),
+        ("#DIV/0!|20", "A1: the cell holds the error"),
         ("8O|20", 'A1: "8O" is not a time'),
         ("time|8|2 h 30 min", 'A3: "2 h 30 min" is not a time'),
         ("time|8|9|2024-01-02", "A4: .* is a date"),
