@@ -1,6 +1,7 @@
 """An oracle that shares nothing with the engine: every state of a small tree, in exact fractions."""
 
 import math
+import random
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -11,8 +12,8 @@ from ftaimp.model import BasicEvent, Gate, Model
 
 COHERENT = ["and", "or", "or", "and", "atleast"]
 ALL = [*COHERENT, "not", "nand", "nor", "xor", "iff", "imply", "cardinality"]
-USUAL = st.sampled_from([0.1, 0.2, 0.3, 0.01, 0.55, 0.9, 0.007])
-EXTREME = st.sampled_from([0.0, 1.0, 1e-12, 1e-25, 0.5, 0.25, 1 - 2**-40, 1e-3])
+USUAL = [0.1, 0.2, 0.3, 0.01, 0.55, 0.9, 0.007]
+EXTREME = [0.0, 1.0, 1e-12, 1e-12, 1e-25, 1e-25, 0.5, 0.5, 0.25, 1 - 2**-40, 1e-3]
 
 
 def tree(gates, **laws):
@@ -26,22 +27,22 @@ def tree(gates, **laws):
 
 @st.composite
 def trees(draw, kinds=ALL, chances=USUAL, most_events=7):
-    """A random model with shared events and gates, house events and items. Its top is "top"."""
-    events = [f"e{index}" for index in range(draw(st.integers(2, most_events)))]
-    parts = [BasicEvent(name, draw(chances), item=draw(st.sampled_from(["", "x", "y"]))) for name in events]
-    names, unused = [*events, *events, "on", "off"], []
-    count = draw(st.integers(2, 9))
-    for index in range(count):
-        is_top = index == count - 1
-        kind = draw(st.sampled_from([k for k in kinds if not (is_top and k in ("not", "imply"))]))
-        size = {"not": 1, "imply": 2}.get(kind) or draw(st.integers(2, 4))
-        arguments = [draw(st.sampled_from(names)) for _ in range(size)]
-        arguments = [*arguments[: max(1, size - len(unused))], *unused] if is_top else arguments
-        least = draw(st.integers(kind == "atleast", len(arguments)))
-        name = "top" if is_top else f"g{index}"
-        parts.append(Gate(name, kind, arguments, least, draw(st.integers(least, len(arguments)))))
+    """A random model with shared events and gates, house events and items. Its top is "top".
+
+    It is grown from a drawn seed, since Hypothesis's own liking for small values gives mostly trivial trees.
+    """
+    pick = random.Random(draw(st.integers(0, 2**32)))
+    events = [f"e{index}" for index in range(pick.randint(3, most_events))]
+    parts = [BasicEvent(name, pick.choice(chances), item=pick.choice(["", "x", "y"])) for name in events]
+    names, unused = [*events * 3, "on", "off"], []
+    for name in [*(f"g{index}" for index in range(pick.randint(2, 9))), "top"]:
+        kind = pick.choice([k for k in kinds if name != "top" or k not in ("not", "imply")])
+        arguments = pick.sample(names, {"not": 1, "imply": 2}.get(kind) or pick.choice([2, 2, 3, 4]))
+        arguments = [*arguments[: max(0, 2 - len(unused))], *unused] if name == "top" else arguments
+        least = pick.randint(kind == "atleast", len(arguments))
+        parts.append(Gate(name, kind, arguments, least, pick.randint(least, len(arguments))))
         unused = [*(gate for gate in unused if gate not in arguments), name]
-        names.append(name)
+        names += [name] * 2
     return Model.of(*parts, house_events={"on": True, "off": False})
 
 

@@ -85,7 +85,15 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    main(prog_name="ftaimp")
+    try:
+        main(prog_name="ftaimp")
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:  # A worker may be deep inside OxiDD, where nothing can stop it.
+            from ftaimp.converter.flat_bdd import remove_scratch_files
+
+            remove_scratch_files()
+            os._exit(INTERRUPTED)
+        raise
 
 
 def _drop_output() -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakSet
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ftaimp.model.arrays import IntArray
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
+
+_scratch_folders: "WeakSet[tempfile.TemporaryDirectory[str]]" = WeakSet()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +58,21 @@ def freeze(function: "BCDDFunction") -> FlatBdd:
     return FlatBdd(variable, _literals(high), _literals(low), int(_literals(np.array([root]))[0]))
 
 
+def remove_scratch_files() -> None:
+    """For a process that is about to end without waiting for its workers."""
+    for scratch in list(_scratch_folders):
+        scratch.cleanup()
+
+
 def _exported_nodes(function: "BCDDFunction") -> tuple[int, IntArray, IntArray, IntArray]:
     """The root's ID, and each node's level and the IDs of its children, from OxiDD's DDDMP export.
 
     IDs count from 1, which is the constant. A negative one is a complement edge.
     """
     try:
-        with tempfile.TemporaryDirectory(prefix="ftaimp-") as folder:
+        scratch = tempfile.TemporaryDirectory(prefix="ftaimp-", ignore_cleanup_errors=True)
+        _scratch_folders.add(scratch)
+        with scratch as folder:
             path = Path(folder, "diagram.dddmp")
             function.manager.export_dddmp(path, [function], ascii=True)
             head, _, body = path.read_bytes().partition(b".nodes\n")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ftaimp.converter.graph import FALSE, Graph, Vote
 
 _MOST_PASSES = 12
+_WORTH_ANOTHER_PASS = 0.999
 
 
 @dataclass
@@ -34,7 +35,7 @@ def simplify(graph: Graph, groups: Sequence[Sequence[int]] = ()) -> Simplified:
         _take_out_companions(result)
         _take_out_private_leaves(result)
         result.graph = _rebuilt(_factored(result.graph))
-        if not result.graph.gates or _size(result.graph) >= size:
+        if not result.graph.gates or _size(result.graph) >= _WORTH_ANOTHER_PASS * size:
             break
     return result
 

@@ -30,7 +30,10 @@ def obey(signal: threading.Event) -> None:
 
 
 class Worker(Generic[T]):
-    """A job on a thread with a deep stack. The caller stays free to hear Ctrl-C."""
+    """A job on a thread with a deep stack. The caller stays free to hear Ctrl-C.
+
+    It is no daemon: OxiDD crashes if it returns into an interpreter that is shutting down.
+    """
 
     def __init__(self, job: Callable[[], T]) -> None:
         self._stop = threading.Event()
@@ -40,7 +43,7 @@ class Worker(Generic[T]):
         with _stack_setting:
             usual = threading.stack_size(_STACK_BYTES)
             try:
-                threading.Thread(target=copy_context().run, args=(self._run, job), daemon=True).start()
+                threading.Thread(target=copy_context().run, args=(self._run, job)).start()
             except RuntimeError as error:
                 raise MemoryError from error
             finally:

@@ -103,8 +103,8 @@ class _Table:
 
         In a coherent function such a set can only be equal to one of them, which is far quicker to find.
         """
-        if family == EMPTY:
-            return EMPTY
+        if family <= BASE:
+            return EMPTY if others == BASE else family
         variable, high, low = self._variable, self._high, self._low
         top = variable[family]
         while variable[others] < top:

@@ -64,8 +64,8 @@ def _join(draft: Draft, name: str, causes: list[Cause], namer: Namer) -> dict[Ca
     with_data = [cause for cause in causes if cause.event.law is not None]
     overridden = any(cause.event.overrides for cause in causes)
     if event.law is not None and not overridden:
-        _check_agreement(draft, event, event.law, with_data)
-        if event.uncertainty is None and len(with_data) == 1:
+        _check_agreement(draft, event, event.law, [] if event.overrides else with_data)
+        if event.uncertainty is None and not event.overrides and len(with_data) == 1:
             spread = with_data[0].event.uncertainty
             draft.events[name] = replace(
                 event, uncertainty=spread if isinstance(spread, ErrorFactor) else None

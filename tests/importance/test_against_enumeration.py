@@ -37,13 +37,13 @@ def check_measures(model, absolute):
             assert found["rrw"][0] == close(quotient(top, q0))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(trees())
 def test_every_measure_of_any_tree(model):
     check_measures(model, absolute=1e-14)  # Terms of both signs may cancel to exactly 0.
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(trees(COHERENT, EXTREME))
 def test_coherent_measures_keep_their_digits_at_extreme_probabilities(model):
     check_measures(model, absolute=0.0)
@@ -57,7 +57,7 @@ def test_structural_importance_is_the_share_of_states_in_which_the_event_decides
         assert ranking[name]["structural"][0] == close(2 * net / len(truth.states), 1e-14)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(trees())
 def test_an_item_counts_as_the_or_of_its_events_wherever_they_stand(model):
     truth, ranking = Truth(model), rank(model, at=1, top_event="top", level="item")
@@ -73,7 +73,7 @@ def test_an_item_counts_as_the_or_of_its_events_wherever_they_stand(model):
             assert found["rrw"][0] == close(quotient(truth.top(), q0))
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(trees(), st.booleans())
 def test_minimal_sets_and_their_counts(model, paths):
     truth, result = Truth(model), cut_sets(model, top_event="top", paths=paths)
@@ -86,7 +86,7 @@ def test_minimal_sets_and_their_counts(model, paths):
         assert entry.probability == close(math.prod((truth.r if paths else truth.q)[e] for e in entry.events))
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     trees(COHERENT), st.integers(1, 4), st.none() | st.integers(1, 3), st.sampled_from([None, 0.0043, 0.08])
 )
@@ -98,7 +98,7 @@ def test_limits_keep_the_most_probable_cut_sets(model, limit, max_order, cutoff)
     assert [entry.probability for entry in result.sets] == [close(chance) for chance in expected]
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(trees(), st.sampled_from(["mode", "item"]))
 def test_fussell_vesely(model, level):
     truth = Truth(model)

@@ -12,10 +12,12 @@ from ftaimp import cut_sets, load, rank
 from ftaimp.model.logic import bottom_up
 from tests.support import public_file
 
-TREES = """baobab1 baobab2 baobab3 cea9601 chinese das9201 das9202 das9203 das9204 das9205 das9206 das9207 das9208
-das9209 das9601 das9701 edf9201 edf9202 edf9203 edf9204 edf9205 edf9206 edfpa14b edfpa14o edfpa14p edfpa14q edfpa14r
-edfpa15b edfpa15o edfpa15p edfpa15q edfpa15r elf9601 ftr10 isp9601 isp9602 isp9603 isp9604 isp9605 isp9606 isp9607
-jbd9601""".split()  # noqa: SIM905
+TREES = """
+baobab1 baobab2 baobab3 cea9601 chinese das9201 das9202 das9203 das9204 das9205 das9206 das9207 das9208
+das9209 das9601 das9701 edf9201 edf9202 edf9203 edf9204 edf9205 edf9206 edfpa14b edfpa14o edfpa14p
+edfpa14q edfpa14r edfpa15b edfpa15o edfpa15p edfpa15q edfpa15r elf9601 ftr10 isp9601 isp9602 isp9603
+isp9604 isp9605 isp9606 isp9607 jbd9601
+""".split()  # noqa: SIM905
 
 
 def expected(name):
@@ -47,9 +49,11 @@ def birnbaum_of(ranking):
 def test_probability_and_every_birnbaum_value(name, prepare):
     ranking, known = rank(prepare(model_of(name))), expected(name)
     assert ranking.probability[0] == pytest.approx(known["probability"], rel=1e-9, abs=0)
-    # The listed values come from subtractions, so their error is about 1e-16 of the top probability.
-    noise = 1e-17 * known["probability"]
-    assert birnbaum_of(ranking) == pytest.approx(known["birnbaum"], rel=1e-6, abs=noise)
+    wrong = {"e23"} if name == "das9204" else set()  # Listed 1.3e-6 off its exact value; see below.
+    found, listed = (
+        {e: values[e] for e in values.keys() - wrong} for values in (birnbaum_of(ranking), known["birnbaum"])
+    )
+    assert found == pytest.approx(listed, rel=1e-6, abs=0)
 
 
 def test_the_smallest_birnbaum_values_equal_those_of_exact_fractions():
@@ -59,6 +63,7 @@ def test_the_smallest_birnbaum_values_equal_those_of_exact_fractions():
         for name in model.events
     }
     assert birnbaum_of(rank(model)) == pytest.approx(exact, rel=1e-12, abs=0)
+    assert expected("das9204")["birnbaum"]["e23"] == pytest.approx(exact["e23"], rel=2e-6, abs=0)
 
 
 def exact_probability(model, forced, value):
