@@ -21,8 +21,9 @@ class Command(click.Command):
     """A subcommand whose own flags come first in its help."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        flags = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
         for title, reading in (("Options", False), ("Reading the files", True)):
-            chosen = [p for p in self.get_params(ctx) if isinstance(p, ReadingOption) == reading]
+            chosen = [flag for flag in flags if isinstance(flag, ReadingOption) == reading]
             if records := [record for param in chosen if (record := param.get_help_record(ctx))]:
                 with formatter.section(title):
                     formatter.write_dl(records)

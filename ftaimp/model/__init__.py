@@ -2,6 +2,7 @@
 
 from ftaimp.model.allocation_data import AllocationData, Option
 from ftaimp.model.arrays import Probabilities
+from ftaimp.model.fitted import FittedParameters
 from ftaimp.model.importing import Importer, Source
 from ftaimp.model.laws import (
     Distribution,
@@ -29,6 +30,7 @@ __all__ = [
     "Distribution",
     "ErrorFactor",
     "Exponential",
+    "FittedParameters",
     "Fixed",
     "FmeaRow",
     "Gamma",

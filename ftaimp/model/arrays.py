@@ -29,7 +29,7 @@ class Probabilities(NamedTuple):
             return np.where(self.failure < 0.5, -np.log1p(-self.failure), -np.log(self.survival))
 
 
-def ratio(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
+def ratio(numerator: FloatArray, denominator: FloatArray | float) -> FloatArray:
     """A quotient in which x/0 is infinite and 0/0 is undefined (NaN), without a warning."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return numerator / denominator

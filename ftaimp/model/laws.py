@@ -150,7 +150,7 @@ class Weibull(Law):
         return (self.location,) if 0 < self.location < until else ()
 
     def _age(self, times: FloatArray) -> FloatArray:
-        return np.maximum(times - self.location, 0.0) / self.scale
+        return ratio(np.maximum(times - self.location, 0.0), self.scale)
 
     def __str__(self) -> str:
         location = f", location {self.location:.6g} h" if self.location else ""
@@ -180,10 +180,10 @@ class Normal(Law):
         require_positive("standard deviation", self.sd)
 
     def probabilities(self, times: FloatArray) -> Probabilities:
-        return _standard_normal((times - self.mean) / self.sd)
+        return _standard_normal(ratio(times - self.mean, self.sd))
 
     def density(self, times: FloatArray) -> FloatArray:
-        return _standard_normal_density((times - self.mean) / self.sd) / self.sd
+        return ratio(_standard_normal_density(ratio(times - self.mean, self.sd)), self.sd)
 
     def __str__(self) -> str:
         return f"normal, mean {self.mean:.6g} h, sd {self.sd:.6g} h"
@@ -209,7 +209,7 @@ class Lognormal(Law):
 
     def _score(self, times: FloatArray) -> FloatArray:
         with np.errstate(divide="ignore"):
-            return (np.log(times) - self.mu) / self.sigma
+            return ratio(np.log(times) - self.mu, self.sigma)
 
     def __str__(self) -> str:
         return f"lognormal, mu {self.mu:.6g}, sigma {self.sigma:.6g}"
@@ -229,13 +229,13 @@ class Gamma(Law):
     def probabilities(self, times: FloatArray) -> Probabilities:
         from scipy.special import gammainc, gammaincc
 
-        age = times / self.scale
+        age = ratio(times, self.scale)
         return Probabilities(gammainc(self.shape, age), gammaincc(self.shape, age))
 
     def density(self, times: FloatArray) -> FloatArray:
         from scipy.special import xlogy
 
-        age = times / self.scale
+        age = ratio(times, self.scale)
         return np.asarray(np.exp(xlogy(self.shape - 1, age) - age - math.lgamma(self.shape)) / self.scale)
 
     def __str__(self) -> str:
@@ -310,7 +310,8 @@ class Scaled(Law):
         require_positive("hazard factor", self.factor)
 
     def probabilities(self, times: FloatArray) -> Probabilities:
-        return Probabilities.from_hazard(self.factor * self.law.probabilities(times).cumulative_hazard())
+        with np.errstate(over="ignore"):
+            return Probabilities.from_hazard(self.factor * self.law.probabilities(times).cumulative_hazard())
 
     def breakpoints(self, until: float) -> tuple[float, ...]:
         return self.law.breakpoints(until)

@@ -30,7 +30,9 @@ def merge(parts: Sequence[Model]) -> Model:
             for name, event in draft.events.items()
             if name not in used and (event.overrides or not has_tree)
         ]
-        apply_entries(draft, modes, [draft.events.pop(name) for name in loose])
+        apply_entries(
+            draft, modes, [entry for entry in map(draft.events.pop, loose) if entry.basis != "pattern"]
+        )
     elif len(real := [name for name, event in draft.events.items() if event.basis != "pattern"]) == 1:
         draft.declared_tops += real
     if modes:

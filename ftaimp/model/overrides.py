@@ -31,21 +31,26 @@ def apply_entries(draft: Draft, modes: Sequence[Mode], entries: Sequence[BasicEv
     by_cause = Index((text, cause) for mode in modes for cause in mode.causes for text in _cause_names(cause))
     items = {mode.item for mode in modes} | {event.item for event in draft.events.values()}
     for entry in entries:
+        elsewhere = [name for name in events.find(entry.name) if _file(draft.events[name]) != _file(entry)]
         found: Sequence[str | Mode | Cause] = (
-            events.find(entry.name) or by_mode.find(entry.name) or by_cause.find(entry.name)
+            elsewhere or by_mode.find(entry.name) or by_cause.find(entry.name)
         )
         if len(found) > 1:
             raise InputError(
                 f'"{entry.name}" matches {listing(map(_name, found))}. Name it as one of these.', entry.place
             )
         if found:
-            _apply(draft, found[0], replace(entry, basis=""))
-        elif entry.basis != "pattern" and (entry.law is not None or entry.name not in items):
+            _apply(draft, found[0], entry)
+        elif entry.law is not None or entry.name not in items:
             hint = suggestion(entry.name, [*draft.events, *(mode.id for mode in modes)])
             draft.warnings.append(
                 f'{entry.place}: "{entry.name}" is not used: no gate, block or failure mode has it.{hint}'
             )
             draft.events[entry.name] = entry
+
+
+def _file(event: BasicEvent) -> str | None:
+    return event.place.file if event.place else None
 
 
 def _cause_names(cause: Cause) -> list[str]:
@@ -84,5 +89,5 @@ def _apply(draft: Draft, target: str | Mode | Cause, entry: BasicEvent) -> None:
 
 
 def override_note(name: str, entry: BasicEvent) -> str:
-    source = entry.place.file if entry.place else "the model file"
+    source = _file(entry) or "the model file"
     return f'The law of "{name}" comes from {source}, in place of any other data: {entry.law}.'

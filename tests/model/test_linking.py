@@ -158,7 +158,7 @@ def test_mil_criticality_of_lazzaroni(model_of):
 
 def test_rows_link_by_event_column_then_id_then_label(model_of):
     fmea = "ID,Item,Failure mode,Event,Failure probability\n"
-        "b,X,One,a,0.1\nc,Y,Two,,0.2\nF3,Pump A,Seal-leak,,0.3\n"
+    fmea += "b,X,One,a,0.1\nc,Y,Two,,0.2\nF3,Pump A,Seal-leak,,0.3\n"
     model = model_of(fmea, xml(a=(None, ""), c=(None, "Two"), d=(None, "pump a: seal leak")))
     assert [(link.event, link.by) for link in model.links] == [
         ("a", "event column"),

@@ -1,0 +1,101 @@
+"""How time and memory grow with the job: `python -m benchmarks.scaling`. It exits with 1 on a miss."""
+
+import csv
+import json
+import random
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.timing import DATA, FTAIMP, cost, meets
+
+ROWS = (5_000, 50_000)
+
+
+def start(folder: Path) -> bool:
+    baseline = cost(sys.executable, "-c", "import numpy, lxml.etree", repeats=15)
+    mine = cost(*FTAIMP, "rank", DATA / "aralia" / "chinese.xml", repeats=15)
+    print(f"a tree of 25 events: {mine}; importing NumPy and lxml: {baseline}")
+    return meets("small tree, times the imports", mine.seconds / baseline.seconds, at_most=3)
+
+
+def times(folder: Path) -> bool:
+    """Every probability of edfpa14q becomes an exponential law with a rate of its own."""
+    draw = random.Random(1)
+    text = re.sub(
+        "<float [^>]*/>",
+        lambda _: (
+            f'<exponential><float value="{draw.uniform(1e-7, 2e-6)}"/><system-mission-time/></exponential>'
+        ),
+        (DATA / "aralia" / "edfpa14q.xml").read_text("utf-8"),
+    )
+    (folder / "timed.xml").write_text(text, "utf-8")
+    one, hundred, thousand, most = (
+        cost(*FTAIMP, "rank", folder / "timed.xml", "--at", at, "--format", "json")
+        for at in ("1y", "1d:1y:100", "1d:1y:1000", "1d:1y:10000")
+    )
+    print(f"1 time: {one}; 100: {hundred}; 1,000: {thousand}; 10,000: {most}")
+    return all(
+        [
+            meets("100 mission times, times one", hundred.seconds / one.seconds, at_most=3),
+            meets("GB for 10,000 mission times", most.megabytes / 1024, at_most=1),
+        ]
+    )
+
+
+def rows(folder: Path) -> bool:
+    met = []
+    for kind in ("csv", "xlsx"):
+        sheets = [_write_fmea(folder / f"{count}.{kind}", count) for count in ROWS]
+        for command, *flags in (("rank", "--format", "json"), ("export", "-o", str(folder / f"out.{kind}"))):
+            small, large = (cost(*FTAIMP, command, sheet, *flags) for sheet in sheets)
+            print(f"{command}, {kind}: {ROWS[0]:,} rows {small}; {ROWS[1]:,} rows {large}")
+            met.append(meets("ten times the rows, times the time", large.seconds / small.seconds, at_most=12))
+            met.append(
+                meets("ten times the rows, times the memory", large.megabytes / small.megabytes, at_most=12)
+            )
+    return all(met)
+
+
+def bounds(folder: Path) -> bool:
+    output = folder / "bounds.json"
+    spent = cost(*FTAIMP, "rank", DATA / "aralia" / "nus9601.xml", "--approximate", "-o", output)
+    document = json.loads(output.read_text("utf-8"))
+    (lower,), (upper,) = document["lower"], document["upper"]
+    print(f"nus9601: from {lower:.6g} to {upper:.6g} in {spent}")
+    return all(
+        [
+            meets("upper over lower bound", upper / lower, at_most=2),
+            meets("seconds", spent.seconds, at_most=45),
+        ]
+    )
+
+
+def _write_fmea(path: Path, count: int) -> Path:
+    """Items of five modes with two causes each."""
+    draw = random.Random(1)
+    table: list[tuple[object, ...]] = [
+        ("ID", "Item", "Failure mode", "Effect", "Cause", "S", "O", "D", "Failure rate (FIT)")
+    ]
+    for n in range(count):
+        texts = (f"F{n}", f"Unit {n // 10}", f"Mode {n // 2}", f"Effect {n % 90}", f"Cause {n}")
+        table.append((*texts, *(draw.randint(1, 10) for _ in range(3)), round(draw.uniform(1, 100), 2)))
+    if path.suffix == ".csv":
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(table)
+    else:
+        import openpyxl
+
+        book = openpyxl.Workbook(write_only=True)
+        sheet = book.create_sheet("FMEA")
+        for row in table:
+            sheet.append(row)
+        book.save(path)
+    return path
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (start, times, rows, bounds)}
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(not all([parts[name](Path(scratch)) for name in sys.argv[1:] or parts]))  # noqa: C419
