@@ -37,10 +37,12 @@ class SystemLaw(Law):
         """The sum over the events of Birnbaum importance × density."""
         parts, laws = [], self.laws
         for chunk, chances in self._chunks(times):
-            known = {law: law.density(chunk) for law in set(laws)}
-            densities = np.reshape([known[law] for law in laws], (len(laws), len(chunk)))
-            with np.errstate(invalid="ignore"):
-                parts.append((sweep(self.diagram, chances).birnbaum * densities).sum(axis=0))
+            birnbaum = sweep(self.diagram, chances).birnbaum
+            with np.errstate(all="ignore"):
+                known = {law: law.density(chunk) for law in set(laws)}
+                parts.append(
+                    (birnbaum * np.reshape([known[law] for law in laws], birnbaum.shape)).sum(axis=0)
+                )
         return np.concatenate(parts)
 
     def _chunks(self, times: FloatArray) -> Iterator[tuple[FloatArray, Probabilities]]:

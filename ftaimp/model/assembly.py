@@ -114,7 +114,8 @@ class Assembly:
             [name for name in copied if name in in_use and name in self.events],
         )
         for name in copied:
-            if name not in in_use and self.gates.pop(name, None):
+            if name not in in_use and name in self.gates:
+                del self.gates[name]
                 self.allocation.pop(name, None)
         return [name for name in copied if name not in in_use and name in self.events]
 

@@ -101,6 +101,11 @@ def test_what_is_only_copied_is_not_reported_as_unused(read):
     assert read(system('standby = "u", units = 2', more=UNIT)).warnings == ()
 
 
+def test_a_unit_is_not_taken_for_data_of_the_block_with_its_own_label(read):
+    text = system('series = [{ standby = "u", units = 2, label = "U" }]', more=UNIT)
+    assert at(read(text), 1000) == pytest.approx(2 * math.exp(-1))
+
+
 def test_a_lone_standby_block_is_the_top_event(read):
     assert read(f'[events]\n{UNIT}\n[blocks]\npair = {{ standby = "u", units = 2 }}').top() == "pair"
 
