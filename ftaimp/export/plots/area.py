@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from ftaimp.errors import InputError, counted
 from ftaimp.export.plots.canvas import FAINT, SMALL, axes_for, entitle, size_in_points
 from ftaimp.export.plots.lettering import literally
-from ftaimp.export.plots.measure import Measure, check_limit, column_at, name_of, rating_note
+from ftaimp.export.plots.measure import Measure, check_limit, column_at, name_of, part_note, rating_note
 from ftaimp.export.plots.shading import shade_by_reliability
 from ftaimp.export.plots.wrapping import width_of, wrap
 from ftaimp.importance.ranking_result import Ranking
@@ -44,21 +44,28 @@ def plot_importance_area(
     modes, others = drawn[:count], drawn[count:]
     ax = axes_for(ax)
     colours = shade_by_reliability(ax, ranking, modes, column).tolist()
-    areas, texts = shares[:count].tolist(), [(name_of(ranking, mode), values[mode]) for mode in modes]
-    if others.size:
-        areas.append(shares[count:].sum())
-        colours.append(to_rgba(FAINT))
-        texts.append((counted(len(others), f"other {ranking.level}"), values[others].sum()))
+    texts = [(name_of(ranking, mode), shown.format(values[mode])) for mode in modes]
     width, height = size_in_points(ax)
-    for tile, colour, (name, value) in zip(_tiles(areas, width, height), colours, texts, strict=True):
+    edge = width * shares[:count].sum()
+    tiles = list(_tiles((shares[:count] * width * height).tolist(), edge, height))
+    if others.size:
+        tiles.append(Rectangle((edge, 0), width - edge, height))
+        colours.append(to_rgba(FAINT))
+        total = shown.format(values[others].sum()) if shown.key == "risk_share" else ""
+        texts.append((counted(len(others), f"other {ranking.level}"), total))
+    for tile, colour, (name, value) in zip(tiles, colours, texts, strict=True):
         tile.set(facecolor=colour, edgecolor="white", linewidth=1)
         ax.add_patch(tile)
-        _write(ax, tile, name, shown.format(value), colour)
+        _write(ax, tile, name, value, colour)
     ax.set(xlim=(0, width), ylim=(height, 0), xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     undrawn = int((np.isinf(values) | (values < 0)).sum())
     note = f"Left out, as negative or infinite: {counted(undrawn, ranking.level)}." if undrawn else ""
-    return entitle(ax, f"{shown.heading(column)}, as area", [note, rating_note(ranking)])
+    return entitle(
+        ax,
+        f"{shown.heading(column)}, as area",
+        [part_note(count, len(drawn), ranking.level), note, rating_note(ranking)],
+    )
 
 
 def has_area(measure: Measure, column: int) -> BoolArray:
@@ -66,9 +73,8 @@ def has_area(measure: Measure, column: int) -> BoolArray:
     return np.isfinite(values) & (values > 0)
 
 
-def _tiles(shares: Sequence[float], width: float, height: float) -> Iterator[Rectangle]:
+def _tiles(areas: Sequence[float], width: float, height: float) -> Iterator[Rectangle]:
     """A squarified treemap: a strip along the shorter side takes tiles for as long as they get squarer."""
-    areas = [max(share, 1e-9) * width * height for share in shares]
     x = y = 0.0
     while areas:
         side = max(min(width - x, height - y), 1e-9)
@@ -101,9 +107,10 @@ def _write(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[fl
     ems, room = 1.1 * width / size, int(height / (1.2 * size))
     if room < 1 or ems < width_of(value):
         return
-    lines = wrap(name, ems, min(room - 1, 5)) if room > 1 and ems >= 4.5 else []
+    is_legible = room > 1 and (ems >= width_of(name) or (ems >= 4.5 and ems * (room - 1) >= 9))
+    lines = wrap(name, ems, min(room - 1, 5)) if is_legible else []
     text = "\n".join([*lines, value])
-    is_dark = np.dot(colour[:3], (0.3, 0.59, 0.11)) < 0.47
+    is_dark = np.dot(colour[:3], (0.3, 0.59, 0.11)) < 0.5
     x, y = tile.get_x() + _PADDING, tile.get_y() + _PADDING
     label = ax.text(x, y, text, va="top", size=size, color="white" if is_dark else "black", **literally(text))
     label.set(clip_path=tile, clip_on=True, in_layout=False)

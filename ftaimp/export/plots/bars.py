@@ -39,7 +39,7 @@ def plot_importance(
             (low + high) / 2, rows, xerr=(high - low) / 2, fmt="none", color="#222", lw=0.9, capsize=2
         )
         starts, ends = np.minimum(starts, low), np.maximum(ends, high)
-        notes.append("Whiskers hold 90% of the samples.")
+        notes.append("Whiskers hold 90% of the samples; the figures are those of the bars.")
     for row, (value, end) in enumerate(zip(values.tolist(), ends.tolist(), strict=True)):
         text = shown.format(value)
         ax.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center", fontsize=SMALL)

@@ -5,9 +5,10 @@ from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
 
 from ftaimp.allocation.choices import OPTION_METHODS
-from ftaimp.allocation.result import Allocation
+from ftaimp.allocation.result import Allocation, CostCurve
 from ftaimp.errors import InputError
 from ftaimp.export.plots.canvas import (
     BLUE,
@@ -51,6 +52,7 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
     if not has_options and 0 < ceiling < ax.get_ylim()[1]:
         ax.set_ylim(min(0, *(curve.cost.min() for _, curve in shown)), ceiling)
     _label_axes(ax, f"{allocation.quantity.capitalize()} of the {allocation.level}", "Cost")
+    _spread_the_nines(ax, [label.x for label in labels], [curve for _, curve in shown])
     label_at_right(ax, labels)
     part = f"The dearest {len(shown):,} of {len(curves):,}." if len(shown) < len(curves) else ""
     return entitle(ax, f"Cost curves{_when(allocation)}", ["A full dot is a target.", part])
@@ -72,6 +74,17 @@ def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
     ax.legend(loc="lower right", frameon=False, fontsize=SMALL)
     note = "These are greedy steps; cheaper choices may exist." if allocation.method == "greedy" else ""
     return entitle(ax, f"Cost front{_when(allocation)}", [note])
+
+
+def _spread_the_nines(ax: Axes, targets: list[float], curves: list[CostCurve]) -> None:
+    """Where targets like 0.97 and 0.9995 stand together, give each further nine the same room."""
+    if not targets or not 0 < 10 * (1 - max(targets)) < 1 - min(targets):
+        return
+    seen = np.concatenate([targets, *(c.reliability[c.cost <= ax.get_ylim()[1]] for c in curves)])
+    if seen.min() > 0 and seen.max() < 1:
+        ax.set(xscale="logit", xlim=(seen.min() ** 1.2, seen.max() ** 0.8))
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        plain_numbers(ax.xaxis)
 
 
 def _when(allocation: Allocation) -> str:

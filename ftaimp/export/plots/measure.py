@@ -74,9 +74,17 @@ def marked(ranking: Ranking, title: str) -> str:
     return title if ranking.exact else f"{title} (approximate)"
 
 
+def quantities(repairable: bool) -> tuple[str, str]:
+    """What the chances that the system works, and that it has failed, are called."""
+    return ("availability", "unavailability") if repairable else ("reliability", "failure probability")
+
+
 def name_of(ranking: Ranking, index: int) -> str:
-    """A mode's name, after a ~ if it rests on a rating."""
-    return ("~ " if ranking.bases[index] == "rating" else "") + ranking.modes[index].full_name
+    """A mode's name, after a ~ if it rests on a rating, and before its ID if another has that name too."""
+    mode = ranking.modes[index]
+    namesakes = sum(other.name == mode.name and other.item == mode.item for other in ranking.modes)
+    name = f"{mode.full_name} [{mode.id}]" if namesakes > 1 else mode.full_name
+    return f"~ {name}" if ranking.bases[index] == "rating" else name
 
 
 def rating_note(ranking: Ranking) -> str:

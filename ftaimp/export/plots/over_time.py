@@ -18,7 +18,15 @@ from ftaimp.export.plots.canvas import (
     label_at_right,
     plain_numbers,
 )
-from ftaimp.export.plots.measure import Measure, check_limit, marked, name_of, part_note, rating_note
+from ftaimp.export.plots.measure import (
+    Measure,
+    check_limit,
+    marked,
+    name_of,
+    part_note,
+    quantities,
+    rating_note,
+)
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.arrays import FloatArray
 
@@ -46,6 +54,7 @@ def plot_importance_over_time(
         ax.plot(times, values, color=colour, linestyle=dashes, marker=_marker(times), markersize=2.5)
         if (finite := np.flatnonzero(np.isfinite(values))).size:
             labels.append(Label(name, times[finite[-1]], values[finite[-1]], colour))
+    ax.axhline(0, color=FAINT, zorder=0)
     _time_axes(ax, times, shown.title)
     plain_numbers(ax.yaxis, percent=shown.key == "risk_share")
     label_at_right(ax, labels)
@@ -76,11 +85,6 @@ def plot_reliability(result: "Ranking | Reliability", ax: Axes | None = None) ->
     _time_axes(ax, times, quantity.capitalize())
     plain_numbers(ax.yaxis)
     return entitle(ax, title, notes)
-
-
-def quantities(repairable: bool) -> tuple[str, str]:
-    """What the chances that the system works, and that it has failed, are called."""
-    return ("availability", "unavailability") if repairable else ("reliability", "failure probability")
 
 
 def _bands(ranking: Ranking) -> list[tuple[str, FloatArray, FloatArray]]:

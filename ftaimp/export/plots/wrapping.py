@@ -6,7 +6,7 @@ from functools import cache
 
 from ftaimp.export.model_writing import one_line
 
-_PIECE = re.compile(r"[\u2e80-\u9fff\uff00-\uffef] ?|[^ \u2e80-\u9fff\uff00-\uffef]+ ?")
+_PIECE = re.compile(r"[\u2e80-\u9fff\uff00-\uffef][:;,.)、。，：；）]? ?|[^ \u2e80-\u9fff\uff00-\uffef]+ ?")
 """What stays together on a line: a word, or one character of a script that has no spaces."""
 
 

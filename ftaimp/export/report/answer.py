@@ -16,15 +16,18 @@ from ftaimp.model.arrays import FloatArray
 from ftaimp.model.names import words
 
 _MOST_OF_THE_RISK = 0.8
+_FEWEST = 3
 
 
 class Carriers(NamedTuple):
-    """The fewest modes with 80% of the risk, or as many of them as there is room for."""
+    """The modes with 80% of the risk: at least three, and no more than there is room for."""
 
     modes: list[int]
     share: float
     tied: int
     """How many more have the same risk as the last of them."""
+    enough: int
+    """How many it takes to reach 80%; 0 if negative shares keep the sum below that."""
 
 
 def carriers_at(ranking: Ranking, column: int, most: int = 8) -> Carriers:
@@ -32,11 +35,12 @@ def carriers_at(ranking: Ranking, column: int, most: int = 8) -> Carriers:
     order = risk.order(column)
     order = order[risk.values[order, column] > 0]
     if not order.size:
-        return Carriers([], 0.0, 0)
+        return Carriers([], 0.0, 0, 0)
     sums, places = np.cumsum(risk.values[order, column]), risk.ranks[order, column]
-    enough = min(int(np.searchsorted(sums, _MOST_OF_THE_RISK - 1e-12)), len(order) - 1)
-    count = min(int((places <= places[enough]).sum()), most)
-    return Carriers(order[:count].tolist(), sums[count - 1], int((places[count:] == places[count - 1]).sum()))
+    enough = int(np.searchsorted(sums, _MOST_OF_THE_RISK - 1e-12)) + 1
+    count = min(int((places <= places[: max(enough, _FEWEST)][-1]).sum()), most)
+    tied = int((places[count:] == places[count - 1]).sum())
+    return Carriers(order[:count].tolist(), sums[count - 1], tied, enough if enough <= len(order) else 0)
 
 
 def spaced(times: FloatArray, most: int) -> list[int]:

@@ -23,9 +23,11 @@ def equation_of(structure: Structure) -> Equation | None:
     sides = [(left, right) for left, right in structure.equations() if not left.endswith(")")]
     named = all(len(event) <= _LONGEST_SUBSCRIPT for event in structure.symbols.values())
     pieces, key = {"Rs": ("R", "system")}, {}
-    for number, (symbol, event) in enumerate(structure.symbols.items(), 1):
-        subscript = event if named else str(number)
-        pieces[symbol.name], key[subscript] = ("R", subscript), event
+    events = {symbol.name: event for symbol, event in structure.symbols.items()}
+    used = dict.fromkeys(token for _, right in sides for token in _TOKEN.findall(right) if token in events)
+    for number, symbol in enumerate(used, 1):
+        subscript = events[symbol] if named else str(number)
+        pieces[symbol], key[subscript] = ("R", subscript), events[symbol]
     pieces |= {symbol.name: ("S", symbol.name.removeprefix("S_")) for symbol in structure.subexpressions}
     lines = [
         [pieces.get(token) or (token.translate(_SIGNS), "") for token in _TOKEN.findall(f"{left} = {right}")]

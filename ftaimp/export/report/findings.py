@@ -84,7 +84,7 @@ def find(
     depends_on_time = any(law.depends_on_time for law in model.laws(events))
     room = _MOST_VALUES // max(len(events), 1)
     steps = min(_SLIDER_STEPS, room // max(options.get("samples") or 1, 1) - len(missions))
-    earlier = _steps(longest, steps) if depends_on_time and len(missions) < _SLIDER_STEPS else []
+    earlier = _steps(longest, steps if depends_on_time and len(missions) < _SLIDER_STEPS else 1)
     ranking = rank_with(options | {"at": [*missions, *earlier]})
 
     refusals: dict[str, str] = {}

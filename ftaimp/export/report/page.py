@@ -8,8 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ftaimp.errors import counted
-from ftaimp.export.plots.measure import Measure
-from ftaimp.export.plots.over_time import quantities
+from ftaimp.export.plots.measure import Measure, quantities
 from ftaimp.export.plots.rpn import computed, misjudged
 from ftaimp.export.plots.saving import render
 from ftaimp.export.report import tree_drawing

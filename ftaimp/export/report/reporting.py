@@ -82,12 +82,13 @@ def write_report(
         _check_destination(path, model)
     findings = find(model, options, rank_with, allocation)
     html = page_of(findings, title)
-    if path is not None:
+    plots = () if folder is None else tuple(write_plots(findings.plots, folder, findings.assumptions))
+    if path is not None:  # After the plots, whose new folder it may share.
         write_text(path, html)
     return Report(
         html=html,
         path=None if path is None else Path(path),
-        plots=() if folder is None else tuple(write_plots(findings.plots, folder, findings.assumptions)),
+        plots=plots,
         ranking=findings.ranking,
         allocation=findings.allocation,
         assumptions=findings.assumptions,

@@ -39,7 +39,7 @@ def table_of(findings: Findings) -> Table:
     ranking = findings.ranking
     stops = spaced(ranking.times, _MOST_STOPS) if findings.depends_on_time else [ranking.longest]
     modes = _leading(ranking, stops)
-    cells = np.ix_(modes, stops)
+    cells = np.ix_(modes, np.array(stops))
     ranks = ranking.rank[cells]
     columns = [_column("rank", "Rank", ranks, lambda rank: f"{rank:,}", ranks)]
     for key in dict.fromkeys([*_USUAL, measure_named(ranking.ranked_by), *findings.measures]):

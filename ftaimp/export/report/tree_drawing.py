@@ -149,7 +149,8 @@ def _laid_out(root: Node, boxes: dict[int, Box], number: int) -> Sheet:
         join(head, rows[0])
     if len(rows) > 1:
         sheet.wires.append(f"M{_MARGIN / 2:g} {head.y + step - _GAP / 2:g}v{step * (len(rows) - 1):g}")
-        for row in rows:
+        sheet.wires.append(f"M{_MARGIN / 2:g} {head.y + step - _GAP / 2:g}H{boxes[id(inputs[0])].x:g}")
+        for row in rows[1:]:
             bus(row, _MARGIN / 2)
     sheet.width = max([*rights, head.x + _PITCH * 0.7]) + _MARGIN
     sheet.height = max(box.y for box in sheet.boxes) + sheet.box_height + _SYMBOL + 2

@@ -40,7 +40,8 @@ def sheets_of(gates: Mapping[str, Gate], top: str, weights: Mapping[str, float])
         arguments = gates[name].arguments if name in gates else ()
         heaviest[name] = max((heaviest[a] for a in arguments), default=weights.get(name, -math.inf))
         uses.update(arguments)
-    waiting, roots, nodes = [top], [], 0
+    roots: list[Node] = []
+    waiting, nodes = [top], 0
     undrawn = {name for name in heaviest if name in gates and gates[name].arguments}
     unseen = undrawn - {top}
     for name in waiting:
