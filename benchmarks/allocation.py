@@ -8,7 +8,6 @@ import random
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
@@ -16,6 +15,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does.
 
 import numpy as np
 
+from benchmarks.timing import DATA, meets
 from ftaimp.allocation.allocating import allocate
 from ftaimp.allocation.result import Allocation
 from ftaimp.allocation.system import System
@@ -23,7 +23,6 @@ from ftaimp.loading import load
 from ftaimp.model import BasicEvent, Connective, Gate, Model
 from ftaimp.model.arrays import FloatArray
 
-DATA = Path(os.environ.get("FTAIMP_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 MOST_SECONDS = 10.0
 LEAST_SPEED_UP = 10.0
 
@@ -65,24 +64,24 @@ def series_parallel(count: int) -> tuple[Model, dict[str, Any]]:
     return Model.of(*events, *groups, top).with_laws(failure), inputs
 
 
-def discrete_targets() -> dict[str, bool]:
+def discrete_targets() -> list[bool]:
     model, inputs = series_parallel(200)
     result, seconds = timed(
         "discrete, 200 components with five options each",
         lambda: allocate(model, method="discrete", goal=0.65, inputs=inputs),
     )
-    points = len(result.front.cost) if result.front else 0
-    print(
-        f"  from {result.current:.4f} to {result.achieved:.4f}; gap {result.gap:g}; front of {points:,} points"
-    )
-    return {f"discrete is proven within {MOST_SECONDS:g} s": seconds <= MOST_SECONDS and result.gap == 0}
+    print(f"  its front has {len(result.front.cost) if result.front else 0:,} points")
+    return [
+        meets("seconds for discrete", seconds, at_most=MOST_SECONDS),
+        meets("its gap", result.gap, at_most=0),
+    ]
 
 
-def cost_targets() -> dict[str, bool]:
+def cost_targets() -> list[bool]:
     path = DATA / "aralia" / "edf9201.xml"
     if not path.exists():
         print("cost: skipped, because the public data sets are absent; FTAIMP_DATA names their folder")
-        return {}
+        return []
     model = load(path)
 
     def run() -> Allocation:
@@ -92,20 +91,14 @@ def cost_targets() -> dict[str, bool]:
     exact, seconds = timed(f"cost, edf9201 with {len(model.events)} events", run)
     with patch.object(System, "log_birnbaum", differences):
         rough, slow = timed("the same with finite differences", run)
-    print(f"  the exact gradient is {slow / seconds:.0f} times as fast")
-    return {
-        f"cost is within {MOST_SECONDS:g} s": seconds <= MOST_SECONDS,
-        f"the exact gradient is {LEAST_SPEED_UP:g} times as fast": slow >= LEAST_SPEED_UP * seconds,
-        "both gradients give the same cost": abs(rough.cost / exact.cost - 1) < 1e-6,
-    }
-
-
-def main() -> int:
-    targets = discrete_targets() | cost_targets()
-    for target, met in targets.items():
-        print(f"{'met' if met else 'MISSED'}: {target}")
-    return 0 if all(targets.values()) else 1
+    return [
+        meets("seconds for cost", seconds, at_most=MOST_SECONDS),
+        meets("finite differences / exact gradient", slow / seconds, at_least=LEAST_SPEED_UP),
+        meets(
+            "their costs' difference in parts per million", 1e6 * abs(rough.cost / exact.cost - 1), at_most=1
+        ),
+    ]
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(0 if all(discrete_targets() + cost_targets()) else 1)

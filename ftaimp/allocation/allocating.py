@@ -55,7 +55,7 @@ def allocate(
     assumptions = [] if method == "repairable" else list(time_assumptions)
     if level is None and chosen == "block":
         assumptions.append(f'The modes are not in series, so the targets are for the blocks under "{top}".')
-    missions = missions_of(given, method, time, assumptions)
+    missions = missions_of(given, method, time, max_nodes, assumptions)
     system = build_system(model, top, parts, [mission.event_hazards() for mission in missions], max_nodes)
     if method == "agree":
         system = with_importance(system, given, assumptions)

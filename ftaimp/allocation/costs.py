@@ -50,11 +50,11 @@ class Costs:
     def hazards(self, v: FloatArray, parts: Any = slice(None)) -> FloatArray:
         current, span = self.current[parts], self.span[parts]
         chances = Probabilities(self.pole[parts] + span * np.exp(-v), np.exp(-current) - span * np.expm1(-v))
-        return np.where(v > 0, np.minimum(chances.cumulative_hazard(), current), current)
+        return np.asarray(np.where(v > 0, np.minimum(chances.cumulative_hazard(), current), current))
 
     def exponents(self, v: FloatArray) -> FloatArray:
         """The logarithm of each Mettas cost. The greatest serves as the scale, so that nothing overflows."""
-        return np.multiply(self.effort, np.expm1(v))
+        return np.asarray(self.effort * np.expm1(v))
 
     def terms(self, v: FloatArray, scale: float) -> Terms:
         exponents = self.exponents(v)

@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ftaimp.allocation.apportionment import least_hazards
-from ftaimp.allocation.fronts import Combiner, Front, TooMuchWork, undominated
-from ftaimp.allocation.greedy import climb, ordered_steps
+from ftaimp.allocation.fronts import Combiner, Front, Group, TooMuchWork, additive, undominated
+from ftaimp.allocation.greedy import climb, merged_steps, ordered_steps
 from ftaimp.allocation.hazards import hazard_of, reliability_of
-from ftaimp.allocation.hierarchy import Structure, combined
+from ftaimp.allocation.hierarchy import Structure, top_group
 from ftaimp.allocation.problem import TIE, Outcome, Problem
 from ftaimp.allocation.result import CostCurve
 from ftaimp.model.arrays import FloatArray, IntArray
 
-MOST_EVALUATIONS = 300_000_000
+MOST_EVALUATIONS = 200_000_000
 """Combinations × nodes up to which a module's front is found by trying them all."""
 
 
@@ -31,7 +31,7 @@ class _Answer:
 def choose_options(problem: Problem) -> Outcome:
     options, system = _options(problem), problem.system
     least = np.array([front.hazard[-1] for front in options])
-    if not math.isnan(problem.goal) and not problem.meets(best := system.hazard(least)):
+    if problem.has_goal and not problem.meets(best := system.hazard(least)):
         total = sum(front.cost[-1] for front in options)
         raise problem.out_of_reach(best, f"with the best of every option, for {total:.10g}", "add options")
     answer = _solve(problem, options)
@@ -39,15 +39,15 @@ def choose_options(problem: Problem) -> Outcome:
         hazards, costs = system.current, np.zeros(len(options))
     else:
         hazards, costs = _taken(options, answer.choices)
-    if not math.isnan(problem.goal) and costs.sum() > _budget(problem):
+    if problem.has_goal and problem.budget is not None and costs.sum() > problem.budget * (1 + TIE):
         best = system.hazard(_taken(options, _solve(replace(problem, goal=math.nan), options).choices)[0])
         how = f"within the budget of {problem.budget:.10g}"
         raise problem.out_of_reach(best, how, f"raise the budget to {costs.sum():.10g}")
     if answer.gap > 0:
-        what = "failure probability" if math.isnan(problem.goal) else "cost"
+        what = "cost" if problem.has_goal else "failure probability"
         problem.warnings.append(
             f"The search stopped short of a proof. This is its best answer, and the least {what} is at most "
-            f"{100 * answer.gap:.2g}% lower."
+            f"{100 * answer.gap:.3g}% lower."
         )
     curves = [_curve(front) if len(front) > 1 else None for front in options]
     return Outcome(hazards, least, costs=costs, curves=curves, front=_curve(answer.front), gap=answer.gap)
@@ -86,21 +86,25 @@ def _solve(problem: Problem, options: Sequence[Front]) -> _Answer:
     if problem.method == "greedy":
         return _greedy(problem, options)
     deadline = time.monotonic() + problem.time_limit
-    with suppress(TooMuchWork):
-        return _from_fronts(problem, options, deadline)
-    from ftaimp.allocation.cuts import Search
+    try:
+        answer = _from_fronts(problem, options, deadline)
+    except TooMuchWork:
+        answer = replace(_climbed(problem, options), gap=1.0)
+        problem.assumptions.append(
+            "The structure is too entangled for the whole front, so it shows greedy steps up to the answer."
+        )
+    return answer if answer.gap == 0 else _searched(problem, options, answer, deadline)
 
-    path = _climbed(problem, options)
-    search = Search(problem, options, path.choices)
-    gap = search.run(deadline)
+
+def _searched(problem: Problem, options: Sequence[Front], start: _Answer, deadline: float) -> _Answer:
+    from ftaimp.allocation.search import Search
+
+    search = Search(problem, options, start.choices, start.gap)
+    search.run(deadline)
     hazards, costs = _taken(options, search.best)
-    cost = np.append(path.front.cost, costs.sum())
-    hazard = np.append(path.front.hazard, problem.system.hazard(hazards))
-    problem.assumptions.append(
-        "The structure is too entangled for the whole front, so it shows greedy steps up to the answer."
+    return _Answer(
+        search.best, _with_point(start.front, costs.sum(), problem.system.hazard(hazards)), search.gap
     )
-    kept = undominated(cost, hazard)
-    return _Answer(search.best, Front(cost[kept], hazard[kept]), gap)
 
 
 def _greedy(problem: Problem, options: Sequence[Front]) -> _Answer:
@@ -115,54 +119,80 @@ def _greedy(problem: Problem, options: Sequence[Front]) -> _Answer:
 
 
 def _climbed(problem: Problem, options: Sequence[Front]) -> _Answer:
-    budget = _budget(problem) if math.isnan(problem.goal) else math.inf
-    path = climb(problem.system, options, np.zeros(len(options), dtype=np.intp), problem.meets, budget)
+    path = climb(
+        problem.system, options, np.zeros(len(options), dtype=np.intp), problem.meets, problem.most_cost
+    )
     cost = np.array([_taken(options, choices)[1].sum() for choices, _ in path])
     return _Answer(path[-1][0], Front(cost, np.array([hazard for _, hazard in path])))
 
 
 def _from_fronts(problem: Problem, options: Sequence[Front], deadline: float) -> _Answer:
-    """The answer on the whole front. If that had to be thinned, the part up to the answer is done again."""
-    whole = front = _front(problem, options, Combiner(deadline))
-    if whole.slack and time.monotonic() < deadline:
-        cap = _budget(problem) if math.isnan(problem.goal) else whole.cost[_point(problem, whole)] * (1 + TIE)
-        with suppress(TooMuchWork):
-            front = min(_front(problem, options, Combiner(deadline, cap)), whole, key=lambda f: f.slack)
-    if whole.slack:
+    combiner = Combiner(deadline)
+    group = _top_group(problem, options, combiner)
+    try:
+        front = shown = bounding = combiner.whole(group)
+        point = _point(problem, front)
+    except TooMuchWork:
+        bounding = merged_steps(group)
+        front, point = _from_core(problem, group, bounding, combiner)
+        shown = _with_point(bounding, front.cost[point], front.hazard[point])
         problem.assumptions.append(
-            f"The front is thinned: its costs may be up to {whole.slack:.3g} too high."
+            "The whole front is too large, so it shows its convex hull and the answer."
         )
-    point = _point(problem, front)
-    if math.isnan(problem.goal):
-        hoped = int(np.searchsorted(front.cost, _budget(problem) + front.slack, "right")) - 1
-        bound, found = -np.expm1(-front.hazard[[hoped, point]])
-    else:
+    if front.slack:
+        problem.assumptions.append(
+            f"The front is thinned: its costs may be up to {front.slack:.3g} too high."
+        )
+    if problem.has_goal:
         bound, found = max(front.cost[point] - front.slack, 0.0), front.cost[point]
-    return _Answer(front.choices(point, len(options)), whole, float(1 - bound / found) if found else 0.0)
+    else:
+        beyond = min(int(np.searchsorted(bounding.cost, problem.most_cost + front.slack)), len(bounding) - 1)
+        bound, found = -math.expm1(-bounding.hazard[beyond]), -math.expm1(-front.hazard[point])
+    gap = float(1 - bound / found) if front.slack and found else 0.0
+    return _Answer(front.choices(point, len(options)), shown, gap)
 
 
-def _front(problem: Problem, options: Sequence[Front], combiner: Combiner) -> Front:
+def _from_core(problem: Problem, group: Group, hull: Front, combiner: Combiner) -> tuple[Front, int]:
+    """The best point, from only those near the edge of the hull that crosses the goal or the budget.
+
+    At that edge's price, no choice that beats the hull's own answer lies further above it than it is wide.
+    """
+    point, for_goal = _point(problem, hull), problem.has_goal
+    edge = [point - 1, point] if for_goal else [point, point + 1]
+    slack = sum(front.slack for front in group.fronts)
+    if edge[0] >= 0 and edge[1] < len(hull):
+        (width,), (fall,) = np.diff(hull.cost[edge]), -np.diff(additive(hull.hazard[edge], group.in_series))
+        core = combiner.thinned(group, width / fall if fall > 0 else 0.0, width if fall > 0 else math.inf)
+        best, slack = _point(problem, core), core.slack
+        if for_goal and problem.meets(core.hazard[best]) and core.cost[best] < hull.cost[point]:
+            return core, best
+        if not for_goal and best >= 0 and core.hazard[best] < hull.hazard[point]:
+            return core, best
+    return replace(hull, slack=slack), point
+
+
+def _top_group(problem: Problem, options: Sequence[Front], combiner: Combiner) -> Group:
     def enumerated(fronts: Sequence[Front], structure: Structure, nodes: int) -> Front:
-        if math.prod(map(len, fronts)) * (nodes + len(fronts)) > MOST_EVALUATIONS:
-            raise TooMuchWork
-        return combiner.product(fronts, structure)
+        return combiner.product(fronts, structure, MOST_EVALUATIONS // (nodes + len(fronts)))
 
     system = problem.system
     with suppress(TooMuchWork):
-        return combined(system, options, combiner.group, enumerated)
+        return top_group(system, options, combiner.thinned, enumerated)
     bdd_nodes = sum(len(stage.bdd) * len(stage.outputs) for stage in system.diagram.stages if stage.bdd)
-    return enumerated(options, system.hazards, 4 * system.diagram.node_count + bdd_nodes)
+    return Group([enumerated(options, system.hazards, 4 * system.diagram.node_count + bdd_nodes)], True)
+
+
+def _with_point(front: Front, cost: float, hazard: float) -> Front:
+    costs, hazards = np.append(front.cost, cost), np.append(front.hazard, hazard)
+    kept = undominated(costs, hazards)
+    return Front(costs[kept], hazards[kept])
 
 
 def _point(problem: Problem, front: Front) -> int:
     """The first point that meets the goal, or else the last within the budget."""
-    if math.isnan(problem.goal):
-        return int(np.searchsorted(front.cost, _budget(problem), "right")) - 1
+    if not problem.has_goal:
+        return int(np.searchsorted(front.cost, problem.most_cost, "right")) - 1
     return next((index for index, h in enumerate(front.hazard.tolist()) if problem.meets(h)), len(front) - 1)
-
-
-def _budget(problem: Problem) -> float:
-    return math.inf if problem.budget is None else problem.budget * (1 + TIE)
 
 
 def _taken(options: Sequence[Front], choices: IntArray) -> tuple[FloatArray, FloatArray]:

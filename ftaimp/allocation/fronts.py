@@ -4,17 +4,19 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ftaimp.allocation.hazards import CERTAIN, log_failure
 from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
 
-MOST_POINTS = 150_000
+MOST_POINTS = 100_000
 MOST_PAIRS = 40_000_000
 """Past this or `MOST_POINTS`, fronts are thinned."""
 
-_CHUNK = 1 << 19
+_FEWEST_POINTS = 20
+_CHUNK = 1 << 21
 _BINS = 1 << 16
 
 
@@ -62,7 +64,7 @@ def undominated(cost: FloatArray, hazard: FloatArray) -> IntArray:
     kept = kept[np.argsort(cost[kept], kind="stable")]
     ahead = np.minimum.accumulate(hazard[kept])
     kept = kept[np.concatenate([[True], ahead[1:] < ahead[:-1] * (1 - 1e-14)])]
-    return kept.compress(np.append(np.diff(cost[kept]) > 1e-14 * cost[kept[1:]], True))
+    return np.asarray(kept[np.append(np.diff(cost[kept]) > 1e-14 * cost[kept[1:]], True)])
 
 
 def additive(hazards: FloatArray, in_series: bool) -> FloatArray:
@@ -78,28 +80,61 @@ def group_hazard(total: FloatArray, in_series: bool) -> FloatArray:
     return np.minimum(Probabilities(failure, survival).cumulative_hazard(), CERTAIN)
 
 
+class Group(NamedTuple):
+    """The fronts of independent parts that are all in series, or all in parallel."""
+
+    fronts: Sequence[Front]
+    in_series: bool
+
+
 @dataclass(frozen=True)
 class Combiner:
-    """Combines fronts, keeping the points that cost at most `cap`, until the clock passes `deadline`."""
+    """Combines fronts. Once the clock passes `deadline`, it takes short cuts."""
 
     deadline: float
-    cap: float = math.inf
 
-    def group(self, fronts: Sequence[Front], in_series: bool) -> Front:
-        """The front of independent parts in series or in parallel."""
-        whole, *rest = sorted(fronts, key=len)
+    def whole(self, group: Group) -> Front:
+        """A group's front with no point lost, or `TooMuchWork`."""
+        whole, *rest = sorted(group.fronts, key=len)
         for front in rest:
-            most = MOST_POINTS if time.monotonic() < self.deadline else MOST_POINTS // 100
-            pairs = most * (MOST_PAIRS // MOST_POINTS)
-            front = _thinned(front, max(math.isqrt(pairs), pairs // len(whole)))
-            whole = self._pair(_thinned(whole, min(most, pairs // len(front))), front, in_series)
+            most, pairs = self._allowance()
+            if len(whole) > most or len(whole) * len(front) > pairs:
+                raise TooMuchWork
+            whole = self._pair(whole, front, group.in_series)
         return whole
 
-    def product(self, fronts: Sequence[Front], hazard_of: Callable[[FloatArray], FloatArray]) -> Front:
-        """The front of any structure, from every combination. `hazard_of` takes a row for each front."""
+    def thinned(self, group: Group, price: float = 0.0, window: float = math.inf) -> Front:
+        """A group's front, thinned where it grows too large.
+
+        It keeps only the points whose cost + price × `additive` is within `window` of the least.
+        """
+
+        def narrowed(front: Front) -> Front:
+            merit = front.cost + price * additive(front.hazard, group.in_series)
+            near = np.flatnonzero(merit <= merit.min() + window + front.slack + 1e-12 * abs(merit).max())
+            return front if len(near) == len(front) else front[near]
+
+        whole, *rest = sorted(map(narrowed, group.fronts), key=len)
+        for front in rest:
+            most, pairs = self._allowance()
+            front = _thinned(front, max(math.isqrt(pairs), pairs // len(whole)))
+            whole = narrowed(
+                self._pair(_thinned(whole, min(most, pairs // len(front))), front, group.in_series)
+            )
+        return whole
+
+    def product(
+        self, fronts: Sequence[Front], hazard_of: Callable[[FloatArray], FloatArray], most: int
+    ) -> Front:
+        """Any structure's front, from up to `most` combinations. `hazard_of` takes a row for each front."""
+        longest = max(map(len, fronts))
+        while math.prod(min(len(front), longest) for front in fronts) > most:
+            if (longest := longest * 9 // 10) < _FEWEST_POINTS:
+                raise TooMuchWork
+        fronts = [_thinned(front, longest) for front in fronts]
 
         def chunks() -> Iterator[tuple[IntArray, FloatArray, FloatArray]]:
-            count, width = math.prod(map(len, fronts)), max(1, 4 * _CHUNK // len(fronts))
+            count, width = math.prod(map(len, fronts)), max(1, _CHUNK // len(fronts))
             for start in range(0, count, width):
                 if time.monotonic() > self.deadline and count > 10_000:
                     raise TooMuchWork
@@ -111,9 +146,13 @@ class Combiner:
 
         return self._best(fronts, chunks())
 
+    def _allowance(self) -> tuple[int, int]:
+        haste = 1 if time.monotonic() < self.deadline else 30
+        return MOST_POINTS // haste, MOST_PAIRS // haste
+
     def _pair(self, first: Front, second: Front, in_series: bool) -> Front:
         def chunks() -> Iterator[tuple[IntArray, FloatArray, FloatArray]]:
-            rows, width = additive(first.hazard, in_series), max(1, 4 * _CHUNK // len(first))
+            rows, width = additive(first.hazard, in_series), max(1, _CHUNK // len(first))
             for start in range(0, len(second), width):
                 taken = slice(start, start + width)
                 total = np.add.outer(additive(second.hazard[taken], in_series), rows).ravel()
@@ -131,7 +170,6 @@ class Combiner:
             found.append((flat[kept], cost[kept], hazard[kept]))
         flat, cost, hazard = map(np.concatenate, zip(*found, strict=True))
         kept, slack = undominated(cost, hazard), sum(front.slack for front in fronts)
-        kept = kept[: max(1, int(np.searchsorted(cost[kept], self.cap + slack, "right")))]
         sources = tuple(zip(fronts, _unravelled(flat[kept], fronts), strict=True))
         return Front(cost[kept], hazard[kept], sources=sources, slack=slack)
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ftaimp.allocation.fronts import Front, TooMuchWork, additive, group_hazard
+from ftaimp.allocation.fronts import Front, Group, TooMuchWork, additive, group_hazard
 from ftaimp.allocation.hazards import CERTAIN
-from ftaimp.allocation.hierarchy import combined
+from ftaimp.allocation.hierarchy import top_group
 from ftaimp.allocation.system import System
 from ftaimp.model.arrays import FloatArray, IntArray
 
@@ -15,7 +15,7 @@ from ftaimp.model.arrays import FloatArray, IntArray
 def ordered_steps(system: System, options: Sequence[Front]) -> Front | None:
     """Every state that the method passes through, or None if the system is not series-parallel."""
     with suppress(TooMuchWork):
-        return combined(system, options, _merged_steps, None)
+        return merged_steps(top_group(system, options, merged_steps, None))
     return None
 
 
@@ -47,8 +47,9 @@ def climb(
         taken[part[best]] = best
 
 
-def _merged_steps(fronts: Sequence[Front], in_series: bool) -> Front:
+def merged_steps(group: Group) -> Front:
     """The members' steps in order of gain for cost, after which the group is like a single component."""
+    fronts, in_series = group
     while len(fronts) > 1:
         pairs = [_merged_pair(a, b, in_series) for a, b in zip(fronts[::2], fronts[1::2], strict=False)]
         fronts = [*pairs, *fronts[2 * len(pairs) :]]

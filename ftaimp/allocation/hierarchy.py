@@ -1,11 +1,12 @@
 """Combines the parts' fronts up the diagram's tree of independent modules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 
-from ftaimp.allocation.fronts import Front, TooMuchWork
+from ftaimp.allocation.fronts import Front, Group, TooMuchWork
 from ftaimp.allocation.system import System
+from ftaimp.converter.diagram import Diagram
 from ftaimp.converter.flat_bdd import FlatBdd
 from ftaimp.importance.kernels import sweep_bdd
 from ftaimp.model.arrays import FloatArray, Probabilities
@@ -14,13 +15,13 @@ Structure = Callable[[FloatArray], FloatArray]
 """A module's hazard from those of its inputs, which are rows."""
 
 
-def combined(
+def top_group(
     system: System,
     options: Sequence[Front],
-    group: Callable[[Sequence[Front], bool], Front],
+    join: Callable[[Group], Front],
     other: Callable[[Sequence[Front], Structure, int], Front] | None,
-) -> Front:
-    """The system's front. `group` joins fronts in series or in parallel, and `other` in any other module.
+) -> Group:
+    """The fronts just under the top. Below that, `join` combines groups, and `other` any other module.
 
     `other` is also told the size of the module's BDD. `TooMuchWork` is raised where it is needed but not
     given, and where the parts are not independent events.
@@ -28,31 +29,40 @@ def combined(
     if None in system.nodes:
         raise TooMuchWork
     fronts = {node: front for node, front in zip(system.nodes, options, strict=True) if node is not None}
-    failing = {node: 2 * node for node in fronts}
-    modules = {
-        node: (stage.bdd, literals)
-        for stage in system.diagram.stages
-        for node, literals in zip(stage.outputs.tolist(), stage.inputs.T.tolist(), strict=True)
-        if node not in fronts
-    }
-    used = {system.diagram.top >> 1}
-    for node in reversed(modules):
-        if node in used:
-            used.update(literal >> 1 for literal in modules[node][1])
-    for node, (bdd, literals) in modules.items():
-        if node not in used:
-            continue
+    failing, top = {node: 2 * node for node in fronts}, system.diagram.top >> 1
+    for node, (bdd, literals) in _modules(system.diagram, fronts).items():
         inputs = [fronts[literal >> 1] for literal in literals]
         if bdd is None:  # An `or` of failures is a series, and an `or` of successes a parallel group.
             true_if_failed = literals[0] == failing[literals[0] >> 1]
-            fronts[node] = group(inputs, true_if_failed)
+            if node == top:
+                return Group(inputs, true_if_failed)
+            fronts[node] = join(Group(inputs, true_if_failed))
         elif other is None:
             raise TooMuchWork
         else:
             structure, true_if_failed = _structure(bdd, [x == failing[x >> 1] for x in literals])
             fronts[node] = other(inputs, structure, len(bdd))
         failing[node] = 2 * node + (not true_if_failed)
-    return fronts[system.diagram.top >> 1]
+    return Group([fronts[top]], in_series=True)
+
+
+def _modules(diagram: Diagram, leaves: Container[int]) -> dict[int, tuple[FlatBdd | None, list[int]]]:
+    """The modules between the leaves and the top, lowest first, with an `or` inside an `or` merged."""
+    modules: dict[int, tuple[FlatBdd | None, list[int]]] = {}
+    for stage in diagram.stages:
+        for node, literals in zip(stage.outputs.tolist(), stage.inputs.T.tolist(), strict=True):
+            if stage.bdd is None:
+                nested = {
+                    x for x in literals if not x & 1 and x >> 1 in modules and modules[x >> 1][0] is None
+                }
+                literals = [y for x in literals for y in (modules.pop(x >> 1)[1] if x in nested else [x])]
+            if node not in leaves:
+                modules[node] = stage.bdd, literals
+    used = {diagram.top >> 1}
+    for node in reversed(modules):
+        if node in used:
+            used.update(literal >> 1 for literal in modules[node][1])
+    return {node: module for node, module in modules.items() if node in used}
 
 
 def _structure(bdd: FlatBdd, true_if_failed: Sequence[bool]) -> tuple[Structure, bool]:

@@ -77,8 +77,14 @@ class Inputs:
 
     def warnings(self) -> list[str]:
         """A warning if inputs that the method reads belong to no part."""
-        unused = self._unused(self._keys_read)
-        text = f"The inputs of {listing(unused)} are not used: they are not among the parts at this level."
+        repaired = {
+            name for name, event in self.model.events.items() if event.law and event.law.is_repairable
+        }
+        unused = self._unused(self._keys_read - {"repair_rate"})
+        if "repair_rate" in self._keys_read:  # That of a repaired event counts through its law.
+            unused += [name for name in self._unused(["repair_rate"]) if name not in repaired]
+        names = listing(dict.fromkeys(unused))
+        text = f"The inputs of {names} are not used: they are not among the parts at this level."
         return [text] if unused else []
 
     def _value(self, part: Part, key: str) -> Any:

@@ -47,7 +47,7 @@ def parts_of(model: Model, level: str, top: str) -> tuple[Part, ...]:
             inside = (
                 m for e in tree.events for m in modes_of.get(e, ()) if tree.events.keys() >= {*m.events}
             )
-            label = (model.gates.get(name) or model.events[name]).label
+            label = _label(model.gates[name]) if name in model.gates else model.events[name].label
             rows = tuple(row for mode in inside for row in mode.rows)
             subject = Subject(name, label or name, tuple(tree.events), rows=rows)
         if tree.events:
@@ -72,6 +72,10 @@ def _block_names(model: Model, top: str) -> list[str]:
         is_module = all(holders[event] == 1 for event in events[name])
         names.update(dict.fromkeys([name] if is_module else _named(model, (name,), tuple(Connective))))
     return list(names)
+
+
+def _label(gate: Gate) -> str:
+    return gate.label or (f"({listing(gate.arguments, 3)})" if gate.anonymous else "")
 
 
 def _passes_on(gate: Gate) -> bool:

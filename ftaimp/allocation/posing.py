@@ -10,8 +10,10 @@ from ftaimp.allocation.inputs import Inputs
 from ftaimp.allocation.parts import Part, parts_of
 from ftaimp.allocation.present import Mission, SteadyState, laws_of
 from ftaimp.allocation.system import System, outside_series
+from ftaimp.converter.diagram import build_diagram
 from ftaimp.errors import InputError, listing
-from ftaimp.model import Model, Repairable
+from ftaimp.importance.sweep import sweep
+from ftaimp.model import Model, Probabilities, Repairable
 
 
 def choose_parts(
@@ -33,10 +35,12 @@ def choose_parts(
     )
 
 
-def missions_of(inputs: Inputs, method: str, time: float, assumptions: list[str]) -> list[Mission]:
+def missions_of(
+    inputs: Inputs, method: str, time: float, max_nodes: int, assumptions: list[str]
+) -> list[Mission]:
     missions = [Mission(part, laws_of(inputs.model, part), time) for part in inputs.parts]
     if method == "repairable":
-        return _steady_states(inputs, missions, assumptions)
+        return _steady_states(inputs, missions, max_nodes, assumptions)
     if method == "agree":
         times = _or_default(inputs, "operating_time", time, "the mission time", assumptions)
         return [replace(mission, time=own) for mission, own in zip(missions, times, strict=True)]
@@ -55,13 +59,20 @@ def _or_default(inputs: Inputs, key: str, default: float, said: str, assumptions
     return [default if value is None else value for value in values]
 
 
-def _steady_states(inputs: Inputs, missions: Sequence[Mission], assumptions: list[str]) -> list[Mission]:
+def _steady_states(
+    inputs: Inputs, missions: Sequence[Mission], max_nodes: int, assumptions: list[str]
+) -> list[Mission]:
+    given = inputs.optional("repair_rate")
     rates = [
-        (_own_repair_rate(mission) if given is None else given) or None
-        for mission, given in zip(missions, inputs.optional("repair_rate"), strict=True)
+        (_own_repair_rate(mission, max_nodes) if rate is None else rate) or None
+        for mission, rate in zip(missions, given, strict=True)
     ]
     inputs.require("repair_rate", rates, np.ones(len(rates), bool), "repairable")
     assumptions.append("The goal is a steady-state availability, with each part repaired on its own.")
+    if derived := [
+        m.part.id for m, rate in zip(missions, given, strict=True) if not rate and len(m.laws) > 1
+    ]:
+        assumptions.append(f"The repair rate of {listing(derived)} is 1 over its mean down time today.")
     if any(law and law.depends_on_time and not law.is_repairable for m in missions for law in m.laws):
         assumptions.append(
             "An event without repair of its own takes its part's repair rate, and its mean failure rate "
@@ -70,7 +81,19 @@ def _steady_states(inputs: Inputs, missions: Sequence[Mission], assumptions: lis
     return [SteadyState(m.part, m.laws, m.time, rate or 0.0) for m, rate in zip(missions, rates, strict=True)]
 
 
-def _own_repair_rate(mission: Mission) -> float | None:
-    """The repair rate of a part whose events are in series and all have the same."""
-    rates = {law.repair_rate if isinstance(law, Repairable) else None for law in mission.laws}
-    return rates.pop() if len(rates) == 1 and mission.part.structure is None else None
+def _own_repair_rate(mission: Mission, max_nodes: int) -> float | None:
+    """The frequency of a part's failures over its unavailability, if all its events are repaired."""
+    laws = [law for law in mission.laws if isinstance(law, Repairable) and law.is_repairable]
+    if len(laws) < len(mission.laws):
+        return None
+    if len(laws) == 1:
+        return laws[0].repair_rate
+    rates, repairs = np.array([(law.rate, law.repair_rate) for law in laws]).T
+    hazards = np.log1p(rates / repairs)
+    if mission.part.structure is None:
+        frequency, down = rates.sum() * np.exp(-hazards.sum()), -np.expm1(-hazards.sum())
+    else:
+        diagram = build_diagram(mission.part.structure, mission.part.id, max_nodes=max_nodes)
+        swept = sweep(diagram, Probabilities.from_hazard(hazards[:, None]))
+        frequency, down = swept.birnbaum[:, 0] @ (rates * np.exp(-hazards)), swept.top.failure[0]
+    return float(frequency / down) if down > 0 else None

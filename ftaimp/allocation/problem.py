@@ -40,6 +40,15 @@ class Problem:
         hazards = self.system.current
         return math.nan if np.isnan(hazards).any() else self.system.hazard(hazards)
 
+    @property
+    def has_goal(self) -> bool:
+        return not math.isnan(self.goal)
+
+    @property
+    def most_cost(self) -> float:
+        """The limit on spending during a search. With a goal, the budget is only checked afterwards."""
+        return math.inf if self.has_goal else (self.budget or 0.0) * (1 + TIE)
+
     def meets(self, hazard: float) -> bool:
         return hazard <= self.goal * (1 + TIE)
 

@@ -96,8 +96,8 @@ def _render(result: Allocation, limit: int) -> Iterator[str]:
     yield _targets(result, items[:limit])
     if len(items) > limit:
         yield paragraph(
-            f"These {limit:,} of {len(items):,} have the most to improve. --limit shows more, and JSON and "
-            "CSV hold them all."
+            f"The table shows {limit:,} of {len(items):,}, any that must improve first. --limit shows "
+            "more, and JSON and CSV hold them all."
         )
     if result.goal is not None and not result.already_met and not math.isnan(result.current):
         able = sorted((item for item in items if not math.isnan(item.alone)), key=lambda item: item.alone)

@@ -82,6 +82,15 @@ def test_repairable_takes_the_repair_rate_as_an_input_of_a_plain_rate():
     assert result.items[1].rate_per_hour == approx(0.25 * (0.99**-0.5 - 1))
 
 
+def test_a_block_of_repaired_units_has_its_equivalent_repair_rate():
+    laws = [Repairable(0.01, 0.1), Repairable(0.02, 0.3), Repairable(0.01, 0.5), Repairable(0.03, 0.2)]
+    model = tree(laws, top="or pair chain", pair="and c0 c1", chain="or c2 c3")
+    pair, chain = allocate(model, method="repairable", goal=0.9801, level="block").items
+    assert pair.current == approx(1 - (0.01 / 0.11) * (0.02 / 0.32))
+    assert pair.rate_per_hour == approx((0.1 + 0.3) * (1 / 0.99 - 1))
+    assert chain.current_rate_per_hour == approx(0.04)
+
+
 @pytest.mark.parametrize(("goal", "each"), [(0.99, 0.998), (0.9, 0.979)])
 def test_equal_needs_no_present_data(goal, each):
     result = allocate(series([None] * 5), method="equal", goal=goal)

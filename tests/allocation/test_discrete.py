@@ -11,7 +11,7 @@ from pytest import approx
 from ftaimp.allocation import discrete, fronts
 from ftaimp.allocation.allocating import allocate
 from ftaimp.errors import InputError
-from ftaimp.model import Model
+from ftaimp.model import Gate, Model
 from tests.allocation.systems import (
     as_inputs,
     bridge_gates,
@@ -105,15 +105,25 @@ def test_a_search_that_is_stopped_gives_its_best_answer_and_a_true_gap():
     assert "stopped short of a proof" in result.warnings[0]
 
 
-def test_thinned_fronts_give_a_true_gap():
+@pytest.mark.parametrize("build", [series, parallel])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_optimum_is_proven_where_the_whole_front_is_too_large(build, seed):
+    with patch.object(fronts.Combiner, "whole", side_effect=fronts.TooMuchWork):
+        result = Case(seed, build([0.9, 0.8, 0.85, 0.7, 0.95, 0.9])).check_discrete()
+    assert result.cost in result.front.cost
+
+
+@pytest.mark.parametrize("top", ["or", "and", "atleast"])
+def test_thinned_fronts_give_a_true_gap(top):
+    trains = [Gate("a", "or", ["c0", "c1", "c2", "c3"]), Gate("b", "or", ["c4", "c5"])]
+    model = Model.of(
+        *events_of([0.9, 0.8, 0.85, 0.7, 0.95, 0.9, 0.6]), *trains, Gate("top", top, ["a", "b", "c6"], 2)
+    )
     gaps = []
-    with patch.multiple(fronts, MOST_POINTS=6, MOST_PAIRS=600):
-        for seed in range(12):
-            case = Case(seed, series([0.9, 0.8, 0.85, 0.7, 0.95, 0.9]))
-            for_goal, for_budget = (
-                case.run("discrete", goal=case.goal),
-                case.run("discrete", budget=case.budget),
-            )
+    with patch.multiple(fronts, MOST_POINTS=4 * 30, MOST_PAIRS=24 * 30):
+        for case in (Case(seed, model) for seed in range(8)):
+            for_goal = case.run("discrete", goal=case.goal, time_limit=0)
+            for_budget = case.run("discrete", budget=case.budget, time_limit=0)
             assert for_goal.achieved >= case.goal
             assert for_goal.cost * (1 - for_goal.gap) <= case.least_cost + 1e-9
             assert for_budget.cost <= case.budget

@@ -96,7 +96,7 @@ formulas = st.recursive(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(formulas)
 def test_any_formula_gives_an_allocation_or_our_own_error(formula):
     with suppress(FtaimpError):

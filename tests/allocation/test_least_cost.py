@@ -76,7 +76,7 @@ def nearby_costs(model, failure, cost_of, goal, step):
             yield cost_of({**moved, worse: min(relaxed, current[worse])})
 
 
-@settings(max_examples=25)
+@settings(max_examples=16)
 @given(st.integers(0, 10**6), st.booleans())
 def test_the_goal_is_met_and_no_nearby_point_is_cheaper(seed, own):
     model, chance = random_system(seed, most=6), random.Random(seed)

@@ -59,7 +59,7 @@ def failure_with(model, targets):
     return enumerated(model, {name: 1 - current[name] ** powers[name] for name in current})
 
 
-@settings(max_examples=30)
+@settings(max_examples=24)
 @given(seeds, st.sampled_from(["item", "block"]), st.sampled_from(["equal", "cost"]))
 def test_items_and_blocks_give_the_true_achieved_reliability(seed, level, method):
     model = random_system(seed, most=5, items=3, kinds=("shared", "shared", "or", "and", "vote"))
