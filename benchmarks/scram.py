@@ -36,9 +36,8 @@ def probability() -> bool:
     }
     total = _total_ratio(pairs)
     hardest, peer = pairs[HARDEST]
-    print(
-        f"SCRAM is the faster on {sum(theirs < mine for mine, theirs in pairs.values())} of {len(pairs)} trees"
-    )
+    losses = sum(theirs < mine for mine, theirs in pairs.values())
+    print(f"SCRAM is the faster on {losses} of {len(pairs)} trees")
     return all(
         [
             meets(f"share of SCRAM's time on {HARDEST}", hardest.seconds / peer.seconds, at_most=0.5),
@@ -57,9 +56,7 @@ def sampling() -> bool:
         mine = cost(*FTAIMP, "rank", path, "--samples", SAMPLES, "--format", "json")
         two_cores = cost(*FTAIMP, "rank", path, "--samples", SAMPLES, "--jobs", 2, "--format", "json")
         peer = cost("scram", "--bdd", "--uncertainty", 1, "--num-trials", SAMPLES, "-l", 1, path)
-    print(
-        f"{SAMPLES:,} samples: ftaimp {mine}; with --jobs 2 {two_cores}; SCRAM, the top probability alone, {peer}"
-    )
+    print(f"{SAMPLES:,} samples: ftaimp {mine}; with --jobs 2 {two_cores}; SCRAM, Q alone, {peer}")
     return meets("times as fast as SCRAM's sampling", peer.seconds / mine.seconds, at_least=1)
 
 

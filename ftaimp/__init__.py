@@ -3,7 +3,7 @@
     ftaimp.rank(ftaimp.load("fmea.xlsx", "tree.xml"), at=[100, 500])
 
 The public names are those in `__all__` here and in `ftaimp.model`, `ftaimp.errors`, `ftaimp.blocks` and
-`ftaimp.export.plots`. Each is imported when first used, so a small job does not wait for the rest.
+`ftaimp.plots`. Each is imported when first used, so a small job does not wait for the rest.
 """
 
 from importlib import import_module
@@ -95,7 +95,7 @@ def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names.split():
             return getattr(import_module(f"ftaimp.{module}"), name)
-    if name in ("blocks", "errors", "model"):
+    if name in ("blocks", "errors", "model", "plots"):
         return import_module(f"ftaimp.{name}")
     raise AttributeError(f"module 'ftaimp' has no attribute {name!r}")
 

@@ -90,6 +90,11 @@ def strict(value: Any) -> Any:
     return value
 
 
+def quantities(repairable: bool) -> tuple[str, str]:
+    """What the chances that the system works, and that it has failed, are called."""
+    return ("availability", "unavailability") if repairable else ("reliability", "failure probability")
+
+
 def format_number(value: float | None, digits: int = 4) -> str:
     """A number for people. An undefined value is a dash, and what is just below 1 does not read as 1."""
     if value is None or math.isnan(value):

@@ -51,7 +51,7 @@ def command(
     if output and output.lower().endswith(".toml"):
         result, output = write_laws(result, output), None
     if plots:
-        from ftaimp.export.plots import save_plots
+        from ftaimp.plots import save_plots
 
         if not save_plots(result, plots):
             warn(["No plot is saved, as there are no failures to draw."])

@@ -9,8 +9,8 @@ from ftaimp.errors import counted
 from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.importance.spread import Spread
-from ftaimp.model.times import format_time
-from ftaimp.results import format_bounds, format_number, format_share
+from ftaimp.model.times import format_time, spaced
+from ftaimp.results import format_bounds, format_number, format_share, quantities
 
 _MOST_TIMES = 6
 _MOST_MEASURES = 4
@@ -45,20 +45,10 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
     yield _legend(ranking, rows, names)
 
 
-def _shown_times(ranking: Ranking) -> list[int]:
-    """All the columns, or a few spread evenly from the shortest time to the longest."""
-    by_time = np.argsort(ranking.times)
-    return [
-        int(by_time[i]) for i in np.unique(np.linspace(0, len(by_time) - 1, _MOST_TIMES).round().astype(int))
-    ]
-
-
 def _system(ranking: Ranking) -> str:
-    down, up = (
-        ("unavailability", "availability") if ranking.repairable else ("failure probability", "reliability")
-    )
+    up, down = quantities(ranking.repairable)
     lines = [paragraph(f"Top event: {ranking.top_event}")]
-    for t in _shown_times(ranking):
+    for t in spaced(ranking.times, _MOST_TIMES):
         if ranking.lower is None or ranking.upper is None:
             chance, complement = format_number(ranking.probability[t]), format_number(ranking.reliability[t])
             state = f"{down} {chance}, {up} {complement}"
@@ -111,7 +101,7 @@ def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: 
 
 def _over_time(ranking: Ranking, rows: range, key: str) -> str:
     """Also shows a mode that leads at a shorter time only."""
-    shown = _shown_times(ranking)
+    shown = spaced(ranking.times, _MOST_TIMES)
     early = (
         []
         if ranking.limit

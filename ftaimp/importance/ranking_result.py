@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ftaimp.errors import InputError, suggestion
+from ftaimp.errors import InputError, counted, suggestion
 from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
 from ftaimp.importance.spread import Spread
 from ftaimp.model import Subject
@@ -83,7 +83,9 @@ class Ranking(Result):
         if self.modes:
             title = MEASURES[measure_named(self.ranked_by)].title
             order = "" if self.exact else ", in an approximate ranking"
-            text += f" {title} puts {self.modes[0].full_name} first{order}."
+            others = int((self.rank[:, t] == 1).sum()) - 1
+            tie = f", level with {counted(others, 'other')}" if others else ""
+            text += f" {title} puts {self.modes[0].full_name} first{tie}{order}."
         return text
 
     def to_records(self) -> list[Record]:

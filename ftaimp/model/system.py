@@ -1,7 +1,7 @@
 """The model: everything that was read about one system."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
@@ -41,6 +41,7 @@ class Model:
     house_events: Mapping[str, bool] = field(default_factory=dict)
     declared_tops: tuple[str, ...] = ()
     """The top events, where the file names them."""
+    _: KW_ONLY
     worksheets: tuple[Worksheet, ...] = ()
     allocation: Mapping[str, AllocationData] = field(default_factory=dict)
     """By the name of an event, gate, mode or item."""

@@ -60,6 +60,12 @@ def format_time(hours: float) -> str:
     return f"{hours:.10g} h"
 
 
+def spaced(times: FloatArray, most: int) -> list[int]:
+    """The columns of at most this many times, spread evenly from the shortest to the longest."""
+    picks = dict.fromkeys(round(place) for place in np.linspace(0, len(times) - 1, most))
+    return [int(column) for column in np.argsort(times)[list(picks)]]
+
+
 def _parse_range(text: str) -> list[float]:
     parts = text.split(":")
     if len(parts) != 3 or not re.fullmatch(r"\d{1,18}", parts[2].strip()) or int(parts[2]) < 2:

@@ -74,11 +74,6 @@ def marked(ranking: Ranking, title: str) -> str:
     return title if ranking.exact else f"{title} (approximate)"
 
 
-def quantities(repairable: bool) -> tuple[str, str]:
-    """What the chances that the system works, and that it has failed, are called."""
-    return ("availability", "unavailability") if repairable else ("reliability", "failure probability")
-
-
 def name_of(ranking: Ranking, index: int) -> str:
     """A mode's name, after a ~ if it rests on a rating, and before its ID if another has that name too."""
     mode = ranking.modes[index]

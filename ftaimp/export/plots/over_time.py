@@ -24,11 +24,11 @@ from ftaimp.export.plots.measure import (
     marked,
     name_of,
     part_note,
-    quantities,
     rating_note,
 )
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.arrays import FloatArray
+from ftaimp.results import quantities
 
 if TYPE_CHECKING:
     from ftaimp.importance.reliability_result import Reliability

@@ -9,9 +9,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
 from ftaimp.export.plots.canvas import SMALL
-from ftaimp.export.plots.measure import quantities
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.arrays import FloatArray, IntArray
+from ftaimp.results import quantities
 
 _MOST_NINES = 15
 _MOST_TICKS = 6

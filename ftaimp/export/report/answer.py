@@ -12,7 +12,6 @@ from ftaimp.importance.cut_sets import CutSet
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.importance.sweep import event_probabilities
 from ftaimp.model import Subject
-from ftaimp.model.arrays import FloatArray
 from ftaimp.model.names import words
 
 _MOST_OF_THE_RISK = 0.8
@@ -41,12 +40,6 @@ def carriers_at(ranking: Ranking, column: int, most: int = 8) -> Carriers:
     count = min(int((places <= places[: max(enough, _FEWEST)][-1]).sum()), most)
     tied = int((places[count:] == places[count - 1]).sum())
     return Carriers(order[:count].tolist(), sums[count - 1], tied, enough if enough <= len(order) else 0)
-
-
-def spaced(times: FloatArray, most: int) -> list[int]:
-    """The columns of at most this many times, spread evenly from the shortest to the longest."""
-    picks = np.unique(np.linspace(0, len(times) - 1, most).round().astype(int))
-    return [int(column) for column in np.argsort(times)[picks]]
 
 
 def code_of(name: str, label: str) -> str:

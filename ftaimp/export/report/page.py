@@ -8,20 +8,20 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ftaimp.errors import counted
-from ftaimp.export.plots.measure import Measure, quantities
+from ftaimp.export.plots.measure import Measure
 from ftaimp.export.plots.rpn import computed, misjudged
 from ftaimp.export.plots.saving import render
 from ftaimp.export.report import tree_drawing
-from ftaimp.export.report.answer import Events, carriers_at, code_of, spaced
+from ftaimp.export.report.answer import Events, carriers_at, code_of
 from ftaimp.export.report.equation import equation_of
 from ftaimp.export.report.findings import CUT_SETS, Findings
 from ftaimp.export.report.table import table_of
 from ftaimp.export.tables import printable
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.reliability_result import format_life
-from ftaimp.model.times import format_time
+from ftaimp.model.times import format_time, spaced
 from ftaimp.progress import report_progress
-from ftaimp.results import format_number, format_share
+from ftaimp.results import format_number, format_share, quantities
 from ftaimp.version import __version__
 
 _MOST_MISSIONS = 8

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ftaimp.export.plots.measure import Measure
-from ftaimp.export.report.answer import spaced
 from ftaimp.export.report.findings import Findings
 from ftaimp.importance.measures import measure_named, ranks_of
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.arrays import FloatArray, IntArray
+from ftaimp.model.times import spaced
 from ftaimp.results import format_number
 
 MOST_ROWS = 1_000

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ftaimp
+from ftaimp import plots
 from ftaimp.allocation.allocating import allocate
-from ftaimp.export import plots
 from ftaimp.lifedata.fitting import fit
 from tests.export.plots.support import clashes, joined, new_axes
 from tests.support import SAMPLES

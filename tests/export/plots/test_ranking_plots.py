@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ftaimp
-from ftaimp.export import plots
+from ftaimp import plots
 from ftaimp.importance.reliability import reliability
 from ftaimp.model import BasicEvent, Exponential, Gate, Model, Weibull
 from ftaimp.model.uncertainty import ErrorFactor

@@ -6,11 +6,11 @@ import pytest
 
 import ftaimp
 from ftaimp.allocation.allocating import allocate
-from ftaimp.export.plots import save_plots
 from ftaimp.export.plots.saving import plots_of
 from ftaimp.importance.cut_sets import cut_sets
 from ftaimp.importance.reliability import reliability
 from ftaimp.lifedata.fitting import fit
+from ftaimp.plots import save_plots
 from tests.export.plots.support import joined, series_of
 from tests.support import SAMPLES
 
@@ -35,7 +35,7 @@ def test_pyplot_is_used_only_when_no_axes_are_given(tmp_path):
     script = """
 import sys, matplotlib, ftaimp
 from matplotlib.figure import Figure
-from ftaimp.export import plots
+from ftaimp import plots
 ranking, settings = ftaimp.rank(ftaimp.load(sys.argv[1])), dict(dict.items(matplotlib.rcParams))
 plots.plot_importance(ranking, Figure().add_subplot())
 plots.save_plots(ranking, sys.argv[2])

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from matplotlib import font_manager
 
 import ftaimp
-from ftaimp.export import plots
+from ftaimp import plots
 from ftaimp.export.plots.wrapping import width_of, wrap
 from tests.export.plots.support import AS_SHOWN, ODD_NAMES, clashes, new_axes, series_of, texts_of
 

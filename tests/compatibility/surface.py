@@ -1,0 +1,96 @@
+"""The public surface as a set of lines. `python -m tests.compatibility.surface` records new ones."""
+
+import dataclasses
+import inspect
+import json
+from enum import Enum
+from importlib import import_module
+from pathlib import Path
+
+import click
+from click.testing import CliRunner
+
+from ftaimp.cli.main import COMMANDS, main
+from tests.support import SAMPLES
+
+RECORD = Path(__file__).with_name("surface.txt")
+MODULES = ("ftaimp", "ftaimp.model", "ftaimp.errors", "ftaimp.blocks", "ftaimp.plots")
+JSON_RUNS = (
+    "rank pump_station.xlsx pump_station.xml --samples 10",
+    "rank four_computers.toml --approximate --max-nodes 2",
+    "rank six_modes.csv --with fussell_vesely --with barlow_proschan --with mil_criticality",
+    "rank pump_station.xlsx pump_station.xml --top-event PA-1",
+    "check pump_station.xlsx pump_station.xml",
+    "reliability four_computers.toml",
+    "reliability repairable_pumps.toml",
+    "cutsets six_modes.toml",
+    "structure four_computers.toml --derivatives",
+    "allocate allocation/mettas_1.toml --method cost --goal 0.9 --at 100",
+    "allocate allocation/discrete.toml --method discrete --goal 0.85",
+    "fit life_data/ten_times.csv",
+    "fit life_data/ten_times.csv --repairable",
+)
+
+
+def python_lines():
+    for module in map(import_module, MODULES):
+        for name in module.__all__:
+            thing, title = getattr(module, name), f"{module.__name__}.{name}"
+            yield title
+            if inspect.isfunction(thing):
+                yield from _parameters(title, thing)
+            elif inspect.isclass(thing) and module.__name__ != "ftaimp" and not issubclass(thing, Enum):
+                yield from _parameters(title, thing) if not inspect.isabstract(thing) else ()
+            if inspect.isclass(thing):
+                own = [base for base in thing.__mro__ if base.__module__.startswith("ftaimp")]
+                fields = (
+                    [field.name for field in dataclasses.fields(thing)]
+                    if dataclasses.is_dataclass(thing)
+                    else []
+                )
+                members = {*fields, *(member for base in own for member in vars(base))}
+                yield from (f"{title}.{member}" for member in members if not member.startswith("_"))
+
+
+def flag_lines():
+    for name in COMMANDS:
+        for option in main.get_command(None, name).params:
+            if isinstance(option, click.Option):
+                choices = getattr(option.type, "choices", [""])
+                for flag in (*option.opts, *option.secondary_opts):
+                    yield from (f"$ {name} {flag} {choice}".strip() for choice in choices)
+
+
+def json_lines():
+    for run in JSON_RUNS:
+        words = [str(SAMPLES / word) if (SAMPLES / word).is_file() else word for word in run.split()]
+        document = json.loads(CliRunner().invoke(main, [*words, "--format", "json"]).stdout)
+        yield from _keys(f"json {words[0]} ", document)
+
+
+def surface():
+    return {*python_lines(), *flag_lines(), *json_lines()}
+
+
+def _parameters(title, function):
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        place = f"{position}: " if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
+        yield f"{title}({place}{parameter.name})"
+        if parameter.default is not parameter.empty:
+            yield f"{title}({parameter.name} is optional)"
+
+
+def _keys(path, value):
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{path}.{key}"
+            yield from _keys(f"{path}.{key}", item)
+    elif isinstance(value, list):
+        yield f"{path}[]"
+        for item in value:
+            yield from _keys(f"{path}[]", item)
+
+
+if __name__ == "__main__":
+    lines = surface() | set(RECORD.read_text("utf-8").splitlines())
+    RECORD.write_text("".join(f"{line}\n" for line in sorted(lines)), "utf-8")
