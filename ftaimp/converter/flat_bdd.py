@@ -41,6 +41,11 @@ class FlatBdd:
         return list(runs(self.variable, 1))
 
     @cached_property
+    def children(self) -> IntArray:
+        """The high child of each literal, and in a second row its low child."""
+        return (np.stack([self.high, self.low])[:, :, None] ^ np.arange(2)).reshape(2, -1)
+
+    @cached_property
     def has_complement_edges(self) -> bool:
         return bool(((self.low > 1) & (self.low & 1 == 1)).any())
 

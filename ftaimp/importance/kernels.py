@@ -50,56 +50,56 @@ def sweep_bdd(bdd: FlatBdd, inputs: FloatArray, with_slopes: bool) -> tuple[Floa
     count, _, columns = inputs.shape
     output = np.empty((2, columns))
     slopes, rough = np.zeros((count, columns)), np.zeros((count, columns), bool)
-    width = max(1, _BDD_CHUNK_VALUES // len(bdd))
+    width = max(1, _BDD_CHUNK_VALUES // len(bdd) // 2 * 2)
     for start in range(0, columns, width):
         chunk = slice(start, start + width)
         chances = np.ascontiguousarray(inputs[:, :, chunk])
-        values = literal_probabilities(bdd, chances)
+        terms = np.empty((len(bdd), 2, chances.shape[2])) if with_slopes else None
+        values = literal_probabilities(bdd, chances, terms)
         output[:, chunk] = values[[bdd.root, bdd.root ^ 1]]
-        if with_slopes:
-            slopes[:, chunk], rough[:, chunk] = _down(bdd, chances, values)
+        if terms is not None:
+            slopes[:, chunk], rough[:, chunk] = _down(bdd, chances, values, terms)
     return np.minimum(output, 1.0), Slopes.of(slopes, rough) if with_slopes else None
 
 
-def literal_probabilities(bdd: FlatBdd, chances: FloatArray) -> FloatArray:
-    """The probability of every literal. It only ever adds and multiplies, so nothing cancels."""
-    values = np.empty((2 * len(bdd), chances.shape[2]))
+def literal_probabilities(bdd: FlatBdd, chances: FloatArray, terms: FloatArray | None = None) -> FloatArray:
+    """The probability of every literal. It only ever adds and multiplies, so nothing cancels.
+
+    `terms` receives P(high)·R(low) and P(low)·R(high) for each node. Their difference is P(high) − P(low),
+    in a form that holds near 0 and near 1 alike.
+    """
+    columns = chances.shape[2]
+    values = np.empty((2 * len(bdd), columns))
     values[0], values[1] = 0.0, 1.0
     for variable, nodes in bdd.levels:
-        high, low = bdd.high[nodes], bdd.low[nodes]
-        for negated in (0, 1):
-            if_true, if_false = values.take(high ^ negated, axis=0), values.take(low ^ negated, axis=0)
-            if_true *= chances[variable, 0]
-            if_false *= chances[variable, 1]
-            np.add(if_true, if_false, out=values[2 * nodes.start + negated : 2 * nodes.stop : 2])
+        literals = slice(2 * nodes.start, 2 * nodes.stop)
+        below = values.take(bdd.children[:, literals], axis=0)
+        np.einsum("bnc,bc->nc", below, chances[variable], out=values[literals])
+        if terms is not None:
+            high, low = below.reshape(2, -1, 2, columns)
+            np.multiply(high, low[:, ::-1], out=terms[nodes])
     return values
 
 
-def _down(bdd: FlatBdd, chances: FloatArray, values: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """Each variable's derivative: over its nodes, the chance of reaching one × (P(high) − P(low)).
-
-    The difference is taken as P(high)·R(low) − P(low)·R(high), which holds near 0 and near 1 alike.
-    """
+def _down(
+    bdd: FlatBdd, chances: FloatArray, values: FloatArray, terms: FloatArray
+) -> tuple[FloatArray, BoolArray]:
+    """Each variable's derivative: over its nodes, the chance of reaching one × (P(high) − P(low))."""
     count, _, columns = chances.shape
-    reach = np.zeros((len(bdd), columns))
+    reach, sums = np.zeros((len(bdd), columns)), np.zeros((count, 2, columns))
     reach[bdd.root >> 1] = -1.0 if bdd.root & 1 else 1.0
-    gain, loss = np.zeros((count, columns)), np.zeros((count, columns))
-    flat_reach, offsets = reach.reshape(-1), np.arange(columns)
+    # Scattering is the slowest step, and costs the same for a complex number as for a real one.
+    packed = reach.view(complex if columns % 2 == 0 else float)
+    offsets = np.arange(packed.shape[1])
     for variable, nodes in reversed(bdd.levels):
-        here, high, low = reach[nodes], bdd.high[nodes], bdd.low[nodes]
-        gain[variable] = np.einsum(
-            "nc,nc,nc->c", here, values.take(high, axis=0), values.take(low ^ 1, axis=0)
-        )
-        loss[variable] = np.einsum(
-            "nc,nc,nc->c", here, values.take(low, axis=0), values.take(high ^ 1, axis=0)
-        )
-        to_high, to_low = here * chances[variable, 0], here * chances[variable, 1]
+        np.einsum("nc,nkc->kc", reach[nodes], terms[nodes], out=sums[variable])
+        children = bdd.children[:, 2 * nodes.start : 2 * nodes.stop : 2, None]
+        flows = reach[nodes] * chances[variable][:, None]
         if bdd.has_complement_edges:  # Only low edges can be complemented.
-            to_low *= (1 - 2 * (low & 1))[:, None]
-        for children, flow in ((high, to_high), (low, to_low)):
-            np.add.at(
-                flat_reach, ((children >> 1)[:, None] * columns + offsets).reshape(-1), flow.reshape(-1)
-            )
+            flows[1] *= 1 - 2 * (children[1] & 1)
+        targets = (children >> 1) * len(offsets) + offsets
+        np.add.at(packed.reshape(-1), targets.reshape(-1), flows.reshape(-1).view(packed.dtype))
+    gain, loss = sums[:, 0], sums[:, 1]
     slopes = gain - loss
     cancelled = np.abs(slopes) < RESOLUTION * (np.abs(gain) + np.abs(loss))
     if cancelled.any():

@@ -116,11 +116,8 @@ def _reach(bdd: FlatBdd, chances: FloatArray) -> FloatArray:
     """The chance that a walk from the root passes each literal."""
     reach = np.zeros(2 * len(bdd))
     reach[bdd.root] = 1.0
-    children = np.stack([bdd.high, bdd.low], axis=1)[:, None, :] ^ np.array([[0], [1]])
-    children = children.reshape(-1, 2)
     for variable, nodes in reversed(bdd.levels):
         literals = slice(2 * nodes.start, 2 * nodes.stop)
-        np.add.at(
-            reach, children[literals].reshape(-1), np.outer(reach[literals], chances[variable]).reshape(-1)
-        )
+        flows = np.outer(chances[variable], reach[literals])
+        np.add.at(reach, bdd.children[:, literals].reshape(-1), flows.reshape(-1))
     return reach

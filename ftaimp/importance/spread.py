@@ -18,8 +18,8 @@ from ftaimp.progress import listening, report_progress
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_BLOCK = 500
-"""Samples per task. Random numbers belong to a block, so changing this changes every seeded result."""
+_BLOCK_SAMPLES, _BLOCK_VALUES = 2_500, 500_000
+"""The most that one task holds. Random numbers belong to a block, so a change alters every seeded result."""
 
 
 class Interval(NamedTuple):
@@ -89,15 +89,16 @@ def sample_spread(
     sampling: Sampling, order: IntArray, samples: int, seed: int, top: int, executor: "Executor | None"
 ) -> Spread:
     """Sample in blocks, and sum up. The rows of the result are the diagram's groups in `order`."""
-    starts = range(0, samples, _BLOCK)
-    draws = [Draws(seed, index, min(_BLOCK, samples - start)) for index, start in enumerate(starts)]
+    size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (sampling.nominal.failure.size + 1)))
+    starts = range(0, samples, size)
+    draws = [Draws(seed, index, min(size, samples - start)) for index, start in enumerate(starts)]
     values: dict[str, FloatArray] = {}
     for start, block in zip(starts, _blocks(sampling, draws, executor), strict=True):
         report_progress("Sampling", start / samples)
         for name, array in block.items():
             if name not in values:
                 values[name] = np.empty((*array.shape[:-1], samples))
-            values[name][..., start : start + _BLOCK] = array if name == "top" else array[order]
+            values[name][..., start : start + size] = array if name == "top" else array[order]
     rank = values.pop("rank")
     _, best, worst = _interval(rank)
     probability = _interval(values.pop("top"))

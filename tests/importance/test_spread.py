@@ -91,7 +91,7 @@ def test_the_mean_and_percentiles_agree_with_scram(tmp_path):
 
 def station(**options):
     model = load(SAMPLES / "pump_station.xlsx", SAMPLES / "pump_station.xml")
-    return rank(model, at=["1y", "5y"], samples=1200, **{"seed": 3, **options}).to_dict()
+    return rank(model, at=["1y", "5y"], samples=6000, **{"seed": 3, **options}).to_dict()
 
 
 def test_one_seed_gives_one_result_however_the_work_is_split():
@@ -108,7 +108,7 @@ def test_a_dask_cluster_gives_the_serial_result(cli):
         SAMPLES / "pump_station.xlsx",
         SAMPLES / "pump_station.xml",
         "--samples",
-        1200,
+        6000,
         "--format",
         "json",
     ]
