@@ -83,10 +83,13 @@ class Point:
         self.excess, self.log_slopes = surface.log_slopes(v)
         self.gains = surface.gains(v, self.log_slopes)
         self.multiplier = self._balancing_multiplier()
-        self.unit = self.multiplier + self.terms.added.sum()
+        rounded = sum(abs(own.today) for own in costs.own.values()) * math.exp(-self.scale)
+        self.unit = self.multiplier + self.terms.added.sum() + 1e-4 * rounded
+        """The size of cost against which a change is small."""
         self.hessian = np.maximum(self._hessian(self.multiplier), 1e-30 * self.unit)
         pull = self.multiplier * self.gains - self.terms.slope
-        self.promise = float(pull @ self._newton_step(self.multiplier) / self.unit)
+        saving = pull @ self._newton_step(self.multiplier) if self.terms.added.any() else 0.0
+        self.promise = float(saving / self.unit)
 
     def stepped(self, radius: float) -> FloatArray | None:
         """Where one round leads."""

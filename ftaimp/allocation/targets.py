@@ -71,7 +71,7 @@ def _solved_alone(problem: Problem, index: int) -> float:
     from scipy.optimize import brentq
 
     hazards = problem.system.current.copy()
-    low, high = math.log(NEVER), math.log(hazards[index])
+    low, high = math.log(NEVER), math.log(max(hazards[index], NEVER))
 
     def excess(log_hazard: float) -> float:
         hazards[index] = math.exp(log_hazard)

@@ -182,6 +182,12 @@ def test_a_target_may_be_the_max_reliability_of_an_own_cost():
     assert column(result, "allocated") == [0.96, approx(0.9375)]
 
 
+@pytest.mark.parametrize("free", [{"cost": "5"}, {"feasibility": 1}])
+def test_a_part_that_is_free_to_improve_does_all_the_work(free):
+    result = costing(series([0.8, 0.9]), 0.85, c0=free, c1={"cost": "R"})
+    assert column(result, "allocated") == approx([0.85 / 0.9, 0.9])
+
+
 def test_a_part_that_is_certain_to_fail_today_can_be_improved():
     result = costing(series([0, 0.9]), 0.8)
     assert result.current == 0
