@@ -8,7 +8,7 @@ import codecs
 import html
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 Edit = tuple[int, int, str]
@@ -155,11 +155,13 @@ def _element(tag: str, attributes: str, content: str) -> str:
 
 
 def _listed(attributes: Attributes) -> str:
-    return "".join(
-        f' {name}="{escaped(str(value)).replace(chr(34), "&quot;")}"'
-        for name, value in attributes.items()
-        if value is not None
-    )
+    return "".join([_attribute(name, str(value)) for name, value in attributes.items() if value is not None])
+
+
+@lru_cache(maxsize=1024)
+def _attribute(name: str, value: str) -> str:
+    quoted = escaped(value).replace('"', "&quot;")
+    return f' {name}="{quoted}"'
 
 
 @cache

@@ -21,7 +21,7 @@ from ftaimp.export.fmea.row_results import Findings
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.times import format_time
-from ftaimp.results import format_number
+from ftaimp.results import format_number, quantities
 from ftaimp.version import __version__
 
 _LINE_POINTS = 15
@@ -171,9 +171,7 @@ def _ranking_columns(findings: Findings) -> list[Column]:
 
 
 def _system_columns(ranking: Ranking) -> list[Column]:
-    down, up = (
-        ("unavailability", "availability") if ranking.repairable else ("failure probability", "reliability")
-    )
+    up, down = quantities(ranking.repairable)
     series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
     if ranking.spread:
         series |= {f"sampled {part}": values for part, values in ranking.spread.probability._asdict().items()}

@@ -104,3 +104,10 @@ def test_a_name_like_a_formula_stays_text_in_the_cells_that_we_write(tmp_path, c
 def test_text_that_the_encoding_lacks_is_spelt_out(tmp_path):
     source = written(tmp_path / "泵.csv", "Failure mode,MTTF (h)\nFuite détectée,1000\n".encode("cp1252"))
     assert rb"\u6cf5.csv" in Path(export(source).path).read_bytes()
+
+
+def test_our_numbers_do_not_settle_an_ambiguous_one_of_the_users(tmp_path):
+    text = exported(
+        tmp_path, "Failure mode;MTTF (h)\nLeaks;1,200\nStops;800\n", reading={"skip_bad_rows": True}
+    )
+    assert records(text, ";")[0]["ftaimp note"].startswith("Not ranked")

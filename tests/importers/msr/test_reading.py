@@ -1,12 +1,14 @@
 """MSR-FMEA XML becomes rows of effect, mode and cause."""
 
 import contextlib
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ftaimp.errors import FtaimpError, InputError, LimitError
+from ftaimp.errors import FtaimpError, InputError
 from ftaimp.importance.ranking import rank
 from ftaimp.loading import load
 from tests.importers.msr.support import CAUSES, EFFECT, MODE, PUMP, document, fault
@@ -125,11 +127,24 @@ def test_a_bad_rating_can_be_skipped(read):
     assert [entry.row.cause for entry in model.unranked] == ["Dirt"]
 
 
-def test_a_net_with_too_many_chains_is_refused(read):
-    causes = [f"C{n}" for n in range(500)]
-    faults = [*(fault(f"E{n}", "Effect", ["M"]) for n in range(500)), *(fault(key, key) for key in causes)]
-    with pytest.raises(LimitError, match="chains"):
-        read(document(fault("M", "Leaks", causes), *faults))
+def wide_net():
+    """25 million chains."""
+    causes = [f"C{n}" for n in range(5000)]
+    effects = (fault(f"E{n}", "Effect", ["M"]) for n in range(5000))
+    return [fault("M", "Leaks", causes), *effects, *(fault(key, key) for key in causes)]
+
+
+def deep_net():
+    return [*(fault(n, n, [n + 1]) for n in range(10_000)), fault(10_000, "Wear", tasks=[(6, 4)])]
+
+
+@pytest.mark.parametrize(("net", "code"), [(wide_net, 3), (deep_net, 0)])
+def test_a_vast_net_is_refused_or_ranked_in_bounded_memory(tmp_path, net, code):
+    pytest.importorskip("resource")
+    (tmp_path / "a.xml").write_text(document(*net()), "utf-8")
+    cap = "import resource; resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))"
+    command = [sys.executable, "-c", f"{cap}; from ftaimp.cli.main import run; run()", "rank", "a.xml"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=60).returncode == code
 
 
 @given(
