@@ -47,7 +47,7 @@ _OUR_HEADER = re.compile(
     rf"{RESULT_PREFIX}(?:cause |item )?((?:{_ANY_NAME})(?: mean| low| high)?)"
     r"(?: at [\d.e+-]+ h)?(?: \(approximate\))?"
 )
-_SMALLEST_PLAIN = 0.001
+_SMALLEST_PLAIN, _SMALLEST_FINE = 1e-3, 1e-5
 
 
 class Form(StrEnum):
@@ -57,6 +57,7 @@ class Form(StrEnum):
     GENERAL = "General"
     SIGNED = "+0;-0;0"
     PLAIN = "0.0000"
+    FINE = "0.000000"
     SCIENTIFIC = "0.00E+00"
     PERCENT = "0.0%"
 
@@ -117,9 +118,10 @@ def target_columns(allocation: Allocation) -> list[Column]:
     """The targets, with a value for each item of the allocation. A column that none has is left out."""
     at = "" if math.isnan(allocation.time) else f" at {format_time(allocation.time)}"
     items, quantity = allocation.items, allocation.quantity
+    current, allocated = [item.current for item in items], [item.allocated for item in items]
     numbers = [
-        (f"current {quantity}{at}", Form.GENERAL, [item.current for item in items]),
-        (f"allocated {quantity}{at}", Form.GENERAL, [item.allocated for item in items]),
+        (f"current {quantity}{at}", reliability_form(current), current),
+        (f"allocated {quantity}{at}", reliability_form(allocated), allocated),
         (f"allocated probability{at}", Form.SCIENTIFIC, [item.allocated_probability for item in items]),
         ("allocated rate per hour", Form.SCIENTIFIC, [item.rate_per_hour for item in items]),
         ("allocated cost", Form.GENERAL, [item.cost for item in items]),
@@ -131,6 +133,11 @@ def target_columns(allocation: Allocation) -> list[Column]:
         Column("must improve", Form.GENERAL, [answers[item.falls_short] for item in items]),
     ]
     return [column for column in columns if any(value is not None for value in column.values)]
+
+
+def reliability_form(values: Iterable[float]) -> Form:
+    """Six decimals, unless they would hide how far a value is from 0 or 1."""
+    return Form.GENERAL if any(0 < min(value, 1 - value) < _SMALLEST_FINE for value in values) else Form.FINE
 
 
 def text_width(text: str) -> int:

@@ -12,6 +12,7 @@ _POINTS = {"pt": 1.0, "pc": 12.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4, 
 _DIGITS = '<number:{} number:min-integer-digits="1"{}/>'
 _NUMBERS = {
     Form.PLAIN: _DIGITS.format("number", ' number:decimal-places="4"'),
+    Form.FINE: _DIGITS.format("number", ' number:decimal-places="6"'),
     Form.SCIENTIFIC: _DIGITS.format(
         "scientific-number", ' number:decimal-places="2" number:min-exponent-digits="2"'
     ),

@@ -18,6 +18,8 @@ Slots = dict[int, Column | None]
 Widths = dict[int, float | None]
 """In characters. None hides a column."""
 
+HEADER_LINES = 3
+"""How far a header row without a height of its own may grow."""
 RANKING_SHEET = f"{RESULT_PREFIX}ranking"
 UNUSED = Column("unused", Form.GENERAL, ())
 """Keeps the place, hidden, of an earlier column that has the user's own columns after it."""
@@ -205,7 +207,7 @@ def _width(column: Column, header_height: float | None, font_size: float) -> flo
 
     A row without a height grows by itself.
     """
-    lines = 3 if header_height is None else max(1, int(header_height / (1.25 * font_size)))
+    lines = HEADER_LINES if header_height is None else max(1, int(header_height / (1.25 * font_size)))
     longest = max(map(len, column.header.split()))
     letters = next(n for n in count(longest) if len(textwrap.wrap(column.header, n)) <= lines)
     texts = (text_width(value) for value in column.values if isinstance(value, str))

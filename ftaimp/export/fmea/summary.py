@@ -12,6 +12,7 @@ from ftaimp.export.fmea.columns import (
     Form,
     Value,
     cell_values,
+    reliability_form,
     rpn_columns,
     target_columns,
     text_width,
@@ -90,7 +91,7 @@ def sentences(findings: Findings) -> list[str]:
 def ranking_page(name: str, findings: Findings) -> Page:
     ranking = findings.ranking
     columns = _ranking_columns(findings)
-    noted = notes(findings)
+    sizes, noted = widths(columns), notes(findings)
     counts = " and ".join(
         counted(len(noted[heading]), heading.lower()[:-1])
         for heading in ("Warnings", "Assumptions")
@@ -109,6 +110,7 @@ def ranking_page(name: str, findings: Findings) -> Page:
         ids = Column("ID", Form.TEXT, [item.id for item in findings.allocation.items])
         numbers = Column("No.", Form.GENERAL, range(1, len(ids.values) + 1))
         lines += _section("Targets", table([numbers, ids, names, *targets]))
+        sizes[:3] = map(max, sizes, widths([numbers, ids, names]))
     lines += _section(
         "Not ranked",
         _prose(
@@ -122,7 +124,7 @@ def ranking_page(name: str, findings: Findings) -> Page:
     lines += _section("Leading cut sets", _prose(cut_sets))
     for heading, texts in noted.items():
         lines += _section(heading, _prose(texts))
-    return Page(name, widths(columns), lines)
+    return Page(name, sizes, lines)
 
 
 def table(columns: Sequence[Column]) -> list[Line]:
@@ -177,7 +179,7 @@ def _system_columns(ranking: Ranking) -> list[Column]:
         series |= {f"sampled {part}": values for part, values in ranking.spread.probability._asdict().items()}
     return [
         Column("time (h)", Form.GENERAL, cell_values(ranking.times)),
-        Column(up, Form.GENERAL, cell_values(ranking.reliability)),
+        Column(up, reliability_form(ranking.reliability), cell_values(ranking.reliability)),
         *(Column(title, Form.SCIENTIFIC, cell_values(v)) for title, v in series.items() if v is not None),
     ]
 

@@ -7,9 +7,9 @@ from openpyxl.utils import get_column_letter
 
 from ftaimp.export.fmea import xlsx_ranges
 from ftaimp.export.fmea.columns import Column
-from ftaimp.export.fmea.markup import Node, edited, element, find, only, spliced
+from ftaimp.export.fmea.markup import Attributes, Node, edited, element, find, only, spliced
 from ftaimp.export.fmea.package import Package, related_parts
-from ftaimp.export.fmea.placing import Slots, Survey, Widths, new_widths, title_row
+from ftaimp.export.fmea.placing import HEADER_LINES, Slots, Survey, Widths, new_widths, title_row
 from ftaimp.export.fmea.xlsx_cells import Area, cell, cells, rows
 from ftaimp.export.fmea.xlsx_obstacles import obstacles
 from ftaimp.export.fmea.xlsx_styles import Styles
@@ -29,6 +29,8 @@ class Sheet:
         self.survey = Survey(worksheet)
         self.header_style = 0
         self._heights: dict[int, float | None] = {}
+        self._header_styles: set[int] = set()
+        self._grown: dict[int, Attributes] = {}
         self._looks: dict[int, int] = {}
         """The style that the new cells of each FMEA row look like."""
         self._ends: dict[int, int] = {}
@@ -44,7 +46,10 @@ class Sheet:
         ranges = xlsx_ranges.Ranges(self._package, self._workbook, self.survey, slots)
         tail = ranges.stretch(self._part, self._tail)
         titles = title_row(self._heights, ranges.button_row)
-        widths = new_widths(self.survey, slots, self._heights[titles], styles.font_size(self.header_style))
+        size = styles.font_size(self.header_style)
+        widths = new_widths(self.survey, slots, self._heights[titles], size)
+        if self._heights[titles] is None and all(map(styles.is_one_line, self._header_styles)):
+            self._grown[titles] = {"ht": round(1.4 * HEADER_LINES * size)}  # LibreOffice would not grow it.
         head = _with_widths(_with_dimension(self._head, slots), self._data.prefix, widths)
         header = styles.header(self.header_style)
         looks = {
@@ -83,6 +88,7 @@ class Sheet:
         strings = self._shared_strings([node for _, node in filled if node.get("t") == "s"])
         for column, node in filled:
             survey.note_header(column, strings[int(node.text)] if node.get("t") == "s" else node.text)
+            self._header_styles.add(int(node.get("s") or 0))
             if column == survey.key_column:
                 self.header_style = int(node.get("s") or 0)
         defaults = [n for n in find(self._head, "sheetFormatPr") if n.get("customHeight") in ("1", "true")]
@@ -137,7 +143,10 @@ class Sheet:
                 if column not in dropped
             }
             content = "".join(text for _, text in sorted((kept | new).items()))
-        return row.changed({"spans": None}, content + "".join(node.whole for node in extensions))
+        return row.changed(
+            {"spans": None, **self._grown.get(number, {})},
+            content + "".join(node.whole for node in extensions),
+        )
 
 
 def _with_dimension(head: str, slots: Slots) -> str:

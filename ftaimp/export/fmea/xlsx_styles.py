@@ -60,6 +60,13 @@ class Styles:
         size = self._fonts[int(self._cells[style].get("fontId", "0"))].first("sz")
         return float(size.get("val")) if size else 11.0
 
+    def is_one_line(self, style: int) -> bool:
+        """Whether text in this style neither wraps nor is turned."""
+        alignment = self._cells[style].first("alignment")
+        return not alignment or all(
+            alignment.get(n) in ("", "0", "false") for n in ("wrapText", "textRotation")
+        )
+
     def header(self, like: int) -> int:
         """The style `like`, but upright and wrapped."""
         alignment = self._cells[like].first("alignment")

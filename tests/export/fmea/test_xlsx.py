@@ -89,6 +89,10 @@ def test_new_cells_look_like_their_neighbours(exported):
     assert sheet["M2"].number_format == "0.0%"
 
 
+def test_a_header_row_of_one_line_grows_to_show_the_new_headers(exported):
+    assert openpyxl.load_workbook(exported(xlsx(FMEA)).path).active.row_dimensions[1].height >= 45
+
+
 def test_a_header_of_two_rows_gets_its_titles_once(exported):
     text = "ID|Failure mode|Ratings||\n||Severity|Occurrence|Detection\nA|Leaks|5|6|7"
     path = exported(xlsx(text, merges=["A1:A2", "B1:B2", "C1:E1"])).path
