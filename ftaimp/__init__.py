@@ -13,7 +13,7 @@ from ftaimp.version import __version__
 
 if TYPE_CHECKING:
     from ftaimp.allocation.allocating import allocate
-    from ftaimp.allocation.result import Allocation
+    from ftaimp.allocation.result import Allocation, Target
     from ftaimp.checking import Check, check
     from ftaimp.converter.structure import structure
     from ftaimp.converter.structure_result import Structure
@@ -50,6 +50,7 @@ __all__ = [
     "Reliability",
     "Report",
     "Structure",
+    "Target",
     "__version__",
     "allocate",
     "check",
@@ -69,7 +70,7 @@ __all__ = [
 
 _HOMES = {
     "allocation.allocating": "allocate",
-    "allocation.result": "Allocation",
+    "allocation.result": "Allocation Target",
     "checking": "Check check",
     "converter.structure": "structure",
     "converter.structure_result": "Structure",

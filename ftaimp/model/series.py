@@ -21,8 +21,12 @@ class _Group:
 def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
     single_points: list[str] = []
     groups: dict[str, _Group] = {}
+    # An FMEA without any data still has a structure, cut sets and a goal to apportion.
+    is_qualitative = all(cause.event.law is None for mode in modes for cause in mode.causes)
+    if is_qualitative:
+        draft.warnings.append("No row of the FMEA has failure data, so its modes cannot be ranked.")
     for mode in modes:
-        has_data = _add_mode(draft, mode)
+        has_data = _add_mode(draft, mode, is_qualitative)
         marked = [row for row in mode.rows if row.redundancy_group]
         names = list(dict.fromkeys(plain(row.redundancy_group) for row in marked))
         if len(names) > 1:
@@ -48,10 +52,18 @@ def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
         )
 
 
-def _add_mode(draft: Draft, mode: Mode) -> bool:
-    """Add a mode as a basic event, or as the `or` of its causes. False if none of them has data."""
-    causes = [cause for cause in mode.causes if cause.event.law is not None]
-    draft.leave_unranked((row for c in mode.causes if c.event.law is None for row in c.rows), NO_DATA)
+def _add_mode(draft: Draft, mode: Mode, is_qualitative: bool) -> bool:
+    """Add a mode as a basic event, or as the `or` of its causes. False if it is left out for want of data."""
+    causes = [cause for cause in mode.causes if is_qualitative or cause.event.law is not None]
+    draft.leave_unranked(
+        (
+            row
+            for cause in mode.causes
+            if cause.event.law is None and not is_qualitative
+            for row in cause.rows
+        ),
+        NO_DATA,
+    )
     if causes:
         draft.events.update((cause.event.name, cause.event) for cause in causes)
         if mode.id not in draft.events:

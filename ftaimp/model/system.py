@@ -119,8 +119,7 @@ class Model:
         if self.unranked:
             first = self.unranked[0]
             raise InputError(
-                f"no failure mode can be analysed; this one {first.reason}. Add a failure rate, MTTF, "
-                "probability or occurrence rating, or name its column with --column ROLE=HEADER.",
+                f"no failure mode is left to analyse; this one {first.reason}. ftaimp check lists them all.",
                 first.row.place,
             )
         raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
@@ -134,6 +133,12 @@ class Model:
         """The laws of these events. It is an error if any has none."""
         chosen = [self.events[name] for name in events]
         missing = [event for event in chosen if event.law is None]
+        if missing and self.worksheets and not any(event.law for event in self.events.values()):
+            raise InputError(
+                "no failure mode has failure data. Add a failure rate, MTTF, probability or occurrence "
+                "rating, or name its column with --column ROLE=HEADER.",
+                missing[0].place or self.place,
+            )
         if missing:
             raise InputError(
                 f"there is no failure data for {listing(event.name for event in missing)}. Give each a "

@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from ftaimp import InputError, load, rank
+from ftaimp import InputError, allocate, load, rank
 
 
 @pytest.fixture
@@ -129,6 +129,16 @@ def test_a_row_without_data_is_listed_as_unranked(model_of):
     ranking = rank(model_of("Failure mode,Failure probability\nA,0.1\nB,\nC,0.2\n"))
     assert [(entry.row.row, entry.reason) for entry in ranking.unranked] == [(3, "has no failure data")]
     assert ranking.to_records()[-1]["unranked"] == "has no failure data"
+
+
+def test_an_fmea_without_any_data_can_be_apportioned_but_not_ranked(model_of):
+    model = model_of("Failure mode,Weight\nA,1\nB,2\nC,3\nD,4\n")
+    targets = allocate(model, method="weighted", goal=0.9).items
+    assert [target.allocated for target in targets] == approx(
+        [0.989519, 0.979148, 0.968886, 0.958732], abs=5e-7
+    )
+    with pytest.raises(InputError, match="A2: no failure mode has failure data"):
+        rank(model)
 
 
 def test_the_move_against_rpn(model_of):
