@@ -75,15 +75,15 @@ def marked(ranking: Ranking, title: str) -> str:
 
 
 def name_of(ranking: Ranking, index: int) -> str:
-    """A mode's name, after a ~ if it rests on a rating, and before its ID if another has that name too."""
+    """A mode's name, after a ≈ if it rests on a rating, and before its ID if another has that name too."""
     mode = ranking.modes[index]
     namesakes = sum(other.name == mode.name and other.item == mode.item for other in ranking.modes)
     name = f"{mode.full_name} [{mode.id}]" if namesakes > 1 else mode.full_name
-    return f"~ {name}" if ranking.bases[index] == "rating" else name
+    return f"≈ {name}" if ranking.bases[index] == "rating" else name
 
 
 def rating_note(ranking: Ranking) -> str:
-    return "~ rests on an occurrence rating." if "rating" in ranking.bases else ""
+    return "≈ rests on an occurrence rating." if "rating" in ranking.bases else ""
 
 
 def part_note(shown: int, count: int, noun: str) -> str:

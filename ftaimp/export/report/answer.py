@@ -84,5 +84,5 @@ class Events:
         return len(self.single_points) == len(self.causes) > 1
 
     def mark(self, *names: str) -> str:
-        """The ~ before a probability that rests on a rating."""
-        return "~" * any(self.findings.model.events[name].basis == "rating" for name in names)
+        """The ≈ before a probability that rests on a rating."""
+        return "≈" * any(self.findings.model.events[name].basis == "rating" for name in names)

@@ -48,7 +48,7 @@ def table_of(findings: Findings) -> Table:
             columns.append(_column(key, measure.title, measure.values[cells], measure.format))
     for texts in next(column for column in columns if column.name == "probability").texts:
         texts[:] = [
-            "~" * (ranking.bases[mode] == "rating") + text for mode, text in zip(modes, texts, strict=True)
+            "≈" * (ranking.bases[mode] == "rating") + text for mode, text in zip(modes, texts, strict=True)
         ]
     severities = _fixed([ranking.modes[mode].severity for mode in modes])
     if not np.isnan(severities).all():

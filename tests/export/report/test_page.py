@@ -93,7 +93,7 @@ def test_the_audit_has_the_version_the_checksums_and_every_assumption(page_of, t
 def test_figures_from_ratings_are_marked(page_of):
     page = page_of(ftaimp.load(SAMPLES / "conveyor_rpn.csv"))
     assert "This is preliminary" in text(page, "answer")
-    assert all(row[3].startswith("~") for row in rows(page, "modes"))
+    assert all(row[3].startswith("≈") for row in rows(page, "modes"))
 
 
 def test_repair_turns_reliability_into_availability(page_of):
