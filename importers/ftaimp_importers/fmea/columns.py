@@ -10,12 +10,13 @@ from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, Con
 from ftaimp_importers.fmea.headers import Header
 from ftaimp_importers.fmea.vocabulary import meaning
 from ftaimp_importers.tables.numbers import loose_number
-from ftaimp_importers.tables.sheet import Row
+from ftaimp_importers.tables.sheet import Row, Value
 from ftaimp_importers.tables.units import rate_unit, split_factor
 
 Scores = dict[int, dict[str, float]]
 
 _THRESHOLD = 0.33
+_PERCENT = re.compile("(?i)%|percent|pct")
 _REPEATABLE = (*RATING_ROLES, "other")
 _OWN_TIME_UNIT = frozenset(("mttf", "repair_rate", "cost", "operating_time", "other"))
 _RATED_TEXTS = {"effect": "severity", "cause": "occurrence", "other": "detection"}
@@ -27,7 +28,13 @@ _COMPANIONS = {
 }
 """Roles that mean nothing without one of some others."""
 _FAILURE_FACTS = (*SCALES, "rate", "mttf", "probability", "reliability", "scale", "cause", "effect")
-_VAGUE_COMPANIONS = {"scale": ("shape", "distribution"), "mode": _FAILURE_FACTS}
+_VAGUE_COMPANIONS = {
+    "scale": ("shape", "distribution"),
+    "distribution": ("shape", "scale", "mean", "mu"),
+    "redundancy_group": ("needed",),
+    "mode_ratio": ("rate", "mttf", "probability", "scale"),
+    "mode": _FAILURE_FACTS,
+}
 """The same, for a vague header such as Scale or Description."""
 
 
@@ -40,6 +47,8 @@ class Columns:
     """Columns left without a role that fit one about as well as the column that has it."""
     owners: list[int] = field(default_factory=list)
     """Further columns that name an item, or what it is part of."""
+    doubtful: list[int] = field(default_factory=list)
+    """Those of the owners that may only number the rows."""
     score: float = 0.0
 
 
@@ -57,7 +66,8 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
     chosen = _best_first(scores)
     found = Columns({role: column for column, role in chosen.items() if role not in _REPEATABLE})
     _rating_blocks(found, chosen, scores, revised, contents)
-    _complete_product(found, [c for c in headers if c not in found.roles.values()], sample)
+    _complete_product(found, list(headers), sample)
+    _reconsider(found.roles, words, contents)
     _drop_lone_roles(found, scores)
     free = [
         c for c in scores if c not in found.roles.values() and chosen.get(c) != "other" and contents[c].values
@@ -68,7 +78,40 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
         found.rivals[role] = [c for c in free if scores[c].get(role, -1) >= 0.95 * score > 0]
     last = found.roles.get("item", 0) + 2
     found.owners = [c for c in free if c not in chosen and c <= last and scores[c].get("item", 0) >= 0.5]
+    if found.roles.keys().isdisjoint(("item", "function")):
+        left = [c for c in free if c < found.roles.get("mode", 0) and c not in found.owners]
+        found.doubtful = left[-2:]
+    found.doubtful += [found.roles["id"]] if "id" in found.roles else []
+    found.owners = found.doubtful + found.owners
     return found
+
+
+def _reconsider(roles: dict[str, int], words: Scores, contents: Mapping[int, Contents]) -> None:
+    """Roles that only the other columns can settle."""
+
+    def values(role: str) -> list[Value]:
+        return contents[roles[role]].values if role in roles else []
+
+    def numbers(role: str) -> list[float]:
+        return [number.value for number in contents[roles[role]].numbers] if role in roles else []
+
+    def lacks(*others: str) -> bool:
+        return roles.keys().isdisjoint(others)
+
+    # A "Component ID" that stands for several modes is their item.
+    is_shared = 0 < len(set(values("id"))) < len(values("mode"))
+    if is_shared and lacks("item", "function") and "item" in words[roles["id"]]:
+        roles["item"] = roles.pop("id")
+    # A "Probability" of only 0 and 1 is no rating.
+    if max(numbers("occurrence"), default=2) <= 1 and lacks("probability", "detection", "rpn"):
+        header = words[roles["occurrence"]]
+        if header.get("probability", 0) >= header.get("occurrence", 1):
+            roles["probability"] = roles.pop("occurrence")
+    # Beside an item's rate, probabilities that add up to 1 for each item are the shares of its modes.
+    shares, items = numbers("probability"), len(set(values("item")))
+    adds_up = any(math.isclose(sum(shares), whole * items, rel_tol=0.011) for whole in (1, 100))
+    if adds_up and 0 < items < len(shares) and lacks("mode_ratio") and not lacks("rate", "mttf"):
+        roles["mode_ratio"] = roles.pop("probability")
 
 
 def _best_first(scores: Scores) -> dict[int, str]:
@@ -131,12 +174,17 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
         is_frequency = "occurrence" in words and words.get("probability", 0) < words["occurrence"]
         if is_frequency or "rate" in words or re.search(r"(?i)rate|fail", header.text):
             words = {**words, "rate": max(words.get("rate", 0), 0.8), "occurrence": 0, "mode": 0}
+    if "rate" in words and "mean" in words:  # Of the lower, mean and upper rate.
+        words = {"rate": 0.85}
+    elif "rate" in words and re.search(r"(?i)(?:\b|_)(?:lower|upper|low|high|min|max)(?:\b|_)", header.text):
+        words = {**words, "rate": 0.8 * words["rate"]}
     if "probability" in words and ("%" in header.text or split_factor(header.text)[1] != 1):
         return {"probability": words["probability"]} if contents.numbers else {}
     scores = {role: score * contents.fit(role) for role, score in words.items()}
     if contents.values and contents.share(lambda number: not number.rest) > 0.5:
-        if "%" in header.text and scores.get("mode"):
-            scores["mode_ratio"] = 0.8
+        unmarked = _PERCENT.sub("", header.text).strip("()[] _")
+        if _PERCENT.search(header.text) and (not unmarked or "mode" in meaning(unmarked).scores):
+            scores["mode_ratio"] = 0.8 if unmarked else 0.5
         if scores.keys() & {*SCALES, "mttf", "cost"}:
             scores["other"] = 0.4 * scores.get("other", 0)
     if "id" in scores and re.search(r"(?i)(?:\b|_)(?:id|no|nr|number|code)\W*$|#$", header.text):
@@ -169,13 +217,15 @@ def _is_product(column: int, factors: Sequence[int], sample: list[Row]) -> bool:
     return 2 * sum(matches) > len(matches)
 
 
-def _complete_product(found: Columns, free: list[int], sample: list[Row]) -> None:
+def _complete_product(found: Columns, columns: list[int], sample: list[Row]) -> None:
     """A column with an unknown header is the third rating if it makes the product of all three the RPN."""
     known = [found.roles[role] for role in SCALES if role in found.roles]
     if len(known) == 2 and (rpn := found.roles.get("rpn")) and not _is_product(rpn, known, sample):
         missing = next(role for role in SCALES if role not in found.roles)
+        others = {role: column for role, column in found.roles.items() if role != "id"}
+        free = (column for column in columns if column not in others.values())
         if third := next((column for column in free if _is_product(rpn, [*known, column], sample)), None):
-            found.roles[missing] = third
+            found.roles = {**(others if third == found.roles.get("id") else found.roles), missing: third}
 
 
 def _settle_greek(scores: Scores, contents: Mapping[int, Contents]) -> None:
@@ -188,7 +238,8 @@ def _settle_greek(scores: Scores, contents: Mapping[int, Contents]) -> None:
         scores[column].pop(role if scores[column][other] > scores[column][role] + 0.1 else other)
 
     for column in having("mode_ratio", "scale"):
-        is_life = any(number.value > 100 for number in contents[column].numbers)
+        most = 100 if any(map(having, ("rate", "mttf", "probability", "occurrence"))) else 1
+        is_life = any(number.value > most for number in contents[column].numbers)
         keep(column, *(("scale", "mode_ratio") if is_life else ("mode_ratio", "scale")))
     for column in having("shape", "effect_probability"):
         has_shape = any("effect_probability" not in scores[c] for c in having("shape"))

@@ -22,7 +22,7 @@ _TRAILING = re.compile(r"\D{1,40}?[ (\[:=](\d[\d.,]* ?%?)[)\]]?|[SODFG](\d\d?)")
 
 def is_nothing(value: Value) -> bool:
     """Whether a cell only says that there is no value, as a dash or "TBD" does."""
-    return isinstance(value, str) and value.lower() in _NOTHING
+    return isinstance(value, str) and (value.lower() in _NOTHING or not value.strip("-–—_.…:?"))
 
 
 def labelled_number(value: Value) -> Value:
@@ -34,7 +34,7 @@ def labelled_number(value: Value) -> Value:
 def severity_rating(text: str) -> float | None:
     """The rating that a severity word or class such as "II - Critical" counts as; of several, the worst."""
     known = meanings("severity")
-    text = re.sub(r"^(?:cat(?:egory)?|class)\b\.? ?|[类類级]", "", folded(text))
+    text = re.sub(r"^(?:cat(?:egory)?|class)\b\.? ?|[类類级]|[^\w\s\-–/():,.]", "", folded(text))
     names = [name.strip() for name in re.split(r" to | or |[-–/():,.]", text) if name.strip()]
     if not names or names[0] not in known:
         return None
@@ -72,7 +72,8 @@ class Contents:
         if role in ("id", "event", "redundancy_group", "other"):
             return 1.0
         if role in TEXT_ROLES:
-            return 1.0 if self.share(lambda n: not n.rest) < 0.6 else 0.5
+            bare = sum(bool((number := loose_number(value)) and not number.rest) for value in self.values)
+            return 1.0 if bare < 0.6 * len(self.values) else 0.56
         if role in SCALES:
             return self._rating_fit(role)
         if role == "distribution":
@@ -89,6 +90,8 @@ class Contents:
             fractions >= 0.25 or self.share(lambda n: re.match(r" ?(/|in )\d{3}", n.rest))
         ):
             return 0.4
+        if role == "detection" and self.share(lambda n: 0 < n.value < 1 and not n.percent) > 0.5:
+            return 0.3
         dates = sum(isinstance(value, datetime) for value in self.values) / len(self.values)
         ratings = self.share(lambda n: not n.percent and (len(n.rest) < 30 or n.rest.lstrip()[0] in "-:=("))
         if ratings + dates >= 0.5 and (ratings or len(self.values) < 3):
@@ -113,7 +116,7 @@ class Contents:
         if share >= 0.3 or role == "feasibility":
             return 0.7 if role == "rate" and self.share(lambda n: n.percent and not n.rest) > 0.5 else 1.0
         return (
-            0.45 if role in ("rate", "mttf") and self.text_share(lambda text: " " not in text) > 0.5 else 0.0
+            0.56 if role in ("rate", "mttf") and self.text_share(lambda text: " " not in text) > 0.5 else 0.0
         )
 
 

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
 from ftaimp.model.worksheet import RESULT_PREFIX
 from ftaimp_importers.fmea.vocabulary import LONGEST_HEADER, cell_words, folded, meaning
 from ftaimp_importers.tables.numbers import loose_number
-from ftaimp_importers.tables.sheet import Row, Sheet, Value, text_of
+from ftaimp_importers.tables.sheet import Row, Sheet, Value, column_letter, text_of
 from ftaimp_importers.tables.units import rate_unit, time_unit
 
 MOST_COLUMNS = 500
@@ -46,7 +46,7 @@ class Header:
         layers = [*zip(reversed(self.parts), [1.0] + [0.92] * len(self.parts), strict=False)]
         layers += [(group, 0.7 if self.parts else 0.92) for group in reversed(self.groups)]
         spelt = len(self.parts) > 1 and all(len(part) == 1 for part in self.parts)
-        for text, weight in [(self.text, 1.0)] if spelt else layers:
+        for text, weight in [(self.text, 1.0)] if spelt and meaning(self.text, respell).scores else layers:
             found = meaning(text, respell)
             for role, score in found.scores.items():
                 shrink = 0.5 if named and role not in scores and role != "revised" else 1.0
@@ -99,6 +99,18 @@ def headers_in(sheet: Sheet, band: Sequence[int]) -> dict[int, Header]:
     }
 
 
+def without_results(sheet: Sheet, band: Sequence[int]) -> Sheet:
+    """The sheet without the cells under the headers that `export` added, which must sway no guess."""
+    ours = {c for number in band for c, cell in sheet.rows.get(number, {}).items() if is_ours(text_of(cell))}
+    if not ours:
+        return sheet
+    rows = {
+        number: row if number <= band[-1] else {c: cell for c, cell in row.items() if c not in ours}
+        for number, row in sheet.rows.items()
+    }
+    return replace(sheet, rows={number: row for number, row in rows.items() if row})
+
+
 def _spans(sheet: Sheet, number: int, row: Row, band: Sequence[int]) -> Iterator[tuple[int, int, str]]:
     """Each text of a header row, with the first and the last column that it stands over."""
     ends = {merge.left: merge.right for merge in sheet.merges if merge.top == number}
@@ -124,9 +136,10 @@ def _is_number(cell: Value) -> bool:
 
 
 def _is_numbering(row: Row) -> bool:
-    """Whether the row only numbers the columns."""
-    texts = [text_of(cell).strip("()") for cell in row.values()]
-    return len(texts) > 3 and texts == [str(count) for count in range(1, len(texts) + 1)]
+    """Whether the row only numbers or letters the columns."""
+    texts = [text_of(cell).strip("()").upper() for cell in row.values()]
+    counts = range(1, len(texts) + 1)
+    return len(texts) > 3 and texts in (list(map(str, counts)), list(map(column_letter, counts)))
 
 
 def _row_score(row: Row, wanted: set[str], respell: bool) -> float:
@@ -199,6 +212,9 @@ def _continues(sheet: Sheet, band: list[int], number: int) -> bool:
 
 def _reads_as_data(row: Row, above: Row) -> bool:
     """Whether a row of header words is more likely a first row such as "Component 1, Failure 1, A"."""
+    under_mode = (cell for c, cell in row.items() if "mode" in meaning(text_of(above.get(c))).scores)
+    if any(text_of(cell).isalpha() and len(text_of(cell)) == 1 for cell in under_mode):
+        return True
     texts = [text_of(cell) for cell in _texts(row)]
     words = [text for text in texts if not _is_hint(text)]
     exact = sum(meaning(text).known == 1 and not text[-1].isdigit() for text in words)

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from ftaimp.errors import InputError, listing, suggestion
 from ftaimp.model import ReadOptions
 from ftaimp_importers.fmea.columns import Columns, assign
 from ftaimp_importers.fmea.contents import RATING_ROLES
-from ftaimp_importers.fmea.headers import Header, candidates, headers_in
+from ftaimp_importers.fmea.headers import Header, candidates, headers_in, without_results
 from ftaimp_importers.fmea.vocabulary import ROLES, meaning
 from ftaimp_importers.tables.sheet import Sheet, column_letter, column_number
 
@@ -83,8 +83,9 @@ def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:
 def find_layout(sheet: Sheet, options: ReadOptions) -> Layout:
     """The best reading of a sheet that holds something. A named column that is not there is an error."""
     layout = _best(sheet, options, respell=False)
+    sheet = without_results(sheet, layout.header_rows)
     unknown = [h for h in layout.headers.values() if any(meaning(part).known < 1 for part in h.parts)]
-    if unknown or not layout.naming_role:
+    if unknown or not layout.naming_role or sheet is not layout.sheet:
         rows = layout.header_rows if layout.columns.score > 2.5 else None
         layout = _best(sheet, options, respell=True, rows=rows)
     chosen = {role: _named_column(layout, role, name) for role, name in options.columns.items()}
@@ -93,9 +94,12 @@ def find_layout(sheet: Sheet, options: ReadOptions) -> Layout:
     roles = {r: c for r, c in layout.roles.items() if r not in chosen and c not in chosen.values()}
     roles |= {role: column for role, column in chosen.items() if column}
     rivals = {role: columns for role, columns in layout.columns.rivals.items() if role not in chosen}
-    owners = [column for column in layout.columns.owners if column not in roles.values()]
-    columns = Columns(
-        dict(sorted(roles.items(), key=lambda pair: pair[1])), rivals, owners, layout.columns.score
+    taken = {column for role, column in roles.items() if role != "id"}
+    columns = replace(
+        layout.columns,
+        roles=dict(sorted(roles.items(), key=lambda pair: pair[1])),
+        rivals=rivals,
+        owners=[column for column in layout.columns.owners if column not in taken],
     )
     return Layout(sheet, layout.header_rows, layout.headers, columns)
 

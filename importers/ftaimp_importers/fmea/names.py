@@ -1,11 +1,15 @@
 """Gives each record a name for its failure mode, and tells like-named items apart."""
 
-from itertools import pairwise
+import re
+from itertools import groupby, pairwise
 
 from ftaimp.errors import listing
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.contents import is_nothing
+from ftaimp_importers.fmea.vocabulary import cell_words, folded
 from ftaimp_importers.tables.sheet import Unreadable
+
+_DESIGNATOR = re.compile(r"(?i)\bref|component|part|tag")
 
 
 def settle_names(cells: Cells) -> None:
@@ -37,6 +41,8 @@ def settle_names(cells: Cells) -> None:
                 f'the row has no failure mode, and none above it, so it is called "{texts["mode"]}". Name it.'
             )
             cells.report(record, naming, message, blocking=False)
+        if folded(texts.get("redundancy_group", "")) in cell_words("no"):
+            del texts["redundancy_group"]
     moved = [
         record.number
         for above, record in pairwise(cells.records)
@@ -49,9 +55,34 @@ def settle_names(cells: Cells) -> None:
     _tell_items_apart(cells)
 
 
+def _names_units(cells: Cells, index: int, column: int) -> bool:
+    """Whether a column such as an ID names units or process steps, and does not just number the rows.
+
+    It does if each label covers a run of several modes, or if nothing else sets some rows apart.
+    """
+    runs = [list(run) for _, run in groupby(cells.records, lambda record: record.owners[index])]
+    wide = sum(len(run) for run in runs if len({record.texts["mode"] for record in run}) > 1)
+    if 2 * wide > len(cells.records) and len({run[0].owners[index] for run in runs}) == len(runs):
+        return True
+
+    def labels_beyond(*roles: str) -> int:
+        """How many more groups of rows there are with the labels than by these roles alone."""
+        keys = {(tuple(map(record.values.get, roles)), record.owners[index]) for record in cells.records}
+        return len(keys) - len({key for key, _ in keys})
+
+    is_designator = bool(_DESIGNATOR.search(cells.layout.headers[column].text))
+    if not is_designator and cells.layout.roles.keys() & {"item", "function"}:
+        return False
+    twins = labels_beyond("item", "function", "mode", "cause", "effect", "severity", "event")
+    return twins > 0 and (is_designator or twins == labels_beyond("mode"))
+
+
 def _tell_items_apart(cells: Cells) -> None:
     """The bearing of pump A is not that of pump B, yet rows with the same item and mode become one mode."""
-    for index in reversed(range(1 + len(cells.layout.columns.owners))):
+    columns = cells.layout.columns
+    for index, column in reversed(list(enumerate([0, *columns.owners]))):
+        if column in columns.doubtful and not _names_units(cells, index, column):
+            continue
         owners: dict[tuple[str, ...], str] = {}
         doubled = set()
         for record in cells.records:
@@ -67,11 +98,7 @@ def _tell_items_apart(cells: Cells) -> None:
                 record.texts["item"] = f"{owner} / {item}" if item else owner
                 renamed[f'"{record.texts["item"]}"'] = None
         if renamed:
-            where = (
-                f"column {cells.layout.describe(cells.layout.columns.owners[index - 1])}"
-                if index
-                else "their section headings"
-            )
+            where = f"column {cells.layout.describe(column)}" if column else "their section headings"
             cells.assume(
                 f"Items with the same name and failure mode were told apart by {where}: "
                 f"{listing(renamed, 3)}."

@@ -106,7 +106,9 @@ class Quantities:
         hours = time_unit(given) if self.layout.roles.keys().isdisjoint(_LIVES) else None
         if unit := rate_unit(given) or (not hours and (rate_unit(headers[0]) or rate_unit(headers[1]))):
             return unit
-        if not (hours := hours or (None if names_other_unit(headers[0]) else header_time_unit(headers[0]))):
+        span = header_time_unit(headers[0])
+        is_clear = not names_other_unit(headers[0]) or (span or 0) in (1e3, 1e6, 1e9)
+        if not (hours := hours or (span if is_clear else None)):
             return None
         self.cells.assume(
             f"The values in {self.cells.column(role)} are counts per {hours:g} h. If they are times, give "

@@ -1,7 +1,9 @@
 """Tells the FMEA rows of a table from its headings, totals, signatures and legends."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
+from itertools import islice
 
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, is_nothing
 from ftaimp_importers.fmea.headers import header_share
@@ -14,12 +16,14 @@ FMEA_ROW = "FMEA row"
 EMPTY = "empty"
 HEADING = "heading"
 OTHER_TABLE = "part of another table"
+SUM = "sum of the rates above"
 NO_MODE = "numbers without a failure mode"
 
 FAILURE_DATA = frozenset(("rate", "mttf", "probability", "reliability", "scale", "mean", "mu", "mode_ratio"))
 DATA = FAILURE_DATA | {*SCALES}
 
 _CHAIN = frozenset(("mode", "cause", "effect"))
+_SUMMARIES = cell_words("total") | cell_words("statistic")
 _SIGNED = re.compile(r"(\w+) ?(?:[:：]|(?:by|par|por|von)\b)")
 
 
@@ -28,6 +32,15 @@ def says_something(value: Value) -> bool:
     if isinstance(value, str):
         return value != "0" and not is_nothing(value)
     return value != 0 and not isinstance(value, Unreadable)
+
+
+def _is_guidance(value: Value) -> bool:
+    return len(text := text_of(value)) > 30 or text.endswith("?")
+
+
+def _rate(own: Mapping[str, Value]) -> float:
+    number = loose_number(own.get("rate"))
+    return number.value if number else 0.0
 
 
 class RowKinds:
@@ -42,6 +55,8 @@ class RowKinds:
             (c, folded(part)) for c, header in layout.headers.items() for part in header.parts
         }
         self.started = False
+        self.sums = [(0, 0.0), (0, 0.0)]
+        """The count of rows and the sum of their rates, in all and since the last total."""
         self.within: str | None = None
         """The other table that has begun: an "FMEA", or a "legend", which a full row ends."""
 
@@ -62,16 +77,19 @@ class RowKinds:
                 return OTHER_TABLE
             self.within = None
         if not (numeric and self.name in texts and len(texts) > 2) and (
-            kind := self._closing_kind(row, texts, numeric)
+            kind := self._closing_kind(row, texts, own, numeric)
         ):
             return kind
         if self.name not in texts and _CHAIN.isdisjoint(texts):
-            return self._unnamed_kind(row, own, merged, texts, data)
-        if len(row) == 1 and (number, min(row)) in self.wide:
+            if (kind := self._unnamed_kind(row, own, merged, texts, data)) != FMEA_ROW:
+                return kind
+        elif len(row) == 1 and (number, min(row)) in self.wide:
             return HEADING
-        if not self.started and not numeric and sum(len(text_of(value)) > 30 for value in data) > 1:
+        elif not self.started and not numeric and sum(map(_is_guidance, data)) > 1:
             return "guidance"
         self.started = True
+        rate = _rate(own)
+        self.sums = [(count + 1, total + rate) for count, total in self.sums]
         return FMEA_ROW
 
     def _header_kind(self, row: Row, data: list[Value]) -> str | None:
@@ -87,31 +105,47 @@ class RowKinds:
         words = [meaning(text) for text in labels.values() if 1 < len(text) < 40 and not text[-1].isdigit()]
         words = [found for found in words if found.known == 1]
         roles = {role for found in words for role in found.scores}
-        is_rated = same or not roles.isdisjoint((*RATING_ROLES, "rate", "mttf"))
+        is_rated = same or not roles.isdisjoint((*RATING_ROLES, "ratings", "rate", "mttf"))
         if len(words) < 2 or not is_rated or header_share(row) < 0.6:
             return None
         self.within = "FMEA" if "mode" in roles else "legend"
         return OTHER_TABLE
 
-    def _closing_kind(self, row: Row, texts: Mapping[str, Value], numeric: bool) -> str | None:
+    def _closing_kind(
+        self, row: Row, texts: Mapping[str, Value], own: Mapping[str, Value], numeric: bool
+    ) -> str | None:
         """Totals and signatures, which may stand in any of the first columns."""
         named = texts.get(self.name)
-        for column, cell in list(row.items())[:8]:
-            label = folded(cell[:80]) if isinstance(cell, str) else ""
-            first, _, rest = label.rstrip(":： ").partition(" ")
-            if first in cell_words("total") or label in cell_words("total"):
-                is_label = not rest or rest in cell_words("totalled") or label in cell_words("total")
-                is_item = numeric and column <= self.roles[self.name] and _CHAIN.isdisjoint(texts)
-                if named in (None, cell) and (is_label or is_item):
-                    return "total"
-            signed = _SIGNED.match(label)
-            if (
-                not numeric
-                and (signed[1] if signed else "" if named else label) in cell_words("signature")
-                and column == min(row)
-            ):
-                return "signature or note"
-        return None
+        labels = {c: folded(cell[:80]) for c, cell in islice(row.items(), 8) if isinstance(cell, str)}
+        for column, label in labels.items():
+            if named in (None, row[column]) and (kind := self._total_kind(column, label, texts, own)):
+                self.sums[1] = (0, 0.0)
+                return kind
+        if numeric or not (label := labels.get(min(row), "")):
+            return None
+        signed, words = _SIGNED.match(label), cell_words("signature")
+        is_form = not named or len(words.intersection(labels.values())) > 1
+        is_signed = signed[1] in words if signed else is_form and label in words
+        return "signature or note" if is_signed or re.match(r"#+ \D", label) else None
+
+    def _total_kind(
+        self, column: int, label: str, texts: Mapping[str, Value], own: Mapping[str, Value]
+    ) -> str | None:
+        """Only the numbers tell a total such as "Pump total" from a failure such as "Total loss"."""
+        label = label.partition("(")[0].rstrip(":： ")
+        first, _, rest = label.partition(" ")
+        if label in _SUMMARIES or (first in _SUMMARIES and rest in cell_words("totalled")):
+            return "total"
+        is_total = label in cell_words("whole") or not cell_words("total").isdisjoint(label.split())
+        if self.name in texts:
+            is_bare = len(texts) == 1 and own.keys() & DATA == {"rate"}
+            sums = (total for count, total in self.sums if count > 1)
+            adds_up = any(math.isclose(_rate(own), total, rel_tol=0.005) for total in sums)
+            return SUM if is_total and is_bare and adds_up else None
+        is_left = column <= self.roles[self.name] and _CHAIN.isdisjoint(texts)
+        has_number = any(loose_number(own.get(role)) for role in self.data_roles)
+        says_total = first in _SUMMARIES or label.rpartition(" ")[2] in cell_words("total")
+        return "total" if is_left and has_number and says_total else None
 
     def _unnamed_kind(
         self,
@@ -127,7 +161,8 @@ class RowKinds:
         if data:
             if "item" in texts and "mode_ratio" in self.roles and own.keys() & DATA <= {"rate", "mttf"}:
                 return HEADING  # An item with its rate, above its modes with their ratios.
-            return FMEA_ROW if texts or merged or words else NO_MODE
+            is_named = text_of(own.get(self.name)).isalpha()  # As "Unknown" is.
+            return FMEA_ROW if texts or merged or words or is_named else NO_MODE
         if words and own.get(self.name) == Unreadable():
             return FMEA_ROW
         is_left = any(column <= self.roles[self.name] for column in words)

@@ -16,9 +16,10 @@ from ftaimp_importers.fmea.names import settle_names
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.ratings import OccurrenceTable
 from ftaimp_importers.fmea.records import Record, Table
-from ftaimp_importers.fmea.row_kinds import NO_MODE, OTHER_TABLE
+from ftaimp_importers.fmea.row_kinds import NO_MODE, OTHER_TABLE, SUM
 from ftaimp_importers.fmea.scales import Scales
 from ftaimp_importers.fmea.sharing import share_out
+from ftaimp_importers.fmea.vocabulary import meaning
 from ftaimp_importers.tables.sheet import Value, Workbook, column_letter
 
 _DECISIVE = ("mode", "severity", "occurrence", "rate", "mttf", "probability")
@@ -157,10 +158,29 @@ def _note_layout(cells: Cells, table: Table) -> None:
                 f"The {role} is that of {cells.column(role)}, not of "
                 f"{listing(map(layout.describe, rivals), 3)}. Choose another with --column {role}=HEADER."
             )
+    unused = [c for c in layout.headers if c not in layout.roles.values()]
+    for column in unused if "redundancy_group" not in layout.roles else ():
+        if "redundancy_group" in meaning(layout.headers[column].text).scores:
+            cells.assume(
+                f"Column {layout.describe(column)} was not used. If it names groups of redundant items, give "
+                f'--column "redundancy_group=column {column_letter(column)}".'
+            )
+    grouped = {r.texts.get("item") for r in cells.records if "redundancy_group" in r.texts} - {None}
+    members = [r for r in cells.records if r.texts.get("item") in grouped]
+    if blank := [r.number for r in members if "redundancy_group" not in r.values]:
+        cells.warn(
+            "A mode with no redundancy group fails the system alone, though other modes of its item are in "
+            f"one: row {listing(blank)}. Fill in the group, or a dash if there is none."
+        )
     if aside := [number for number, kind in table.other_rows.items() if kind == OTHER_TABLE]:
         cells.warn(
             f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. If it is "
             f"the FMEA, give --header-row {aside[0]}; if it is more of the same, give it the same columns."
+        )
+    if sums := [number for number, kind in table.other_rows.items() if kind == SUM]:
+        cells.assume(
+            f"A rate that is the sum of those above was left out as a total: row {listing(sums)}. If it is a "
+            "failure mode, give it another name."
         )
     if unnamed := [number for number, kind in table.other_rows.items() if kind == NO_MODE]:
         cells.warn(

@@ -11,6 +11,14 @@ from ftaimp_importers.tables.signatures import unicode_encoding
 _WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
 _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman", "latin_1")
 _OTHER_SCRIPTS = ("gb18030", "cp949", "cp932", "cp950", "euc_jp", "cp1251", "cp1253", "cp1255", "cp1256")
+# Where each double-byte page keeps its everyday letters. Of two that fit, the first is the narrower.
+_EVERYDAY = {
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xb0-\xd7][\xa1-\xfe]",
+    "euc_jp": rb"[\xa1\xa4\xa5\xb0-\xcf].",
+    "cp950": rb"[\xa4-\xc6].",
+    "cp932": rb"[\x81-\x83\x88-\x98].",
+}
 _SAMPLE = 20_000
 # What a wrong Latin code page makes of accented letters: controls, and signs or capitals inside words.
 _ODD = re.compile(
@@ -67,10 +75,20 @@ def _code_page(data: bytes, known_words: Callable[[str], int]) -> tuple[str, boo
         return min(latin, key=lambda page: len(_ODD.findall(texts[page]))), False
     if len(others) == 1:
         return others[0], False
+    shares = {page: _everyday_share(texts[page], page) for page in _EVERYDAY if page in others}
+    if max(shares.values(), default=0) > 0.8:
+        return max(shares, key=shares.__getitem__), True
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=others).best()
     return best.encoding if best and best.encoding in others else pages[0], True
+
+
+def _everyday_share(text: str, page: str) -> float:
+    """Text in the wrong page turns into rare letters and signs. Wide punctuation suits every page."""
+    signs = re.findall(r"[^\x00-\x7f\u3000-\u303f\uff01-\uff5e]", text)
+    everyday = sum(bool(re.fullmatch(_EVERYDAY[page], sign.encode(page, "ignore"))) for sign in signs)
+    return everyday / max(1, len(signs))
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -265,7 +265,8 @@ def test_a_rating_that_excel_made_a_date_is_named_as_one(read):
 def test_a_sheet_without_ratings_is_still_read(read):
     found = read("Component | Failure mode | Failure detection\nFan | Stops | No airflow is measured")
     assert found.columns == {"item": "A", "mode": "B"}
-    assert [entry.row.mode for entry in found.result.model.unranked] == ["Stops"]
+    assert found.each("mode", "law") == [("Stops", None)]
+    assert "No row of the FMEA has failure data" in found.warned
 
 
 def test_an_unknown_header_is_the_rating_that_completes_the_rpn(read):
