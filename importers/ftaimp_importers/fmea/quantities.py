@@ -49,6 +49,7 @@ class Quantities:
     def __init__(self, cells: Cells) -> None:
         self.cells, self.layout = cells, cells.layout
         self._column_unit = cache(self._find_column_unit)
+        self._assumed_unit = cache(self._assume_unit)
         self._in_percent = cache(self._find_in_percent)
 
     def measure(self, record: Record, role: str, *, needed: bool = True) -> float | None:
@@ -77,15 +78,20 @@ class Quantities:
         named = text_of(record.values.get("unit")) if role not in _REPAIR else ""
         if unit := (unit_size(named, role) if named else self._column_unit(role)):
             return unit
+        if not named and (unit := self._assumed_unit(role)):
+            return unit
+        message = (
+            f"the unit in {quoted(named or self.layout.header(role))} is not one of time that suits "
+            f"{spoken(role)}. Write one like FIT, per year or hours"
+        )
+        ending = "." if named or role in _REPAIR else ", or give --rate-unit."
+        self.cells.report(record, role, message + ending, blocking=needed)
+        return None
+
+    def _assume_unit(self, role: str) -> float | None:
+        """Hours, unless the header names a unit that is not one of time."""
         header = self.layout.header(role)
-        if named or names_other_unit(header):
-            message = (
-                f"the unit in {quoted(named or header)} is not one of time that suits {spoken(role)}. "
-                "Write one "
-                "like FIT, per year or hours"
-            )
-            ending = "." if named or role in _REPAIR else ", or give --rate-unit."
-            self.cells.report(record, role, message + ending, blocking=needed)
+        if names_other_unit(header):
             return None
         taken = "per hour" if role in RATES else "in hours"
         option = "its header" if role in _REPAIR else "its header or with --rate-unit"

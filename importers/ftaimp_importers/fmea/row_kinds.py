@@ -138,10 +138,10 @@ class RowKinds:
             return "total"
         is_total = label in cell_words("whole") or not cell_words("total").isdisjoint(label.split())
         if self.name in texts:
-            is_bare = len(texts) == 1 and own.keys() & DATA == {"rate"}
+            if not is_total or len(texts) > 1 or own.keys() & DATA != {"rate"}:
+                return None
             sums = (total for count, total in self.sums if count > 1)
-            adds_up = any(math.isclose(_rate(own), total, rel_tol=0.005) for total in sums)
-            return SUM if is_total and is_bare and adds_up else None
+            return SUM if any(math.isclose(_rate(own), total, rel_tol=0.005) for total in sums) else None
         is_left = column <= self.roles[self.name] and _CHAIN.isdisjoint(texts)
         has_number = any(loose_number(own.get(role)) for role in self.data_roles)
         says_total = first in _SUMMARIES or label.rpartition(" ")[2] in cell_words("total")
