@@ -45,6 +45,12 @@ class LimitError(FtaimpError):
     """A stated limit was passed. Commands exit with 3."""
 
 
+def require_type(value: object, kind: type, hint: str = "ftaimp.load(path) gives one") -> None:
+    """Refuse an argument of the wrong kind. `hint` says where the right kind comes from."""
+    if not isinstance(value, kind):
+        raise InputError(f"A {kind.__name__} is needed here, not a {type(value).__name__}: {hint}.")
+
+
 def listing(names: Iterable[object], most: int = 8, separator: str = ", ") -> str:
     """Names for a message: "a, b, c and 12 more"."""
     texts = [str(name) for name in names]

@@ -71,13 +71,6 @@ def _formatted(name: str, value: float) -> str:
     return format_share(value) if name == "risk_share" else format_number(value, 3)
 
 
-def _label(ranking: Ranking, row: int) -> str:
-    """The mode's full name, after its ID where that is a code of its own."""
-    mode = ranking.modes[row]
-    is_code = mode.name.split(": ")[0] not in mode.id and mode.id != mode.full_name
-    return f"{mode.full_name} [{mode.id}]" if is_code and len(mode.id) <= 24 else mode.full_name
-
-
 def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: bool) -> str:
     t = ranking.longest
     headers = ["Rank", ranking.level.capitalize(), *(MEASURES[name].title for name in names)]
@@ -85,7 +78,7 @@ def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: 
     for row in rows:
         line = [
             str(ranking.rank[row, t]),
-            _label(ranking, row),
+            ranking.modes[row].label,
             *(_value(ranking, name, row, t) for name in names),
         ]
         if with_rpn:
@@ -108,7 +101,10 @@ def _over_time(ranking: Ranking, rows: range, key: str) -> str:
         else np.flatnonzero((ranking.rank[:, shown] <= 5).any(axis=1))[: 2 * TABLE_ROWS].tolist()
     )
     lines = [
-        [_label(ranking, row), *(f"{ranking.rank[row, t]} ({_value(ranking, key, row, t)})" for t in shown)]
+        [
+            ranking.modes[row].label,
+            *(f"{ranking.rank[row, t]} ({_value(ranking, key, row, t)})" for t in shown),
+        ]
         for row in sorted({*rows, *early})
     ]
     headers = [ranking.level.capitalize(), *(format_time(ranking.times[t]) for t in shown)]
@@ -127,7 +123,13 @@ def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator
         mean, low, high = (_formatted(key, part[row, t]) for part in spread.measures[key])
         places = f"{spread.rank_low[row, t]} to {spread.rank_high[row, t]}"
         lines.append(
-            [_label(ranking, row), places, f"{spread.chance_in_top[row, t]:.0%}", mean, f"{low} to {high}"]
+            [
+                ranking.modes[row].label,
+                places,
+                f"{spread.chance_in_top[row, t]:.0%}",
+                mean,
+                f"{low} to {high}",
+            ]
         )
     headers = [
         ranking.level.capitalize(),

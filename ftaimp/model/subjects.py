@@ -27,6 +27,13 @@ class Subject:
         return f"{self.item}: {self.name}" if self.item and not has_item else self.name
 
     @property
+    def label(self) -> str:
+        """The full name, and after it the ID where that is a code of its own."""
+        made_of_texts = (self.name, self.full_name, f"{self.item}: {self.name}")
+        is_code = self.id not in made_of_texts and " / " not in self.id and len(self.id) <= 24
+        return f"{self.full_name} [{self.id}]" if is_code else self.full_name
+
+    @property
     def severity(self) -> float | None:
         """That of its worst effect."""
         return _worst(row.severity for row in self.rows)
