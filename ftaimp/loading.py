@@ -1,7 +1,7 @@
 """Finds the importer for each file, and merges what the importers return."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from importlib.metadata import entry_points
@@ -9,7 +9,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from ftaimp.errors import InputError, LimitError, Place, counted, listing, suggestion
+from ftaimp.errors import InputError, LimitError, Place, counted, listing, require_type, suggestion
 from ftaimp.model import Importer, Model, ReadOptions, Source, limits
 from ftaimp.model.merging import merge
 from ftaimp.model.system import InputFile
@@ -30,6 +30,7 @@ def read_options(options: dict[str, Any]) -> ReadOptions:
     for name in options:
         if name not in known:
             raise InputError(f'"{name}" is not an option for reading files.{suggestion(name, known)}')
+    require_type(options.get("columns", {}), Mapping, 'write columns={"severity": "Gravity"}')
     return ReadOptions(**options)
 
 
@@ -37,6 +38,10 @@ def read_model(paths: Sequence[FilePath], options: ReadOptions) -> Model:
     """Like `load`, but reads on past impossible values and leaves them in `Model.problems`."""
     if not paths:
         raise InputError("No file was given. Name an FMEA, a fault tree or a model file.")
+    if wrong := [path for path in paths if not isinstance(path, str | PathLike)]:
+        raise InputError(
+            f'A {type(wrong[0]).__name__} is no file name. Name each file: load("a.xlsx", "b.xml").'
+        )
     reader = _Reader(options)
     sources = [reader.open(fspath(path)) for path in paths]
     model = reader.read(list({source.path: source for source in sources}.values()))
@@ -52,13 +57,13 @@ def read_bytes(name: str) -> bytes:
     """A file's content, or an error that says why it cannot be had."""
     place = Place(name)
     try:
-        if Path(name).is_dir():
-            raise InputError("this is a folder. Name a file in it.", place)
         with Path(name).open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError("there is no such file. Check the name and the folder.", place) from None
-    except PermissionError:
+    except (IsADirectoryError, PermissionError):
+        if Path(name).is_dir():
+            raise InputError("this is a folder. Name a file in it.", place) from None
         raise InputError("the file is locked. Close it in Excel, or check its permissions.", place) from None
     except (OSError, ValueError) as error:
         raise InputError(f"the file cannot be read ({error}). Check the name.", place) from None

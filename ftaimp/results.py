@@ -1,6 +1,5 @@
 """What every result offers: a JSON document, flat records and a notebook view."""
 
-import html
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ftaimp.model.notebook import notebook_view
+
 SCHEMA = 1
-NOTEBOOK_ROWS = 30
 
 Record = dict[str, Any]
 
@@ -56,19 +56,14 @@ class Result(ABC):
         return f"<{type(self).__name__}: {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        records = self._notebook_records()
-        rows = [_html_row("th", list(records[0]))] if records else []
-        rows += [_html_row("td", list(record.values())) for record in records[:NOTEBOOK_ROWS]]
-        more = len(records) - NOTEBOOK_ROWS
-        notes = [f"{more:,} more rows are in to_records()."] if more > 0 else []
-        notes += [f"Assumed: {text}" for text in self.assumptions]
-        notes += [f"Warning: {text}" for text in self.warnings]
-        items = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
-        # The two classes keep a notebook from typesetting a name such as $x^$.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.summary())}</p>'
-            f"<table>{''.join(rows)}</table><ul>{items}</ul></div>"
-        )
+        rows = [
+            {
+                name: format_number(x) if x is None or isinstance(x, float) else str(x)
+                for name, x in record.items()
+            }
+            for record in self._notebook_records()
+        ]
+        return notebook_view(self.summary(), rows, self.assumptions, self.warnings)
 
 
 def strict(value: Any) -> Any:
@@ -119,8 +114,3 @@ def format_share(share: float) -> str:
     if math.isnan(share):
         return "-"
     return "<0.1%" if 0 < share < 0.0005 else f"{share + 0.0:.1%}"
-
-
-def _html_row(tag: str, values: list[Any]) -> str:
-    texts = (format_number(v) if v is None or isinstance(v, float) else str(v) for v in values)
-    return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"

@@ -14,7 +14,7 @@ from ftaimp.allocation.problem import Outcome, Problem
 from ftaimp.allocation.result import Allocation
 from ftaimp.allocation.system import build_system
 from ftaimp.allocation.targets import targets
-from ftaimp.errors import InputError, listing, suggestion
+from ftaimp.errors import InputError, listing, require_type, suggestion
 from ftaimp.model import Model, limits
 from ftaimp.model.times import Time, mission_times
 
@@ -43,6 +43,7 @@ def allocate(
     and "discrete" settles for its best answer after about `time_limit` seconds.
     """
     _check_request(method, goal, budget, time_limit)
+    require_type(model, Model)
     aim = None if goal is None else parse_goal(goal)
     time, time_assumptions = _mission_time(at)
     top = model.top(top_event)

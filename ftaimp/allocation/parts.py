@@ -30,7 +30,7 @@ def parts_of(model: Model, level: str, top: str) -> tuple[Part, ...]:
         raise InputError(f'"{level}" is not a level. Choose from {listing(ALLOCATION_LEVELS)}.')
     if level != "block":
         return tuple(map(Part, model.subjects(level, top)))
-    trees = {name: _tree(model, name) for name in _block_names(model, top)}
+    trees = {name: _tree(model, name) for name in _block_names(model, top) if name not in model.house_events}
     holders = Counter(event for tree in trees.values() for event in tree.events)
     modes = model.subjects("mode", top)
     mode_of_events = {frozenset(mode.events): mode for mode in modes}

@@ -25,7 +25,7 @@ from ftaimp.export.converting import convert
 )
 @options.model_files
 def command(**flags: Any) -> None:
-    """Write any model as Open-PSA XML, a TOML model file or Graphviz DOT.
+    """Write any model as Open-PSA XML, TOML or Graphviz DOT.
 
     What the format cannot hold is refused or reported. The assumptions go into the file as comments.
     """

@@ -6,10 +6,12 @@ from typing import Any
 import click
 
 from ftaimp.cli import options
-from ftaimp.cli.output import TABLE_ROWS, emit, output_format, paragraph, table
-from ftaimp.errors import listing
+from ftaimp.cli.output import TABLE_ROWS, bullets, emit, output_format, paragraph, table
 from ftaimp.importance.cut_sets import CutSets, cut_sets
+from ftaimp.model import Subject
 from ftaimp.results import format_number, format_share
+
+_POINTS_SHOWN = 20
 
 
 @click.command("cutsets", cls=options.Command)
@@ -42,24 +44,34 @@ def _render(result: CutSets, limit: int | None) -> Iterator[str]:
         yield table(
             ["Order", "Sets"], [(str(order), f"{count:,}") for order, count in result.by_order.items()]
         )
-    names = [result.labels.get(name, name) for name in result.single_points]
-    if not result.paths:
-        points = f"Single points of failure ({len(names):,}): {listing(names, 20, '; ')}."
-        yield paragraph(points if names else "There is no single point of failure.", "  ")
+    if result.single_points and not result.paths:
+        names = [_label(result, name) for name in result.single_points]
+        more = [f"and {len(names) - _POINTS_SHOWN:,} more"] if len(names) > _POINTS_SHOWN else []
+        yield bullets(f"Single points of failure ({len(names):,})", [*names[:_POINTS_SHOWN], *more])
+    elif not result.paths:
+        yield "There is no single point of failure."
     if result.sets:
         yield _sets(result)
+        if any(result.rated.intersection(entry.events) for entry in result.sets):
+            yield "~ marks a probability that rests on an occurrence rating."
     if len(result.sets) == limit and limit < result.count:
         yield f"These are the first {limit:,}. --limit N lists N."
+
+
+def _label(result: CutSets, name: str) -> str:
+    return Subject(name, result.labels.get(name, name), (name,)).label
 
 
 def _sets(result: CutSets) -> str:
     columns = {"Order": [str(len(entry.events)) for entry in result.sets]}
     if result.probability is not None:
-        columns["Probability"] = [format_number(entry.probability, 3) for entry in result.sets]
+        columns["All working" if result.paths else "Probability"] = [
+            "~" * (not result.rated.isdisjoint(entry.events)) + format_number(entry.probability, 3)
+            for entry in result.sets
+        ]
     if result.probability and not result.paths:
         columns["Of the top"] = [format_share((s.probability or 0) / result.probability) for s in result.sets]
     columns[result.kind.capitalize()] = [
-        " & ".join(result.labels.get(name, name) for name in entry.events) or "(empty)"
-        for entry in result.sets
+        " & ".join(_label(result, name) for name in entry.events) or "(empty)" for entry in result.sets
     ]
     return table(list(columns), zip(*columns.values(), strict=True), text_columns=[len(columns) - 1])

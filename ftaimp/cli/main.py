@@ -9,7 +9,7 @@ from importlib import import_module
 import click
 
 from ftaimp.cli.status_line import STATUS
-from ftaimp.errors import FtaimpError, LimitError
+from ftaimp.errors import FtaimpError, LimitError, suggestion
 from ftaimp.progress import listening
 from ftaimp.version import __version__
 
@@ -39,6 +39,16 @@ class _Commands(click.Group):
             return None
         command: click.Command = import_module(f"ftaimp.cli.{cmd_name}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            hint = (
+                " Put one before the file, such as rank." if "." in args[0] else suggestion(args[0], COMMANDS)
+            )
+            ctx.fail(f"{args[0]!r} is not a command.{hint}")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> None:
         from ftaimp.cli.output import tell
@@ -71,9 +81,9 @@ def main() -> None:
     """Rank failure modes by exact importance, from FMEA spreadsheets and fault trees.
 
     \b
-    ftaimp check fmea.xlsx                      see what was read
-    ftaimp rank fmea.xlsx tree.xml --at 1y      rank the failure modes
-    ftaimp export fmea.xlsx --at 1y -o out.xlsx put the results in your own FMEA
+    ftaimp check fmea.xlsx                         see what was read
+    ftaimp rank fmea.xlsx tree.xml --at 1y         rank the failure modes
+    ftaimp export fmea.xlsx --at 1y -o out.xlsx    add the results to it
     """
 
 

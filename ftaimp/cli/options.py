@@ -1,5 +1,6 @@
 """Arguments and flags that several commands share."""
 
+import re
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -9,6 +10,9 @@ import click
 from ftaimp.loading import load
 from ftaimp.model import Model, ReadOptions, limits
 from ftaimp.model.subjects import LEVELS
+
+_RANGE = re.compile(r"\s*\[[\d<=]*x[<>]=\d+\]")
+"""What Click adds to the help of a number, like [x>=1]."""
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,7 +30,7 @@ class Command(click.Command):
             chosen = [flag for flag in flags if isinstance(flag, ReadingOption) == reading]
             if records := [record for param in chosen if (record := param.get_help_record(ctx))]:
                 with formatter.section(title):
-                    formatter.write_dl(records)
+                    formatter.write_dl([(flags, _RANGE.sub("", text)) for flags, text in records])
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -51,6 +55,12 @@ def _roles(context: click.Context, parameter: click.Parameter, pairs: tuple[str,
     return {role.strip(): header.strip() for role, _, header in (pair.partition("=") for pair in pairs)}
 
 
+def _single_time(context: click.Context, parameter: click.Parameter, times: tuple[str, ...]) -> str | None:
+    if len(times) > 1:
+        raise click.BadParameter("this command works at one mission time. Give --at once.")
+    return times[0] if times else None
+
+
 table_options = together(
     reading("--sheet", metavar="NAME", help="The sheet to use, where a workbook has several."),
     reading(
@@ -67,7 +77,7 @@ table_options = together(
         multiple=True,
         metavar="ROLE=HEADER",
         callback=_roles,
-        help="The header or letter of a column, like severity=Gravity or rate=H. Repeatable.",
+        help="Give a role to the column with this header or letter. Repeatable.",
     ),
     reading("--encoding", metavar="NAME", help="The encoding of a text file, like cp1252."),
     reading("--decimal-mark", type=click.Choice([".", ","]), help="Settles a number like 1,200."),
@@ -119,7 +129,13 @@ times = click.option(
     metavar="T",
     help="Mission time: 500, 500h, 30d, 2y or START:STOP:COUNT. Repeatable; default 8760 h.",
 )
-one_time = click.option("--at", metavar="T", help="Mission time: 500, 500h, 30d or 2y; default 8760 h.")
+one_time = click.option(
+    "--at",
+    multiple=True,
+    callback=_single_time,
+    metavar="T",
+    help="Mission time: 500, 500h, 30d or 2y; default 8760 h.",
+)
 level = click.option(
     "--level", type=click.Choice(LEVELS), default="mode", show_default=True, help="What to work on."
 )

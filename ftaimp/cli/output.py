@@ -21,7 +21,7 @@ TABLE_ROWS = 50
 """How many rows a table shows unless `--limit` says otherwise."""
 
 _TEXT_ENDINGS = {".json": "json", ".csv": "csv"}
-_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+_NOT_TEXT_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods", ".pdf", ".docx", ".html", ".png", ".svg")
 
 
 def emit(result: Result, form: str | None, output: str | None, render: Callable[[], Iterable[str]]) -> None:
@@ -113,8 +113,9 @@ def _width() -> int:
 def _check_destination(output: str) -> None:
     if any(same_file(output, name) for name in click.get_current_context().params.get("files", ())):
         raise InputError("this is an input, which would be lost. Write to another file.", Place(output))
-    if output.lower().endswith(_WORKBOOK_ENDINGS):
+    if output.lower().endswith(_NOT_TEXT_ENDINGS):
         raise InputError(
-            "this command writes text. Name a .csv, .json or .txt file, or use ftaimp export for a workbook.",
+            "this command writes text. Name a .csv, .json or .txt file; ftaimp export writes a workbook, "
+            "and ftaimp report a page.",
             Place(output),
         )

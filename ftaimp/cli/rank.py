@@ -68,9 +68,9 @@ _RANK_FLAGS = (
 
 
 @click.command("rank", cls=options.Command)
-@ranking_options
 @click.option("--limit", type=click.IntRange(1), metavar="N", help="Give only the first N (a table: 50).")
 @options.output
+@ranking_options
 @options.model_files
 def command(form: str | None, output: str | None, limit: int | None, **flags: Any) -> None:
     """Rank failure modes by exact importance.

@@ -7,10 +7,10 @@ import numpy as np
 from ftaimp.cli.output import TABLE_ROWS, paragraph, table
 from ftaimp.errors import counted
 from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
-from ftaimp.importance.ranking_result import Ranking
+from ftaimp.importance.ranking_result import Ranking, format_measure
 from ftaimp.importance.spread import Spread
 from ftaimp.model.times import format_time, spaced
-from ftaimp.results import format_bounds, format_number, format_share, quantities
+from ftaimp.results import format_bounds, format_number, quantities
 
 _MOST_TIMES = 6
 _MOST_MEASURES = 4
@@ -60,17 +60,6 @@ def _system(ranking: Ranking) -> str:
     return "\n".join(lines)
 
 
-def _value(ranking: Ranking, name: str, row: int, t: int) -> str:
-    if name == "rpn":
-        return format_number(ranking.modes[row].rpn, 7)
-    mark = "~" if name == "probability" and ranking.bases[row] == "rating" else ""
-    return mark + _formatted(name, ranking.measures[name][row, t])
-
-
-def _formatted(name: str, value: float) -> str:
-    return format_share(value) if name == "risk_share" else format_number(value, 3)
-
-
 def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: bool) -> str:
     t = ranking.longest
     headers = ["Rank", ranking.level.capitalize(), *(MEASURES[name].title for name in names)]
@@ -79,7 +68,7 @@ def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: 
         line = [
             str(ranking.rank[row, t]),
             ranking.modes[row].label,
-            *(_value(ranking, name, row, t) for name in names),
+            *(ranking._shown(name, row, t) for name in names),
         ]
         if with_rpn:
             moved = ranking.moved(row)
@@ -103,7 +92,7 @@ def _over_time(ranking: Ranking, rows: range, key: str) -> str:
     lines = [
         [
             ranking.modes[row].label,
-            *(f"{ranking.rank[row, t]} ({_value(ranking, key, row, t)})" for t in shown),
+            *(f"{ranking.rank[row, t]} ({ranking._shown(key, row, t)})" for t in shown),
         ]
         for row in sorted({*rows, *early})
     ]
@@ -120,7 +109,7 @@ def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator
     )
     lines = []
     for row in rows:
-        mean, low, high = (_formatted(key, part[row, t]) for part in spread.measures[key])
+        mean, low, high = (format_measure(key, part[row, t]) for part in spread.measures[key])
         places = f"{spread.rank_low[row, t]} to {spread.rank_high[row, t]}"
         lines.append(
             [

@@ -58,8 +58,8 @@ def solve(module: Module, max_nodes: int) -> tuple[FlatBdd, list[int]]:
     finished = [(runner, runner.function) for runner in runners if runner.function is not None]
     if not finished:
         raise TooHard(
-            f"The model is too hard to solve exactly within {max_nodes:,} nodes. --approximate gives bounds "
-            "and an approximate ranking; with more memory, raise --max-nodes."
+            f"The model is too hard to solve exactly within {max_nodes:,} nodes. ftaimp rank --approximate "
+            "gives bounds and an approximate ranking; with more memory, raise --max-nodes."
         )
     winner, function = min(finished, key=lambda entry: entry[0].nodes_made)
     return freeze(function), winner.order

@@ -4,7 +4,7 @@ from ftaimp.converter.diagram import build_diagram
 from ftaimp.converter.race import TooHard
 from ftaimp.converter.structure_result import Structure
 from ftaimp.converter.structure_steps import Polynomial, Steps, TooLong, polynomial_of, steps_of
-from ftaimp.errors import LimitError, listing
+from ftaimp.errors import LimitError, listing, require_type
 from ftaimp.model import Model
 
 EQUATION_SYMBOLS = 20_000
@@ -19,6 +19,7 @@ def structure(
     model: Model, *, top_event: str | None = None, expanded: bool | None = None, derivatives: bool = False
 ) -> Structure:
     """The equations in success space. They need no failure data, and are expanded if short unless told."""
+    require_type(model, Model)
     top = model.top(top_event)
     try:
         if len(model.events_under(top)) > EQUATION_SYMBOLS:

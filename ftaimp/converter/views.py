@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ftaimp.converter.graph import graph_of
-from ftaimp.errors import InputError, listing, suggestion
+from ftaimp.errors import InputError, listing, require_type, suggestion
 from ftaimp.model import Model
 from ftaimp.model.arrays import BoolArray
 from ftaimp.model.logic import bottom_up
@@ -49,6 +49,7 @@ class StructureFunction:
 
 def structure_function(model: Model, top_event: str | None = None) -> StructureFunction:
     """The structure function as a callable on arrays of states."""
+    require_type(model, Model)
     return StructureFunction(model, top_event)
 
 
@@ -60,6 +61,7 @@ def to_networkx(model: Model, top_event: str | None = None) -> "nx.MultiDiGraph[
     """
     import networkx as nx
 
+    require_type(model, Model)
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
     everything = [*model.events, *model.house_events, *model.gates]
     for name in bottom_up(model.gates, everything if top_event is None else [model.top(top_event)]):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ftaimp.errors import InputError, Place, counted, listing
+from ftaimp.errors import InputError, Place, counted, listing, require_type
 from ftaimp.export import dot, model_file, open_psa, open_psa_laws
 from ftaimp.export.files import protect_inputs, write_text
 from ftaimp.model import BasicEvent, Connective, Fixed, Gate, Law, Model
@@ -72,6 +72,7 @@ def convert(
     With `top_event`, only what lies under that gate is written. A law that the format cannot hold is an
     error, unless `at` gives a mission time at which to write its probability instead.
     """
+    require_type(model, Model)
     name = _format_name(to, path)
     form, losses = _FORMATS[name], Notes()
     part = _with_laws_of(form, _part(model, top_event, losses), at, losses)

@@ -10,7 +10,7 @@ import numpy as np
 from ftaimp.converter.diagram import build_diagram
 from ftaimp.converter.family import minimal_sets
 from ftaimp.converter.likeliest import likeliest
-from ftaimp.errors import InputError, LimitError, counted, listing
+from ftaimp.errors import InputError, LimitError, counted, listing, require_type
 from ftaimp.importance.notes import event_assumptions
 from ftaimp.importance.sweep import evaluate, event_probabilities
 from ftaimp.model import Model, limits
@@ -44,6 +44,8 @@ class CutSets(Result):
     """The events that are a set on their own."""
     labels: Mapping[str, str]
     """What each event is called, where that is more than its name."""
+    rated: frozenset[str]
+    """The events whose probability rests on an occurrence rating."""
 
     @property
     def count(self) -> int:
@@ -56,7 +58,9 @@ class CutSets(Result):
     def summary(self) -> str:
         text = f'"{self.top_event}" has {counted(self.count, f"minimal {self.kind}")}.'
         if self.probability is not None:
-            text += f" Its probability at {format_time(self.time)} is {format_number(self.probability)}."
+            text += (
+                f" Its failure probability at {format_time(self.time)} is {format_number(self.probability)}."
+            )
         return text
 
     def to_records(self) -> list[Record]:
@@ -92,6 +96,7 @@ def cut_sets(
     max_nodes: int = limits.NODES,
 ) -> CutSets:
     """The minimal cut sets, or with `paths` the minimal path sets. `limit=0` only counts them."""
+    require_type(model, Model)
     times, time_assumptions = mission_times(at)
     _check_request(len(times), limit, max_order, cutoff)
     diagram = build_diagram(model, top_event, max_nodes=max_nodes)
@@ -134,6 +139,7 @@ def cut_sets(
             s.events[0] for s in described(singles, diagram.events, chances, by_order.get(1, 0))
         ),
         labels=_labels(model, diagram.top_event),
+        rated=frozenset(name for name in diagram.events if model.events[name].basis == "rating"),
         assumptions=(*assumptions, *([] if diagram.coherent else [_non_coherent_definition(paths)])),
         warnings=(*warnings, *_degenerate_warnings(by_order, paths)),
     )

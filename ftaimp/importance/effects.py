@@ -7,12 +7,13 @@ given that at least one has. For a single event these are the usual definitions.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from ftaimp.converter.diagram import Diagram
 from ftaimp.importance.kernels import Slopes
-from ftaimp.importance.sweep import chunks, evaluate, sweep
+from ftaimp.importance.sweep import Sweep, chunks, evaluate, sweep
 from ftaimp.model.arrays import FloatArray, IntArray, Probabilities, ratio
 
 _CANCELLED = 1e-5
@@ -57,47 +58,62 @@ def event_effects(diagram: Diagram, probabilities: Probabilities) -> EventEffect
             members = np.array(diagram.groups[row]) - 1
             hazard = Probabilities(*(side[members] for side in probabilities)).cumulative_hazard()
             q[row], r[row] = Probabilities.from_hazard(hazard.sum(axis=0))
-    _fill_scattered_groups(diagram, probabilities, q, slopes)
+    _fill_scattered_groups(diagram, probabilities, swept)
     if diagram.coherent and diagram.pruned:  # The real tree has no negative importance; its pruned form may.
         np.maximum(slopes.sign, 0.0, out=slopes.sign)
     birnbaum = slopes.values
     if_occurs, if_absent = np.minimum(top + r * birnbaum, 1.0), np.minimum(top - q * birnbaum, 1.0)
     cancelled = if_absent < _CANCELLED * top
     cases = [_Case(column, diagram.groups[row]) for row, column in np.argwhere(cancelled).tolist()]
-    if_absent[cancelled] = _top_in(diagram, probabilities, cases)
+    if_absent[cancelled] = _top_in(diagram, probabilities, cases).failure
     cancelled = if_occurs < _CANCELLED * top
     if_occurs[cancelled] = _given_any(diagram, probabilities, np.argwhere(cancelled))
     return EventEffects(top, swept.top.survival, q, slopes, if_occurs, if_absent)
 
 
-def _fill_scattered_groups(
-    diagram: Diagram, probabilities: Probabilities, q: FloatArray, slopes: Slopes
-) -> None:
-    """The Birnbaum importance of groups whose events lie in different parts of the tree.
-
-    Removing the events one after another, Q − Q0 is the sum of each one's probability times its
-    importance at that step. That needs no subtraction, but one more column for each event.
-    """
-    groups = {row: diagram.groups[row] for row, node in enumerate(diagram.group_nodes) if node is None}
-    columns = range(q.shape[1])
-    steps = [
-        (_Case(c, group[:i]), node)
-        for group in groups.values()
-        for i, node in enumerate(group)
-        for c in columns
+def _fill_scattered_groups(diagram: Diagram, probabilities: Probabilities, swept: Sweep) -> None:
+    """The Birnbaum importance, (Q − Q0)/q, of groups whose events lie in different parts of the tree."""
+    q, slopes = swept.nodes.failure, swept.slopes
+    is_scattered = np.array([node is None for node in diagram.group_nodes], dtype=bool)
+    rows, columns = np.nonzero(np.broadcast_to(is_scattered[:, None], q.shape))
+    cases = [
+        _Case(column, diagram.groups[row])
+        for row, column in zip(rows.tolist(), columns.tolist(), strict=True)
     ]
+    without = _top_in(diagram, probabilities, cases)
+    gain, loss = swept.top.failure[columns] * without.survival, without.failure * swept.top.survival[columns]
+    is_clear = np.abs(gain - loss) > _CANCELLED * (gain + loss)
+    quotients = Slopes.of(
+        np.where(is_clear, ratio(gain - loss, q[rows, columns]), 0.0), np.zeros(len(rows), bool)
+    )
+    unclear = _in_steps(diagram, probabilities, list(compress(cases, ~is_clear)), q[rows, columns][~is_clear])
+    for whole, part, better in zip(slopes, quotients, unclear, strict=True):
+        part[~is_clear] = better
+        whole[rows, columns] = part
+
+
+def _in_steps(
+    diagram: Diagram, probabilities: Probabilities, cases: Sequence[_Case], q: FloatArray
+) -> Slopes:
+    """(Q − Q0)/q without subtracting, at the cost of a column for each event.
+
+    Removing the events one after another, Q − Q0 is the sum of each one's probability times its importance
+    at that step.
+    """
+    steps = [_Case(case.column, case.absent[:i]) for case in cases for i in range(len(case.absent))]
+    events = np.array([node - 1 for case in cases for node in case.absent], dtype=np.intp)
     log, sign, rough = np.empty(len(steps)), np.empty(len(steps)), np.empty(len(steps), bool)
-    for chunk, forced in _forced(diagram, probabilities, [case for case, _ in steps]):
-        own = np.array([node - 1 for _, node in steps[chunk]]), np.arange(chunk.stop - chunk.start)
+    for chunk, forced in _forced(diagram, probabilities, steps):
+        own = events[chunk], np.arange(chunk.stop - chunk.start)
         log[chunk], sign[chunk], rough[chunk] = (part[own] for part in sweep(diagram, forced).slopes)
-    start = 0
-    for row, group in groups.items():
-        own_steps = slice(start, start := start + len(group) * len(columns))
-        logs, signs, roughs = (part[own_steps].reshape(len(group), -1) for part in (log, sign, rough))
-        shares = np.nan_to_num(ratio(probabilities.failure[np.array(group) - 1], q[row]), nan=1 / len(group))
-        unit = np.nan_to_num(logs.max(axis=0), neginf=0.0)
-        total = Slopes.of((shares * signs * np.exp(logs - unit)).sum(axis=0), roughs.max(axis=0))
-        slopes.log[row], slopes.sign[row], slopes.rough[row] = total.log + unit, total.sign, total.rough
+    sizes = np.array([len(case.absent) for case in cases], dtype=np.intp)
+    starts, case_of = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(cases)), sizes)
+    chances = probabilities.failure[events, [step.column for step in steps]]
+    shares = np.where(q[case_of] > 0, ratio(chances, q[case_of]), 1 / sizes[case_of])
+    unit = np.nan_to_num(np.maximum.reduceat(log, starts), neginf=0.0)
+    terms = shares * sign * np.exp(log - unit[case_of])
+    total = Slopes.of(np.add.reduceat(terms, starts), np.logical_or.reduceat(rough, starts))
+    return total._replace(log=total.log + unit)
 
 
 def _given_any(diagram: Diagram, probabilities: Probabilities, entries: IntArray) -> FloatArray:
@@ -110,15 +126,15 @@ def _given_any(diagram: Diagram, probabilities: Probabilities, entries: IntArray
         cases += [_Case(column, group[:i], node) for i, node in enumerate(group)]
         owners += [entry] * len(group)
         weights += list(first / first.sum())
-    terms = _top_in(diagram, probabilities, cases) * weights
+    terms = _top_in(diagram, probabilities, cases).failure * weights
     return np.bincount(np.array(owners, dtype=np.intp), terms, len(entries)).astype(float)
 
 
-def _top_in(diagram: Diagram, probabilities: Probabilities, cases: Sequence[_Case]) -> FloatArray:
-    top = np.empty(len(cases))
+def _top_in(diagram: Diagram, probabilities: Probabilities, cases: Sequence[_Case]) -> Probabilities:
+    top = np.empty((2, len(cases)))
     for chunk, forced in _forced(diagram, probabilities, cases):
-        top[chunk] = evaluate(diagram, forced).failure
-    return top
+        top[:, chunk] = evaluate(diagram, forced)
+    return Probabilities(*top)
 
 
 def _forced(

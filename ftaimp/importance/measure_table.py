@@ -64,9 +64,12 @@ class MeasureTable:
             self.mil_classes = criticality_by_class(self.model, self.subjects, self.times)
             worst = [next(iter(sums.values())) for sums in self.mil_classes]
             self.values["mil_criticality"] = np.reshape(worst, (-1, len(self.times)))
+            self.assumptions.append(
+                "MIL criticality takes the FMEA's own failure data, where it states any, before a tree's."
+            )
             if any(len(sums) > 1 for sums in self.mil_classes):
                 self.assumptions.append(
-                    "An item's MIL criticality is the sum within its worst severity class."
+                    "MIL criticality is the sum within the worst severity class; JSON has them all."
                 )
 
     def ranks(self, by: str) -> IntArray:

@@ -1,11 +1,15 @@
-"""The criticality numbers of MIL-STD-1629A, which know nothing of the system's structure."""
+"""The criticality numbers of MIL-STD-1629A: a calculation on the worksheet, which knows no structure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ftaimp.model import Law, Model, Repairable, Subject
+from ftaimp.model import FmeaRow, Law, Model, Repairable, Subject
 from ftaimp.model.arrays import FloatArray
+
+_Class = tuple[float, str]
+"""A severity, for the order, and the name of its class."""
+_NO_CLASS = (-1.0, "")
 
 
 def criticality_by_class(
@@ -13,24 +17,42 @@ def criticality_by_class(
 ) -> list[dict[str, FloatArray]]:
     """For each subject, the sum of β·α·λ·t within each severity class, the worst class first.
 
-    Laws already hold β and α. Where the rate is not constant, λ·t is the cumulative hazard.
+    A row's law already holds its β and α. Where the rate is not constant, λ·t is the cumulative hazard.
     """
-    classes = {event: _severity_class(mode) for mode in model.modes for event in mode.events}
+    mode_classes = {event: max(map(_class_of, mode.rows)) for mode in model.modes for event in mode.events}
+    cause_rows = {cause.events[0]: cause.rows for cause in model.causes}
     result = []
     for subject in subjects:
-        sums: dict[tuple[float, str], FloatArray] = {}
-        for event, law in zip(subject.events, model.laws(subject.events), strict=True):
-            key = classes.get(event, (-1.0, ""))
-            sums[key] = sums.get(key, np.zeros(len(times))) + _expected_failures(law, times)
+        # Several rows of one cause within one class are its effects, and count once.
+        terms: dict[tuple[object, _Class], FloatArray] = {}
+        for event in subject.events:
+            usual = mode_classes.get(event, _NO_CLASS)
+            for source, key, law in _sources(model, event, cause_rows.get(event, ()), usual):
+                terms[source, key] = np.maximum(terms.get((source, key), 0.0), _expected_failures(law, times))
+        sums: dict[_Class, FloatArray] = {}
+        for (_, key), term in terms.items():
+            sums[key] = sums.get(key, 0.0) + term
         result.append({name: sums[order, name] for order, name in sorted(sums, reverse=True)})
     return result
 
 
-def _severity_class(mode: Subject) -> tuple[float, str]:
-    worst = max(mode.rows, key=lambda row: -1.0 if row.severity is None else row.severity)
-    if worst.severity is None:
-        return -1.0, worst.severity_class
-    return worst.severity, worst.severity_class or f"{worst.severity:g}"
+def _sources(
+    model: Model, event: str, rows: tuple[FmeaRow, ...], usual: _Class
+) -> Iterator[tuple[object, _Class, Law]]:
+    """The data that the event's rows state, each in its row's class; without any, the event's own law."""
+    classes = {row: usual if _class_of(row) == _NO_CLASS else _class_of(row) for row in rows}
+    stated = [(row, row.law) for row in rows if row.law is not None and row.basis != "rating"]
+    for row, law in stated:
+        is_only_data = len(stated) == 1  # Then it holds for the cause's other effects too.
+        yield rows, max(classes.values()) if is_only_data else classes[row], law
+    if not stated:
+        yield event, max(classes.values(), default=usual), model.laws([event])[0]
+
+
+def _class_of(row: FmeaRow) -> _Class:
+    if row.severity is None:
+        return -1.0, row.severity_class
+    return row.severity, row.severity_class or f"{row.severity:g}"
 
 
 def _expected_failures(law: Law, times: FloatArray) -> FloatArray:

@@ -29,6 +29,22 @@ def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
     return notes
 
 
+def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
+    notes = []
+    if level == "item" and any(len({row.severity for row in item.rows} - {None}) > 1 for item in subjects):
+        notes.append(
+            "All of an item's failures take the weight of its worst effect, which overstates an item whose "
+            "worst mode is rare. Compare with --level mode."
+        )
+    unrated = sum(subject.rpn is None for subject in subjects)
+    if 0 < unrated < len(subjects):
+        notes.append(
+            f"RPN ranks leave out the {counted(unrated, level)} without an RPN, so the others seem to move "
+            "down past them."
+        )
+    return notes
+
+
 def sampling_notes(events: Sequence[BasicEvent]) -> tuple[list[str], list[str]]:
     """The assumptions and the warnings of sampled results."""
     certain = [event.name for event in events if event.uncertainty is None]
@@ -53,7 +69,7 @@ def approximation_note(lower: FloatArray, upper: FloatArray) -> str:
     gap = np.nan_to_num(ratio(upper - lower, upper)).max()
     return (
         "This ranking is APPROXIMATE. The top probability is sure to lie within its bounds, but the "
-        f"measures come from the part of the tree that gives the lower bound, and leave out "
+        f"probability given, and all measures, are those of the lower bound, and leave out "
         f"up to {100 * gap:.3g}% of it."
     )
 

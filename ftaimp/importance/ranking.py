@@ -7,12 +7,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ftaimp.converter.diagram import Diagram, build_diagram, build_what_fits
-from ftaimp.errors import InputError, LimitError, listing
+from ftaimp.errors import InputError, LimitError, listing, require_type
 from ftaimp.importance import weights as weighting
 from ftaimp.importance.effects import event_effects
 from ftaimp.importance.measure_table import MeasureTable
 from ftaimp.importance.measures import measure_named, swept_measures
-from ftaimp.importance.notes import approximation_note, effect_warnings, event_assumptions, sampling_notes
+from ftaimp.importance.notes import (
+    approximation_note,
+    effect_warnings,
+    event_assumptions,
+    sampling_notes,
+    subject_assumptions,
+)
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.importance.spread import Sampling, check_sample_count, sample_spread
 from ftaimp.importance.sweep import event_probabilities
@@ -53,6 +59,7 @@ def rank(
     "mil_criticality". With `approximate`, a model past `max_nodes` gets bounds in place of an error.
     With `samples`, the failure data are sampled from their uncertainty, on `executor` if there is one.
     """
+    require_type(model, Model)
     key = measure_named(by)
     wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
     times, time_assumptions = mission_times(at)
@@ -93,6 +100,7 @@ def rank(
             *model.assumptions,
             *time_assumptions,
             *weights.assumptions,
+            *subject_assumptions(subjects, level),
             *event_assumptions(model, events),
             *found.assumptions,
         ),
@@ -111,6 +119,8 @@ def rank(
             diagram, [model.events[name] for name in events], probabilities, times, weights.values, key
         )
         assumptions, warnings = sampling_notes(sampling.events)
+        if bounds is not None:
+            warnings.append("The samples are of the lower bound, so their intervals may lie too low.")
         spread = sample_spread(sampling, order, samples, seed, in_top, executor)
         ranking = replace(
             ranking,
@@ -122,8 +132,8 @@ def rank(
 
 
 def _check_request(values: int, by: str, limit: int | None, samples: int | None) -> None:
-    if limit is not None and limit < 0:
-        raise InputError(f"The limit {limit} is negative. Give the number of modes to keep.")
+    if limit is not None and not (isinstance(limit, int | np.integer) and limit >= 0):
+        raise InputError(f"The limit {limit!r} is no count. Give the number of modes to keep.")
     if values > limits.RESULT_VALUES:
         raise LimitError(
             f"Events times mission times come to {values:,}, past the limit of {limits.RESULT_VALUES:,}. "

@@ -14,7 +14,7 @@ from ftaimp.model import Subject
 from ftaimp.model.arrays import FloatArray, IntArray
 from ftaimp.model.subjects import Unranked
 from ftaimp.model.times import format_time
-from ftaimp.results import Record, Result, format_bounds, format_number
+from ftaimp.results import Record, Result, format_bounds, format_number, format_share, quantities
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -67,11 +67,22 @@ class Ranking(Result):
         rpn_rank = self.rpn_ranks[index]
         return None if rpn_rank is None else rpn_rank - self.rank[index]
 
-    def __getitem__(self, mode_id: str) -> Record:
-        """One mode's entry of the JSON document, with arrays over time: `ranking["A"]["birnbaum"]`."""
-        if mode_id not in self._indexes:
-            raise InputError(f'The ranking has no mode "{mode_id}".{suggestion(mode_id, self._indexes)}')
-        return self._entry(self._indexes[mode_id])
+    def __getitem__(self, mode: str | int) -> Record:
+        """A mode's entry of the JSON document, with arrays over time, by its ID or its place from 0."""
+        if not isinstance(mode, str):
+            return self._entry(range(len(self))[mode])
+        if mode not in self._indexes:
+            raise InputError(f'The ranking has no mode "{mode}".{suggestion(mode, self._indexes)}')
+        return self._entry(self._indexes[mode])
+
+    def __iter__(self) -> Iterator[Record]:
+        return map(self._entry, range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self.modes)
+
+    def __contains__(self, mode_id: object) -> bool:
+        return mode_id in self._indexes
 
     def summary(self) -> str:
         t = self.longest
@@ -79,7 +90,8 @@ class Ranking(Result):
             chance = format_number(self.probability[t])
         else:
             chance = format_bounds(self.lower[t], self.upper[t])
-        text = f'At {format_time(self.times[t])}, the probability of "{self.top_event}" is {chance}.'
+        quantity = quantities(self.repairable)[1]
+        text = f'At {format_time(self.times[t])}, the {quantity} of "{self.top_event}" is {chance}.'
         if self.modes:
             title = MEASURES[measure_named(self.ranked_by)].title
             order = "" if self.exact else ", in an approximate ranking"
@@ -95,6 +107,8 @@ class Ranking(Result):
     def _records(self) -> Iterator[Record]:
         for index in islice(range(len(self.modes)), self.limit):
             entry: Record = {**_flat(self._entry(index)), "exact": self.exact}
+            if not self.exact:
+                entry |= {"top_lower": self.lower, "top_upper": self.upper}
             entry["rows"] = " ".join(map(str, entry["rows"]))
             series = {name: value.tolist() for name, value in entry.items() if isinstance(value, np.ndarray)}
             for t, time in enumerate(self.times.tolist()):
@@ -108,22 +122,23 @@ class Ranking(Result):
             yield {"id": row.id, "name": row.mode, "item": row.item, "rows": str(row.row), "unranked": reason}
 
     def _notebook_records(self) -> list[Record]:
-        shown = dict.fromkeys(
-            ["rank", measure_named(self.ranked_by), "probability", "birnbaum", "risk_share"]
-        )
-        columns = range(len(self.times)) if len(self.times) <= 3 else [self.longest]
-        return [
-            {self.level: mode.full_name}
-            | {
-                f"{name} at {format_time(self.times[t])}": entry[name][t]
-                for t in columns
-                for name in shown
-                if name != "rpn"
-            }
-            | ({"RPN rank": entry["rpn_rank"]} if any(self.rpn_ranks) else {})
-            for index, mode in enumerate(self.modes[: self.limit])
-            for entry in [self._entry(index)]
-        ]
+        names = dict.fromkeys(["probability", "birnbaum", "risk_share", measure_named(self.ranked_by)])
+        records = []
+        for index, mode in enumerate(self.modes[: self.limit]):
+            record: Record = {self.level.capitalize(): mode.label}
+            for t in range(len(self.times)) if len(self.times) <= 3 else [self.longest]:
+                at = format_time(self.times[t])
+                record[f"Rank at {at}"] = self.rank[index, t]
+                record |= {f"{MEASURES[name].title} at {at}": self._shown(name, index, t) for name in names}
+            records.append(record | ({"RPN rank": self.rpn_ranks[index]} if any(self.rpn_ranks) else {}))
+        return records
+
+    def _shown(self, measure: str, index: int, t: int) -> str:
+        """A value for people, with a ~ before a probability that rests on a rating."""
+        if measure == "rpn":
+            return format_number(self.modes[index].rpn, 7)
+        mark = "~" if measure == "probability" and self.bases[index] == "rating" else ""
+        return mark + format_measure(measure, self.measures[measure][index, t])
 
     def _document(self) -> Record:
         document: Record = {
@@ -143,7 +158,7 @@ class Ranking(Result):
         if spread := self.spread:
             settings = {"samples": spread.samples, "seed": spread.seed, "top": spread.top}
             document["uncertainty"] = settings | {"probability": spread.probability._asdict()}
-        document["modes"] = map(self._entry, islice(range(len(self.modes)), self.limit))
+        document["modes"] = islice(self, self.limit)
         document["unranked"] = [
             {
                 "place": str(e.row.place),
@@ -190,6 +205,10 @@ class Ranking(Result):
                 },
             }
         return entry
+
+
+def format_measure(measure: str, value: float) -> str:
+    return format_share(value) if measure == "risk_share" else format_number(value, 3)
 
 
 def _flat(entry: Record) -> Record:

@@ -8,8 +8,7 @@ import numpy as np
 
 from ftaimp.converter.diagram import build_diagram
 from ftaimp.converter.graph import graph_of, polarities
-from ftaimp.converter.race import TooHard
-from ftaimp.errors import InputError, listing
+from ftaimp.errors import InputError, listing, require_type
 from ftaimp.importance.notes import event_assumptions
 from ftaimp.importance.reliability_law import SURVEY_TIMES, SystemLaw, mean_life, time_averages
 from ftaimp.importance.reliability_result import Reliability
@@ -35,6 +34,7 @@ def reliability(
     max_nodes: int = limits.NODES,
 ) -> Reliability:
     """The system at each mission time, and over its whole life. `b_life` adds percentages to the usual 10."""
+    require_type(model, Model)
     times, time_assumptions = mission_times(at)
     percentages = sorted({10.0, *map(float, b_life if isinstance(b_life, Iterable) else [b_life])})
     if not all(0 < percentage < 100 for percentage in percentages):
@@ -42,12 +42,7 @@ def reliability(
     top = model.top(top_event)
     events = model.events_under(top)
     assumptions = (*model.assumptions, *time_assumptions, *event_assumptions(model, events))
-    try:
-        system = SystemLaw(model, build_diagram(model, top, max_nodes=max_nodes))
-    except TooHard as error:
-        raise TooHard(
-            error.message.replace("--approximate", "ftaimp rank --approximate"), error.place
-        ) from None
+    system = SystemLaw(model, build_diagram(model, top, max_nodes=max_nodes))
     chances, undefined = system.probabilities(times), np.full(len(times), math.nan)
     result = Reliability(
         top_event=top,

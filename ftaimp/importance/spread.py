@@ -64,12 +64,16 @@ class Sampling:
             if event.uncertainty is not None and event.law is not None:
                 sampled = event.uncertainty.sample(event.law, self.times, draws, event.name)
                 q[row], r[row] = sampled.failure.T, sampled.survival.T
+        shape = (len(q), len(self.times) * draws.size)
         with listening(None):
-            effect = event_effects(self.diagram, Probabilities(q.reshape(len(q), -1), r.reshape(len(q), -1)))
+            effect = event_effects(self.diagram, Probabilities(q.reshape(shape), r.reshape(shape)))
         values = swept_measures(effect, self.weights)
         values["rank"] = ranks(self.by, values[self.by], effect, self.weights).astype(float)
         values["top"] = effect.top
-        return {name: array.reshape(*array.shape[:-1], -1, draws.size) for name, array in values.items()}
+        return {
+            name: array.reshape(*array.shape[:-1], len(self.times), draws.size)
+            for name, array in values.items()
+        }
 
 
 def check_sample_count(samples: int, values_per_sample: int, by: str) -> None:

@@ -39,12 +39,16 @@ def severity_weights(model: Model, subjects: Sequence[Subject], choice: Severity
     unweighted = users.pop("")
     used = [description for description, names in users.items() if names]
     if not used:
-        return Weights(values, ("No severities are given, so every mode has the same weight.",), ())
+        return Weights(values, ("No ranked mode has a severity, so every mode has the same weight.",), ())
     warnings = []
     if unweighted:
         warnings.append(
             f"There is no severity for {counted(len(unweighted), 'ranked mode')}: {listing(unweighted)}. "
             "The weight 1 is used, which may understate the risk. --by criticality needs no weights."
+        )
+    if not values.any():
+        warnings.append(
+            "Every severity weight is 0, so there is no risk to rank by. Change --severity-weights."
         )
     if len(used) > 1:
         warnings.append(

@@ -47,6 +47,7 @@ class Assembly:
     """The events and blocks of which there are independent copies."""
     subsystem_leaves: set[str] = field(default_factory=set)
     """The names that the events of subsystems have in their own models."""
+    _copied: list[str] = field(default_factory=list)
     _topics: dict[str, list[str]] = field(default_factory=dict)
     _numbers: Counter[str] = field(default_factory=Counter)
     _generated: int = 0
@@ -107,6 +108,7 @@ class Assembly:
     def set_patterns_aside(self, tops: Sequence[str]) -> list[str]:
         """Remove the gates that are there only to be copied, and return the events that are."""
         copied = list(bottom_up(self.gates, self.originals))
+        self._copied = [name for name in copied if name in self.events]
         in_use = set(bottom_up(self.gates, [*tops, *self.gates.keys() - copied]))
         self.assume(
             "The units of standby, load-sharing and repeated blocks are copies, independent of {} elsewhere "
@@ -127,6 +129,7 @@ class Assembly:
             self.house_events,
             tops,
             allocation=self.allocation,
+            copied=tuple(self._copied),
             assumptions=tuple(dict.fromkeys([*self.assumptions, *topics])),
             warnings=tuple(dict.fromkeys(self.warnings)),
             causes=tuple(self.causes.values()),

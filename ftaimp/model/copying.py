@@ -131,7 +131,8 @@ def _copy_event(assembly: Assembly, event: BasicEvent, name: str, suffix: str, *
     if uncertainty and name != event.name and not isinstance(uncertainty, SameUncertainty):
         file = f"{PurePath(event.place.file).name if event.place else ''}/" if is_foreign else ""
         uncertainty = SameUncertainty(uncertainty, file + event.name)
-    copy = replace(event, name=name, label=event.label and event.label + suffix, uncertainty=uncertainty)
+    label, item = event.label and event.label + suffix, _own_item(event.item, event.name, name)
+    copy = replace(event, name=name, label=label, item=item, uncertainty=uncertainty)
     present = assembly.events.get(name)
     if present is None and name in assembly.reserved:
         if name != event.name:
@@ -148,4 +149,10 @@ def _renamed(subject: Subject, names: Mapping[str, str]) -> Subject | None:
     if not events:
         return None
     prefix = names[events[0]].removesuffix(events[0])
-    return replace(subject, id=prefix + subject.id, events=tuple(names[event] for event in events))
+    item = _own_item(subject.item, events[0], names[events[0]])
+    return replace(subject, id=prefix + subject.id, item=item, events=tuple(names[event] for event in events))
+
+
+def _own_item(item: str, old_name: str, new_name: str) -> str:
+    """A copy is an item of its own, named after the block that it stands in."""
+    return f"{item} ({new_name.removesuffix(f'.{old_name}')})" if item and new_name != old_name else item

@@ -28,6 +28,8 @@ class Draft:
     modes: list[Subject] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     unranked: list[Unranked] = field(default_factory=list)
+    overridden: set[str] = field(default_factory=set)
+    """The names whose data a model file's entry has replaced."""
 
     def names(self) -> list[str]:
         return [*self.events, *self.gates, *self.house_events]

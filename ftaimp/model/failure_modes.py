@@ -1,11 +1,12 @@
 """Groups FMEA rows into causes, and causes into failure modes."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ftaimp.errors import listing
 from ftaimp.model.draft import Draft, row_numbers
 from ftaimp.model.logic import BasicEvent
 from ftaimp.model.names import Namer, plain
@@ -23,6 +24,11 @@ class Cause:
     rows: list[FmeaRow]
     event: BasicEvent
     """Its name is the cause's ID."""
+
+    @property
+    def named_event(self) -> str:
+        """What its Event column says."""
+        return next((row.event for row in self.rows if row.event), "")
 
 
 @dataclass(eq=False, slots=True)
@@ -42,28 +48,49 @@ def failure_modes(draft: Draft) -> list[Mode]:
     rows = [row for sheet in draft.worksheets if sheet.used for row in sheet.rows]
     linked_by_id = {sheet.file for sheet in draft.worksheets if sheet.kind == "msr"}
     draft.leave_unranked((row for row in rows if row.bad), "has an impossible value")
-    grouped: dict[tuple[str, ...], dict[tuple[str, str], list[FmeaRow]]] = {}
+    grouped: dict[tuple[str, ...], dict[str, list[FmeaRow]]] = {}
     for row in rows:
         if not row.bad:
             mode = row.id if row.place.file in linked_by_id else plain(row.mode)
             key = (row.place.file, plain(row.item or row.function), mode or f"row {row.row}")
-            grouped.setdefault(key, {}).setdefault((plain(row.cause), row.event), []).append(row)
-    modes = [_mode(list(causes.values())) for causes in grouped.values()]
+            grouped.setdefault(key, {}).setdefault(plain(row.cause), []).append(row)
+    modes = [
+        _mode([part for rows in causes.values() for part in _by_event(rows)]) for causes in grouped.values()
+    ]
     _give_ids(modes)
+    files_with = Counter(key[1:] for key in grouped)
+    if twice := [mode.id for key, mode in zip(grouped, modes, strict=True) if files_with[key[1:]] > 1]:
+        draft.warnings.append(
+            f"Several files have the same item and failure mode, and each counts on its own: "
+            f"{listing(twice)}. If the files are copies of one FMEA, give only one."
+        )
     _note_repeats(draft, [cause for mode in modes for cause in mode.causes if len(cause.rows) > 1])
     return modes
 
 
-def add_subjects(draft: Draft, mode: Mode, mode_id: str, events: dict[Cause, list[str]]) -> None:
-    """Record which basic events stand for a mode and for each of its causes."""
+def add_subjects(
+    draft: Draft, mode: Mode, mode_id: str, events: dict[Cause, list[str]], of_gates: Container[Cause] = ()
+) -> None:
+    """Record which basic events stand for a mode and its causes. Those under a gate keep the tree's names."""
     for cause, names in events.items():
         for name in names:
-            draft.causes.append(Subject(name, cause.event.label, (name,), mode.item, tuple(cause.rows)))
+            event = draft.events[name] if cause in of_gates or names[1:] else cause.event
+            draft.causes.append(Subject(name, event.label or name, (name,), event.item, tuple(cause.rows)))
             draft.add_allocation(name, [row.allocation for row in cause.rows] + [draft.allocation.get(name)])
     rows = tuple(row for cause in events for row in cause.rows)
     members = tuple(dict.fromkeys(name for names in events.values() for name in names))
     draft.modes.append(Subject(mode_id, mode.name, members, mode.item, rows))
     draft.add_allocation(mode_id, [row.allocation for row in rows] + [draft.allocation.get(mode_id)])
+
+
+def _by_event(rows: list[FmeaRow]) -> Iterable[list[FmeaRow]]:
+    """Like rows that name different events are different causes. A blank goes with the row above."""
+    parts: dict[str, list[FmeaRow]] = {}
+    event = next((row.event for row in rows if row.event), "")
+    for row in rows:
+        event = row.event or event
+        parts.setdefault(event, []).append(row)
+    return parts.values()
 
 
 def _mode(causes: list[list[FmeaRow]]) -> Mode:
@@ -108,9 +135,7 @@ def _give_ids(modes: Sequence[Mode]) -> None:
     for mode in modes:
         for cause in mode.causes:
             own = [name for name in _sheet_ids(cause.rows) if causes_with[name] == 1 and name != mode.id]
-            made_up = (
-                f"{mode.id} / {_one_line(cause.rows[0].cause) or cause.rows[0].event or 'no cause given'}"
-            )
+            made_up = f"{mode.id} / {_one_line(cause.rows[0].cause) or cause.named_event or 'no cause given'}"
             name = mode.id if len(mode.causes) == 1 else namer.unique(min(own, default=made_up))
             cause.event = replace(cause.event, name=name)
 

@@ -13,7 +13,8 @@ from ftaimp.model.laws import Law
 from ftaimp.model.logic import BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.matching import Matcher
 from ftaimp.model.names import Namer
-from ftaimp.model.subjects import Subject
+from ftaimp.model.overlaps import separate_modes
+from ftaimp.model.overrides import overridden, several_events_error
 from ftaimp.model.uncertainty import ErrorFactor
 from ftaimp.model.worksheet import Problem
 
@@ -28,8 +29,16 @@ def link_to_tree(draft: Draft, modes: Sequence[Mode]) -> None:
     for cause, names in targets.items():
         for name in names:
             claims.setdefault(name, []).append(cause)
+    if spread := [
+        c for c, names in targets.items() if names[1:] and c.event.law and _lack_data(draft, names)
+    ]:
+        draft.assumptions.append(
+            "A row that stands for several events gives each of them its failure data in full: "
+            f"{row_numbers(row for cause in spread for row in cause.rows)}."
+        )
     namer = Namer(draft.names())
     events: dict[Cause, list[str]] = {}
+    of_gates = {cause for cause, names in targets.items() if any(name in draft.gates for name in names)}
     for name, causes in sorted(claims.items(), key=lambda claim: claim[0] in draft.gates):
         found = (
             _gate_events(draft, name, causes) if name in draft.gates else _join(draft, name, causes, namer)
@@ -40,9 +49,13 @@ def link_to_tree(draft: Draft, modes: Sequence[Mode]) -> None:
         if linked := {cause: events[cause] for cause in mode.causes if cause in events}:
             first, *others = dict.fromkeys(name for cause in linked for name in targets[cause])
             is_whole = not others and (first in draft.events or set(claims[first]) <= set(mode.causes))
-            add_subjects(draft, mode, first if is_whole else namer.unique(mode.id), linked)
-    draft.causes, draft.modes = _one_per_event_set(draft.causes), _one_per_event_set(draft.modes)
+            add_subjects(draft, mode, first if is_whole else namer.unique(mode.id), linked, of_gates)
+    separate_modes(draft)
     _note_the_rest(draft, modes)
+
+
+def _lack_data(draft: Draft, names: Sequence[str]) -> bool:
+    return any(name in draft.events and draft.events[name].law is None for name in names)
 
 
 def _match(draft: Draft, modes: Sequence[Mode]) -> dict[Cause, list[str]]:
@@ -55,6 +68,9 @@ def _match(draft: Draft, modes: Sequence[Mode]) -> dict[Cause, list[str]]:
         else:
             draft.links += outcome
             targets[cause] = list(dict.fromkeys(link.event for link in outcome))
+            if len(targets[cause]) > 1 and cause.event.overrides and not cause.named_event:
+                raise several_events_error(cause.event, targets[cause])
+    draft.problems += matcher.doubts
     return targets
 
 
@@ -62,22 +78,22 @@ def _join(draft: Draft, name: str, causes: list[Cause], namer: Namer) -> dict[Ca
     """Join causes to one basic event of the tree, and return the events that now stand for each."""
     event = draft.events[name]
     with_data = [cause for cause in causes if cause.event.law is not None]
-    overridden = any(cause.event.overrides for cause in causes)
-    if event.law is not None and not overridden:
-        _check_agreement(draft, event, event.law, [] if event.overrides else with_data)
-        if event.uncertainty is None and not event.overrides and len(with_data) == 1:
-            spread = with_data[0].event.uncertainty
-            draft.events[name] = replace(
-                event, uncertainty=spread if isinstance(spread, ErrorFactor) else None
-            )
-    elif len(with_data) == 1:
-        draft.events[name] = replace(
-            with_data[0].event, name=name, label=event.label or with_data[0].event.label
-        )
+    if event.law is not None and not any(cause.event.overrides for cause in causes):
+        if name not in draft.overridden:
+            _check_agreement(draft, event, event.law, with_data)
+            spreads = [cause.event.uncertainty for cause in with_data]
+            if event.uncertainty is None and len(spreads) == 1 and isinstance(spreads[0], ErrorFactor):
+                draft.events[name] = replace(event, uncertainty=spreads[0])
+        return {cause: [name] for cause in causes}
+    # An event without a law may still have a label, an item or an error factor, and keeps them.
+    rest = event if event.law is None else replace(event, law=None, uncertainty=None)
+    if len(with_data) == 1:
+        draft.events[name] = replace(overridden(with_data[0].event, rest), name=name)
     elif with_data:
         draft.leave_unranked((row for c in causes if c.event.law is None for row in c.rows), NO_DATA)
         parts = {cause: namer.unique(cause.event.name) for cause in with_data}
-        draft.events.update((part, replace(cause.event, name=part)) for cause, part in parts.items())
+        for cause, part in parts.items():
+            draft.events[part] = replace(overridden(cause.event, replace(rest, label="")), name=part)
         del draft.events[name]
         draft.gates[name] = Gate(
             name, Connective.OR, tuple(parts.values()), label=event.label, place=event.place
@@ -125,24 +141,14 @@ def _hazard(law: Law) -> FloatArray:
     return law.probabilities(_COMPARED_TIMES).cumulative_hazard()
 
 
-def _one_per_event_set(subjects: Sequence[Subject]) -> list[Subject]:
-    """Subjects that stand for the very same events become one, or their risk would count twice."""
-    alike: dict[frozenset[str], list[Subject]] = {}
-    for subject in subjects:
-        alike.setdefault(frozenset(subject.events), []).append(subject)
-    return [
-        replace(
-            group[0],
-            name=" / ".join(dict.fromkeys(subject.name for subject in group)),
-            rows=tuple(dict.fromkeys(row for subject in group for row in subject.rows)),
-        )
-        for group in alike.values()
-    ]
-
-
 def _note_the_rest(draft: Draft, modes: Sequence[Mode]) -> None:
     described = {name for mode in draft.modes for name in mode.events}
-    if unmatched := [name for name in draft.events if name not in described]:
+    if not draft.links:
+        draft.warnings.append(
+            "No row of the FMEA matches the tree, so the FMEA is not used. Check that they are of one "
+            "system, and name each row's event in an Event column."
+        )
+    elif unmatched := [name for name in draft.events if name not in described]:
         draft.warnings.append(
             f"No FMEA row matches {counted(len(unmatched), 'basic event')} of the tree: "
             f"{listing(unmatched)}. Name each in an Event column to link it."

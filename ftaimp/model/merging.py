@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ftaimp.errors import InputError
+from ftaimp.errors import InputError, listing
 from ftaimp.model.draft import Draft, row_numbers
 from ftaimp.model.failure_modes import failure_modes
 from ftaimp.model.linking import link_to_tree
 from ftaimp.model.logic import BasicEvent
-from ftaimp.model.overrides import apply_entries, overridden, override_note
+from ftaimp.model.overrides import apply_entries, note_override, overridden
 from ftaimp.model.series import add_series_system
 from ftaimp.model.system import Model
 from ftaimp.model.worksheet import FmeaRow
@@ -38,6 +38,8 @@ def merge(parts: Sequence[Model]) -> Model:
     if modes:
         (link_to_tree if has_tree else add_series_system)(draft, modes)
     _note_unranked(draft)
+    for part in parts:
+        _note_stale_copies(draft, part)
     return draft.finished()
 
 
@@ -69,7 +71,7 @@ def _combined(draft: Draft, first: BasicEvent, second: BasicEvent) -> BasicEvent
         first, second = second, first
     if first.law is not None and second.law is not None and first.law != second.law:
         if second.overrides:
-            draft.assumptions.append(override_note(first.name, second))
+            note_override(draft, first.name, second)
         else:
             draft.warnings.append(
                 f'{second.place}: this law of "{first.name}" replaces that in {first.place}.'
@@ -87,6 +89,20 @@ def _let_gates_define_events(draft: Draft) -> None:
                 "Rename it, or give the law to a basic event.",
                 event.place,
             )
+
+
+def _note_stale_copies(draft: Draft, part: Model) -> None:
+    """Copies are made as their model file is read, so they miss data that come later."""
+    stale = [
+        name
+        for name in part.copied
+        if name in draft.events and draft.events[name].law != part.events[name].law
+    ]
+    if stale:
+        draft.warnings.append(
+            f"The standby, load-sharing or repeated copies of {listing(stale)} do not get its new data. "
+            "Give those in a model file, under that very name."
+        )
 
 
 def _note_unranked(draft: Draft) -> None:

@@ -73,21 +73,27 @@ def _apply(draft: Draft, target: str | Mode | Cause, entry: BasicEvent) -> None:
     elif entry.law is None:
         for cause in target.causes:
             cause.event = overridden(cause.event, entry)
-    elif len(named := {row.event for row in target.rows}) > 1:
-        raise InputError(
-            f'the mode "{entry.name}" stands for several events ({listing(sorted(named - {""}))}). '
-            "Give a law to each of them instead.",
-            entry.place,
-        )
+    elif len(named := {row.event for row in target.rows} - {""}) > 1:
+        raise several_events_error(entry, sorted(named))
     else:
         target.causes = [
             Cause(target.rows, overridden(BasicEvent(target.id, None, target.name, target.item), entry))
         ]
     draft.add_allocation(_name(target), [draft.allocation.pop(entry.name, None)])
     if entry.law is not None:
-        draft.assumptions.append(override_note(_name(target), entry))
+        note_override(draft, _name(target), entry)
 
 
-def override_note(name: str, entry: BasicEvent) -> str:
-    source = _file(entry) or "the model file"
-    return f'The law of "{name}" comes from {source}, in place of any other data: {entry.law}.'
+def note_override(draft: Draft, name: str, entry: BasicEvent) -> None:
+    draft.overridden.add(name)
+    draft.assumptions.append(
+        f'The law of "{name}" comes from {_file(entry) or "the model file"}: {entry.law}. It replaces all '
+        "other data, with any quantity, ratio or repair."
+    )
+
+
+def several_events_error(entry: BasicEvent, events: Sequence[str]) -> InputError:
+    return InputError(
+        f'the mode "{entry.name}" stands for several events ({listing(events)}). Give a law to each instead.',
+        entry.place,
+    )

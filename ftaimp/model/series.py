@@ -1,10 +1,11 @@
 """The structure of an FMEA that comes without a tree: a series system, but for its redundancy groups."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ftaimp.errors import listing
-from ftaimp.model.draft import Draft
+from ftaimp.model.draft import Draft, row_numbers
 from ftaimp.model.failure_modes import NO_DATA, Mode, add_subjects
 from ftaimp.model.logic import Connective, Gate
 from ftaimp.model.names import Namer, plain
@@ -14,13 +15,20 @@ from ftaimp.model.worksheet import FmeaRow, Problem
 @dataclass
 class _Group:
     rows: list[FmeaRow] = field(default_factory=list)
-    units: dict[str, list[Mode]] = field(default_factory=dict)
-    """The modes that have data, by item."""
+    modes: list[Mode] = field(default_factory=list)
+
+    def units(self) -> list[list[Mode]]:
+        """The modes by item. Without items, functions stand in if they tell any modes apart."""
+        has_items = any(row.item for row in self.rows) or len({plain(mode.item) for mode in self.modes}) > 1
+        units: dict[str, list[Mode]] = {}
+        for mode in self.modes:
+            units.setdefault((has_items and plain(mode.item)) or mode.id, []).append(mode)
+        return list(units.values())
 
 
 def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
     single_points: list[str] = []
-    groups: dict[str, _Group] = {}
+    groups: dict[tuple[str, str], _Group] = {}
     # An FMEA without any data still has a structure, cut sets and a goal to apportion.
     is_qualitative = all(cause.event.law is None for mode in modes for cause in mode.causes)
     if is_qualitative:
@@ -35,11 +43,12 @@ def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
             )
             draft.problems.append(Problem(marked[-1].place_of("redundancy_group"), message, blocking=True))
         if len(names) == 1:
-            group = groups.setdefault(names[0], _Group())
+            group = groups.setdefault((marked[0].place.file, names[0]), _Group())
             group.rows += marked
-            group.units.setdefault(plain(marked[0].item) or mode.id, []).extend([mode] * has_data)
+            group.modes.append(mode)
         elif has_data:
             single_points.append(mode.id)
+    _note_reach(draft, groups)
     namer = Namer(draft.names())
     voted = dict(entry for group in groups.values() if (entry := _add_group(draft, group, namer)))
     if single_points or voted:
@@ -50,6 +59,18 @@ def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
         draft.assumptions.append(
             f"No fault tree was given, so the system is taken as a series: any one mode fails it{exception}."
         )
+
+
+def _note_reach(draft: Draft, groups: dict[tuple[str, str], _Group]) -> None:
+    """Say where a group takes in more, or less, than the cells that name it."""
+    grouped = (row for group in groups.values() for mode in group.modes for row in mode.rows)
+    if blank := [row for row in grouped if not row.redundancy_group]:
+        draft.assumptions.append(
+            f"A redundancy group holds for the whole mode, so also for {row_numbers(blank)}. "
+            "A cause that fails all the units needs a mode of its own."
+        )
+    if repeated := [name for name, files in Counter(name for _, name in groups).items() if files > 1]:
+        draft.assumptions.append(f"Each file has its own redundancy group {listing(repeated)}.")
 
 
 def _add_mode(draft: Draft, mode: Mode, is_qualitative: bool) -> bool:
@@ -78,7 +99,11 @@ def _add_mode(draft: Draft, mode: Mode, is_qualitative: bool) -> bool:
 def _add_group(draft: Draft, group: _Group, namer: Namer) -> tuple[str, str] | None:
     """Add the gate of a redundancy group, and return its name and its description."""
     first = group.rows[0]
-    units = [modes for modes in group.units.values() if modes]
+    listed = group.units()
+    with_data = (
+        [mode for mode in modes if mode.id in draft.events or mode.id in draft.gates] for modes in listed
+    )
+    units = [modes for modes in with_data if modes]
     if not units:
         return None
     title = f'the redundancy group "{first.redundancy_group}"'
@@ -95,7 +120,7 @@ def _add_group(draft: Draft, group: _Group, namer: Namer) -> tuple[str, str] | N
         )
         draft.problems.append(Problem(place, message, blocking=True))
         needed = len(units)
-    if len(units) < len(group.units):
+    if len(units) < len(listed):
         draft.warnings.append(f"Some items of {title} have no failure data, and give it no redundancy.")
     elif len(units) == 1:
         draft.warnings.append(

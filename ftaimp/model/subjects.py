@@ -30,7 +30,8 @@ class Subject:
     def label(self) -> str:
         """The full name, and after it the ID where that is a code of its own."""
         made_of_texts = (self.name, self.full_name, f"{self.item}: {self.name}")
-        is_code = self.id not in made_of_texts and " / " not in self.id and len(self.id) <= 24
+        is_text = self.id in made_of_texts or self.id in self.full_name.split(": ") or " / " in self.id
+        is_code = not is_text and len(self.id) <= 24
         return f"{self.full_name} [{self.id}]" if is_code else self.full_name
 
     @property

@@ -8,6 +8,8 @@ from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.laws import Law, as_law
 from ftaimp.model.logic import BasicEvent, Gate, bottom_up
+from ftaimp.model.names import Namer, plain
+from ftaimp.model.notebook import notebook_view
 from ftaimp.model.subjects import LEVELS, Subject, Unranked
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 
@@ -45,6 +47,8 @@ class Model:
     worksheets: tuple[Worksheet, ...] = ()
     allocation: Mapping[str, AllocationData] = field(default_factory=dict)
     """By the name of an event, gate, mode or item."""
+    copied: tuple[str, ...] = ()
+    """The events from whose laws the units of other blocks were made."""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()
@@ -87,6 +91,13 @@ class Model:
     def __repr__(self) -> str:
         size = f"{counted(len(self.events), 'basic event')}, {counted(len(self.gates), 'gate')}"
         return f"<Model: {size}; top: {listing(self.top_events) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            {"Basic event": name, "Label": event.label, "Failure data": str(event.law or "none")}
+            for name, event in self.events.items()
+        ]
+        return notebook_view(repr(self)[1:-1], rows, self.assumptions, self.warnings)
 
     @cached_property
     def top_events(self) -> tuple[str, ...]:
@@ -140,9 +151,11 @@ class Model:
                 missing[0].place or self.place,
             )
         if missing:
+            with_data = [name for name, event in self.events.items() if event.law]
+            hint = "" if missing[1:] else suggestion(missing[0].name, with_data)
             raise InputError(
                 f"there is no failure data for {listing(event.name for event in missing)}. Give each a "
-                "probability or a law, in this file, an FMEA or a model file.",
+                f"probability or a law, in this file, an FMEA or a model file.{hint}",
                 missing[0].place or self.place,
             )
         return [event.law for event in chosen if event.law is not None]
@@ -174,16 +187,17 @@ class Model:
 
 def _by_item(modes: Iterable[Subject]) -> tuple[Subject, ...]:
     """The modes of each item as one subject. A mode without an item stands for itself."""
-    members: dict[str, list[Subject]] = {}
+    members: dict[tuple[bool, str], list[Subject]] = {}
     for mode in modes:
-        members.setdefault(mode.item or mode.id, []).append(mode)
+        members.setdefault((bool(mode.item), plain(mode.item) or mode.id), []).append(mode)
+    namer = Namer()
     return tuple(
         Subject(
-            key,
+            namer.unique(group[0].item or group[0].id),
             group[0].item or group[0].name,
             tuple(dict.fromkeys(event for mode in group for event in mode.events)),
             group[0].item,
-            tuple(row for mode in group for row in mode.rows),
+            tuple(dict.fromkeys(row for mode in group for row in mode.rows)),
         )
-        for key, group in members.items()
+        for group in members.values()
     )

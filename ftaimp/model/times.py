@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from numbers import Real
+from datetime import timedelta
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from ftaimp.model.arrays import FloatArray
 HOURS_PER_YEAR = 8760.0
 DEFAULT_TIME_ASSUMPTION = "No mission time was given, so it is one year (8760 h). Choose yours with --at."
 
-Time = float | str
+Time = float | str | timedelta
 Times = Time | Iterable[Time] | None
 
 _HOURS_IN = {
     **dict.fromkeys(["", "h", "hr", "hrs", "hour", "hours"], 1.0),
     **dict.fromkeys(["d", "day", "days"], 24.0),
     **dict.fromkeys(["w", "week", "weeks"], 168.0),
+    **dict.fromkeys(["mo", "month", "months"], HOURS_PER_YEAR / 12),
     **dict.fromkeys(["y", "yr", "year", "years"], HOURS_PER_YEAR),
 }
 _TIME = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
@@ -31,12 +32,10 @@ def parse_time(time: Time) -> float:
     if isinstance(time, str):
         match = _TIME.fullmatch(time.strip().lower())
         if not match or match[2] not in _HOURS_IN:
-            raise InputError(
-                f'"{time}" is not a time. Write one like 500, 500h, 30d or 2.5y, with no commas.'
-            )
+            raise InputError(f'"{time}" is not a time. Write one like 500, 500h, 30d, 6mo or 2.5y.')
         hours = float(match[1]) * _HOURS_IN[match[2]]
     else:
-        hours = float(time)
+        hours = time.total_seconds() / 3600 if isinstance(time, timedelta) else float(time)
     if not 0 <= hours < math.inf:
         raise InputError(f"The time {time} is impossible. Give a finite time of 0 or more.")
     return hours
@@ -44,7 +43,7 @@ def parse_time(time: Time) -> float:
 
 def mission_times(at: Times) -> tuple[FloatArray, tuple[str, ...]]:
     """The hours that `at` names, in its order and each once, with the assumption made if it names none."""
-    entries = [at] if isinstance(at, str | Real | float | int) else [] if at is None else list(at)
+    entries = [] if at is None else list(at) if isinstance(at, Iterable) and not isinstance(at, str) else [at]
     hours: list[float] = []
     for entry in entries:
         is_range = isinstance(entry, str) and ":" in entry

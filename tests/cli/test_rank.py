@@ -227,7 +227,7 @@ def test_a_small_tree_needs_none_of_the_heavy_libraries():
 
 
 def test_cutsets_calls_out_single_points_and_counts(cli):
-    assert "Single points of failure (3): B; C; F." in cli(
+    assert "Single points of failure (3):\n- B\n- C\n- F\n" in cli(
         "cutsets", SAMPLES / "six_modes.toml"
     ).stdout.replace("Mode ", "")
     document = json.loads(cli("cutsets", SAMPLES / "six_modes.toml", "--count", "--format", "json").stdout)
@@ -239,3 +239,18 @@ def test_path_sets_of_the_four_computers(cli):
         cli("cutsets", SAMPLES / "four_computers.toml", "--paths", "--format", "json").stdout
     )
     assert sorted(entry["events"] for entry in document["sets"]) == [["C1", "C2"], ["C2", "C3"], ["C3", "C4"]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["rnak"], 'Did you mean "rank"'),
+        (["fmea.xlsx"], "before the file"),
+        (["rank", SAMPLES], "samples: this is a folder"),
+        (["rank", *STATION, "-o", "ranking.pdf"], "writes text"),
+        (["cutsets", *STATION, "--at", "1y", "--at", "5y"], "one mission time"),
+    ],
+)
+def test_slips_get_a_pointer(cli, arguments, words):
+    result = cli(*arguments)
+    assert (result.exit_code, words in result.stderr) == (2, True)

@@ -74,6 +74,16 @@ def test_an_item_counts_as_the_or_of_its_events_wherever_they_stand(model):
 
 
 @settings(max_examples=100)
+@given(trees(COHERENT, [1e-12, 1e-25, 0.5, 0.25, 1e-3]))
+def test_an_items_importance_keeps_its_digits_at_extreme_probabilities(model):
+    truth, ranking = Truth(model), rank(model, at=1, top_event="top", level="item")
+    for item in ranking.modes:
+        assert ranking[item.id]["improvement"][0] == close(
+            truth.top() - truth.top(**dict.fromkeys(item.events, 0))
+        )
+
+
+@settings(max_examples=100)
 @given(trees(), st.booleans())
 def test_minimal_sets_and_their_counts(model, paths):
     truth, result = Truth(model), cut_sets(model, top_event="top", paths=paths)

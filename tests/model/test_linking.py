@@ -1,11 +1,12 @@
 """How FMEA rows become events, alone and beside a fault tree or a model file."""
 
 import math
+import re
 
 import pytest
 from pytest import approx
 
-from ftaimp import InputError, allocate, load, rank
+from ftaimp import InputError, allocate, cut_sets, load, rank
 
 
 @pytest.fixture
@@ -139,6 +140,133 @@ def test_an_fmea_without_any_data_can_be_apportioned_but_not_ranked(model_of):
     )
     with pytest.raises(InputError, match="A2: no failure mode has failure data"):
         rank(model)
+
+
+PUMPS = "".join(f"Pump {unit},{mode},0.1,1\n" for unit in "AB" for mode in ("Stops", "Leaks"))
+
+
+def test_functions_stand_in_for_items_in_a_redundancy_group(model_of):
+    model = model_of(f"Function,Failure mode,Failure probability,Redundancy group\n{PUMPS}")
+    assert rank(model).probability[0] == approx(0.19**2)
+
+
+def test_each_file_has_its_own_redundancy_groups(tmp_path):
+    for kind in ("Pump", "Fan"):
+        rows = PUMPS.replace("Pump", kind)
+        (tmp_path / f"{kind}.csv").write_text(
+            f"Item,Failure mode,Failure probability,Redundancy group\n{rows}", "utf-8"
+        )
+    assert rank(load(*tmp_path.iterdir())).reliability[0] == approx((1 - 0.19**2) ** 2)
+
+
+def test_a_group_that_reaches_a_blank_row_says_so(model_of):
+    text = "Item,Failure mode,Cause,Failure probability,Redundancy group\n"
+    ranking = rank(model_of(text + "A,Stops,Wear,0.1,G\nA,Stops,Debris,0.1,\nB,Stops,Wear,0.1,G\n"))
+    assert ranking.probability[0] == approx(0.019) and said(ranking, "whole mode", "row 3")
+
+
+def test_an_event_named_on_the_first_effect_holds_for_the_next(model_of):
+    text = "Failure mode,Effect,Event,Severity,Failure probability\nLeak,Wet,a,3,0.1\nLeak,Fire,,9,0.1\n"
+    assert rank(model_of(text)).probability[0] == approx(0.1)
+    assert rank(model_of(text, xml(a=(None, ""), b=(0.5, ""))))["a"]["severity"] == 9
+
+
+def test_a_common_cause_is_ranked_once_and_under_its_own_name(model_of):
+    group = (
+        '<define-CCF-group name="pumps" model="beta-factor"><members><basic-event name="a"/>'
+        '<basic-event name="b"/></members><distribution><float value="0.1"/></distribution>'
+        '<factor><float value="0.2"/></factor></define-CCF-group>'
+    )
+    tree = re.sub(
+        "<define-basic-event.*</define-basic-event>", "", xml("and", group, a=(None, ""), b=(None, ""))
+    )
+    model = model_of("ID,Item,Failure mode,Severity\na,Pump A,Stops,5\nb,Pump B,Stops,7\n", tree)
+    ranking, sets = rank(model, level="item", by="barlow_proschan"), cut_sets(model)
+    assert chances(ranking) == approx({"Pump A": 0.08, "Pump B": 0.08, "pumps": 0.02})
+    assert (ranking["pumps"]["severity"], ranking.measures["barlow_proschan"].sum()) == (7, approx(1))
+    assert "Pump" not in sets.labels.get(sets.single_points[0], "")
+
+
+def test_an_event_under_several_rows_counts_for_the_narrowest(model_of):
+    gate = '<define-gate name="g"><or><basic-event name="a"/><basic-event name="b"/></or></define-gate>'
+    tree = xml("or", gate, a=(0.1, ""), b=(0.2, ""), c=(0.3, ""))
+    ranking = rank(
+        model_of("ID,Failure mode,S\ntop,All,5\ng,Train,5\na,One,5\nc,Three,5\n", tree), top_event="top"
+    )
+    assert chances(ranking) == approx({"a": 0.1, "g": 0.2, "c": 0.3})
+    assert [entry.row.id for entry in ranking.unranked] == ["top"] and said(ranking, "ranked apart")
+
+
+BLOCKS = '[blocks]\ntop = { series = ["a", "b"] }\n[events]\nb = { probability = 0.2 }\n'
+
+
+def test_a_conflict_with_a_model_files_own_tree_is_listed(model_of):
+    model = model_of("ID,Failure mode,Failure probability\na,One,0.1\nb,Two,0.4\n", toml=BLOCKS)
+    assert [problem.place.cell for problem in model.problems] == ["C3"]
+
+
+def test_an_entry_without_a_law_keeps_what_it_gives(model_of):
+    fmea = "ID,Failure mode,Failure probability,Error factor\na,One,0.1,2\nb,Two,0.2,4\n"
+    events = model_of(fmea, toml=BLOCKS + "a = { error_factor = 10 }").events
+    assert (events["a"].uncertainty.factor, events["b"].uncertainty.factor) == (10, 4)
+
+
+def test_a_row_for_several_events_says_that_each_gets_its_data(model_of):
+    fmea = 'Failure mode,Event,Failure probability\nLeak,"a, b",0.1\n'
+    ranking = rank(model_of(fmea, xml(a=(None, ""), b=(None, ""))))
+    assert ranking.probability[0] == approx(0.01) and said(ranking, "in full", "row 2")
+
+
+def test_an_id_that_contradicts_the_texts_is_listed(model_of):
+    fmea = "ID,Item,Failure mode,S\na,Motor,Burns,10\nb,Pump,Leaks,2\n"
+    model = model_of(fmea, xml(a=(0.1, "Pump leaks"), b=(0.2, "Motor burns")))
+    assert [problem.place.cell for problem in model.problems] == ["A2", "A3"]
+
+
+def test_one_law_for_a_mode_whose_ids_are_several_events_is_refused(model_of):
+    fmea = "ID,Failure mode,Cause,S\na,Stops,Wear,5\nb,Stops,Debris,5\n"
+    with pytest.raises(InputError, match="several events"):
+        model_of(fmea, xml(a=(0.1, ""), b=(0.2, "")), "[events]\nStops = { probability = 0.5 }")
+
+
+def test_copies_that_miss_new_data_are_pointed_out(tmp_path):
+    blocks = '[blocks]\ntop = { series = ["s", "R"] }\ns = { standby = "R", units = 2 }\n'
+    (tmp_path / "a.toml").write_text(blocks + '[events]\nR = { rate = 1e-3, label = "Radar" }', "utf-8")
+    (tmp_path / "b.toml").write_text("[events]\nRadar = { rate = 1e-2 }", "utf-8")
+    assert said(load(tmp_path / "a.toml", tmp_path / "b.toml"), "copies of R do not get")
+
+
+def test_items_are_one_whatever_their_case_but_copies_are_not(model_of):
+    ranking = rank(model_of("Item,Failure mode,Failure probability\nPump,A,0.1\npump,B,0.1\n"), level="item")
+    assert chances(ranking) == approx({"Pump": 0.19})
+    copies = '[events]\nm = { probability = 0.1, item = "Pump" }\n'
+    copies += '[blocks]\ns = { repeat = "m", units = 2, needed = 1 }'
+    assert list(chances(rank(model_of(toml=copies), level="item")).values()) == approx([0.1, 0.1])
+
+
+def test_mil_criticality_keeps_each_row_in_its_own_class(model_of):
+    text = "ID,Item,Failure mode,Effect,Severity,Failure rate (per hour),Effect probability\n"
+    model = model_of(
+        text + "a,Pump,Leak,Fire,I,1e-5,0.01\na,Pump,Leak,Wet,IV,1e-5,0.99\n", xml(a=(0.5, ""), b=(0.5, ""))
+    )
+    by_class = rank(model, at=1, by="mil_criticality")["a"]["mil_criticality_by_class"]
+    assert [float(value[0]) for value in by_class.values()] == approx([1e-7, 9.9e-6])
+
+
+def test_weights_that_are_all_zero_get_a_warning(model_of):
+    assert said(rank(model_of(CAUSES), severity_weights="2=0,4=0,6=0,8=0"), "Every severity weight is 0")
+
+
+def test_a_house_event_under_the_top_is_no_block_to_allocate(model_of):
+    model = model_of(toml=BLOCKS.replace('"a"', '"off"') + "[house_events]\noff = false")
+    assert [item.subject.id for item in allocate(model, method="equal", goal=0.9, level="block").items] == [
+        "b"
+    ]
+
+
+def test_a_top_without_basic_events_can_be_sampled(model_of):
+    ranking = rank(model_of(toml='top = "on"\n[house_events]\non = true'), samples=20)
+    assert (ranking.modes, ranking.spread.probability.mean[0]) == ((), 1)
 
 
 def test_the_move_against_rpn(model_of):
