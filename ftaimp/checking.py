@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 from ftaimp.errors import InputError, Place, counted, listing
@@ -41,9 +42,15 @@ class Check(Result):
         sizes = [counted(rows, "FMEA row")] if model.worksheets else []
         sizes += [counted(len(model.events), "basic event"), counted(len(model.gates), "gate")]
         blocking = sum(problem.blocking for problem in self.problems)
-        stopping = f", of which {blocking:,} would stop an analysis" if blocking else ""
-        found = counted(len(self.problems), "problem") if self.problems else "no problems"
-        return f"Read {', '.join(sizes)}. Found {found}{stopping}."
+        stopping = f" ({blocking:,} would stop an analysis)" if blocking else ""
+        counts = [
+            (len(self.problems), "problem", stopping),
+            (len(self.warnings), "warning", ""),
+            (len(model.unranked), "unranked row", ""),
+            (sum(event.law is None for event in model.events.values()), "basic event", " without data"),
+        ]
+        found = ", ".join(counted(count, noun) + more for count, noun, more in counts if count)
+        return f"Read {', '.join(sizes)}. Found {found or 'no problems'}."
 
     def to_records(self) -> list[Record]:
         """The FMEA rows, or without an FMEA the basic events."""
@@ -70,6 +77,21 @@ class Check(Result):
             )
         protect_inputs(path, self.model)
         write_text(path, mapping_text(sheet))
+
+    def _notebook_records(self) -> list[Record]:
+        """The columns that were read, or without any the basic events; and beside them the problems."""
+        columns = [entry for sheet in self.worksheets if sheet.used for entry in column_roles(sheet)]
+        records: list[Record] = [
+            {"Role": role, "Column": letter, "Header": header} for role, letter, header in columns
+        ] or [{"Basic event": e["name"], "Failure data": e["law"] or "no data"} for e in self._events()]
+        problems = sorted(self.problems, key=lambda problem: not problem.blocking)
+        if not problems:
+            return records
+        blank = dict.fromkeys(records[0], "") if records else {}
+        return [
+            (record or blank) | {"Problems": str(problem or "")}
+            for record, problem in zip_longest(records, problems)
+        ]
 
     def _document(self) -> Record:
         model = self.model
@@ -136,6 +158,14 @@ def check(*paths: FilePath, **options: Any) -> Check:
     if missing := [name for name, event in model.events.items() if event.law is None]:
         warnings.append(f"There is no failure data for {listing(missing)}. Give each a probability or a law.")
     return Check(model=model, assumptions=model.assumptions, warnings=tuple(warnings))
+
+
+def column_roles(sheet: Worksheet) -> list[list[str]]:
+    """The role, letter and header of each column that was read, as people are shown them."""
+    return [
+        ["mttf" if role == "rate" and sheet.rate_is_mttf else role, letter, sheet.headers.get(role, "")]
+        for role, letter in sheet.columns.items()
+    ]
 
 
 def _plain(value: object) -> object:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ftaimp.checking import Check, check
+from ftaimp.checking import Check, check, column_roles
 from ftaimp.cli import options, output
 from ftaimp.errors import InputError, Place, counted, listing
 from ftaimp.model import FmeaRow, Worksheet
@@ -90,11 +90,14 @@ def _worksheet(sheet: Worksheet, limit: int) -> Iterator[str]:
     yield output.paragraph(f"{Place(sheet.file, sheet.sheet)}: {header}{size}.{unused}")
     if not sheet.used:
         yield output.paragraph(
-            "Columns: " + ", ".join(f"{letter} {role}" for role, letter in sheet.columns.items())
+            "Columns: " + ", ".join(f"{letter} {role}" for role, letter, _ in column_roles(sheet))
         )
         return
-    columns = [[role, letter, _short(sheet.headers.get(role, ""))] for role, letter in sheet.columns.items()]
+    columns = [[role, letter, _short(header)] for role, letter, header in column_roles(sheet)]
     yield _table(["Role", "Column", "Header"], columns, len(columns), (0, 1, 2))
+    if sheet.unused_columns:
+        headers = (f'{letter} "{_short(header)}"' for letter, header in sheet.unused_columns.items())
+        yield output.paragraph(f"Not used: {listing(headers, 30)}")
     yield _rows(sheet.rows, limit)
     kinds: dict[str, list[int]] = {}
     for number, kind in sheet.other_rows.items():

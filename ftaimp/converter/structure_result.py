@@ -58,6 +58,10 @@ class Structure(Result):
             *({"name": symbol.name, **blank, "event": event} for symbol, event in self.symbols.items()),
         ]
 
+    def _notebook_records(self) -> list[Record]:
+        meanings = [(symbol.name, f"the reliability of {event}") for symbol, event in self.symbols.items()]
+        return [{"Symbol": left, "Is": right} for left, right in (*self.equations(), *meanings)]
+
     def _document(self) -> Record:
         from ftaimp.converter.structure_algebra import latex_of
 

@@ -61,6 +61,23 @@ class Reliability(Result):
         rows = zip(self.times.tolist(), *(column.tolist() for column in columns.values()), strict=True)
         return [{**dict(zip(["time", *columns], row, strict=True)), **constants} for row in rows]
 
+    def _notebook_records(self) -> list[Record]:
+        titles = {
+            "reliability": "Reliability",
+            "probability": "Failure probability",
+            "hazard": "Hazard per h",
+            "availability": "Availability",
+            "unavailability": "Unavailability",
+            "mean_availability": "Mean availability",
+        }
+        return [
+            {
+                "Time": format_time(row["time"]),
+                **{title: row[key] for key, title in titles.items() if key in row},
+            }
+            for row in self.to_records()
+        ]
+
     def _document(self) -> Record:
         availability = {"availability": self.reliability, **self._means(), **self._steady_state()}
         return {

@@ -153,6 +153,24 @@ class Fit(Result):
         blank = dict.fromkeys(name for record in records for name in record)
         return [blank | record for record in records]
 
+    def _notebook_records(self) -> list[Record]:
+        """One row for each parameter, under the name and law of its fit."""
+        records: list[Record] = []
+        for fit in self.fits:
+            heading = {"Name": fit.name, "Law": fit.title, "Failures": str(fit.failures)}
+            for name, value in fit.parameters.items():
+                interval = " to ".join(format_number(end, 5) for end in fit.intervals.get(name, ()))
+                records.append(
+                    {
+                        **heading,
+                        "Parameter": name.replace("_", " "),
+                        "Estimate": f"{format_number(value, 5)} {unit_of(name, self.unit)}".rstrip(),
+                        f"{self.confidence * 100:g}% interval": interval,
+                    }
+                )
+                heading = dict.fromkeys(heading, "")
+        return records
+
     def _document(self) -> Record:
         return {
             **self.overall._document(),

@@ -117,3 +117,7 @@ class Worksheet:
     """What each row below the header is that holds something but is no FMEA row: "heading", "total"..."""
     options: ReadOptions | None = None
     """The options that a table was read with, those of a mapping file included."""
+    unused_columns: Mapping[str, str] = field(default_factory=dict)
+    """The header of each column that has no role, by its letter."""
+    rate_is_mttf: bool = False
+    """Whether the column of the role "rate" holds MTTFs."""

@@ -136,3 +136,19 @@ def test_odd_names_stay_text(cli, write, tmp_path):
     assert ",'=1+1," in cli("check", path, "--format", "csv").stdout
     result = check(path, mapping=tmp_path / "map.toml")
     assert "<script>" not in result._repr_html_()
+
+
+def test_the_headline_counts_warnings_unranked_rows_and_events_without_data(write):
+    tree = write(
+        'top = "T"\n[gates]\nT = { or = ["A", "B"] }\n[events]\nA = { rate = 1e-6 }\nB = {}\n', "t.toml"
+    )
+    result = check(write("Failure mode,FIT\nLeaks,5\nSticks,6\n"), tree)
+    counts = f"Found {len(result.warnings)} warnings, 2 unranked rows, 1 basic event without data."
+    assert result.summary().endswith(counts)
+
+
+def test_the_table_says_mttf_and_lists_the_columns_without_a_role(cli, write):
+    path = write("Failure mode,MTTF (h),Owner,Colour\nLeaks,5000,QA,red\n")
+    lines = [" ".join(line.split()) for line in cli("check", path).stdout.splitlines()]
+    assert {"mttf B MTTF (h)", 'Not used: C "Owner", D "Colour"'} <= set(lines)
+    assert first_sheet(cli("check", path, "--format", "json"))["columns"] == {"mode": "A", "rate": "B"}

@@ -49,6 +49,8 @@ class Columns:
     """Further columns that name an item, or what it is part of."""
     doubtful: list[int] = field(default_factory=list)
     """Those of the owners that may only number the rows."""
+    lone_needed: int | None = None
+    """A Needed column that has no role for want of a group column."""
     score: float = 0.0
 
 
@@ -135,6 +137,8 @@ def _drop_lone_roles(found: Columns, scores: Scores) -> None:
         companions = _COMPANIONS.get(role) or (_VAGUE_COMPANIONS.get(role) if is_vague else None)
         if companions and found.roles.keys().isdisjoint(companions):
             del found.roles[role]
+            if role == "needed":
+                found.lone_needed = column
 
 
 def _drop_trailing(scores: Scores, headers: Mapping[int, Header]) -> None:

@@ -93,12 +93,20 @@ def find_layout(sheet: Sheet, options: ReadOptions) -> Layout:
         chosen |= {"rate": None, "mttf": column}
     roles = {r: c for r, c in layout.roles.items() if r not in chosen and c not in chosen.values()}
     roles |= {role: column for role, column in chosen.items() if column}
+    needed = (
+        None
+        if "needed" in chosen or layout.columns.lone_needed in roles.values()
+        else layout.columns.lone_needed
+    )
+    if needed and "redundancy_group" in roles:
+        roles["needed"] = needed
     rivals = {role: columns for role, columns in layout.columns.rivals.items() if role not in chosen}
     taken = {column for role, column in roles.items() if role != "id"}
     columns = replace(
         layout.columns,
         roles=dict(sorted(roles.items(), key=lambda pair: pair[1])),
         rivals=rivals,
+        lone_needed=needed,
         owners=[column for column in layout.columns.owners if column not in taken],
     )
     return Layout(sheet, layout.header_rows, layout.headers, columns)

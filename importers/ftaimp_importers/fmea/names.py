@@ -6,7 +6,6 @@ from itertools import groupby, pairwise
 from ftaimp.errors import listing
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.contents import is_nothing
-from ftaimp_importers.fmea.vocabulary import cell_words, folded
 from ftaimp_importers.tables.sheet import Unreadable
 
 _DESIGNATOR = re.compile(r"(?i)\bref|component|part|tag")
@@ -41,8 +40,6 @@ def settle_names(cells: Cells) -> None:
                 f'the row has no failure mode, and none above it, so it is called "{texts["mode"]}". Name it.'
             )
             cells.report(record, naming, message, blocking=False)
-        if folded(texts.get("redundancy_group", "")) in cell_words("no"):
-            del texts["redundancy_group"]
     moved = [
         record.number
         for above, record in pairwise(cells.records)

@@ -17,6 +17,10 @@ from ftaimp_importers.fmea.worksheet import read_worksheet
 from ftaimp_importers.tables.reading import named_sheet, read_workbook
 from ftaimp_importers.tables.sheet import Unreadable
 
+_LOG_ROLES = frozenset(("id", "item", "mode", "cause", "quantity", "operating_time", "mttr", "cost"))
+"""The roles that the columns of a failure log may get."""
+_USE_FIT = 'Run "ftaimp fit {} -o laws.toml", and name laws.toml beside your FMEA or fault tree.'
+
 
 def read_fmeas(sources: Sequence[Source], options: ReadOptions) -> Model:
     options = settled_options(options, sources[0])
@@ -62,6 +66,12 @@ def _read_file(source: Source, options: ReadOptions) -> Model:
         raise max(errors, key=lambda pair: pair[0])[1] if errors else _no_modes(source, empty)
     filled = [pair for pair in filled if _is_surely_fmea(pair[0])] or filled
     (layout, used), *others = sorted(filled, key=lambda pair: _merit(*pair), reverse=True)
+    if not options.columns and _LOG_ROLES.issuperset(layout.roles) and _holds_times(layout):
+        raise InputError(
+            f"this looks like a failure log: it has times or dates, but no rates or occurrence ratings. "
+            f"{_USE_FIT.format(source.name)} If it is an FMEA, say so with --column mode=HEADER.",
+            layout.sheet.place(),
+        )
     if options.ratings == "revised" and not any(f"revised_{role}" in layout.roles for role in SCALES):
         raise InputError(
             "there are no revised ratings. Leave out --ratings, or name them, like --column "
@@ -77,6 +87,12 @@ def _read_file(source: Source, options: ReadOptions) -> Model:
         assumptions=(*(choice,) * bool(unused), *workbook.assumptions, *used.assumptions),
         warnings=(*workbook.warnings, *used.warnings),
     )
+
+
+def _holds_times(layout: Layout) -> bool:
+    from ftaimp_importers.life_data.lookalikes import holds_times
+
+    return holds_times(layout)
 
 
 def _is_surely_fmea(layout: Layout) -> bool:
@@ -113,8 +129,9 @@ def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
             sheet.place(row, layout.roles[role]),
         )
     headers = listing((f'"{header.text[:30]}"' for header in layout.headers.values()), 12)
+    hint = f" Is it life data? {_USE_FIT.format(source.name)}" if _holds_times(layout) else ""
     return InputError(
         f"no column of failure modes was found among the headers of this row ({headers or 'none'}). Name it "
-        "with --column mode=HEADER, or give the --header-row.",
+        f"with --column mode=HEADER, or give the --header-row.{hint}",
         sheet.place(row, min(layout.headers, default=1)),
     )

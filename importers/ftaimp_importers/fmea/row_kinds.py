@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Collection, Mapping
+from functools import cached_property
 from itertools import islice
 
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, is_nothing
 from ftaimp_importers.fmea.headers import header_share
 from ftaimp_importers.fmea.layout import Layout
+from ftaimp_importers.fmea.statistics import Statistics
 from ftaimp_importers.fmea.vocabulary import cell_words, folded, meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Unreadable, Value, text_of
@@ -16,6 +18,7 @@ FMEA_ROW = "FMEA row"
 EMPTY = "empty"
 HEADING = "heading"
 OTHER_TABLE = "part of another table"
+TOTAL = "total"
 SUM = "sum of the rates above"
 NO_MODE = "numbers without a failure mode"
 
@@ -23,7 +26,7 @@ FAILURE_DATA = frozenset(("rate", "mttf", "probability", "reliability", "scale",
 DATA = FAILURE_DATA | {*SCALES}
 
 _CHAIN = frozenset(("mode", "cause", "effect"))
-_SUMMARIES = cell_words("total") | cell_words("statistic")
+_SUMMARIES = cell_words("total") | cell_words("metric") | cell_words("statistic")
 _SIGNED = re.compile(r"(\w+) ?(?:[:：]|(?:by|par|por|von)\b)")
 
 
@@ -36,6 +39,10 @@ def says_something(value: Value) -> bool:
 
 def _is_guidance(value: Value) -> bool:
     return len(text := text_of(value)) > 30 or text.endswith("?")
+
+
+def _caption(label: str) -> str:
+    return label.partition("(")[0].rstrip(":： ")
 
 
 def _rate(own: Mapping[str, Value]) -> float:
@@ -54,6 +61,10 @@ class RowKinds:
         self.header_cells = {
             (c, folded(part)) for c, header in layout.headers.items() for part in header.parts
         }
+        self.rows = layout.sheet.rows
+        self.statistics = [Statistics(self.data_roles), Statistics(self.data_roles)]
+        """Of all the rows so far, and of those of this section."""
+        self.section_ended = False
         self.started = False
         self.sums = [(0, 0.0), (0, 0.0)]
         """The count of rows and the sum of their rates, in all and since the last total."""
@@ -76,9 +87,11 @@ class RowKinds:
             if self.within == "FMEA" or not is_full:
                 return OTHER_TABLE
             self.within = None
-        if not (numeric and self.name in texts and len(texts) > 2) and (
-            kind := self._closing_kind(row, texts, own, numeric)
-        ):
+        is_mode = (numeric and self.name in texts and len(texts) > 2) or self._only_sounds_like_statistic(
+            number, texts, own, numeric
+        )
+        if not is_mode and (kind := self._closing_kind(row, texts, own, numeric)):
+            self.section_ended = True
             return kind
         if self.name not in texts and _CHAIN.isdisjoint(texts):
             if (kind := self._unnamed_kind(row, own, merged, texts, data)) != FMEA_ROW:
@@ -90,7 +103,31 @@ class RowKinds:
         self.started = True
         rate = _rate(own)
         self.sums = [(count + 1, total + rate) for count, total in self.sums]
+        if self.section_ended:
+            self.statistics[1], self.section_ended = Statistics(self.data_roles), False
+        for statistics in self.statistics:
+            statistics.waiting.append(own)
         return FMEA_ROW
+
+    def _only_sounds_like_statistic(
+        self, number: int, texts: Mapping[str, Value], own: Mapping[str, Value], numeric: bool
+    ) -> bool:
+        """Whether a mode such as "Max" is one: neither its numbers nor its position make it a summary."""
+        name = texts.get(self.name)
+        if not isinstance(name, str) or _caption(folded(name[:80])) not in cell_words("statistic"):
+            return False
+        if any(statistics.are_given_by(own) for statistics in self.statistics):
+            return False
+        return len(texts) > 1 or (numeric and number < self._last_full_row)
+
+    @cached_property
+    def _last_full_row(self) -> int:
+        for number, row in reversed(self.rows.items()):
+            name = _caption(folded(text_of(row.get(self.roles[self.name]))[:80]))
+            is_named = name and name.partition(" ")[0] not in _SUMMARIES
+            if is_named and any(loose_number(row.get(self.roles[role])) for role in self.data_roles):
+                return number
+        return 0
 
     def _header_kind(self, row: Row, data: list[Value]) -> str | None:
         """Whether the row repeats the header, or starts another table such as a rating scale."""
@@ -132,10 +169,10 @@ class RowKinds:
         self, column: int, label: str, texts: Mapping[str, Value], own: Mapping[str, Value]
     ) -> str | None:
         """Only the numbers tell a total such as "Pump total" from a failure such as "Total loss"."""
-        label = label.partition("(")[0].rstrip(":： ")
+        label = _caption(label)
         first, _, rest = label.partition(" ")
         if label in _SUMMARIES or (first in _SUMMARIES and rest in cell_words("totalled")):
-            return "total"
+            return TOTAL
         is_total = label in cell_words("whole") or not cell_words("total").isdisjoint(label.split())
         if self.name in texts:
             if not is_total or len(texts) > 1 or own.keys() & DATA != {"rate"}:
@@ -145,7 +182,7 @@ class RowKinds:
         is_left = column <= self.roles[self.name] and _CHAIN.isdisjoint(texts)
         has_number = any(loose_number(own.get(role)) for role in self.data_roles)
         says_total = first in _SUMMARIES or label.rpartition(" ")[2] in cell_words("total")
-        return "total" if is_left and has_number and says_total else None
+        return TOTAL if is_left and has_number and says_total else None
 
     def _unnamed_kind(
         self,

@@ -1,28 +1,32 @@
 """Turns the records of one table into a `Worksheet`."""
 
+import math
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from ftaimp.errors import InputError, listing
+from ftaimp.errors import InputError, counted, listing
 from ftaimp.model import Exponential, FmeaRow, Model, ReadOptions, Worksheet
 from ftaimp_importers.fmea.allocation import Allocation
-from ftaimp_importers.fmea.cells import Cells
-from ftaimp_importers.fmea.contents import SCALES
+from ftaimp_importers.fmea.cells import Cells, spoken
+from ftaimp_importers.fmea.contents import SCALES, is_nothing
 from ftaimp_importers.fmea.factors import Factors
 from ftaimp_importers.fmea.failure_data import FailureData, Stated
+from ftaimp_importers.fmea.groups import settle_groups
 from ftaimp_importers.fmea.layout import Layout
 from ftaimp_importers.fmea.names import settle_names
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.ratings import OccurrenceTable
 from ftaimp_importers.fmea.records import Record, Table
-from ftaimp_importers.fmea.row_kinds import NO_MODE, OTHER_TABLE, SUM
+from ftaimp_importers.fmea.row_kinds import DATA, NO_MODE, OTHER_TABLE, SUM, TOTAL
 from ftaimp_importers.fmea.scales import Scales
 from ftaimp_importers.fmea.sharing import share_out
-from ftaimp_importers.fmea.vocabulary import meaning
-from ftaimp_importers.tables.sheet import Value, Workbook, column_letter
+from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import Value, Workbook, column_letter, quoted
 
 _DECISIVE = ("mode", "severity", "occurrence", "rate", "mttf", "probability")
+_FAR = 10
+"""The factor between rates and what their ratings stand for, beyond which the two do not mix."""
 
 
 def read_worksheet(
@@ -31,6 +35,7 @@ def read_worksheet(
     """A model that holds just this worksheet, with its problems, assumptions and warnings."""
     cells = Cells(layout, table.records, options)
     settle_names(cells)
+    settle_groups(cells)
     _check_widths(cells)
     rows = _Rows(cells, occurrence)
     worksheet = Worksheet(
@@ -41,6 +46,13 @@ def read_worksheet(
         header_rows=layout.header_rows,
         columns={shown: rows.letters[role] for role, shown in layout.shown_roles.items()},
         headers={shown: layout.header(role) for role, shown in layout.shown_roles.items()},
+        rate_is_mttf=layout.shown_roles.get("mttf") == "rate",
+        unused_columns={
+            column_letter(column): header.text
+            for column, header in layout.headers.items()
+            if column not in layout.roles.values()
+            and (column not in layout.columns.owners or column in layout.columns.doubtful)
+        },
         text_format=workbook.text_format
         and replace(
             workbook.text_format,
@@ -92,9 +104,40 @@ class _Rows:
             self.cells.assume(
                 f"Unlike the others, these rows rest on their occurrence rating: {listing(rated)}."
             )
+            self._compare_with_ratings(rows)
         if self.scales.revised and has_data:
             self.cells.assume("The revised ratings do not change a row's own rate, law or probability.")
         return rows
+
+    def _compare_with_ratings(self, rows: tuple[FmeaRow, ...]) -> None:
+        """The rows that have both a rate and a rating show how well the occurrence table suits the sheet."""
+        pairs = [
+            (row.rate_per_hour, self.rating_law(row.occurrence).rate)
+            for row in rows
+            if row.rate_per_hour and row.law and row.occurrence and self.scales.table.covers(row.occurrence)
+        ]
+        logs = sorted(math.log(a) - math.log(b) for a, b in pairs if 0 < a < math.inf and 0 < b < math.inf)
+        median = (logs[len(logs) // 2] + logs[(len(logs) - 1) // 2]) / 2 if logs else 0.0
+        if abs(median) > math.log(_FAR):
+            factor = float(f"{math.exp(min(abs(median), 100)):.2g}")
+            side, error = ("higher", "understated") if median > 0 else ("lower", "overstated")
+            self.cells.warn(
+                f"In the {counted(len(logs), 'row')} with both, the failure rate is typically "
+                f"{factor:,g} times {side} than the occurrence rating stands for, so the rows with only a "
+                f"rating are probably {error}. Give them rates too, or change --occurrence-table or "
+                "--rating-period."
+            )
+
+    def _note_placeholders(self, record: Record) -> None:
+        """Name the cells whose "TBD" leaves a row to its rating. A dash is as good as a blank."""
+        for role in ("rate", "mttf", "probability", "reliability"):
+            value = record.values.get(role)
+            if isinstance(value, str) and is_nothing(value) and value.strip("-–—_./"):
+                message = (
+                    f"{spoken(role)} {quoted(value)} is no number, so the occurrence rating was used. Enter "
+                    "a number, or leave it blank."
+                )
+                self.cells.report(record, role, message, blocking=False)
 
     def _row(self, record: Record, stated: Stated | None) -> FmeaRow:
         ratings = self.scales.read(record, occurrence_needed=stated is None)
@@ -107,6 +150,7 @@ class _Rows:
                 else min(self.scales.table.probabilities)
             )
             stated, band = Stated(self.rating_law(rating), "rating", "occurrence"), self.band(rating)
+            self._note_placeholders(record)
         elif stated and stated.basis != "probability" and isinstance(stated.law, Exponential):
             rate = stated.law.rate * stated.share * (1.0 if stated.ratio is None else stated.ratio)
         law = self.factors.final_law(record, stated) if stated else None
@@ -158,20 +202,6 @@ def _note_layout(cells: Cells, table: Table) -> None:
                 f"The {role} is that of {cells.column(role)}, not of "
                 f"{listing(map(layout.describe, rivals), 3)}. Choose another with --column {role}=HEADER."
             )
-    unused = [c for c in layout.headers if c not in layout.roles.values()]
-    for column in unused if "redundancy_group" not in layout.roles else ():
-        if "redundancy_group" in meaning(layout.headers[column].text).scores:
-            cells.assume(
-                f"Column {layout.describe(column)} was not used. If it names groups of redundant items, give "
-                f'--column "redundancy_group=column {column_letter(column)}".'
-            )
-    grouped = {r.texts.get("item") for r in cells.records if "redundancy_group" in r.texts} - {None}
-    members = [r for r in cells.records if r.texts.get("item") in grouped]
-    if blank := [r.number for r in members if "redundancy_group" not in r.values]:
-        cells.warn(
-            "A mode with no redundancy group fails the system alone, though other modes of its item are in "
-            f"one: row {listing(blank)}. Fill in the group, or a dash if there is none."
-        )
     if aside := [number for number, kind in table.other_rows.items() if kind == OTHER_TABLE]:
         cells.warn(
             f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. If it is "
@@ -181,6 +211,13 @@ def _note_layout(cells: Cells, table: Table) -> None:
         cells.assume(
             f"A rate that is the sum of those above was left out as a total: row {listing(sums)}. If it is a "
             "failure mode, give it another name."
+        )
+    data = [column for role, column in layout.roles.items() if role in DATA]
+    totals = (number for number, kind in table.other_rows.items() if kind == TOTAL)
+    if filled := [n for n in totals if any(loose_number(layout.sheet.rows[n].get(c)) for c in data)]:
+        cells.assume(
+            f"Left out as a total or summary: row {listing(filled)}. If it is a failure mode, give it "
+            "another name."
         )
     if unnamed := [number for number, kind in table.other_rows.items() if kind == NO_MODE]:
         cells.warn(

@@ -16,7 +16,7 @@ from ftaimp_importers.tables.units import time_unit
 
 _ROWS_SEARCHED = 50
 _NO_HEADERS = ("n/a", "na", "nan", "null", "none", "inf", "infinity", "unknown", "?", "-", "f", "s")
-_TIME_ROLES = ("time", "gap", "end", "date", "installed", "suspended")
+TIME_ROLES = ("time", "gap", "end", "date", "installed", "suspended")
 
 
 @dataclass
@@ -108,7 +108,7 @@ def _header_rows(sheet: Sheet, options: ReadOptions) -> tuple[list[int], int]:
 def _roles_named(row: Row) -> int:
     texts = (text_of(value) for value in islice(row.values(), 500) if not is_number(value))
     roles = set(map(header_role, texts)) - {None, UNUSED}
-    return len(roles) if roles.intersection(_TIME_ROLES) else 0
+    return len(roles) if roles.intersection(TIME_ROLES) else 0
 
 
 def _is_no_header(value: Value) -> bool:

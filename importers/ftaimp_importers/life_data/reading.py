@@ -6,6 +6,7 @@ from ftaimp.model.life_records import LifeData, LifeOptions
 from ftaimp_importers.life_data.columns import assign_roles
 from ftaimp_importers.life_data.dated import Dated
 from ftaimp_importers.life_data.layout import Table, fill_merged, find_table
+from ftaimp_importers.life_data.lookalikes import refuse_fmea, refuse_models
 from ftaimp_importers.life_data.outcomes import Outcomes
 from ftaimp_importers.life_data.quantities import Quantities
 from ftaimp_importers.life_data.timed import Timed
@@ -14,8 +15,11 @@ from ftaimp_importers.tables.reading import read_workbook
 
 def read_life_data(source: Source, options: ReadOptions, life: LifeOptions) -> LifeData:
     """The life data in a CSV file or workbook. Bad input raises `InputError`, which names the cell."""
+    refuse_models(source)
     workbook = read_workbook(source.name, source.data, options.encoding)
     table = find_table(workbook, source.name, options)
+    if not options.columns:
+        refuse_fmea(table.sheet)
     assign_roles(table, options.columns)
     _drop_empty_rows(table)
     fill_merged(table, ("mode", "system", "installed", "status"))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ftaimp.errors import FtaimpError, InputError, Place, listing, suggestion
-from ftaimp.model.times import parse_time
+from ftaimp.model.times import HOURS_PER_YEAR, parse_time
 from ftaimp_importers.system_toml.document import Document, KeyPath
 
 
@@ -80,6 +80,9 @@ class Entry:
         return self.items("") if isinstance(self.value, list) else [self]
 
     def number(self) -> float:
+        key = self.path[-1]
+        if isinstance(self.value, str) and isinstance(key, str) and key.endswith("rate"):
+            self._require(False, _rate_advice(key, self.value[:80]))
         self._require(type(self.value) in (int, float), "a number, without quotes")
         self._require(abs(self.value) < 1e308 and not math.isnan(self.value), "a finite number")
         return float(self.value)
@@ -124,6 +127,22 @@ class Entry:
         if len(self.path) < 2 or isinstance(self.path[1], int):
             return ""
         return f'in {str(self.path[0]).removesuffix("s").replace("_", " ")} "{self.path[1]}", '
+
+
+def _rate_advice(key: str, text: str) -> str:
+    """What to write for a rate such as "0.1/y", which without its unit would be another rate."""
+    from ftaimp_importers.tables.numbers import loose_number
+    from ftaimp_importers.tables.units import rate_unit
+
+    advice = "a number per hour, without quotes"
+    number = loose_number(text)
+    unit = number and number.rest and rate_unit(number.rest)
+    mean_key = {"rate": "mttf", "repair_rate": "mttr"}.get(key)
+    if not (number and unit and 0 < (rate := number.value * unit) < math.inf):
+        return advice + (f', or give a time with its unit, like {mean_key} = "10y"' if mean_key else "")
+    years = 1 / rate / HOURS_PER_YEAR
+    mean = f"{years:.6g}y" if years >= 1 else f"{1 / rate:.6g}h"
+    return f"{advice}: {key} = {rate:.6g}" + (f', or give {mean_key} = "{mean}"' if mean_key else "")
 
 
 def _described(value: object) -> str:

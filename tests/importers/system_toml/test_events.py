@@ -1,5 +1,6 @@
 import pytest
 
+from ftaimp.errors import InputError
 from ftaimp.model import (
     ErrorFactor,
     Exponential,
@@ -101,3 +102,17 @@ def test_a_later_model_file_replaces_a_law_with_a_warning(read):
     model = read(one('rate = 1, label = "kept"'), also={"new.toml": "[events]\nA = { rate = 2 }"})
     assert (model.events["A"].law, model.events["A"].label) == (Exponential(2), "kept")
     assert "new.toml replaces the laws" in model.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "advice"),
+    [
+        ('rate = "0.1/y"', 'per hour, without quotes: rate = 1.14155e-05, or give mttf = "10y"'),
+        ('rate = "500 FIT"', "rate = 5e-07"),
+        ('rate = 1e-5, repair_rate = "2 per day"', 'mttr = "12h"'),
+        ('rate = "often"', 'per hour.*like mttf = "10y"'),
+    ],
+)
+def test_a_rate_with_a_unit_is_answered_with_the_same_rate_per_hour(read, data, advice):
+    with pytest.raises(InputError, match=advice):
+        read(f"[events]\nA = {{ {data} }}\n")

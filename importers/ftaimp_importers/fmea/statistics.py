@@ -1,0 +1,33 @@
+"""Whether the numbers of a row are a statistic of the rows above it."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import Value
+
+
+class Statistics:
+    """The count, sum and greatest value of each role. Few sheets need them, so rows wait until asked."""
+
+    def __init__(self, roles: Iterable[str]) -> None:
+        self.waiting: list[Mapping[str, Value]] = []
+        self._tallies = dict.fromkeys(roles, (0, 0.0, 0.0))
+
+    def are_given_by(self, own: Mapping[str, Value]) -> bool:
+        """Whether the row's numbers are all counts, all means or all maxima, of two values or more."""
+        for row in self.waiting:
+            for role, value in self._numbers(row).items():
+                count, total, most = self._tallies[role]
+                self._tallies[role] = (count + 1, total + value, max(most, value))
+        self.waiting.clear()
+        matches = []
+        for role, value in self._numbers(own).items():
+            count, total, most = self._tallies[role]
+            if count < 2:
+                return False
+            matches.append((value == count, math.isclose(value, total / count, rel_tol=0.02), value == most))
+        return any(map(all, zip(*matches, strict=True)))
+
+    def _numbers(self, row: Mapping[str, Value]) -> dict[str, float]:
+        return {role: number.value for role in self._tallies if (number := loose_number(row.get(role)))}

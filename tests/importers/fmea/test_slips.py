@@ -1,0 +1,114 @@
+"""Everyday ways of filling in a sheet that must not change the result in silence."""
+
+import pytest
+
+from ftaimp import fit, load, rank
+from ftaimp.errors import InputError
+from tests.support import SAMPLES
+
+
+def grouped(first, second, header="Redundancy group", needed=""):
+    return (
+        f"Item,Failure mode,FIT,{header},Needed\nMotor 1,Burns,9,Motors,1\nMotor 2,Burns,9,Motors,1\n"
+        f"Belt,Tears,5,{first},{needed}\nFrame,Cracks,5,{second},\n"
+    ).encode()
+
+
+@pytest.mark.parametrize(
+    "word", ["No", "no.", "nein", "Non", "N", "FALSE", "0", "Not redundant", "No (single)"]
+)
+def test_a_no_is_no_group(read, word):
+    sheet = read(grouped(word, word))
+    assert (sheet.each("redundancy_group"), sheet.warned) == (["Motors", "Motors", "", ""], "")
+
+
+@pytest.mark.parametrize("word", ["Yes", "ja", "TRUE", "Y", "x"])
+def test_a_yes_is_no_group_and_gets_a_warning(read, word):
+    sheet = read(grouped(word, "No").replace(b"Motors", word.encode()))
+    assert sheet.each("redundancy_group") == [""] * 4
+    assert "not redundant: 2, 3, 4." in sheet.warned
+
+
+def test_x_and_y_together_are_names(read):
+    assert read(grouped("Y", "Y").replace(b"Motors", b"X")).each("redundancy_group") == list("XXYY")
+
+
+def test_redundant_beside_needed_is_the_group_column(read):
+    assert read(grouped("", "", "Redundant")).each("redundancy_group", "needed")[0] == ("Motors", 1)
+
+
+def test_needed_without_a_group_gets_a_warning(read):
+    assert "without a redundancy group: row 4" in read(grouped("", "", needed=2)).warned
+    assert 'Column E ("Needed") is filled in' in read(grouped("", "", "Team")).warned
+
+
+def test_needed_counts_once_the_user_names_the_group_column(read):
+    sheet = read(grouped("", "", "Team"), columns={"redundancy_group": "Team"})
+    assert (sheet.each("needed")[:2], sheet.warned) == ([1, 1], "")
+
+
+def test_a_blank_group_beside_a_further_cause_of_a_grouped_mode_gets_no_warning(read):
+    text = (
+        "Item,Failure mode,Cause,FIT,Redundancy group\nA,Stops,Wear,1,G\nA,Stops,Dirt,1,\nB,Stops,Wear,1,G\n"
+    )
+    assert read(text.encode()).warned == ""
+
+
+@pytest.mark.parametrize("name", ["Max", "Mean", "Count"])
+def test_a_mode_named_like_a_statistic_is_kept(read, name):
+    among = f"Failure mode,S,O,D\nLeaks,7,4,3\nHums,3,2,9\n{name},5,6,1\nSticks,8,2,2\n"
+    assert read(among.encode()).each("mode") == ["Leaks", "Hums", name, "Sticks"]
+    last = f"Item,Failure mode,S,O,D\nPump,Leaks,7,4,3\nFan,Hums,3,2,9\nGauge,{name},5,6,1\n"
+    assert read(last.encode()).each("mode") == ["Leaks", "Hums", name]
+
+
+def test_a_summary_by_its_numbers_or_position_is_left_out_and_rank_says_so(read):
+    sheet = read(
+        b"Failure mode,S,O,D\nLeaks,7,4,3\nHums,3,2,9\nMean,5,3,6\nMax,7,4,9\n"
+        b"Sticks,8,2,2\nBursts,2,2,4\nMean,5,2,3\nDrips,9,9,9\nAverage,1,1,1\n"
+    )
+    assert sheet.each("mode") == ["Leaks", "Hums", "Sticks", "Bursts", "Drips"]
+    assert "total or summary: row 4, 5, 8, 10." in " ".join(rank(load(sheet.path)).assumptions)
+
+
+@pytest.mark.parametrize(
+    ("rate", "words"), [(0.05, "100 times higher"), (5e-6, "probably overstated"), (0.002, None)]
+)
+def test_rates_far_from_their_own_ratings_cast_doubt_on_the_rated_rows(read, rate, words):
+    text = f"Failure mode,O,Failure rate (per year)\nLeaks,5,{rate}\nHums,5,{rate}\n"  # 5 is 5e-4 a year.
+    warned = read(f"{text}Sticks,9,\n".encode()).warned
+    assert words in warned if words else not warned
+    assert "times" not in read(text.encode()).warned
+
+
+def test_a_placeholder_that_leaves_a_row_to_its_rating_is_named(read):
+    sheet = read(b"Failure mode,O,MTTF (h)\nLeaks,8,400000\nHums,5,TBD\nSticks,9,-\nDrips,2,?\n")
+    assert (list(sheet.flagged), sheet.blocking) == (["C3", "C5"], {})
+    assert '"TBD" is no number, so the occurrence rating was used' in sheet.flagged["C3"]
+
+
+@pytest.mark.parametrize("name", ["pump_log.csv", "ten_times.csv", "pumps_by_month.csv"])
+def test_life_data_is_sent_to_fit(name):
+    with pytest.raises(InputError, match=f"ftaimp fit .*{name} -o laws.toml"):
+        load(SAMPLES / "life_data" / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("conveyor_rpn.csv", "an FMEA"),
+        ("six_modes.csv", "an FMEA"),
+        ("pump_station.xlsx", "an FMEA"),
+        ("pump_station.xml", "a fault tree"),
+        ("radar_site.toml", "a model file"),
+    ],
+)
+def test_fit_says_what_a_model_is_and_what_it_needs(name, kind):
+    with pytest.raises(InputError, match=f"looks like {kind}.*fit needs life data"):
+        fit(SAMPLES / name)
+
+
+def test_a_log_with_modes_and_severities_is_still_fitted(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("Failure mode,Severity,Hours\nLeak,7,100\nLeak,5,250\nLeak,7,420\n", encoding="utf-8")
+    assert fit(path).overall.failures == 3
