@@ -24,7 +24,8 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
     """Give your FMEA back with the results beside each row.
 
     FILE... is the FMEA, and any fault tree or model file that goes with it. Exporting an exported file
-    updates its results. With --method and --goal, targets are allocated at the longest time and added too.
+    updates its results: name the same files and times again. With --method and --goal, targets are
+    allocated at the longest time and added too.
     """
     if output is None and not in_place:
         raise click.UsageError(
@@ -50,6 +51,6 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
         flat=flat,
         in_place=in_place,
     )
-    blocks = [paragraph(result.summary()) for result in (ranking, allocation, export) if result]
+    blocks = [paragraph(result.summary()) for result in (ranking, allocation, export) if result is not None]
     show("\n\n".join(filter(None, [*blocks, bullets("Assumptions", export.assumptions)])) + "\n")
     warn(export.warnings)

@@ -47,7 +47,8 @@ _OUR_HEADER = re.compile(
     rf"{RESULT_PREFIX}(?:cause |item )?((?:{_ANY_NAME})(?: mean| low| high)?)"
     r"(?: at [\d.e+-]+ h)?(?: \(approximate\))?"
 )
-_SMALLEST_PLAIN, _SMALLEST_FINE = 1e-3, 1e-5
+_SMALLEST_PLAIN, _SMALLEST_FINE = 1e-3, 1e-4
+SMALLEST_PERCENT = 0.001
 
 
 class Form(StrEnum):
@@ -60,6 +61,7 @@ class Form(StrEnum):
     FINE = "0.000000"
     SCIENTIFIC = "0.00E+00"
     PERCENT = "0.0%"
+    SMALL_PERCENT = f'[>={SMALLEST_PERCENT}]0.0%;[>0]"<0.1%";0.0%'
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,10 +121,12 @@ def target_columns(allocation: Allocation) -> list[Column]:
     at = "" if math.isnan(allocation.time) else f" at {format_time(allocation.time)}"
     items, quantity = allocation.items, allocation.quantity
     current, allocated = [item.current for item in items], [item.allocated for item in items]
+    chances = [item.allocated_probability for item in items]
+    form = reliability_form([*current, *allocated, *chances])
     numbers = [
-        (f"current {quantity}{at}", reliability_form(current), current),
-        (f"allocated {quantity}{at}", reliability_form(allocated), allocated),
-        (f"allocated probability{at}", Form.SCIENTIFIC, [item.allocated_probability for item in items]),
+        (f"current {quantity}{at}", form, current),
+        (f"allocated {quantity}{at}", form, allocated),
+        (f"allocated probability{at}", form, chances),
         ("allocated rate per hour", Form.SCIENTIFIC, [item.rate_per_hour for item in items]),
         ("allocated cost", Form.GENERAL, [item.cost for item in items]),
     ]
@@ -157,7 +161,7 @@ def _spread_columns(ranking: Ranking, spread: Spread, measures: Sequence[str], t
     series = [
         ("rank low", Form.GENERAL, spread.rank_low),
         ("rank high", Form.GENERAL, spread.rank_high),
-        (f"chance in top {spread.top}", Form.PERCENT, spread.chance_in_top),
+        (f"chance in top {spread.top}", _share_form(spread.chance_in_top), spread.chance_in_top),
         *(
             (f"{_NAMES[name]} {part}", _form(name, values), values)
             for name in measures
@@ -169,9 +173,16 @@ def _spread_columns(ranking: Ranking, spread: Spread, measures: Sequence[str], t
         yield Column(title_at(ranking, name, t), form, cell_values(array[:, t]))
 
 
+def _share_form(values: FloatArray) -> Form:
+    """A small share must not read as none."""
+    if not ((values != 0) & (np.abs(values) < SMALLEST_PERCENT)).any():
+        return Form.PERCENT
+    return Form.SCIENTIFIC if (values < 0).any() else Form.SMALL_PERCENT
+
+
 def _form(measure: str, values: FloatArray) -> Form:
     if measure == "risk_share":
-        return Form.PERCENT
+        return _share_form(values)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return (
         Form.PLAIN if ((sizes >= _SMALLEST_PLAIN) & (sizes < 1 / _SMALLEST_PLAIN)).all() else Form.SCIENTIFIC

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 
 from ftaimp.export.fmea.columns import LONGEST_TEXT, Column, Form, Value, meaning
 from ftaimp.export.tables import csv_text
@@ -11,6 +11,7 @@ from ftaimp.model import Worksheet
 from ftaimp.model.worksheet import TextFormat
 
 _MARK = "\ufeff"
+_QUOTED = re.compile(r'\A *+"((?:[^"]++|"")*+)"')
 
 
 def notes_column(sentences: Iterable[str], rows: int) -> Column:
@@ -22,10 +23,7 @@ def notes_column(sentences: Iterable[str], rows: int) -> Column:
 def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -> Iterator[bytes]:
     """The file with the columns after its table, or in place of those of an earlier export."""
     form = worksheet.text_format or TextFormat()
-    text = data.decode(form.encoding)
-    skipped = re.match(rf"{_MARK}*(?:[^\r\n]*(?:\r\n|\r|\n)){{{form.skipped_lines}}}", text)
-    head = skipped[0] if skipped else ""
-    body = text[len(head) :].rstrip("\x00\x1a")
+    head, body, tail = _parts(data, form)
     records = list(_records(body, form.delimiter))
     top, bottom = min(worksheet.header_rows), max(worksheet.header_rows)
     headers = [fields for fields, _ in records[top - 1 : bottom]]
@@ -49,7 +47,7 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
                 ]
                 fields = [*before, *(_field(value, form) for value in values), *after]
             yield form.delimiter.join(fields) + ending
-        yield text[len(head) + len(body) :]
+        yield tail
 
     return _encoded(lines(), form)
 
@@ -61,6 +59,31 @@ def table(headers: Sequence[str], columns: Sequence[Column], form: TextFormat) -
         form.delimiter.join(_field(value, form) for value in record) + form.newline for record in records
     )
     return _encoded(chain([_MARK * form.byte_order_mark], lines), form)
+
+
+def cells(data: bytes, worksheet: Worksheet) -> Iterator[list[str]]:
+    """The texts of each row, without their quotes."""
+    form = worksheet.text_format or TextFormat()
+    for fields, _ in _records(_parts(data, form)[1], form.delimiter):
+        yield [_QUOTED.sub(lambda match: match[1].replace('""', '"'), field) for field in fields]
+
+
+def earlier_texts(data: bytes, worksheet: Worksheet) -> Iterator[str]:
+    """The headers and the assumptions that an earlier export left."""
+    rows = cells(data, worksheet)
+    headers = list(islice(rows, max(worksheet.header_rows)))[-1]
+    yield from filter(meaning, headers)
+    if noted := [index for index, header in enumerate(headers) if meaning(header) == "assumptions"]:
+        yield "".join(row[noted[0]] for row in rows if noted[0] < len(row))
+
+
+def _parts(data: bytes, form: TextFormat) -> tuple[str, str, str]:
+    """What comes before the records, the records, and the padding after them."""
+    text = data.decode(form.encoding)
+    skipped = re.match(rf"{_MARK}*(?:[^\r\n]*(?:\r\n|\r|\n)){{{form.skipped_lines}}}", text)
+    head = skipped[0] if skipped else ""
+    body = text[len(head) :].rstrip("\x00\x1a")
+    return head, body, text[len(head) + len(body) :]
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[list[str], str]]:

@@ -18,7 +18,11 @@ _ENDINGS = {
     "csv": (".csv", ".tsv", ".txt"),
     "msr": (".xml",),
 }
-_OTHER_WORKBOOKS = (".xltx", ".xltm", ".xlsb", ".xls")
+_OTHER_ENDINGS = (
+    *(".xltx", ".xltm", ".xlsb", ".xls", ".xlt", ".fods", ".ots", ".numbers", ".parquet", ".zip"),
+    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".odp", ".md", ".tex", ".html", ".htm"),
+    *(".json", ".toml", ".yaml", ".yml", ".dot", ".png", ".svg", ".jpg", ".jpeg", ".gif"),
+)
 
 
 def original(model: Model, worksheet: Worksheet) -> bytes:
@@ -53,16 +57,23 @@ def target_of(model: Model, fmea: str, path: str | os.PathLike[str] | None, *, i
 
 
 def check_ending(target: str, kind: str, fmea: str) -> None:
-    """Excel goes by a file's ending, and refuses a workbook whose content is of another kind."""
+    """Programs go by a file's ending, and refuse one whose content is of another kind."""
     ending, endings = Path(target).suffix.lower(), _ENDINGS[kind]
     is_kept = kind != "xls" and ending == Path(fmea).suffix.lower()
-    is_other = any(ending in others for others in (*_ENDINGS.values(), _OTHER_WORKBOOKS))
+    is_other = any(ending in others for others in (*_ENDINGS.values(), _OTHER_ENDINGS))
     if is_other and ending not in endings and not is_kept:
         flat = ", or give --flat for a plain table" if ending in FLAT_ENDINGS else ""
+        choice = ".csv or .xlsx" if kind == "csv" else endings[0]
         raise InputError(
-            f"{Path(fmea).name} comes back as {endings[0]}. Give -o a name with that ending{flat}.",
+            f"{Path(fmea).name} comes back as {choice}. Give -o a name with that ending{flat}.",
             Place(target),
         )
+
+
+def turns_into_workbook(target: str, worksheet: Worksheet) -> bool:
+    """Whether a CSV file is asked for as xlsx."""
+    is_xlsx, was_xlsx = (Path(name).suffix.lower() == ".xlsx" for name in (target, worksheet.file))
+    return worksheet.kind == "csv" and is_xlsx and not was_xlsx
 
 
 def flat_ending(target: str) -> str:

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from ftaimp.allocation.result import Allocation
-from ftaimp.errors import FtaimpError, InputError, Place, counted, listing
+from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
 from ftaimp.export.files import atomic_file
-from ftaimp.export.fmea import delimited, destination, flat, msr, ods, xlsx
+from ftaimp.export.fmea import csv_workbook, delimited, destination, flat, msr, ods, xlsx
 from ftaimp.export.fmea.columns import Column, shown_measures
+from ftaimp.export.fmea.earlier import compared
 from ftaimp.export.fmea.package import Package
 from ftaimp.export.fmea.placing import RANKING_SHEET
 from ftaimp.export.fmea.row_results import Findings, row_columns
@@ -32,9 +33,12 @@ class Export(Result):
     """How many of the rows got a reason in place of results."""
     ranking_sheet: str | None
     """The name of the added sheet, in a workbook."""
+    replaced: bool
+    """Whether another file than the FMEA was there before, and is gone."""
 
     def summary(self) -> str:
-        text = f"Wrote {self.path}, with results for {counted(self.rows - self.unranked_rows, 'row')}"
+        verb = "Replaced" if self.replaced else "Wrote"
+        text = f"{verb} {self.path}, with results for {counted(self.rows - self.unranked_rows, 'row')}"
         if self.unranked_rows:
             text += f" and the reason why there are none for {self.unranked_rows:,} more"
         return text + (f'. The sheet "{self.ranking_sheet}" has the ranking.' if self.ranking_sheet else ".")
@@ -43,7 +47,7 @@ class Export(Result):
         return [{"column": header} for header in self.columns]
 
     def _document(self) -> Record:
-        names = ("path", "columns", "rows", "unranked_rows", "ranking_sheet")
+        names = ("path", "columns", "rows", "unranked_rows", "ranking_sheet", "replaced")
         return {name: getattr(self, name) for name in names}
 
 
@@ -62,6 +66,10 @@ def export_fmea(
     `measures` adds to the usual ones. `flat` writes a plain table in place of the user's own layout.
     Only `in_place` lets the FMEA itself be replaced, and then `path` may be left out.
     """
+    require_type(model, Model)
+    require_type(ranking, Ranking, "ftaimp.rank(model) gives one")
+    if allocation is not None:
+        require_type(allocation, Allocation, "ftaimp.allocate(model, ...) gives one")
     used = [sheet for sheet in model.worksheets if sheet.used]
     if not used:
         raise InputError(
@@ -70,6 +78,7 @@ def export_fmea(
     if flat and in_place:
         raise InputError("A flat table would replace the FMEA and lose its layout. Give -o, not --in-place.")
     target = destination.target_of(model, used[0].file, path, in_place=in_place)
+    replaced = not in_place and os.path.isfile(target)  # noqa: PTH113 - Path.is_file raises for an impossible name.
     also = [measures] if isinstance(measures, str) else measures
     findings = Findings(model, ranking, shown_measures(ranking, also), allocation)
     written = used if flat else used[:1]
@@ -92,6 +101,7 @@ def export_fmea(
         rows=len(rows),
         unranked_rows=sum(row not in ranked for row in rows),
         ranking_sheet=sheet,
+        replaced=replaced,
         assumptions=tuple(noted["Assumptions"]),
         warnings=tuple(dict.fromkeys([*noted["Warnings"], *warnings])),
     )
@@ -103,28 +113,36 @@ def _write_back(
     """Returns the name of the added sheet, if any, and the warnings."""
     data = destination.original(findings.model, worksheet)
     with _damage_named(worksheet.file):
-        if worksheet.kind in ("csv", "msr"):
-            destination.check_ending(target, worksheet.kind, worksheet.file)
-            if worksheet.kind == "csv":
-                noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
-                _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
-            else:
-                _write(
-                    target,
-                    msr.with_results(data, worksheet, columns, findings.ranking.level, sentences(findings)),
-                )
-            return None, []
-        return _write_workbook(findings, worksheet, data, columns, target)
+        if worksheet.kind not in ("csv", "msr") or destination.turns_into_workbook(target, worksheet):
+            return _write_workbook(findings, worksheet, data, columns, target)
+        destination.check_ending(target, worksheet.kind, worksheet.file)
+        if worksheet.kind == "csv":
+            findings = compared(findings, worksheet, delimited.earlier_texts(data, worksheet))
+            noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
+            _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
+        else:
+            findings = compared(findings, worksheet, msr.earlier_texts(data))
+            _write(
+                target,
+                msr.with_results(data, worksheet, columns, findings.ranking.level, sentences(findings)),
+            )
+        return None, list(findings.changes)
 
 
 def _write_workbook(
     findings: Findings, worksheet: Worksheet, data: bytes, columns: Sequence[Column], target: str
 ) -> tuple[str, list[str]]:
-    warnings = []
+    warnings, earlier = [], []
     if worksheet.kind == "xls":
         from ftaimp.export.fmea import xls
 
         data, warnings = xls.as_xlsx(data), [xls.NOTICE]
+    elif worksheet.kind == "csv":
+        earlier = list(delimited.earlier_texts(data, worksheet))
+        data, worksheet = (
+            csv_workbook.as_xlsx(data, worksheet),
+            replace(worksheet, kind="xlsx", sheet=flat.SHEET),
+        )
     package = Package(data)
     if any(part.startswith(("_xmlsignatures/", "meta-inf/documentsignatures")) for part in package):
         warnings.append("The workbook's digital signature does not cover the results. Sign it again.")
@@ -133,10 +151,11 @@ def _write_workbook(
     destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
     survey = workbook.add_columns(worksheet, columns)
     name = survey.ranking_sheet(workbook.sheets)
+    findings = compared(findings, worksheet, [*earlier, *survey.ours.values(), *workbook.texts(name)])
     workbook.put_page(ranking_page(name, findings))
     with atomic_file(target) as file:
         package.write(file)
-    return name, warnings + survey.warnings
+    return name, [*findings.changes, *warnings, *survey.warnings]
 
 
 def _write_flat(

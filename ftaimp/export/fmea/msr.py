@@ -39,6 +39,13 @@ def with_results(
     return encoded(spliced(document, sorted(edits, key=position)), encoding)
 
 
+def earlier_texts(data: bytes) -> Iterator[str]:
+    """The names of the results and the assumptions that an earlier export left."""
+    groups = (node for node in find(decoded(data)[0], "SDG") if node.get("GID") == _GROUP)
+    for entry in (entry for group in groups for entry in group.find("SD")):
+        yield entry.text if entry.get("GID") == "assumptions" else entry.get("GID")
+
+
 def _edits(holder: Node, groups: str) -> Iterator[Edit]:
     """An element's own special data are its last child. Groups of an earlier export go."""
     sections = [n for n in holder.find("SDGS") if not re.search("</", holder.document[n.end : holder.close])]

@@ -38,6 +38,11 @@ class Workbook:
         self._edits, self._header_style = sheet.edits(columns), sheet.header_style
         return sheet.survey
 
+    def texts(self, sheet: str) -> list[str]:
+        """The texts on a sheet, if there is one of this name."""
+        tables = (node for name, node in self.sheets.items() if name.casefold() == sheet.casefold())
+        return [paragraph.text for table in tables for paragraph in table.find("p")]
+
     def put_page(self, page: Page) -> None:
         """Add a sheet after the others, or replace the one of this name."""
         old = {name.casefold(): node for name, node in self.sheets.items()}.get(page.name.casefold())

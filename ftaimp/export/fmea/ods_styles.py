@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Mapping
 
-from ftaimp.export.fmea.columns import Form
+from ftaimp.export.fmea.columns import SMALLEST_PERCENT, Form
 from ftaimp.export.fmea.markup import Attributes, Edit, Node, element
 
 POINTS_PER_CHARACTER = 5.6
@@ -90,17 +90,21 @@ class Styles:
         return self._add("style:style", attributes, content)
 
     def _number_style(self, form: Form) -> str:
-        content = _NUMBERS.get(form, _GENERAL)
+        shape = Form.PERCENT if form is Form.SMALL_PERCENT else form
+        content, signs = _NUMBERS.get(shape, _GENERAL), {}
         if form is Form.SIGNED:
             signs = {
                 "value()>0": self._add("number:number-style", {}, f"<number:text>+</number:text>{_GENERAL}"),
                 "value()<0": self._add("number:number-style", {}, f"<number:text>-</number:text>{_GENERAL}"),
             }
-            for condition, name in signs.items():
-                content += element(
-                    "style:map", {"style:condition": condition, "style:apply-style-name": name}
-                )
-        return self._add(f"number:{'percentage' if form is Form.PERCENT else 'number'}-style", {}, content)
+        elif form is Form.SMALL_PERCENT:
+            signs = {
+                f"value()>={SMALLEST_PERCENT}": self._number_style(Form.PERCENT),
+                "value()>0": self._add("number:number-style", {}, "<number:text>&lt;0.1%</number:text>"),
+            }
+        for condition, name in signs.items():
+            content += element("style:map", {"style:condition": condition, "style:apply-style-name": name})
+        return self._add(f"number:{'percentage' if shape is Form.PERCENT else 'number'}-style", {}, content)
 
     def _add(self, tag: str, attributes: Attributes, content: str) -> str:
         name = "ftaimp" + hashlib.sha256(element(tag, attributes, content).encode()).hexdigest()[:10]

@@ -33,6 +33,8 @@ class Findings:
     ranking: Ranking
     measures: Sequence[str]
     allocation: Allocation | None
+    changes: tuple[str, ...] = ()
+    """Warnings of what differs from the earlier export."""
 
 
 def row_columns(findings: Findings, worksheets: Sequence[Worksheet]) -> list[Column]:

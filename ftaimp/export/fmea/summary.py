@@ -21,6 +21,7 @@ from ftaimp.export.fmea.columns import (
 from ftaimp.export.fmea.row_results import Findings
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.ranking_result import Ranking
+from ftaimp.model import Subject
 from ftaimp.model.times import format_time
 from ftaimp.results import format_number, quantities
 from ftaimp.version import __version__
@@ -68,12 +69,17 @@ class Page:
 def notes(findings: Findings) -> dict[str, list[str]]:
     """What a reader of the numbers has to know, under its headings."""
     results = [findings.ranking, *filter(None, [findings.allocation])]
+    warnings = (text for result in results for text in result.warnings)
+    fmea = next(sheet.file for sheet in findings.model.worksheets if sheet.used)
+    inputs = sorted(
+        findings.model.inputs, key=lambda file: file.name != fmea
+    )  # The next export counts on it.
     return {
-        "Warnings": list(dict.fromkeys(text for result in results for text in result.warnings)),
+        "Warnings": list(dict.fromkeys([*findings.changes, *warnings])),
         "Assumptions": list(dict.fromkeys(text for result in results for text in result.assumptions)),
         "Formulas": list(_formulas(findings)),
         "Inputs": [
-            *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in findings.model.inputs),
+            *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in inputs),
             *(f'The FMEA is the sheet "{s.sheet}".' for s in findings.model.worksheets if s.used and s.sheet),
             f"Computed by ftaimp {__version__}. After any change to the inputs, export again.",
         ],
@@ -106,8 +112,13 @@ def ranking_page(name: str, findings: Findings) -> Page:
         *_section("System", table(_system_columns(ranking))),
     ]
     if findings.allocation:
+        is_block = findings.allocation.level == "block"
         names, *targets = target_columns(findings.allocation)
-        ids = Column("ID", Form.TEXT, [item.id for item in findings.allocation.items])
+        ids = Column(
+            "ID",
+            Form.TEXT,
+            [item.id if is_block else _ids(item.subject) for item in findings.allocation.items],
+        )
         numbers = Column("No.", Form.GENERAL, range(1, len(ids.values) + 1))
         lines += _section("Targets", table([numbers, ids, names, *targets]))
         sizes[:3] = map(max, sizes, widths([numbers, ids, names]))
@@ -152,24 +163,41 @@ def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
 
 
 def _answers(findings: Findings) -> list[str]:
-    return [result.summary() for result in (findings.ranking, findings.allocation) if result]
+    return [result.summary() for result in (findings.ranking, findings.allocation) if result is not None]
 
 
 def _ranking_columns(findings: Findings) -> list[Column]:
-    """The longest time, by which the modes are sorted, comes first."""
+    """The rank by which the modes are sorted comes first. The times follow in the FMEA sheet's order."""
     ranking, modes = findings.ranking, findings.ranking.modes
-    times = dict.fromkeys([ranking.longest, *range(len(ranking.times))])
-    rank, *results = (column for t in times for column in time_columns(ranking, findings.measures, t))
+    blocks = [list(time_columns(ranking, findings.measures, t)) for t in range(len(ranking.times))]
+    rank = blocks[ranking.longest].pop(0)
+    ratings: dict[str, Sequence[Value]] = {
+        "severity": [_severity(mode) for mode in modes],
+        "RPN": [mode.rpn for mode in modes],
+    }
     return [
         rank,
-        Column("ID", Form.TEXT, [mode.id for mode in modes]),
+        Column("ID", Form.TEXT, [_ids(mode) for mode in modes]),
         Column(ranking.level, Form.TEXT, [mode.full_name for mode in modes]),
-        *results,
+        *(Column(title, Form.GENERAL, values) for title, values in ratings.items() if any(values)),
         *rpn_columns(ranking),
+        *(column for block in blocks for column in block),
         Column("severity weight", Form.GENERAL, cell_values(ranking.weights)),
         Column("basis", Form.TEXT, ranking.bases),
         Column("FMEA rows", Form.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
     ]
+
+
+def _ids(subject: Subject) -> str:
+    """The IDs of its rows, or else its own, unless that was made up from its texts."""
+    is_own = not subject.rows or subject.label != subject.full_name
+    return listing(dict.fromkeys(row.id for row in subject.rows if row.id)) or (subject.id if is_own else "")
+
+
+def _severity(subject: Subject) -> Value:
+    """That of its worst effect, as the sheet writes it."""
+    worst = subject.severity
+    return next((row.severity_class or worst for row in subject.rows if row.severity == worst), None)
 
 
 def _system_columns(ranking: Ranking) -> list[Column]:
@@ -177,10 +205,11 @@ def _system_columns(ranking: Ranking) -> list[Column]:
     series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
     if ranking.spread:
         series |= {f"sampled {part}": values for part, values in ranking.spread.probability._asdict().items()}
+    given = {up: ranking.reliability} | {title: v for title, v in series.items() if v is not None}
+    form = reliability_form(value for values in given.values() for value in values)
     return [
         Column("time (h)", Form.GENERAL, cell_values(ranking.times)),
-        Column(up, reliability_form(ranking.reliability), cell_values(ranking.reliability)),
-        *(Column(title, Form.SCIENTIFIC, cell_values(v)) for title, v in series.items() if v is not None),
+        *(Column(title, form, cell_values(values)) for title, values in given.items()),
     ]
 
 

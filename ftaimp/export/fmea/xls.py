@@ -5,11 +5,12 @@ from typing import Any
 
 import xlrd
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from ftaimp.export.fmea.xlsx_cells import legal
 
 NOTICE = (
     "The xls workbook was copied into an xlsx one, with its values, formats, merges and notes. Formulas "
@@ -53,7 +54,7 @@ def _copy_cells(source: Any, sheet: Any, copy: Any, styles: dict[int, Any]) -> N
                 continue
             cell = copy.cell(row + 1, column + 1)
             if old.ctype == xlrd.XL_CELL_TEXT:
-                cell.value = _legal(old.value)
+                cell.value = legal(old.value)
                 cell.data_type = "s"  # Even if it starts like a formula.
             elif old.ctype == xlrd.XL_CELL_ERROR:
                 cell.value = xlrd.error_text_from_code.get(old.value, "#N/A")
@@ -64,7 +65,7 @@ def _copy_cells(source: Any, sheet: Any, copy: Any, styles: dict[int, Any]) -> N
                 styles[old.xf_index] = cell._style
             cell._style = styles[old.xf_index].__copy__()  # Setting each part anew is many times slower.
     for (row, column), note in sheet.cell_note_map.items():
-        copy.cell(row + 1, column + 1).comment = Comment(_legal(note.text), _legal(note.author))
+        copy.cell(row + 1, column + 1).comment = Comment(legal(note.text), legal(note.author))
     for link in sheet.hyperlink_list:
         if link.type == "url" and (cell := copy.cell(link.frowx + 1, link.fcolx + 1)).value is not None:
             cell.hyperlink = link.url_or_path
@@ -116,8 +117,3 @@ def _apply_style(source: Any, xf: Any, cell: Any) -> None:
         indent=alignment.indent_level,
     )
     cell.number_format = source.format_map[xf.format_key].format_str or "General"
-
-
-def _legal(text: str) -> str:
-    """Control characters in the form in which xlsx holds them."""
-    return ILLEGAL_CHARACTERS_RE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
+
+from openpyxl.utils import absolute_coordinate
 
 from ftaimp.export.fmea.columns import Column, Form
-from ftaimp.export.fmea.markup import edited, element, find, only
+from ftaimp.export.fmea.markup import edited, element, escaped, find, only
 from ftaimp.export.fmea.package import Package, add_part, related_parts, relations
 from ftaimp.export.fmea.placing import Survey, refuse_own_content
 from ftaimp.export.fmea.summary import Page
@@ -45,9 +48,20 @@ class Workbook:
         self._package.put(self._styles_part, self._styles.document())
         return sheet.survey
 
+    def texts(self, sheet: str) -> list[str]:
+        """The texts on a sheet, if there is one of this name."""
+        if (part := self._part_of(sheet)) is None:
+            return []
+        tables = map(self._package.text, related_parts(self._package, self._part, "sharedStrings"))
+        shared = [entry for table in tables for entry in find(table, "si")]
+        nodes = (node for node in find(self._package.text(part), "c") if node.get("t") in ("s", "inlineStr"))
+        return [
+            (shared[int(node.text)] if node.get("t") == "s" and node.text else node).text for node in nodes
+        ]
+
     def put_page(self, page: Page) -> None:
         """Add a sheet after the others, or fill the one of this name anew. Charts and comments on it stay."""
-        part = {name.casefold(): part for name, part in self.sheets.items()}.get(page.name.casefold())
+        part = self._part_of(page.name)
         if part is None:
             key, _ = add_part(self._package, self._part, "worksheet", self._page(page, "", ""))
             self._list_sheet(page.name, key)
@@ -63,6 +77,7 @@ class Workbook:
             selected = any(view.get("tabSelected") in ("1", "true") for view in old.find("sheetView"))
             view = ' tabSelected="1"' if selected else ""
             self._package.put(part, self._page(page, view, "".join(map(element, names, links))))
+        self._name_filter(page)
         self._package.put(self._styles_part, self._styles.document())
 
     @property
@@ -71,6 +86,24 @@ class Workbook:
         parts = relations(self._package, self._part, "worksheet")
         sheets = find(self._package.text(self._part), "sheet")
         return {node.get("name"): parts[node.get("id")].part for node in sheets if node.get("id") in parts}
+
+    def _part_of(self, sheet: str) -> str | None:
+        return {name.casefold(): part for name, part in self.sheets.items()}.get(sheet.casefold())
+
+    def _name_filter(self, page: Page) -> None:
+        """Excel keeps the range of a sheet's filter under a hidden name as well."""
+        root = only(self._package.text(self._part), "workbook")
+        index = [node.get("name").casefold() for node in root.find("sheet")].index(page.name.casefold())
+        key = {"name": "_xlnm._FilterDatabase", "localSheetId": str(index)}
+        sheet, area = page.name.replace("'", "''"), absolute_coordinate(str(_filtered(page)))
+        entry = element(f"{root.prefix}definedName", key | {"hidden": "1"}, escaped(f"'{sheet}'!{area}"))
+        if names := root.first("definedNames"):
+            old = (n for n in names.find("definedName") if all(n.get(k) == v for k, v in key.items()))
+            edit = next((node.replaced(entry) for node in old), names.extended(entry))
+        else:
+            end = list(root.find(*_BEFORE_CALCULATION))[-1].end
+            edit = (end, end, element(f"{root.prefix}definedNames", {}, entry))
+        self._package.put(self._part, edited(root.document, [edit]))
 
     def _relation_namespace(self) -> str:
         """Strict and transitional workbooks differ in it."""
@@ -108,12 +141,23 @@ class Workbook:
         return _page_pieces(page, self._namespace, view, drawings, by_kind | by_form)
 
 
+def _filtered(page: Page) -> Area:
+    """The page's first table, with its header."""
+    top = next(index for index, line in enumerate(page.lines) if line.kind == "header")
+    rows = sum(1 for _ in takewhile(lambda line: line.values, page.lines[top:]))
+    return Area(top + 1, 1, top + rows, len(page.lines[top].values))
+
+
 def _page_pieces(
     page: Page, namespace: str, view: str, drawings: str, styles: dict[str, int]
 ) -> Iterator[str]:
     area = Area(1, 1, len(page.lines), max(len(line.values) for line in page.lines))
     yield f'{_DECLARATION}<worksheet xmlns="{namespace}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
-    yield f'<dimension ref="{area}"/><sheetViews><sheetView{view} workbookViewId="0"/></sheetViews><cols>'
+    table = _filtered(page)
+    yield f'<dimension ref="{area}"/><sheetViews><sheetView{view} workbookViewId="0">'
+    pane = {"ySplit": table.top, "topLeftCell": f"A{table.top + 1}", "activePane": "bottomLeft"}
+    yield element("pane", pane | {"state": "frozen"})
+    yield "</sheetView></sheetViews><cols>"
     for index, size in enumerate(page.widths, 1):
         yield element("col", {"min": index, "max": index, "width": size, "customWidth": 1})
     yield "</cols><sheetData>"
@@ -125,7 +169,7 @@ def _page_pieces(
         yield element("row", {"r": number, "ht": height, "customHeight": height and 1}, "".join(cells))
         if line.kind == "sentence":
             merges.append(element("mergeCell", {"ref": Area(number, 1, number, page.prose_columns)}))
-    yield "</sheetData>"
+    yield f'</sheetData><autoFilter ref="{table}"/>'
     if merges:
         yield element("mergeCells", {"count": len(merges)}, "".join(merges))
     yield f'<pageSetup fitToHeight="0" orientation="landscape"/>{drawings}</worksheet>'

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
 from ftaimp.export.fmea.columns import LAST_COLUMN, LONGEST_TEXT, Value
@@ -56,6 +57,11 @@ def cell(prefix: str, row: int, column: int, style: int, value: Value) -> str:
         text = f'<{prefix}t xml:space="preserve">{_stored(value)}</{prefix}t>'
         return f'{start} t="inlineStr"><{prefix}is>{text}</{prefix}is></{prefix}c>'
     return f"{start}><{prefix}v>{value!r}</{prefix}v></{prefix}c>"
+
+
+def legal(text: str) -> str:
+    """Control characters in the form in which xlsx holds them."""
+    return ILLEGAL_CHARACTERS_RE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
 def _stored(text: str) -> str:
