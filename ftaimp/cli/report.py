@@ -13,7 +13,13 @@ from ftaimp.cli.rank import ranking_of, ranking_options
 
 
 @click.command("report", cls=options.Command)
-@options.output_file
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the page to this .html file. With neither -o nor --plots, it goes to standard output, "
+    "if that is a pipe or a file.",
+)
 @click.option("--plots", metavar="DIR", help="Save the plots in this folder, as SVG and PNG.")
 @click.option("--title", metavar="TEXT", help="The heading of the report.")
 @ranking_options

@@ -10,9 +10,17 @@ from matplotlib.patches import Rectangle
 from ftaimp.errors import InputError, counted
 from ftaimp.export.plots.canvas import FAINT, SMALL, axes_for, entitle, size_in_points
 from ftaimp.export.plots.lettering import literally
-from ftaimp.export.plots.measure import Measure, check_limit, column_at, name_of, part_note, rating_note
+from ftaimp.export.plots.measure import (
+    Measure,
+    check_limit,
+    check_ranking,
+    column_at,
+    name_of,
+    part_note,
+    rating_note,
+)
 from ftaimp.export.plots.shading import shade_by_reliability
-from ftaimp.export.plots.wrapping import width_of, wrap
+from ftaimp.export.plots.wrapping import fits_by_word, width_of, wrap
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.arrays import BoolArray
 from ftaimp.model.times import Time
@@ -20,6 +28,8 @@ from ftaimp.model.times import Time
 _PADDING = 3
 _SMALLEST_TYPE = 6.5
 _SMALLEST_TILE = 0.001
+_ROOMY = 12
+"""The ems of a line from which a name still reads when it is cut short, given two lines."""
 
 
 def plot_importance_area(
@@ -31,6 +41,7 @@ def plot_importance_area(
     limit: int = 40,
 ) -> Axes:
     """A tile for each leading mode, with its importance as the area. The other modes share one tile."""
+    check_ranking(ranking)
     check_limit(limit)
     shown, column = Measure.of(ranking, measure), column_at(ranking, at)
     values, order = shown.values[:, column], shown.order(column)
@@ -100,6 +111,13 @@ def _oblongness(strip: Sequence[float], side: float) -> float:
     return max(max(strip) / square, square / min(strip))
 
 
+def _legible(name: str, ems: float, room: int) -> list[str]:
+    """The name's lines. A narrow tile gets the whole name in whole words, or none."""
+    lines = wrap(name, ems, min(room, 5)) if room > 0 else []
+    is_whole = fits_by_word(name, ems) and "".join(lines).count("…") == name.count("…")
+    return lines if is_whole or (ems >= _ROOMY and ems * room >= 2 * _ROOMY) else []
+
+
 def _write(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[float]) -> None:
     """Write the name and the value in a tile, or as much as it has room for."""
     width, height = tile.get_width() - 2 * _PADDING, tile.get_height() - 2 * _PADDING
@@ -107,8 +125,11 @@ def _write(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[fl
     ems, room = 1.1 * width / size, int(height / (1.2 * size))
     if room < 1 or ems < width_of(value):
         return
-    is_legible = room > 1 and (ems >= width_of(name) or (ems >= 4.5 and ems * (room - 1) >= 9))
-    lines = wrap(name, ems, min(room - 1, 5)) if is_legible else []
+    lines = _legible(name, ems, room - 1)
+    if not lines and (
+        smaller := _legible(name, 1.1 * width / _SMALLEST_TYPE, int(height / (1.2 * _SMALLEST_TYPE)) - 1)
+    ):
+        lines, size = smaller, _SMALLEST_TYPE
     text = "\n".join([*lines, value])
     is_dark = np.dot(colour[:3], (0.3, 0.59, 0.11)) < 0.5
     x, y = tile.get_x() + _PADDING, tile.get_y() + _PADDING

@@ -5,9 +5,17 @@ from matplotlib.axes import Axes
 
 from ftaimp.export.plots.canvas import FAINT, SMALL, axes_for, entitle, plain_numbers, size_in_points
 from ftaimp.export.plots.lettering import literally
-from ftaimp.export.plots.measure import Measure, check_limit, column_at, name_of, part_note, rating_note
+from ftaimp.export.plots.measure import (
+    Measure,
+    check_limit,
+    check_ranking,
+    column_at,
+    name_of,
+    part_note,
+    rating_note,
+)
 from ftaimp.export.plots.shading import shade_by_reliability
-from ftaimp.export.plots.wrapping import wrap
+from ftaimp.export.plots.wrapping import width_of, wrap
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.times import Time
 
@@ -23,6 +31,7 @@ def plot_importance(
     limit: int = _BARS,
 ) -> Axes:
     """A bar for each leading mode, coloured by its own reliability, with its 90% interval if sampled."""
+    check_ranking(ranking)
     check_limit(limit)
     shown, column = Measure.of(ranking, measure), column_at(ranking, at)
     modes = shown.order(column)[:limit]
@@ -33,6 +42,7 @@ def plot_importance(
     ax.barh(rows, lengths, 0.68, color=shade_by_reliability(ax, ranking, modes, column))
     notes = [part_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
     starts, ends = np.minimum(lengths, 0), np.maximum(lengths, 0)
+    figures = [shown.format(value) for value in values.tolist()]
     if ranking.spread and (interval := ranking.spread.measures.get(shown.key)):
         low, high = (np.nan_to_num(side[modes, column], posinf=reach) for side in interval[1:])
         ax.errorbar(
@@ -40,11 +50,14 @@ def plot_importance(
         )
         starts, ends = np.minimum(starts, low), np.maximum(ends, high)
         notes.append("Whiskers hold 90% of the samples; the figures are those of the bars.")
-    for row, (value, end) in enumerate(zip(values.tolist(), ends.tolist(), strict=True)):
-        text = shown.format(value)
-        ax.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center", fontsize=SMALL)
+        _write_before_bars(ax, figures)
+        room = 0.03
+    else:
+        for row, (text, end) in enumerate(zip(figures, ends.tolist(), strict=True)):
+            ax.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center", fontsize=SMALL)
+        room = 0.2
     left, right = starts.min(initial=0), ends.max(initial=0)
-    ax.set(xlim=(left, right + 0.2 * (right - left) or 1), ylim=(max(len(modes), 1) - 0.4, -0.6))
+    ax.set(xlim=(left, right + room * (right - left) or 1), ylim=(max(len(modes), 1) - 0.4, -0.6))
     _name_rows(ax, [name_of(ranking, mode) for mode in modes])
     ax.locator_params(axis="x", nbins=5)
     plain_numbers(ax.xaxis, percent=shown.key == "risk_share")
@@ -55,6 +68,23 @@ def plot_importance(
 def bars_height(ranking: Ranking, limit: int = _BARS) -> float:
     """The inches that a figure needs."""
     return max(2.6, 1.2 + 0.3 * min(limit, len(ranking.modes)))
+
+
+def _write_before_bars(ax: Axes, figures: list[str]) -> None:
+    """Between the names and the bars. At the far end, a figure would seem to label the whisker."""
+    for row, text in enumerate(figures):
+        ax.annotate(
+            text,
+            (0, row),
+            (-4, 0),
+            ("axes fraction", "data"),
+            "offset points",
+            ha="right",
+            va="center",
+            fontsize=SMALL,
+            weight="bold",
+        )
+    ax.tick_params(axis="y", pad=12 + 1.1 * SMALL * max(map(width_of, figures), default=0))
 
 
 def _name_rows(ax: Axes, names: list[str]) -> None:

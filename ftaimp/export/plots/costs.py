@@ -9,7 +9,7 @@ from matplotlib.ticker import NullFormatter
 
 from ftaimp.allocation.choices import OPTION_METHODS
 from ftaimp.allocation.result import Allocation, CostCurve
-from ftaimp.errors import InputError
+from ftaimp.errors import InputError, require_type
 from ftaimp.export.plots.canvas import (
     BLUE,
     COLOURS,
@@ -27,6 +27,7 @@ from ftaimp.export.plots.canvas import (
 from ftaimp.export.plots.measure import check_limit
 from ftaimp.model.times import format_time
 
+_SOURCE = "ftaimp.allocate(model, ...) gives one"
 _MOST_MARKERS = 60
 _HEADROOM = 3
 """A smooth curve may rise without bound, so it is shown to this multiple of the dearest target's cost."""
@@ -34,6 +35,7 @@ _HEADROOM = 3
 
 def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: int = 7) -> Axes:
     """Cost against reliability for the items that cost most, each with a dot at its target."""
+    require_type(allocation, Allocation, _SOURCE)
     check_limit(limit)
     curves = [(item, item.cost_curve) for item in allocation.items if item.cost_curve is not None]
     if not curves:
@@ -60,6 +62,7 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
 
 def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
     """The system reliability that each cost buys, with the goal or budget and the choice made."""
+    require_type(allocation, Allocation, _SOURCE)
     front = allocation.front
     if front is None:
         raise InputError("This allocation has no cost front. Use the method discrete or greedy.")

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ftaimp.errors import InputError, listing
+from ftaimp.errors import InputError, listing, require_type
 from ftaimp.export.model_writing import one_line
 from ftaimp.export.plots.canvas import BLUE, FAINT, SMALL, VERMILION, axes_for, entitle, plain_numbers
 from ftaimp.export.plots.lettering import literally
@@ -70,6 +70,7 @@ def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | No
 
 def _chosen(fit: Fit, mode: str | None) -> ModeFit:
     """The fit of one mode, or else of all the failures together."""
+    require_type(fit, Fit, "ftaimp.fit(path) gives one")
     fits = {each.name: each for each in fit.fits}
     if mode is not None and mode not in fits:
         raise InputError(f'The fit has no mode "{mode}". Choose from {listing(fits)}.')

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ftaimp.errors import InputError, listing
+from ftaimp.errors import InputError, listing, require_type
 from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.arrays import FloatArray, IntArray
@@ -88,6 +88,10 @@ def rating_note(ranking: Ranking) -> str:
 
 def part_note(shown: int, count: int, noun: str) -> str:
     return f"The leading {shown:,} of {count:,} {noun}s." if shown < count else ""
+
+
+def check_ranking(ranking: Ranking) -> None:
+    require_type(ranking, Ranking, "ftaimp.rank(model) gives one")
 
 
 def check_limit(limit: int) -> None:

@@ -1,12 +1,11 @@
 """Importance and system reliability against mission time."""
 
 from itertools import cycle
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ftaimp.errors import InputError
+from ftaimp.errors import InputError, require_type
 from ftaimp.export.plots.canvas import (
     BLUE,
     COLOURS,
@@ -21,17 +20,16 @@ from ftaimp.export.plots.canvas import (
 from ftaimp.export.plots.measure import (
     Measure,
     check_limit,
+    check_ranking,
     marked,
     name_of,
     part_note,
     rating_note,
 )
 from ftaimp.importance.ranking_result import Ranking
+from ftaimp.importance.reliability_result import Reliability
 from ftaimp.model.arrays import FloatArray
 from ftaimp.results import quantities
-
-if TYPE_CHECKING:
-    from ftaimp.importance.reliability_result import Reliability
 
 _MOST_MARKERS = 30
 _READS_AS_ONE = 1e-4
@@ -41,6 +39,7 @@ def plot_importance_over_time(
     ranking: Ranking, ax: Axes | None = None, *, measure: str | None = None, limit: int = 7
 ) -> Axes:
     """A line for each of the modes that come nearest to the first place at some time."""
+    check_ranking(ranking)
     check_limit(limit)
     if len(ranking.times) < 2:
         raise InputError('The ranking holds one mission time. Rank at several, such as at="100:1y:20".')
@@ -63,8 +62,10 @@ def plot_importance_over_time(
     return entitle(ax, marked(ranking, f"{shown.title} against mission time"), notes)
 
 
-def plot_reliability(result: "Ranking | Reliability", ax: Axes | None = None) -> Axes:
+def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> Axes:
     """The system's reliability at the result's times, or its complement where that is too small to see."""
+    if not isinstance(result, Ranking):
+        require_type(result, Reliability, "ftaimp.reliability(model) gives one, and a Ranking will do too")
     by_time = np.argsort(result.times)
     times, ax = result.times[by_time], axes_for(ax)
     is_tiny = result.probability.max() < _READS_AS_ONE

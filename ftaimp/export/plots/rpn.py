@@ -18,18 +18,19 @@ from ftaimp.export.plots.canvas import (
     label_at_right,
     plain_numbers,
 )
-from ftaimp.export.plots.measure import Measure, column_at, marked, name_of, rating_note
+from ftaimp.export.plots.measure import Measure, check_ranking, column_at, marked, name_of, rating_note
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model.times import Time, format_time
 
 _LEADING = 10
 _NAMED = 5
+_FEWEST_PLACES = 3
 _MOST_ON_LINEAR_AXES = 60
 _MOST_AS_VECTORS = 2_000
 
 
 class Misjudged(NamedTuple):
-    """Modes among the first ten of one order, and at least twice as far down the other: five of each kind."""
+    """Five of each kind: in the first ten of one order, twice as far down the other and by 3 places."""
 
     underrated: list[int]
     overrated: list[int]
@@ -44,13 +45,14 @@ def misjudged(ranking: Ranking, column: int) -> Misjudged:
     by_rpn, by_measure = np.array(ranking.rpn_ranks, dtype=float), computed(ranking).ranks[:, column]
     lists = []
     for high, low in ((by_measure, by_rpn), (by_rpn, by_measure)):
-        modes = np.flatnonzero((high <= _LEADING) & (low >= 2 * high))
+        modes = np.flatnonzero((high <= _LEADING) & (low >= 2 * high) & (low - high >= _FEWEST_PLACES))
         lists.append(modes[np.lexsort((-low[modes], high[modes]))][:_NAMED].tolist())
     return Misjudged(*lists)
 
 
 def plot_rpn_ranks(ranking: Ranking, ax: Axes | None = None, *, at: Time | None = None) -> Axes:
     """A point for each mode with an RPN. Those that RPN misjudges most are named."""
+    check_ranking(ranking)
     if not any(ranking.rpn_ranks):
         raise InputError("No mode has an RPN to plot. It needs severity, occurrence and detection.")
     column, measure, count = column_at(ranking, at), computed(ranking), len(ranking.modes)

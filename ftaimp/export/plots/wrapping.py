@@ -26,6 +26,11 @@ def wrap(text: str, ems: float, most_lines: int) -> list[str]:
     return [*lines[: most_lines - 1], f"{start.rstrip()}…{end.lstrip()}"]
 
 
+def fits_by_word(text: str, ems: float) -> bool:
+    """Whether lines of this width need break no word."""
+    return all(width_of(word.rstrip()) <= ems for word in _PIECE.findall(one_line(text)))
+
+
 def _lines(text: str, ems: float) -> list[str]:
     lines, used = [""], 0.0
     for word in _PIECE.findall(text):

@@ -65,11 +65,14 @@ class Findings:
     def plots(self) -> dict[str, Plot]:
         finer_curve = None if self.ranking.spread else self.life
         results = (self.ranking, finer_curve, self.allocation)
-        return {name: plot for result in results if result for name, plot in plots_of(result).items()}
+        return {
+            name: plot for result in results if result is not None for name, plot in plots_of(result).items()
+        }
 
     @property
     def _results(self) -> list[Any]:
-        return list(filter(None, (self.ranking, self.life, self.cuts, self.structure, self.allocation)))
+        results = (self.ranking, self.life, self.cuts, self.structure, self.allocation)
+        return [result for result in results if result is not None]
 
 
 def find(

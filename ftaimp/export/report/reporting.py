@@ -1,5 +1,6 @@
 """Writes the report and its plots."""
 
+import inspect
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ftaimp.allocation.result import Allocation
-from ftaimp.errors import InputError, Place, counted
+from ftaimp.errors import InputError, Place, counted, require_type
 from ftaimp.export.files import protect_inputs, write_text
 from ftaimp.export.plots.saving import write_plots
 from ftaimp.export.report.findings import find
@@ -63,6 +64,13 @@ def report(
     `options` are those of `rank`. `allocation` holds keywords of `allocate`, such as
     `{"method": "cost", "goal": 0.999}`, for an allocation at the longest time.
     """
+    require_type(model, Model)
+    if allocation is not None:
+        require_type(
+            allocation, Mapping, 'give the keywords of allocate, like {"method": "equal", "goal": 0.99}'
+        )
+    if unknown := [name for name in options if name not in inspect.signature(rank).parameters]:
+        raise TypeError(f"report() got an unexpected keyword argument {unknown[0]!r}")
     return write_report(
         model, path, plots, title, allocation, {"at": at, **options}, lambda given: rank(model, **given)
     )

@@ -108,7 +108,7 @@ def test_rpn_rank_stands_against_computed_rank(thousand_modes):
 def test_a_thousand_long_names_stay_legible(plot, thousand_modes):
     ax = plot(thousand_modes, new_axes())
     assert not clashes(ax)
-    assert any("0" in text.split() and text.startswith("The lip seal") for text in texts_of(ax))
+    assert any("0" in text.split() and "The lip" in " ".join(text.split()) for text in texts_of(ax))
 
 
 @pytest.mark.parametrize("plot", OF_A_RANKING)
