@@ -111,8 +111,26 @@ class Allocation(Result):
         return [{**_record(item), **system} for item in self.items]
 
     def _notebook_records(self) -> list[Record]:
-        shown = ("id", "current", "allocated", "rate_per_hour", "parallel_units", "cost", "alone")
-        return [{key: getattr(item, key) for key in shown} for item in self.items]
+        numbers = {
+            "Today": "current",
+            "Target": "allocated",
+            "Target rate/h": "rate_per_hour",
+            "Cost": "cost",
+        }
+        shown = {
+            header: key
+            for header, key in numbers.items()
+            if not all(math.isnan(getattr(i, key)) for i in self.items)
+        }
+        answers = {True: "yes", False: "no", None: ""}
+        return [
+            {
+                self.level.capitalize(): item.subject.label,
+                **{header: format_number(getattr(item, key), 6) for header, key in shown.items()},
+                "Must improve": "fixed" if item.fixed else answers[item.falls_short],
+            }
+            for item in self.items
+        ]
 
     def _document(self) -> Record:
         apart = ("items", "front", "assumptions", "warnings")

@@ -11,9 +11,14 @@ from ftaimp.allocation.result import Allocation, CostCurve, Target
 from ftaimp.cli import options
 from ftaimp.cli.output import TABLE_ROWS, emit, paragraph, table
 from ftaimp.errors import InputError, listing
+from ftaimp.model import Model
 from ftaimp.results import format_number
 
 _FRONT_ROWS = 11
+_LEGEND = {
+    "Units": "Units: how many of today's units in parallel would give the target.",
+    "Status": "Status: short must improve, and fixed is held as it is.",
+}
 
 
 def _flags(level_flag: str, *, required: bool) -> Callable[[options.F], options.F]:
@@ -70,7 +75,7 @@ def take_allocation_flags(flags: dict[str, Any]) -> dict[str, Any] | None:
 @options.output
 @options.model_files
 def command(limit: int, form: str | None, output: str | None, **flags: Any) -> None:
-    """Say what to improve, and by how much, to reach a reliability goal.
+    """Say what to improve to reach a reliability goal.
 
     \b
     equal, weighted     share the goal out evenly, or by weight; any structure
@@ -85,15 +90,15 @@ def command(limit: int, form: str | None, output: str | None, **flags: Any) -> N
     request = take_allocation_flags(flags) or {}
     model = options.load_model(flags)
     result = allocate(model, **request, **flags)
-    emit(result, form, output, lambda: _render(result, limit))
+    emit(result, form, output, lambda: _render(model, result, limit))
 
 
-def _render(result: Allocation, limit: int) -> Iterator[str]:
+def _render(model: Model, result: Allocation, limit: int) -> Iterator[str]:
     yield paragraph(result.summary())
     items = list(result.items)
     if len(items) > limit:
         items.sort(key=lambda item: (not item.falls_short, -item.parallel_units if item.falls_short else 0))
-    yield _targets(result, items[:limit])
+    yield from _targets(model, result, items[:limit])
     if len(items) > limit:
         yield paragraph(
             f"The table shows {limit:,} of {len(items):,}, any that must improve first. --limit shows "
@@ -101,7 +106,7 @@ def _render(result: Allocation, limit: int) -> Iterator[str]:
         )
     if result.goal is not None and not result.already_met and not math.isnan(result.current):
         able = sorted((item for item in items if not math.isnan(item.alone)), key=lambda item: item.alone)
-        alone = listing(f"{item.id} at {format_number(item.alone, 6)}" for item in able)
+        alone = listing(f"{item.subject.label} at {format_number(item.alone, 6)}" for item in able)
         yield paragraph(
             f"One {result.level} alone could reach the goal: {alone}."
             if able
@@ -111,8 +116,8 @@ def _render(result: Allocation, limit: int) -> Iterator[str]:
         yield _front(result, result.front)
 
 
-def _targets(result: Allocation, items: Sequence[Target]) -> str:
-    """The table of targets, without the columns that do not apply."""
+def _targets(model: Model, result: Allocation, items: Sequence[Target]) -> Iterator[str]:
+    """The table of targets, without the columns that do not apply, and its legend."""
     columns = {
         "Today": ("current", 6),
         "Target": ("allocated", 6),
@@ -124,17 +129,19 @@ def _targets(result: Allocation, items: Sequence[Target]) -> str:
     else:
         columns |= {"Target rate/h": ("rate_per_hour", 4), "Units": ("parallel_units", 3)}
         columns |= {"New scale": ("scale", 5), "Cost": ("cost", 5)}
-    cells = {result.level.capitalize(): [_title(item) for item in items]}
+    cells = {result.level.capitalize(): [item.subject.label for item in items]}
     for header, (key, digits) in columns.items():
         if not all(math.isnan(getattr(item, key)) for item in items):
             cells[header] = [_number(getattr(item, key), digits) for item in items]
     if any(item.falls_short or item.fixed for item in items):
-        cells[""] = ["fixed" if item.fixed else "short" if item.falls_short else "" for item in items]
-    return table(list(cells), zip(*cells.values(), strict=True), text_columns=[0])
-
-
-def _title(item: Target) -> str:
-    return item.id if item.name in item.id else f"{item.id} {item.name}"
+        cells["Status"] = ["fixed" if item.fixed else "short" if item.falls_short else "" for item in items]
+    legend = [text for header, text in _LEGEND.items() if header in cells]
+    rated = [any(model.events[name].basis == "rating" for name in item.subject.events) for item in items]
+    if any(rated) and "Today" in cells:
+        cells["Today"] = ["~" * is_rated + text for is_rated, text in zip(rated, cells["Today"], strict=True)]
+        legend.append("~ marks a figure that rests on an occurrence rating.")
+    yield table(list(cells), zip(*cells.values(), strict=True), text_columns=[0])
+    yield paragraph(" ".join(legend))
 
 
 def _number(value: float, digits: int) -> str:

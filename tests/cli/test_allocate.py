@@ -6,6 +6,7 @@ import click
 import pytest
 from click.testing import CliRunner
 
+import ftaimp
 from ftaimp.cli.allocate import allocation_flags, take_allocation_flags
 from ftaimp.errors import InputError
 from tests.support import SAMPLES
@@ -91,3 +92,32 @@ def test_other_commands_can_take_the_flags():
     )
     with pytest.raises(InputError, match="needs --method"):
         taken("--goal", "0.9")
+
+
+def test_the_table_labels_marks_and_explains_as_rank_does(cli, tmp_path):
+    path = tmp_path / "fmea.csv"
+    rows = (
+        "ID,Item,Failure mode,Occurrence,Failure rate (per hour)\nF1,Pump,Leaks,5,\nF2,Valve,Sticks,,1e-4\n"
+    )
+    path.write_text(rows, encoding="utf-8")
+    output = cli("allocate", path, "--method", "equal", "--goal", "0.99").stdout
+    assert cells(output, "Mode ")[-1] == "Status"
+    assert cells(output, "Pump: Leaks [F1]")[3].startswith("~0.9")
+    assert cells(output, "Valve: Sticks [F2]")[3] == "0.416445"  # exp(-0.876)
+    assert "Units: how many of today's units in parallel" in output
+    assert "~ marks" in " ".join(output.split())
+
+
+def test_the_list_of_commands_does_not_cut_the_description(cli):
+    assert cells(cli("--help").stdout, "  allocate")[-1] == "goal."
+
+
+def test_a_notebook_shows_the_few_columns_that_apply():
+    result = ftaimp.allocate(ftaimp.load(FOLDER / "apportionment.toml"), method="equal", goal=0.9)
+    assert result._notebook_records()[0] == {
+        "Mode": "power",
+        "Today": "0.932319",
+        "Target": "0.974004",
+        "Target rate/h": "3.00686e-06",
+        "Must improve": "yes",
+    }
