@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from string import digits
 from typing import Any
 
 from ftaimp.errors import InputError, Place, counted, listing
@@ -79,19 +79,22 @@ class Check(Result):
         write_text(path, mapping_text(sheet))
 
     def _notebook_records(self) -> list[Record]:
-        """The columns that were read, or without any the basic events; and beside them the problems."""
-        columns = [entry for sheet in self.worksheets if sheet.used for entry in column_roles(sheet)]
-        records: list[Record] = [
-            {"Role": role, "Column": letter, "Header": header} for role, letter, header in columns
-        ] or [{"Basic event": e["name"], "Failure data": e["law"] or "no data"} for e in self._events()]
-        problems = sorted(self.problems, key=lambda problem: not problem.blocking)
-        if not problems:
-            return records
-        blank = dict.fromkeys(records[0], "") if records else {}
-        return [
-            (record or blank) | {"Problems": str(problem or "")}
-            for record, problem in zip_longest(records, problems)
-        ]
+        """The columns that were read, each with its problems, or without any the basic events."""
+        problems: dict[tuple[str, str], list[Problem]] = {}
+        for problem in sorted(self.problems, key=lambda problem: not problem.blocking):
+            letter = (problem.place.cell or "").rstrip(digits)
+            problems.setdefault((problem.place.file, letter), []).append(problem)
+        records: list[Record] = []
+        for sheet in (sheet for sheet in self.worksheets if sheet.used):
+            for role, letter, header in column_roles(sheet):
+                own = (f"{p.place.cell}: {p.message}" for p in problems.pop((sheet.file, letter), ()))
+                found = {"Problems": listing(own, 3, " ")} if self.problems else {}
+                records.append({"Role": role, "Column": letter, "Header": header, **found})
+        events = ({"Basic event": e["name"], "Failure data": e["law"] or "no data"} for e in self._events())
+        others = [problem for listed in problems.values() for problem in listed]
+        first: list[Record] = [{"Problems": listing(others, 3, " ")}] if others else []
+        rest = records or list(events)
+        return [dict.fromkeys(rest[0] if rest else (), "") | record for record in first] + rest
 
     def _document(self) -> Record:
         model = self.model

@@ -35,8 +35,8 @@ def refuse_fmea(sheet: Sheet) -> None:
     is_rated = "rpn" in roles and not roles.isdisjoint(SCALES)
     if "mode" in roles and (is_rated or (roles & DATA and not holds_times(layout))):
         raise InputError(
-            f"this looks like an FMEA, {_FIT_NEEDS} If it is one, name its column with --column time=HEADER "
-            "or date=HEADER.",
+            f"this looks like an FMEA, {_FIT_NEEDS} If these are life data, name its times with --column "
+            "time=HEADER or date=HEADER.",
             sheet.place(),
         )
 
