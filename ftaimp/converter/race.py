@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
 
 _FIRST_TRY_NODES = 10_000
-_HEAT_NODES = (200_000, 1_000_000)
+_HEAT_NODES = (100_000, 500_000, 1_200_000)
 """Every order runs in these heats, two at a time. The two that get furthest go on to the full budget."""
 _NODES_PER_ARGUMENT = 4
 """A long module needs a few nodes for each argument under any order, so no budget is set below that."""

@@ -112,3 +112,9 @@ def test_a_log_with_modes_and_severities_is_still_fitted(tmp_path):
     path = tmp_path / "log.csv"
     path.write_text("Failure mode,Severity,Hours\nLeak,7,100\nLeak,5,250\nLeak,7,420\n", encoding="utf-8")
     assert fit(path).overall.failures == 3
+
+
+def test_part_numbers_are_items_and_no_count_of_parts(tmp_path):
+    path = tmp_path / "parts.csv"
+    path.write_text("Part,Failure mode,FIT\n1001,Open,10\n1002,Short,20\n1002,Open,10\n", encoding="utf-8")
+    assert [mode.item for mode in load(path).modes] == ["1001", "1002", "1002"]
