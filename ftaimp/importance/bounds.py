@@ -23,7 +23,7 @@ from ftaimp.model.arrays import BoolArray, FloatArray, Probabilities
 
 _FIRST_SIZE, _GROWTH = 100, 5
 """Every order is tried at the first size. The best goes on to larger ones, until the bounds are close."""
-_WORK_NODES = 10_000_000
+_WORK_NODES = 7_000_000
 _CLOSE = 1e-3
 _ROUNDING = 1e-12
 """The bounds are widened by this share, so that rounding cannot put the exact value outside them."""

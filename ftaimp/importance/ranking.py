@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
     from ftaimp.importance.bounds import Bounds
 
-_EXACT_TRY_NODES = 5_000_000
+_EXACT_TRY_NODES = 3_000_000
 """How far `approximate` tries for an exact answer first."""
 
 
