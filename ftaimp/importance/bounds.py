@@ -24,6 +24,8 @@ from ftaimp.model.arrays import BoolArray, FloatArray, Probabilities
 _FIRST_SIZE, _GROWTH = 100, 5
 """Every order is tried at the first size. The best goes on to larger ones, until the bounds are close."""
 _WORK_NODES = 7_000_000
+_LEAST_NODES = 500_000
+"""Room for the first size on any usual tree. A smaller budget limits the size, and not this."""
 _CLOSE = 1e-3
 _ROUNDING = 1e-12
 """The bounds are widened by this share, so that rounding cannot put the exact value outside them."""
@@ -49,7 +51,7 @@ def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: i
     def gap(order: list[int], size: int) -> float:
         """Find one more pair of bounds, and return how far apart they are, as a share of the upper."""
         chances = np.stack(sweep(solved, column, np.array(order)).nodes, axis=1)
-        budget = max(max_nodes, 8 * len(order))
+        budget = max(max_nodes, 8 * len(order), _LEAST_NODES)
         failing, working = (
             _completed(
                 solved,

@@ -49,6 +49,6 @@ def test_cycles_are_not_written_as_hours(tmp_path):
 
 
 def test_the_input_is_not_overwritten(tmp_path):
-    (tmp_path / "a.toml").write_text("5\n9\n", encoding="utf-8")
+    (tmp_path / "a.csv").write_text("5\n9\n", encoding="utf-8")
     with pytest.raises(InputError, match="this is an input"):
-        write_laws(fit(tmp_path / "a.toml"), tmp_path / "a.toml")
+        write_laws(fit(tmp_path / "a.csv"), tmp_path / "a.csv")
