@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ftaimp import load, rank
+from ftaimp import cut_sets, load, rank
 from ftaimp.model import Exponential, Fixed, Weibull
 from tests.enumeration import tree
 from tests.support import SAMPLES
@@ -110,6 +110,7 @@ def test_two_of_three():
 def test_birnbaum_keeps_its_sign_under_a_negation():
     ranking = rank(tree({"top": ("and", "a", "n"), "n": ("not", "b")}, **ABC))
     assert values(ranking, "birnbaum", "ab") == approx([0.8, -0.1])
+    assert ranking["a"]["raw"][0] == approx(10)
     assert any("not coherent" in warning for warning in ranking.warnings)
 
 
@@ -158,3 +159,37 @@ def test_at_time_zero_ratios_are_undefined_and_said_to_be():
     ranking = rank(load(SAMPLES / "six_modes.toml"), at=0)
     assert ranking.to_dict()["modes"][0]["criticality"] == [None]
     assert any("undefined" in warning for warning in ranking.warnings)
+
+
+def test_the_measures_that_scram_prints_for_a_or_bc():
+    ranking = rank(tree({"top": ("or", "a", "bc"), "bc": ("and", "b", "c")}, **ABC))
+    found = [
+        [ranking[e][m][0] for m in ("birnbaum", "criticality", "diagnostic", "raw", "rrw")] for e in "ab"
+    ]
+    assert ranking.probability[0] == approx(0.154)
+    assert found[0] == approx([0.94, 0.61039, 0.649351, 6.49351, 2.56667], rel=5e-6)
+    assert found[1] == approx([0.27, 0.350649, 0.480519, 2.4026, 1.54], rel=5e-6)
+
+
+@pytest.mark.parametrize(
+    ("gates", "chance", "sets"),
+    [
+        (
+            {"top": ("or", "x", "y"), "x": ("and", "a", "n"), "n": ("not", "b"), "y": ("and", "b", "c")},
+            0.14,
+            ["a", "bc"],
+        ),
+        ({"top": (2, "g", "c", "h"), "g": ("and", "a", "b"), "h": ("and", "a", "b")}, 0.02, ["ab"]),
+        ({"top": ("not", "a")}, 0.9, [""]),
+        ({"top": ("and", "a", "n"), "n": ("not", "a")}, 0.0, []),
+    ],
+    ids=["negation", "equal arguments of a vote", "true with nothing failed", "never true"],
+)
+def test_cut_sets_of_awkward_trees(gates, chance, sets):
+    result = cut_sets(tree(gates, **ABC))
+    assert (result.probability, ["".join(entry.events) for entry in result.sets]) == (approx(chance), sets)
+
+
+def test_no_cut_set_is_too_long_to_list():
+    laws = {f"e{index}": 0.5 for index in range(21)}
+    assert cut_sets(tree({"top": ("and", *laws)}, **laws)).sets == ((tuple(laws), 0.5**21),)
