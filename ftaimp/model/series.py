@@ -15,7 +15,8 @@ from ftaimp.model.worksheet import FmeaRow, Problem
 @dataclass
 class _Group:
     rows: list[FmeaRow] = field(default_factory=list)
-    modes: list[Mode] = field(default_factory=list)
+    modes: dict[Mode, bool] = field(default_factory=dict)
+    """Whether each has data."""
 
     def units(self) -> list[list[Mode]]:
         """The modes by item. Without items, functions stand in if they tell any modes apart."""
@@ -45,7 +46,7 @@ def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
         if len(names) == 1:
             group = groups.setdefault((marked[0].place.file, names[0]), _Group())
             group.rows += marked
-            group.modes.append(mode)
+            group.modes[mode] = has_data
         elif has_data:
             single_points.append(mode.id)
     _note_reach(draft, groups)
@@ -100,10 +101,7 @@ def _add_group(draft: Draft, group: _Group, namer: Namer) -> tuple[str, str] | N
     """Add the gate of a redundancy group, and return its name and its description."""
     first = group.rows[0]
     listed = group.units()
-    with_data = (
-        [mode for mode in modes if mode.id in draft.events or mode.id in draft.gates] for modes in listed
-    )
-    units = [modes for modes in with_data if modes]
+    units = [kept for modes in listed if (kept := [mode for mode in modes if group.modes[mode]])]
     if not units:
         return None
     title = f'the redundancy group "{first.redundancy_group}"'

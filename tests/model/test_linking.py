@@ -159,6 +159,11 @@ def test_each_file_has_its_own_redundancy_groups(tmp_path):
     assert rank(load(*tmp_path.iterdir())).reliability[0] == approx((1 - 0.19**2) ** 2)
 
 
+def test_a_mode_without_data_is_not_taken_for_a_gate_of_its_name(model_of):
+    text = "Failure mode,Failure probability,Redundancy group\nA,0.1,Fans\nB,0.1,Fans\nC,0.2,Air\nFans,,Air\n"
+    assert rank(model_of(text)).reliability[0] == approx(0.99 * 0.8)
+
+
 def test_a_group_that_reaches_a_blank_row_says_so(model_of):
     text = "Item,Failure mode,Cause,Failure probability,Redundancy group\n"
     ranking = rank(model_of(text + "A,Stops,Wear,0.1,G\nA,Stops,Debris,0.1,\nB,Stops,Wear,0.1,G\n"))
