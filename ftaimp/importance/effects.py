@@ -14,7 +14,7 @@ import numpy as np
 from ftaimp.converter.diagram import Diagram
 from ftaimp.importance.kernels import Slopes
 from ftaimp.importance.sweep import Sweep, chunks, evaluate, sweep
-from ftaimp.model.arrays import FloatArray, IntArray, Probabilities, ratio
+from ftaimp.model.arrays import BoolArray, FloatArray, IntArray, Probabilities, ratio
 
 _CANCELLED = 1e-5
 """A Q0 or Q1 below this share of Q is computed directly, because subtracting from Q would lose digits."""
@@ -36,6 +36,11 @@ class EventEffects:
     @cached_property
     def birnbaum(self) -> FloatArray:
         return self.slopes.values
+
+    @property
+    def is_past_mending(self) -> BoolArray:
+        """The columns in which the system has surely failed, and no single group changes that."""
+        return np.asarray(np.isneginf(self.slopes.log).all(axis=0) & (self.reliability == 0))
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ def ranks(by: str, values: FloatArray, effect: EventEffects, weights: FloatArray
     }
     if by not in factors:
         return ranks_of(values)
-    lost = np.isneginf(effect.slopes.log).all(axis=0) & (effect.reliability == 0)
+    lost = effect.is_past_mending
     slopes = effect.slopes._replace(
         log=np.where(lost, 0.0, effect.slopes.log), sign=np.where(lost, 1.0, effect.slopes.sign)
     )

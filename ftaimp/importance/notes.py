@@ -87,7 +87,7 @@ def effect_warnings(effect: EventEffects, subjects: Sequence[Subject], times: Fl
             f"The system has all but certainly failed by {at(failed)}, so no single mode changes much there. "
             "A shorter mission time gives a more useful ranking."
         )
-    if (lost := np.isneginf(effect.slopes.log).all(axis=0) & (effect.reliability == 0)).any():
+    if (lost := effect.is_past_mending).any():
         notes.append(
             f"At {at(lost)} no single mode changes the outcome at all, so the order there rests on "
             "probability and severity alone."

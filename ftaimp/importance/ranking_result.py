@@ -136,7 +136,7 @@ class Ranking(Result):
     def _shown(self, measure: str, index: int, t: int) -> str:
         """A value for people, with a ~ before a probability that rests on a rating."""
         if measure == "rpn":
-            return format_number(self.modes[index].rpn, 7)
+            return format_measure(measure, self.modes[index].rpn)
         mark = "~" if measure == "probability" and self.bases[index] == "rating" else ""
         return mark + format_measure(measure, self.measures[measure][index, t])
 
@@ -207,8 +207,10 @@ class Ranking(Result):
         return entry
 
 
-def format_measure(measure: str, value: float) -> str:
-    return format_share(value) if measure == "risk_share" else format_number(value, 3)
+def format_measure(measure: str, value: float | None) -> str:
+    if measure == "risk_share" and value is not None:
+        return format_share(value)
+    return format_number(value, 7 if measure == "rpn" else 3)
 
 
 def _flat(entry: Record) -> Record:

@@ -7,10 +7,9 @@ import numpy as np
 
 from ftaimp.errors import InputError, listing, require_type
 from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
-from ftaimp.importance.ranking_result import Ranking
+from ftaimp.importance.ranking_result import Ranking, format_measure
 from ftaimp.model.arrays import FloatArray, IntArray
 from ftaimp.model.times import Time, format_time, parse_time
-from ftaimp.results import format_number, format_share
 
 
 @dataclass(frozen=True)
@@ -50,9 +49,7 @@ class Measure:
         return np.argsort(self.ranks[:, column], kind="stable")
 
     def format(self, value: float) -> str:
-        if self.key == "risk_share":
-            return format_share(value)
-        return format_number(value, 7 if self.key == "rpn" else 3)
+        return format_measure(self.key, value)
 
     def heading(self, column: int) -> str:
         """Such as "Risk share at 500 h"."""
