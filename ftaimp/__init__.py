@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from ftaimp.lifedata.fitting import fit
     from ftaimp.loading import load
     from ftaimp.model import Model
+    from ftaimp.safety_metrics.metrics import fmeda
+    from ftaimp.safety_metrics.result import Fmeda, FmedaMode
 
 __all__ = [
     "Allocation",
@@ -41,6 +43,8 @@ __all__ = [
     "CutSets",
     "Export",
     "Fit",
+    "Fmeda",
+    "FmedaMode",
     "FtaimpError",
     "InputError",
     "LimitError",
@@ -58,6 +62,7 @@ __all__ = [
     "cut_sets",
     "export_fmea",
     "fit",
+    "fmeda",
     "load",
     "rank",
     "reliability",
@@ -89,6 +94,8 @@ _HOMES = {
     "lifedata.fitting": "fit",
     "loading": "load",
     "model": "Model",
+    "safety_metrics.metrics": "fmeda",
+    "safety_metrics.result": "Fmeda FmedaMode",
 }
 
 

@@ -14,7 +14,7 @@ from ftaimp.results import Record, Result
 
 _ROW_KEYS = (
     "row id item function mode cause effect event severity severity_class occurrence detection rpn "
-    "action_priority rate_per_hour basis redundancy_group"
+    "action_priority rate_per_hour basis redundancy_group variant"
 )
 
 
@@ -70,24 +70,27 @@ class Check(Result):
 
     def write_mapping(self, path: FilePath) -> None:
         """Save the sheet, header rows, columns and options as a file to edit, and to give as `mapping`."""
-        sheet = next((sheet for sheet in self.worksheets if sheet.used and sheet.options), None)
-        if sheet is None:
+        sheets = [sheet for sheet in self.worksheets if sheet.used and sheet.options]
+        if not sheets:
             raise InputError(
                 "a mapping describes an FMEA table, and there is none. Give one.", self.model.place
             )
         protect_inputs(path, self.model)
-        write_text(path, mapping_text(sheet))
+        write_text(path, mapping_text([sheet for sheet in sheets if sheet.file == sheets[0].file]))
 
     def _notebook_records(self) -> list[Record]:
         """The columns that were read, each with its problems, or without any the basic events."""
-        problems: dict[tuple[str, str], list[Problem]] = {}
+        problems: dict[tuple[str, str | None, str], list[Problem]] = {}
         for problem in sorted(self.problems, key=lambda problem: not problem.blocking):
             letter = (problem.place.cell or "").rstrip(digits)
-            problems.setdefault((problem.place.file, letter), []).append(problem)
+            problems.setdefault((problem.place.file, problem.place.sheet, letter), []).append(problem)
         records: list[Record] = []
         for sheet in (sheet for sheet in self.worksheets if sheet.used):
             for role, letter, header in column_roles(sheet):
-                own = (f"{p.place.cell}: {p.message}" for p in problems.pop((sheet.file, letter), ()))
+                own = (
+                    f"{p.place.cell}: {p.message}"
+                    for p in problems.pop((sheet.file, sheet.sheet, letter), ())
+                )
                 found = {"Problems": listing(own, 3, " ")} if self.problems else {}
                 records.append({"Role": role, "Column": letter, "Header": header, **found})
         events = ({"Basic event": e["name"], "Failure data": e["law"] or "no data"} for e in self._events())
@@ -121,6 +124,17 @@ class Check(Result):
             "headers": sheet.headers,
             "rows": [self._row(row) for row in sheet.rows],
             "other_rows": sheet.other_rows,
+            "unused_columns": [
+                {
+                    "column": letter,
+                    "header": header,
+                    "reason": sheet.unused_reasons.get(letter, "has no role"),
+                }
+                for letter, header in sheet.unused_columns.items()
+            ],
+            "left_out_because": sheet.left_out_because or None,
+            "transposed": sheet.transposed,
+            "per_part": sheet.per_part,
         }
 
     def _row(self, row: FmeaRow) -> Record:

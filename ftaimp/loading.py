@@ -109,7 +109,7 @@ class _Reader:
             confidence = {name: importer.confidence(source) for name, importer in importers.items()}
             if not any(confidence.values()):
                 raise InputError(
-                    "this is no format that ftaimp reads. Give an FMEA (xlsx, xls, ods, CSV or MSR XML), "
+                    "this is no format that ftaimp reads. Give an FMEA (xlsx, xls, ods, CSV, Markdown or MSR XML), "
                     f"an Open-PSA fault tree or a TOML model file. {' '.join(failures)}".strip(),
                     Place(source.name),
                 )
@@ -151,13 +151,19 @@ def _importers() -> tuple[dict[str, Importer], tuple[str, ...]]:
     return importers, tuple(failures)
 
 
+def skipping_offer(model: Model) -> str:
+    """The sentence that offers to skip bad rows, unless that would leave no failure data to analyse."""
+    is_left = any(event.law is not None for event in model.events.values())
+    return "--skip-bad-rows leaves such rows out." if is_left else ""
+
+
 def _without_problems(model: Model, options: ReadOptions) -> Model:
     """Stop at impossible values, unless told to skip their rows; the other problems become warnings."""
     blocking = [problem for problem in model.problems if problem.blocking]
     if blocking and not options.skip_bad_rows:
         more = f"{counted(len(blocking) - 1, 'more value')} like this: ftaimp check lists them all. "
         raise InputError(
-            f"{blocking[0].message}\n{more if blocking[1:] else ''}--skip-bad-rows leaves such rows out.",
+            f"{blocking[0].message}\n{more if blocking[1:] else ''}{skipping_offer(model)}".rstrip(),
             blocking[0].place,
         )
     problems = [*blocking, *(problem for problem in model.problems if not problem.blocking)]

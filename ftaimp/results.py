@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ftaimp.model.notebook import notebook_view
+from ftaimp.model.times import format_time
 
 SCHEMA = 1
 
@@ -85,8 +86,15 @@ def strict(value: Any) -> Any:
     return value
 
 
-def quantities(repairable: bool) -> tuple[str, str]:
+def occasion(time: float, per_part: bool) -> str:
+    """What a probability holds for: "at 8760 h", or in a process FMEA "per part"."""
+    return "per part" if per_part else f"at {format_time(time)}"
+
+
+def quantities(repairable: bool, per_part: bool = False) -> tuple[str, str]:
     """What the chances that the system works, and that it has failed, are called."""
+    if per_part:
+        return "yield", "defect probability"
     return ("availability", "unavailability") if repairable else ("reliability", "failure probability")
 
 
@@ -114,3 +122,14 @@ def format_share(share: float) -> str:
     if math.isnan(share):
         return "-"
     return "<0.1%" if 0 < share < 0.0005 else f"{share + 0.0:.1%}"
+
+
+def format_ppm(probability: float) -> str:
+    """A chance per part, in the parts per million that process engineers use."""
+    return f"{float(f'{probability * 1e6:.4g}'):,.10g} ppm"
+
+
+def format_per_part(probability: float, reliability: float) -> str:
+    """The answer for a process FMEA."""
+    chance = f"{format_number(probability)} ({format_ppm(probability)})"
+    return f"Per part made, the chance of any defect is {chance}, and the yield {format_number(reliability)}."

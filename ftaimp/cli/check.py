@@ -8,6 +8,7 @@ import click
 from ftaimp.checking import Check, check, column_roles
 from ftaimp.cli import options, output
 from ftaimp.errors import InputError, Place, counted, listing
+from ftaimp.loading import skipping_offer
 from ftaimp.model import FmeaRow, Worksheet
 from ftaimp.model.draft import row_numbers
 from ftaimp.results import format_number
@@ -48,7 +49,7 @@ def command(write_mapping: str | None, limit: int, **flags: Any) -> None:
             len(blocking) > 1
         )
         raise InputError(
-            f"{blocking[0].message}\n{more}--skip-bad-rows leaves such rows out.", blocking[0].place
+            f"{blocking[0].message}\n{more}{skipping_offer(result.model)}".rstrip(), blocking[0].place
         )
 
 
@@ -85,7 +86,11 @@ def _worksheet(sheet: Worksheet, limit: int) -> Iterator[str]:
     with_data = sum(row.law is not None for row in sheet.rows)
     rows = listing(sheet.header_rows, 20)
     header = f"header in row{'s' * (len(sheet.header_rows) > 1)} {rows}; " if rows else ""
-    unused = "" if sheet.used else " Not used; choose it with --sheet."
+    if sheet.transposed:
+        header = "transposed, so rows and columns are swapped below; "
+    elif sheet.repeated_headers:
+        header += f"the same header in row {listing(sheet.repeated_headers, 20)}; "
+    unused = "" if sheet.used else f" Not used, as it {sheet.left_out_because or 'was passed over'}."
     size = f"{counted(len(sheet.rows), 'row')}, {with_data:,} with failure data"
     yield output.paragraph(f"{Place(sheet.file, sheet.sheet)}: {header}{size}.{unused}")
     if not sheet.used:
@@ -95,9 +100,14 @@ def _worksheet(sheet: Worksheet, limit: int) -> Iterator[str]:
         return
     columns = [[role, letter, _short(header)] for role, letter, header in column_roles(sheet)]
     yield _table(["Role", "Column", "Header"], columns, len(columns), (0, 1, 2))
-    if sheet.unused_columns:
-        headers = (f'{letter} "{_short(header)}"' for letter, header in sheet.unused_columns.items())
-        yield output.paragraph(f"Not used: {listing(headers, 30)}")
+    unused_columns: dict[str, list[str]] = {}
+    for letter, header in sheet.unused_columns.items():
+        unused_columns.setdefault(sheet.unused_reasons.get(letter, "has no role"), []).append(
+            f'{letter} "{_short(header)}"'
+        )
+    yield output.bullets(
+        "Not used", [f"{listing(names, 30)}: {reason}." for reason, names in unused_columns.items()]
+    )
     yield _rows(sheet.rows, limit)
     kinds: dict[str, list[int]] = {}
     for number, kind in sheet.other_rows.items():

@@ -18,6 +18,7 @@ COMMANDS = (
     "rank",
     "export",
     "report",
+    "fmeda",
     "reliability",
     "cutsets",
     "structure",

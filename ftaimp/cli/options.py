@@ -62,14 +62,20 @@ def _single_time(context: click.Context, parameter: click.Parameter, times: tupl
 
 
 table_options = together(
-    reading("--sheet", metavar="NAME", help="The sheet to use, where a workbook has several."),
+    reading(
+        "--sheet",
+        multiple=True,
+        metavar="NAME",
+        callback=lambda context, parameter, names: names if names[1:] else next(iter(names), None),
+        help="Read only this sheet of a workbook. Repeatable.",
+    ),
     reading(
         "--header-row",
         type=click.IntRange(1),
         multiple=True,
         metavar="N",
         callback=lambda context, parameter, rows: rows or None,
-        help="The row of the column headers; repeat it if they take several.",
+        help="The row of the column headers; repeat it if they take several, or to choose several tables.",
     ),
     reading(
         "--column",
@@ -99,7 +105,11 @@ model_files = together(
         help="What occurrence ratings mean: aiag-vda (default), per-thousand, one-in-n, a file, "
         "or pairs like A=1e-6,B=1e-4.",
     ),
-    reading("--rating-period", metavar="T", help="The time that a rating's probability covers (default 1y)."),
+    reading(
+        "--rating-period",
+        metavar="T",
+        help="The time that a rating's probability covers (default 1y), or part for a process FMEA.",
+    ),
     reading("--rate-unit", metavar="UNIT", help="The unit of the rates or MTTFs, like FIT, FPMH or years."),
     reading(
         "--reverse",
@@ -112,7 +122,9 @@ model_files = together(
         type=click.Choice(["item", "mode"]),
         help="Whether a rate is the whole item's, shared among its modes, or each mode's own.",
     ),
-    reading("--apply-coverage", is_flag=True, help="Count only the undetected share of each rate."),
+    reading(
+        "--apply-coverage", is_flag=True, help="Count only the dangerous, undetected share of each rate."
+    ),
     reading("--skip-bad-rows", is_flag=True, help="Leave out rows with impossible values, and list them."),
     reading(
         "--histogram",

@@ -10,7 +10,7 @@ from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
 from ftaimp.importance.ranking_result import Ranking, format_measure
 from ftaimp.importance.spread import Spread
 from ftaimp.model.times import format_time, spaced
-from ftaimp.results import format_bounds, format_number, quantities
+from ftaimp.results import format_bounds, format_number, format_per_part, quantities
 
 _MOST_TIMES = 6
 _MOST_MEASURES = 4
@@ -19,33 +19,45 @@ _MOST_MEASURES = 4
 def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
     rows = range(min(len(ranking.modes), ranking.limit or TABLE_ROWS))
     key = measure_named(ranking.ranked_by)
+    if not ranking.has_probabilities:
+        yield f"{ranking.level.capitalize()}s by severity alone, as there are no failure data:"
+        yield _measures(ranking, rows, [key], with_rpn=False)
+        yield from _more(ranking, rows)
+        yield _unranked(ranking) if ranking.unranked else ""
+        return
     usual = ["probability", "birnbaum", "risk_share"]
     names = list(dict.fromkeys([*usual, key, *map(measure_named, also)]))
     kind = "" if ranking.exact else "APPROXIMATE ranking. "
-    at = format_time(ranking.times[ranking.longest])
+    when = ranking._when(ranking.longest)
     yield _system(ranking)
-    yield f"{kind}{ranking.level.capitalize()}s by {ranking.ranked_by} at {at}:"
+    yield f"{kind}{ranking.level.capitalize()}s by {ranking.ranked_by} {when}:"
     has_rpn = any(ranking.rpn_ranks)
     first = _MOST_MEASURES if has_rpn else _MOST_MEASURES + 1
     yield _measures(ranking, rows, names[:first], with_rpn=has_rpn)
     for start in range(first, len(names), _MOST_MEASURES):
         yield _measures(ranking, rows, names[start : start + _MOST_MEASURES], with_rpn=False)
-    if more := len(ranking.modes) - len(rows):
-        yield f"... and {more:,} more. --limit N shows N, and --format csv gives all."
-    if len(ranking.times) > 1:
+    yield from _more(ranking, rows)
+    if len(ranking._telling_times) > 1:
         yield f"{kind}Rank at each time, with {ranking.ranked_by} in brackets:"
         yield _over_time(ranking, rows, key)
     if ranking.spread:
         yield from _spread(ranking, ranking.spread, rows, key)
     if ranking.leading_cut_sets:
         sets = [(format_number(chance), ", ".join(events)) for events, chance in ranking.leading_cut_sets]
-        yield f"Leading cut sets at {at}:\n\n" + table(["Probability", "Events"], sets[:10], text_columns=[1])
+        yield f"Leading cut sets {when}:\n\n" + table(["Probability", "Events"], sets[:10], text_columns=[1])
     if ranking.unranked:
         yield _unranked(ranking)
     yield _legend(ranking, rows, names)
 
 
+def _more(ranking: Ranking, rows: range) -> Iterator[str]:
+    if more := len(ranking.modes) - len(rows):
+        yield f"... and {more:,} more. --limit N shows N, and --format csv gives all."
+
+
 def _system(ranking: Ranking) -> str:
+    if ranking.per_part and ranking.exact:
+        return format_per_part(ranking.probability[0], ranking.reliability[0])
     up, down = quantities(ranking.repairable)
     lines = [paragraph(f"Top event: {ranking.top_event}")]
     for t in spaced(ranking.times, _MOST_TIMES):
@@ -104,7 +116,7 @@ def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator
     t = ranking.longest
     mean, low, high = (format_number(part[t], 3) for part in spread.probability)
     yield paragraph(
-        f"Over {spread.samples:,} samples, the probability at {format_time(ranking.times[t])} has mean "
+        f"Over {spread.samples:,} samples, the probability {ranking._when(t)} has mean "
         f"{mean}, and 90% lie from {low} to {high}:"
     )
     lines = []
@@ -132,7 +144,21 @@ def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator
 
 def _unranked(ranking: Ranking) -> str:
     entries = ranking.unranked[: ranking.limit or TABLE_ROWS]
-    lines = [(str(e.row.row), ": ".join(filter(None, (e.row.item, e.row.mode))), e.reason) for e in entries]
+    has_sheets = (
+        len(
+            {mode.rows[0].place.sheet for mode in ranking.modes if mode.rows}
+            | {e.row.place.sheet for e in entries}
+        )
+        > 1
+    )
+    lines = [
+        (
+            f"{e.row.place.sheet or e.row.place.file} {e.row.row}" if has_sheets else str(e.row.row),
+            ": ".join(filter(None, (e.row.item, e.row.mode))),
+            e.reason,
+        )
+        for e in entries
+    ]
     more = len(ranking.unranked) - len(entries)
     return "\n\n".join(
         [

@@ -43,6 +43,9 @@ def command(form: str | None, output: str | None, **flags: Any) -> None:
 
 
 def _render(result: Reliability) -> Iterator[str]:
+    if result.per_part:
+        yield paragraph(result.summary())
+        return
     yield paragraph(f"Top event: {result.top_event}")
     if result.repairable:
         headers = ["Availability", "Unavailability", "Mean availability", "Mean unavailability"]

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ftaimp.model import ReadOptions, Worksheet
@@ -19,6 +19,8 @@ _EXAMPLES: dict[str, object] = {
     "rates_per": "item",
     "apply_coverage": True,
 }
+_TREE_ROLES = ("gate", "parent", "at_least", "inputs")
+"""The columns of a fault tree's structure, which are always detected."""
 _USUAL_ROLES = (
     "id",
     "item",
@@ -33,11 +35,16 @@ _USUAL_ROLES = (
 )
 
 
-def mapping_text(sheet: Worksheet) -> str:
-    options = sheet.options or ReadOptions()
+def mapping_text(sheets: Sequence[Worksheet]) -> str:
+    """The mapping of the tables of one file. Of several, it names only the columns that they have in common."""
+    sheet, options = sheets[0], sheets[0].options or ReadOptions()
+    names = list(dict.fromkeys(other.sheet for other in sheets if other.sheet))
     lines = ["# How ftaimp reads this FMEA. Edit it, and give it to any command with --mapping.", ""]
-    lines += [f"sheet = {_toml(sheet.sheet)}"] if sheet.sheet else []
-    lines.append(f"header_row = {_toml(sheet.header_rows)}")
+    lines += [f"sheet = {_toml(names if names[1:] else names[0])}"] if names else []
+    rows = (
+        options.header_row if sheets[1:] or sheet.transposed or sheet.repeated_headers else sheet.header_rows
+    )
+    lines += [f"header_row = {_toml(rows)}"] if rows else []
     for key, example in _EXAMPLES.items():
         value = getattr(options, key)
         if (
@@ -56,6 +63,8 @@ def mapping_text(sheet: Worksheet) -> str:
     uses = Counter(header.casefold() for header in sheet.headers.values())
     for role, letter in sheet.columns.items():
         header = sheet.headers.get(role, "")
+        if role.startswith(_TREE_ROLES) or any(other.headers.get(role, "") != header for other in sheets):
+            continue
         by_letter = options.columns.get(role, "").lower().split()[-1:] == [letter.lower()]
         if header and uses[header.casefold()] == 1 and not by_letter:
             lines.append(f"{role} = {_toml(header)}  # column {letter}")

@@ -15,9 +15,9 @@ from ftaimp.importance.notes import event_assumptions
 from ftaimp.importance.sweep import evaluate, event_probabilities
 from ftaimp.model import Model, limits
 from ftaimp.model.arrays import FloatArray
-from ftaimp.model.times import Time, format_time, mission_times
+from ftaimp.model.times import Time, mission_times
 from ftaimp.progress import report_progress
-from ftaimp.results import Record, Result, format_number
+from ftaimp.results import Record, Result, format_number, occasion, quantities
 
 _LISTED_WHOLE = 100_000
 _LISTED_OF_MORE = 1_000
@@ -46,6 +46,8 @@ class CutSets(Result):
     """What each event is called, where that is more than its name."""
     rated: frozenset[str]
     """The events whose probability rests on an occurrence rating."""
+    per_part: bool = False
+    """Whether the probabilities are for one part made, as in a process FMEA."""
 
     @property
     def count(self) -> int:
@@ -58,9 +60,8 @@ class CutSets(Result):
     def summary(self) -> str:
         text = f'"{self.top_event}" has {counted(self.count, f"minimal {self.kind}")}.'
         if self.probability is not None:
-            text += (
-                f" Its failure probability at {format_time(self.time)} is {format_number(self.probability)}."
-            )
+            quantity, when = quantities(False, self.per_part)[1], occasion(self.time, self.per_part)
+            text += f" Its {quantity} {when} is {format_number(self.probability)}."
         return text
 
     def to_records(self) -> list[Record]:
@@ -97,7 +98,7 @@ def cut_sets(
 ) -> CutSets:
     """The minimal cut sets, or with `paths` the minimal path sets. `limit=0` only counts them."""
     require_type(model, Model)
-    times, time_assumptions = mission_times(at)
+    times, time_assumptions = mission_times(at, per_part=model.per_part)
     _check_request(len(times), limit, max_order, cutoff)
     diagram = build_diagram(model, top_event, max_nodes=max_nodes)
     family = minimal_sets(diagram, paths=paths, max_nodes=max_nodes)
@@ -131,6 +132,7 @@ def cut_sets(
     return CutSets(
         top_event=diagram.top_event,
         paths=paths,
+        per_part=model.per_part,
         time=float(times[0]),
         probability=top,
         by_order=by_order,

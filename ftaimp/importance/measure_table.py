@@ -8,7 +8,7 @@ import numpy as np
 from ftaimp.converter.diagram import Diagram
 from ftaimp.errors import InputError
 from ftaimp.importance.effects import EventEffects, event_effects
-from ftaimp.importance.measures import ranks, ranks_of
+from ftaimp.importance.measures import RATINGS, ranks, ranks_of
 from ftaimp.importance.mil_criticality import criticality_by_class
 from ftaimp.model import Model, Subject
 from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
@@ -23,6 +23,8 @@ class MeasureTable:
     diagram: Diagram
     times: FloatArray
     effect: EventEffects
+    risk_effect: EventEffects
+    """That of the failures which carry risk: in an FMEDA the residual ones, and otherwise all."""
     weights: FloatArray
     values: dict[str, FloatArray]
     structural: EventEffects | None = None
@@ -73,17 +75,22 @@ class MeasureTable:
                 )
 
     def ranks(self, by: str) -> IntArray:
-        if by == "rpn":
-            rpns = np.array([subject.rpn for subject in self.subjects], dtype=float)
-            if np.isnan(rpns).all():
-                raise InputError(
-                    "no mode has an RPN, which needs severity, occurrence and detection. Change --by.",
-                    self.model.place,
-                )
-            return np.repeat(ranks_of(rpns[:, None]), len(self.times), axis=1)
+        if by in RATINGS:
+            return rating_ranks(self.model, self.subjects, by, len(self.times))
         if by == "structural":
             if self.structural is None:
                 raise InputError("An approximate ranking has no structural importance. Choose another --by.")
             once = ranks("birnbaum", self.structural.birnbaum, self.structural, self.weights)
             return np.repeat(once, len(self.times), axis=1)
-        return ranks(by, self.values[by], self.effect, self.weights)
+        return ranks(
+            by, self.values[by], self.risk_effect if by == "risk_share" else self.effect, self.weights
+        )
+
+
+def rating_ranks(model: Model, subjects: Sequence[Subject], by: str, times: int) -> IntArray:
+    """The ranks by RPN or by severity, which are the same at each of the times."""
+    values = np.array([getattr(subject, by) for subject in subjects], dtype=float)
+    if np.isnan(values).all():
+        lack = "an RPN, which needs severity, occurrence and detection" if by == "rpn" else "a severity"
+        raise InputError(f"no mode has {lack}. Change --by.", model.place)
+    return np.repeat(ranks_of(values[:, None]), times, axis=1)

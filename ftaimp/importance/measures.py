@@ -32,7 +32,10 @@ MEASURES = {
     "barlow_proschan": Measure("Barlow-Proschan", "the integral of (Q1 - Q0) dq over the mission, / Q"),
     "mil_criticality": Measure("MIL criticality", "effect probability x mode ratio x rate x time"),
     "rpn": Measure("RPN", "severity x occurrence x detection"),
+    "severity": Measure("Severity", "the rating of the worst effect"),
 }
+RATINGS = ("rpn", "severity")
+"""The measures that are attributes of a `Subject`, and need no failure data."""
 SWEPT = ("probability", "risk_share", "birnbaum", "criticality", "diagnostic", "raw", "rrw", "improvement")
 """The measures that the two sweeps give."""
 SYMBOLS = "Q is the system's failure probability and q the mode's; Q1 and Q0 are Q with and without the mode"
@@ -82,10 +85,12 @@ def risk_share(effect: EventEffects, weights: FloatArray) -> FloatArray:
     return ratio(risk.sign * size, size.sum(axis=0)) + 0.0
 
 
-def swept_measures(effect: EventEffects, weights: FloatArray) -> dict[str, FloatArray]:
+def swept_measures(
+    effect: EventEffects, risk_effect: EventEffects, weights: FloatArray
+) -> dict[str, FloatArray]:
     return {
         "probability": effect.probability,
-        "risk_share": risk_share(effect, weights),
+        "risk_share": risk_share(risk_effect, weights),
         "birnbaum": effect.birnbaum,
         "criticality": criticality(effect),
         "diagnostic": diagnostic(effect),

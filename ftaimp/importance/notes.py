@@ -8,7 +8,7 @@ import numpy as np
 from ftaimp.errors import counted, listing
 from ftaimp.importance.effects import EventEffects
 from ftaimp.model import Band, BasicEvent, ErrorFactor, Model, Subject
-from ftaimp.model.arrays import BoolArray, FloatArray, ratio
+from ftaimp.model.arrays import BoolArray, FloatArray, IntArray, ratio
 from ftaimp.model.times import format_time
 
 _ALL_BUT_FAILED = 1e-3
@@ -18,7 +18,7 @@ def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
     laws = dict(zip(events, model.laws(events), strict=True))
     notes = ["Basic events are independent of one another."]
     fixed = [name for name, law in laws.items() if not law.depends_on_time]
-    if fixed:
+    if fixed and not model.per_part:
         which = "every basic event" if len(fixed) == len(laws) else listing(fixed)
         notes.append(f"The probability of {which} is fixed, the same at any mission time.")
     if any(law.is_repairable for law in laws.values()):
@@ -41,6 +41,24 @@ def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
         notes.append(
             f"RPN ranks leave out the {counted(unrated, level)} without an RPN, so the others seem to move "
             "down past them."
+        )
+    return notes
+
+
+def rating_assumptions(
+    model: Model, by: str, level: str, places: IntArray, bases: Sequence[str]
+) -> list[str]:
+    """What an RPN user would expect of the ratings, and does not get."""
+    notes = []
+    if by != "rpn" and any(sheet.used and "detection" in sheet.columns for sheet in model.worksheets):
+        notes.append(
+            "Detection is not used in the ranking, except to order equal ranks. It counts in the RPN beside it."
+        )
+    tied = int((np.bincount(places)[places] > 1).sum())
+    if "rating" in bases and by != "rpn" and 2 * tied > len(places) > 3:
+        notes.append(
+            f"{tied:,} of the {counted(len(places), level)} tie with another, as ratings are coarse. Ties are "
+            "listed by severity, then detection; failure rates would part them."
         )
     return notes
 

@@ -10,20 +10,22 @@ from ftaimp.converter.diagram import Diagram, build_diagram, build_what_fits
 from ftaimp.errors import InputError, LimitError, listing, require_type
 from ftaimp.importance import weights as weighting
 from ftaimp.importance.effects import event_effects
-from ftaimp.importance.measure_table import MeasureTable
-from ftaimp.importance.measures import measure_named, swept_measures
+from ftaimp.importance.measure_table import MeasureTable, rating_ranks
+from ftaimp.importance.measures import SWEPT, measure_named, swept_measures
 from ftaimp.importance.notes import (
     approximation_note,
     effect_warnings,
     event_assumptions,
+    rating_assumptions,
     sampling_notes,
     subject_assumptions,
 )
 from ftaimp.importance.ranking_result import Ranking
+from ftaimp.importance.residual import RESIDUAL_RISK, residual_probabilities, residual_shares
 from ftaimp.importance.spread import Sampling, check_sample_count, sample_spread
 from ftaimp.importance.sweep import event_probabilities
 from ftaimp.model import Model, Subject, limits
-from ftaimp.model.arrays import Probabilities
+from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.model.subjects import Unranked
 from ftaimp.model.times import Times, mission_times
 
@@ -57,28 +59,32 @@ def rank(
 
     `measures` adds those that are computed only on request: "fussell_vesely", "barlow_proschan" and
     "mil_criticality". With `approximate`, a model past `max_nodes` gets bounds in place of an error.
+    An FMEA that has severities but no failure data is ranked by severity, with a warning.
     With `samples`, the failure data are sampled from their uncertainty, on `executor` if there is one.
     """
     require_type(model, Model)
     key = measure_named(by)
     wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
-    times, time_assumptions = mission_times(at)
+    times, time_assumptions = mission_times(at, per_part=model.per_part)
     longest = int(times.argmax())
     top = model.top(top_event)
     subjects, events = model.subjects(level, top), model.events_under(top)
     _check_request(len(events) * len(times), key, limit, samples)
+    if model.has_only_severities and key in ("risk_share", "severity"):
+        return _by_severity(model, top, subjects, level, times, limit, severity_weights)
     probabilities = event_probabilities(model, events, times)
     weights = weighting.severity_weights(model, subjects, severity_weights)
     diagram, bounds = _solve(model, top, subjects, probabilities, longest, max_nodes, approximate)
-    effect = event_effects(diagram, probabilities)
-
-    found = MeasureTable(
-        model, subjects, diagram, times, effect, weights.values, swept_measures(effect, weights.values)
-    )
+    effect = risk_effect = event_effects(diagram, probabilities)
+    if (shares := residual_shares(model, events)) is not None:
+        risk_effect = event_effects(diagram, residual_probabilities(probabilities, shares))
+    swept = swept_measures(effect, risk_effect, weights.values)
+    found = MeasureTable(model, subjects, diagram, times, effect, risk_effect, weights.values, swept)
     found.add_structural(is_known=bounds is None)
     found.add_requested(wanted, probabilities, max_nodes)
     places = found.ranks(key)
-    order = np.argsort(places[:, longest], kind="stable")
+    order = _order(subjects, places[:, longest])
+    bases = tuple(_basis(model, subjects[index]) for index in order)
     unranked, left_out = _unranked(model, subjects, top)
     ranking = Ranking(
         top_event=top,
@@ -92,15 +98,18 @@ def rank(
         rank=places[order],
         measures={name: found.values.pop(name)[order] for name in list(found.values)},
         weights=weights.values[order],
-        bases=tuple(_basis(model, subjects[index]) for index in order),
+        bases=bases,
         unranked=unranked,
         mil_classes=tuple(found.mil_classes[index] for index in order) if found.mil_classes else (),
         limit=limit,
+        per_part=model.per_part,
         assumptions=(
             *model.assumptions,
+            *[RESIDUAL_RISK] * (shares is not None),
             *time_assumptions,
             *weights.assumptions,
             *subject_assumptions(subjects, level),
+            *rating_assumptions(model, key, level, places[:, longest], bases),
             *event_assumptions(model, events),
             *found.assumptions,
         ),
@@ -116,7 +125,13 @@ def rank(
         ranking = _marked_approximate(ranking, model, bounds, probabilities)
     if samples is not None:
         sampling = Sampling(
-            diagram, [model.events[name] for name in events], probabilities, times, weights.values, key
+            diagram,
+            [model.events[name] for name in events],
+            probabilities,
+            times,
+            weights.values,
+            key,
+            shares,
         )
         assumptions, warnings = sampling_notes(sampling.events)
         if bounds is not None:
@@ -129,6 +144,54 @@ def rank(
             warnings=(*ranking.warnings, *warnings),
         )
     return ranking
+
+
+def _by_severity(
+    model: Model,
+    top: str,
+    subjects: Sequence[Subject],
+    level: str,
+    times: FloatArray,
+    limit: int | None,
+    severity_weights: weighting.SeverityWeights,
+) -> Ranking:
+    """All that can be said of an FMEA with no failure data: its order of severity. Every measure is NaN."""
+    places = rating_ranks(model, subjects, "severity", len(times))
+    order = _order(subjects, places[:, 0])
+    unranked, left_out = _unranked(model, subjects, top)
+    warning = (
+        f"No row says how often its mode occurs, so the {level}s are ranked by severity alone, and there are no "
+        'probabilities. To rank by risk, add a column "Occurrence" (1 to 10) or "Failure rate (per hour)".'
+    )
+    return Ranking(
+        top_event=top,
+        level=level,
+        ranked_by="severity",
+        times=times,
+        probability=np.full(len(times), np.nan),
+        reliability=np.full(len(times), np.nan),
+        repairable=False,
+        modes=tuple(subjects[index] for index in order),
+        rank=places[order],
+        measures={name: np.full(places.shape, np.nan) for name in (*SWEPT, "structural")},
+        weights=weighting.severity_weights(model, subjects, severity_weights).values[order],
+        bases=("severity",) * len(subjects),
+        unranked=unranked,
+        limit=limit,
+        assumptions=(
+            *model.assumptions,
+            "Of equal severities, the one that is harder to detect is listed first.",
+        ),
+        warnings=(warning, *model.warnings, *left_out),
+    )
+
+
+def _order(subjects: Sequence[Subject], places: IntArray) -> IntArray:
+    """The subjects from first to last. Those of one rank are listed by severity, and then by detection."""
+    severity, detection = np.zeros((2, len(subjects)))
+    for index in np.flatnonzero(np.bincount(places)[places] > 1).tolist():
+        severity[index], detection[index] = subjects[index].severity or 0, subjects[index].detection or 0
+    return np.lexsort((-detection, -severity, places))
 
 
 def _check_request(values: int, by: str, limit: int | None, samples: int | None) -> None:

@@ -8,13 +8,22 @@ from itertools import islice
 import numpy as np
 
 from ftaimp.errors import InputError, counted, suggestion
-from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
+from ftaimp.importance.measures import MEASURES, RATINGS, measure_named, ranks_of
 from ftaimp.importance.spread import Spread
 from ftaimp.model import Subject
 from ftaimp.model.arrays import FloatArray, IntArray
 from ftaimp.model.subjects import Unranked
 from ftaimp.model.times import format_time
-from ftaimp.results import Record, Result, format_bounds, format_number, format_share, quantities
+from ftaimp.results import (
+    Record,
+    Result,
+    format_bounds,
+    format_number,
+    format_per_part,
+    format_share,
+    occasion,
+    quantities,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -35,7 +44,7 @@ class Ranking(Result):
     measures: Mapping[str, FloatArray]
     weights: FloatArray
     bases: tuple[str, ...]
-    """"rating" for a mode whose probability rests on an occurrence rating, else "data"."""
+    """"rating" for a mode whose probability rests on an occurrence rating, else "data"; "severity" with no data."""
     unranked: tuple[Unranked, ...] = ()
     exact: bool = True
     lower: FloatArray | None = None
@@ -47,6 +56,22 @@ class Ranking(Result):
     mil_classes: tuple[Mapping[str, FloatArray], ...] = field(default=())
     limit: int | None = None
     """How many modes the records and the JSON document hold. The arrays always hold all."""
+    per_part: bool = False
+    """Whether it is of a process FMEA, so that probabilities are for one part made and times mean nothing."""
+
+    @property
+    def has_probabilities(self) -> bool:
+        """False for an FMEA without failure data, which is ranked by severity alone."""
+        return not np.isnan(self.probability).all()
+
+    @property
+    def _telling_times(self) -> range:
+        """The columns of the times that are worth showing."""
+        return range(len(self.times) if self.has_probabilities and not self.per_part else 1)
+
+    def _when(self, t: int) -> str:
+        """Such as "at 8760 h" or "per part"."""
+        return occasion(self.times[t], self.per_part) if self.has_probabilities else "by severity"
 
     @property
     def longest(self) -> int:
@@ -92,6 +117,10 @@ class Ranking(Result):
             chance = format_bounds(self.lower[t], self.upper[t])
         quantity = quantities(self.repairable)[1]
         text = f'At {format_time(self.times[t])}, the {quantity} of "{self.top_event}" is {chance}.'
+        if self.per_part:
+            text = format_per_part(self.probability[t], self.reliability[t])
+        if not self.has_probabilities:
+            text = "There are no failure data, and so no probabilities."
         if self.modes:
             title = MEASURES[measure_named(self.ranked_by)].title
             order = "" if self.exact else ", in an approximate ranking"
@@ -119,24 +148,27 @@ class Ranking(Result):
                     "unranked": "",
                 }
         for row, reason in ((entry.row, entry.reason) for entry in self.unranked):
-            yield {"id": row.id, "name": row.mode, "item": row.item, "rows": str(row.row), "unranked": reason}
+            texts = {"id": row.id, "name": row.mode, "item": row.item}
+            yield {**texts, "rows": str(row.row), "sheet": row.place.sheet, "unranked": reason}
 
     def _notebook_records(self) -> list[Record]:
         names = dict.fromkeys(["probability", "birnbaum", "risk_share", measure_named(self.ranked_by)])
         records = []
         for index, mode in enumerate(self.modes[: self.limit]):
             record: Record = {self.level.capitalize(): mode.label}
-            for t in range(len(self.times)) if len(self.times) <= 3 else [self.longest]:
-                at = format_time(self.times[t])
-                record[f"Rank at {at}"] = self.rank[index, t]
-                record |= {f"{MEASURES[name].title} at {at}": self._shown(name, index, t) for name in names}
+            for t in self._telling_times if len(self._telling_times) <= 3 else [self.longest]:
+                record[f"Rank {self._when(t)}"] = self.rank[index, t]
+                shown = names if self.has_probabilities else ()
+                record |= {
+                    f"{MEASURES[name].title} {self._when(t)}": self._shown(name, index, t) for name in shown
+                }
             records.append(record | ({"RPN rank": self.rpn_ranks[index]} if any(self.rpn_ranks) else {}))
         return records
 
     def _shown(self, measure: str, index: int, t: int) -> str:
         """A value for people, with a ~ before a probability that rests on a rating."""
-        if measure == "rpn":
-            return format_measure(measure, self.modes[index].rpn)
+        if measure in RATINGS:
+            return format_measure(measure, getattr(self.modes[index], measure))
         mark = "~" if measure == "probability" and self.bases[index] == "rating" else ""
         return mark + format_measure(measure, self.measures[measure][index, t])
 
@@ -148,6 +180,7 @@ class Ranking(Result):
             "probability": self.probability,
             "reliability": self.reliability,
             "repairable": self.repairable,
+            "per_part": self.per_part,
             "ranked_by": self.ranked_by,
             "level": self.level,
             "formulas": {name: MEASURES[name].formula for name in self.measures},
@@ -192,6 +225,7 @@ class Ranking(Result):
             "action_priority": mode.action_priority,
             "basis": self.bases[index],
             "rows": [row.row for row in mode.rows],
+            "sheet": mode.rows[0].place.sheet if mode.rows else None,
         }
         if self.mil_classes:
             entry["mil_criticality_by_class"] = self.mil_classes[index]

@@ -35,7 +35,7 @@ def reliability(
 ) -> Reliability:
     """The system at each mission time, and over its whole life. `b_life` adds percentages to the usual 10."""
     require_type(model, Model)
-    times, time_assumptions = mission_times(at)
+    times, time_assumptions = mission_times(at, per_part=model.per_part)
     percentages = sorted({10.0, *map(float, b_life if isinstance(b_life, Iterable) else [b_life])})
     if not all(0 < percentage < 100 for percentage in percentages):
         raise InputError("A B-life is for a percentage above 0 and below 100. Give one like 1 or 50.")
@@ -58,6 +58,7 @@ def reliability(
         steady_state_availability=math.nan,
         steady_state_unavailability=math.nan,
         reasons=(),
+        per_part=model.per_part,
         assumptions=assumptions,
         warnings=model.warnings,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ftaimp.model.arrays import FloatArray
 from ftaimp.model.times import format_time
-from ftaimp.results import Record, Result, format_number
+from ftaimp.results import Record, Result, format_number, format_per_part
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -31,6 +31,8 @@ class Reliability(Result):
     steady_state_unavailability: float
     reasons: tuple[str, ...]
     """Why a figure is infinite, zero or undefined."""
+    per_part: bool = False
+    """Whether it is of a process FMEA, so that `reliability` is the share of parts made without a defect."""
 
     @property
     def b10(self) -> float:
@@ -38,6 +40,8 @@ class Reliability(Result):
 
     def summary(self) -> str:
         last = self.times.argmax()
+        if self.per_part:
+            return format_per_part(self.probability[last], self.reliability[last])
         measure = "availability" if self.repairable else "reliability"
         state = f"{measure} {format_number(self.reliability[last])} at {format_time(self.times[last])}"
         if self.repairable:
@@ -84,6 +88,7 @@ class Reliability(Result):
             "top_event": self.top_event,
             "exact": True,
             "repairable": self.repairable,
+            "per_part": self.per_part,
             "times": self.times,
             "probability": self.probability,
             "reliability": self.reliability,

@@ -10,6 +10,7 @@ from ftaimp.converter.diagram import Diagram
 from ftaimp.errors import InputError, LimitError
 from ftaimp.importance.effects import event_effects
 from ftaimp.importance.measures import SWEPT, ranks, swept_measures
+from ftaimp.importance.residual import residual_probabilities
 from ftaimp.model import BasicEvent, limits
 from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.model.uncertainty import Draws
@@ -56,6 +57,7 @@ class Sampling:
     times: FloatArray
     weights: FloatArray
     by: str
+    residual_shares: FloatArray | None = None
 
     def block(self, draws: Draws) -> dict[str, FloatArray]:
         """The top probability, the measures and the ranks, with samples as the last axis."""
@@ -66,9 +68,15 @@ class Sampling:
                 q[row], r[row] = sampled.failure.T, sampled.survival.T
         shape = (len(q), len(self.times) * draws.size)
         with listening(None):
-            effect = event_effects(self.diagram, Probabilities(q.reshape(shape), r.reshape(shape)))
-        values = swept_measures(effect, self.weights)
-        values["rank"] = ranks(self.by, values[self.by], effect, self.weights).astype(float)
+            chances = Probabilities(q.reshape(shape), r.reshape(shape))
+            effect = risk_effect = event_effects(self.diagram, chances)
+            if self.residual_shares is not None:
+                risk_effect = event_effects(
+                    self.diagram, residual_probabilities(chances, self.residual_shares)
+                )
+        values = swept_measures(effect, risk_effect, self.weights)
+        ranked = risk_effect if self.by == "risk_share" else effect
+        values["rank"] = ranks(self.by, values[self.by], ranked, self.weights).astype(float)
         values["top"] = effect.top
         return {
             name: array.reshape(*array.shape[:-1], len(self.times), draws.size)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ftaimp.errors import listing
+from ftaimp.errors import Place, listing
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.logic import BasicEvent, Gate
 from ftaimp.model.subjects import Subject, Unranked
@@ -60,16 +60,20 @@ class Draft:
             causes=tuple(self.causes),
             modes=tuple(self.modes),
             links=tuple(self.links),
-            unranked=tuple(sorted(self.unranked, key=lambda entry: (entry.row.place.file, entry.row.row))),
+            unranked=tuple(sorted(self.unranked, key=_position)),
         )
 
 
+def _position(entry: Unranked) -> tuple[str, str, int]:
+    return entry.row.place.file, entry.row.place.sheet or "", entry.row.row
+
+
 def row_numbers(rows: Iterable[FmeaRow]) -> str:
-    """Rows for a message: "rows 4, 7 of pump.xlsx"."""
-    by_file: dict[str, list[int]] = {}
+    """Rows for a message: 'rows 4, 7 of pump.xlsx, sheet "Drive"'."""
+    by_sheet: dict[tuple[str, str | None], list[int]] = {}
     for row in rows:
-        by_file.setdefault(row.place.file, []).append(row.row)
+        by_sheet.setdefault((row.place.file, row.place.sheet), []).append(row.row)
     return "; ".join(
-        f"row{'s' * (len(numbers) > 1)} {listing(sorted(numbers))} of {file}"
-        for file, numbers in by_file.items()
+        f"row{'s' * (len(numbers) > 1)} {listing(sorted(numbers))} of {Place(*sheet)}"
+        for sheet, numbers in by_sheet.items()
     )

@@ -19,7 +19,7 @@ NO_DATA = "has no failure data"
 
 @dataclass(eq=False, slots=True)
 class Cause:
-    """The rows with one item, mode and cause: a single event with several effects."""
+    """The rows with one item, mode, cause and variant: a single event with several effects."""
 
     rows: list[FmeaRow]
     event: BasicEvent
@@ -48,12 +48,12 @@ def failure_modes(draft: Draft) -> list[Mode]:
     rows = [row for sheet in draft.worksheets if sheet.used for row in sheet.rows]
     linked_by_id = {sheet.file for sheet in draft.worksheets if sheet.kind == "msr"}
     draft.leave_unranked((row for row in rows if row.bad), "has an impossible value")
-    grouped: dict[tuple[str, ...], dict[str, list[FmeaRow]]] = {}
+    grouped: dict[tuple[str, ...], dict[tuple[str, str], list[FmeaRow]]] = {}
     for row in rows:
         if not row.bad:
             mode = row.id if row.place.file in linked_by_id else plain(row.mode)
             key = (row.place.file, plain(row.item or row.function), mode or f"row {row.row}")
-            grouped.setdefault(key, {}).setdefault(plain(row.cause), []).append(row)
+            grouped.setdefault(key, {}).setdefault((plain(row.cause), row.variant), []).append(row)
     modes = [
         _mode([part for rows in causes.values() for part in _by_event(rows)]) for causes in grouped.values()
     ]
@@ -98,7 +98,7 @@ def _mode(causes: list[list[FmeaRow]]) -> Mode:
     mode = Mode(_one_line(first.mode) or f"row {first.row}", _one_line(first.item or first.function))
     for rows in causes:
         data = rows[0] if len(rows) == 1 else max(rows, key=_precedence)
-        label = f"{mode.name}: {_one_line(data.cause)}" if data.cause else mode.name
+        label = f"{mode.name}: {_cause_text(data)}" if data.cause or data.variant else mode.name
         place = data.place_of("occurrence" if data.basis == "rating" else data.basis)
         event = BasicEvent("", data.law, label, mode.item, data.uncertainty, data.basis, place=place)
         mode.causes.append(Cause(rows, event))
@@ -107,6 +107,11 @@ def _mode(causes: list[list[FmeaRow]]) -> Mode:
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())
+
+
+def _cause_text(row: FmeaRow) -> str:
+    cause = _one_line(row.cause)
+    return f"{cause} ({row.variant})" if cause and row.variant else cause or row.variant
 
 
 def _precedence(row: FmeaRow) -> tuple[bool, bool, float]:
@@ -135,7 +140,7 @@ def _give_ids(modes: Sequence[Mode]) -> None:
     for mode in modes:
         for cause in mode.causes:
             own = [name for name in _sheet_ids(cause.rows) if causes_with[name] == 1 and name != mode.id]
-            made_up = f"{mode.id} / {_one_line(cause.rows[0].cause) or cause.named_event or 'no cause given'}"
+            made_up = f"{mode.id} / {_cause_text(cause.rows[0]) or cause.named_event or 'no cause given'}"
             name = mode.id if len(mode.causes) == 1 else namer.unique(min(own, default=made_up))
             cause.event = replace(cause.event, name=name)
 

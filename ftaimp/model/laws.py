@@ -328,6 +328,29 @@ class Scaled(Law):
         return f"{self.law}, hazard × {self.factor:.6g}"
 
 
+@dataclass(frozen=True)
+class OperatedFor(Law):
+    """Another law that stops ageing after `hours`: an item that runs for only that long in a mission."""
+
+    law: Law
+    hours: float
+
+    def __post_init__(self) -> None:
+        require_positive("operating time", self.hours)
+
+    def probabilities(self, times: FloatArray) -> Probabilities:
+        return self.law.probabilities(np.minimum(times, self.hours))
+
+    def density(self, times: FloatArray) -> FloatArray:
+        return np.where(times <= self.hours, self.law.density(np.minimum(times, self.hours)), 0.0)
+
+    def breakpoints(self, until: float) -> tuple[float, ...]:
+        return (*self.law.breakpoints(min(until, self.hours)), *[self.hours] * (self.hours <= until))
+
+    def __str__(self) -> str:
+        return f"{self.law}, operated for {self.hours:.6g} h"
+
+
 def scale_hazard(law: Law, factor: float) -> Law:
     """The law of `factor` such units in series, in the same family where there is one."""
     require_non_negative("hazard factor", factor)
@@ -337,6 +360,8 @@ def scale_hazard(law: Law, factor: float) -> Law:
         return Exponential(law.rate * factor)
     if factor == 0:
         return Fixed(0.0)
+    if isinstance(law, OperatedFor):
+        return OperatedFor(scale_hazard(law.law, factor), law.hours)
     if isinstance(law, Weibull) and abs(math.log(factor) / law.shape) < 200:
         return Weibull(law.shape, law.scale * factor ** (-1 / law.shape), law.location)
     scaled = Scaled(law, factor)

@@ -32,7 +32,7 @@ def add_series_system(draft: Draft, modes: Sequence[Mode]) -> None:
     groups: dict[tuple[str, str], _Group] = {}
     # An FMEA without any data still has a structure, cut sets and a goal to apportion.
     is_qualitative = all(cause.event.law is None for mode in modes for cause in mode.causes)
-    if is_qualitative:
+    if is_qualitative and all(row.severity is None for mode in modes for row in mode.rows):
         draft.warnings.append("No row of the FMEA has failure data, so its modes cannot be ranked.")
     for mode in modes:
         has_data = _add_mode(draft, mode, is_qualitative)

@@ -107,6 +107,19 @@ class Model:
         used = {argument for gate in self.gates.values() for argument in gate.arguments}
         return tuple(name for name, gate in self.gates.items() if name not in used and not gate.anonymous)
 
+    @cached_property
+    def per_part(self) -> bool:
+        """Whether it comes from a process FMEA, so that each probability is for one part made."""
+        used = [sheet.per_part for sheet in self.worksheets if sheet.used]
+        timed = (event.law is not None and event.law.depends_on_time for event in self.events.values())
+        return bool(used) and all(used) and not any(timed)
+
+    @cached_property
+    def has_only_severities(self) -> bool:
+        """Whether its FMEA rates severity, while no event has failure data."""
+        has_data = any(event.law is not None for event in self.events.values())
+        return not has_data and any(mode.severity is not None for mode in self.modes)
+
     @property
     def place(self) -> Place | None:
         """The input files, for an error about the model as a whole."""

@@ -41,8 +41,11 @@ def parse_time(time: Time) -> float:
     return hours
 
 
-def mission_times(at: Times) -> tuple[FloatArray, tuple[str, ...]]:
-    """The hours that `at` names, in its order and each once, with the assumption made if it names none."""
+def mission_times(at: Times, *, per_part: bool = False) -> tuple[FloatArray, tuple[str, ...]]:
+    """The hours that `at` names, in its order and each once, with the assumption made if it names none.
+
+    `per_part` is for a process FMEA, whose results are the same at any time.
+    """
     entries = [] if at is None else list(at) if isinstance(at, Iterable) and not isinstance(at, str) else [at]
     hours: list[float] = []
     for entry in entries:
@@ -50,8 +53,10 @@ def mission_times(at: Times) -> tuple[FloatArray, tuple[str, ...]]:
         hours.extend(_parse_range(str(entry)) if is_range else [parse_time(entry)])
         _check_count(len(hours))
     if not hours:
-        return np.array([HOURS_PER_YEAR]), (DEFAULT_TIME_ASSUMPTION,)
-    return np.array(list(dict.fromkeys(hours))), ()
+        return np.array([HOURS_PER_YEAR]), (DEFAULT_TIME_ASSUMPTION,) * (not per_part)
+    return np.array(list(dict.fromkeys(hours))), (
+        "The chances are per part, so --at changes nothing.",
+    ) * per_part
 
 
 def format_time(hours: float) -> str:

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ftaimp.errors import Place
 from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.fmeda_data import FmedaRates, StatedTotal
 from ftaimp.model.laws import Law
 from ftaimp.model.options import ReadOptions
 from ftaimp.model.uncertainty import Uncertainty
@@ -67,6 +69,10 @@ class FmeaRow:
     """Whether it holds an impossible value, and so takes no part in any analysis."""
     cells: Mapping[str, str] = field(default_factory=dict)
     """The cell that each role was read from. In MSR, the ID of each role's element."""
+    variant: str = ""
+    """What makes it another event than rows with the same item, mode and cause, such as a mission phase."""
+    fmeda: FmedaRates | None = None
+    """In an FMEDA, its rate split into safe and dangerous, detected and undetected."""
 
     def place_of(self, role: str) -> Place:
         """The cell of one role, or else the row's own place."""
@@ -91,12 +97,12 @@ class TextFormat:
 
 @dataclass(frozen=True)
 class Worksheet:
-    """One filled FMEA table."""
+    """One filled FMEA table, or several on one sheet that have the same columns."""
 
     file: str
     sheet: str | None
     kind: str
-    """What the file's content is: "xlsx" (also xlsm), "xls", "ods", "csv" or "msr"."""
+    """What the file's content is: "xlsx" (also xlsm), "xls", "ods", "csv", "markdown" or "msr"."""
     rows: tuple[FmeaRow, ...]
     header_rows: tuple[int, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -104,7 +110,7 @@ class Worksheet:
     headers: Mapping[str, str] = field(default_factory=dict)
     """The header text of each role."""
     used: bool = True
-    """False for a filled sheet that was passed over for another."""
+    """False for a filled table that was left out; `left_out_because` says why."""
     text_format: TextFormat | None = None
     occurrence_table: Mapping[float, float] = field(default_factory=dict)
     """The probability over `rating_period` that each occurrence rating of this sheet stands for."""
@@ -121,3 +127,20 @@ class Worksheet:
     """The header of each column that has no role, by its letter."""
     rate_is_mttf: bool = False
     """Whether the column of the role "rate" holds MTTFs."""
+    unused_reasons: Mapping[str, str] = field(default_factory=dict)
+    """Why each of `unused_columns` has no role, by its letter."""
+    left_out_because: str = ""
+    """For a table that is not used, the end of the sentence "It was left out because it ..."."""
+    repeated_headers: tuple[int, ...] = ()
+    """The last header row of each further table that has the same columns."""
+    transposed: bool = False
+    """Whether the headers run down a column. Rows and columns are then swapped in every field but a place."""
+    per_part: bool = False
+    """Whether it is a process FMEA, whose probabilities are for one part made and not for a time."""
+    stated_totals: tuple[StatedTotal, ...] = ()
+    """In an FMEDA, the totals and metrics that the file itself gives."""
+
+    @cached_property
+    def is_fmeda(self) -> bool:
+        """Whether it says which of its failures are dangerous or diagnosed."""
+        return any(row.fmeda for row in self.rows)

@@ -22,7 +22,7 @@ TIMES = np.array([1e-3, 10.0, 150.0, 900.0, 9000.0])
         (Gamma(2.5, 100), stats.gamma(2.5, scale=100)),
         (scale_hazard(Weibull(2, 800), 4), stats.weibull_min(2, scale=400)),
     ],
-    ids=str,
+    ids=lambda value: type(value).__name__,
 )
 def test_laws_agree_with_scipy_in_both_tails(law, peer):
     failure, survival = law.probabilities(TIMES)

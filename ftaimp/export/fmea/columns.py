@@ -41,11 +41,12 @@ _OTHER_NAMES = (
     ),
     *("target for", "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)"),
     "must improve",
+    "(?:residual|latent) FIT",
 )
 _ANY_NAME = "|".join([*_NAMES.values(), *_OTHER_NAMES])
 _OUR_HEADER = re.compile(
     rf"{RESULT_PREFIX}(?:cause |item )?((?:{_ANY_NAME})(?: mean| low| high)?)"
-    r"(?: at [\d.e+-]+ h)?(?: \(approximate\))?"
+    r"(?: at [\d.e+-]+ h| per part| by severity)?(?: \(approximate\))?"
 )
 _SMALLEST_PLAIN, _SMALLEST_FINE = 1e-3, 1e-4
 SMALLEST_PERCENT = 0.001
@@ -90,7 +91,7 @@ def meaning(header: str) -> str | None:
 def shown_measures(ranking: Ranking, also: Iterable[str]) -> list[str]:
     """The usual four, that of the order, and those asked for. RPN is in the sheet already."""
     names = [*_USUAL, *map(measure_named, [ranking.ranked_by, *also]), *_ON_REQUEST]
-    return [name for name in dict.fromkeys(names) if name in ranking.measures]
+    return [name for name in dict.fromkeys(names) if name in ranking.measures and ranking.has_probabilities]
 
 
 def rpn_columns(ranking: Ranking) -> list[Column]:
@@ -113,7 +114,7 @@ def time_columns(ranking: Ranking, measures: Sequence[str], t: int) -> Iterator[
 
 def title_at(ranking: Ranking, name: str, t: int) -> str:
     level = "" if ranking.level == "mode" else f"{ranking.level} "
-    return f"{level}{name} at {format_time(ranking.times[t])}{'' if ranking.exact else ' (approximate)'}"
+    return f"{level}{name} {ranking._when(t)}{'' if ranking.exact else ' (approximate)'}"
 
 
 def target_columns(allocation: Allocation) -> list[Column]:

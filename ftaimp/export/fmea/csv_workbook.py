@@ -27,6 +27,7 @@ def as_xlsx(data: bytes, worksheet: Worksheet) -> bytes:
     mark = (worksheet.text_format or TextFormat()).decimal_mark
     roles = {letter: role for role, letter in worksheet.columns.items()}
     sound = {row.row for row in worksheet.rows if not row.bad}
+    is_plain = not worksheet.transposed and not worksheet.repeated_headers  # Then each column has one role.
     book: Any = Workbook()
     book.properties.creator = None
     sheet, bold = book.active, Font(name="Calibri", size=11, bold=True)
@@ -35,7 +36,9 @@ def as_xlsx(data: bytes, worksheet: Worksheet) -> bytes:
     for row, texts in enumerate(delimited.cells(data, worksheet), 1):
         for column, text in filter(lambda entry: entry[1], enumerate(texts, 1)):
             cell, letter = sheet.cell(row, column), get_column_letter(column)
-            if row in sound and roles.get(letter) not in _TEXT_ROLES:
+            if not is_plain:
+                cell.value = _number(text.strip(), mark, is_quantity=False)
+            elif row in sound and roles.get(letter) not in _TEXT_ROLES:
                 cell.value = _number(text.strip(), mark, is_quantity=roles.get(letter) not in _MAYBE_CODES)
             if cell.value is None:
                 cell.value = legal(text)

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 from ftaimp.export.fmea.columns import LONGEST_TEXT, Column, Form, Value, meaning
 from ftaimp.export.tables import csv_text
@@ -25,8 +25,11 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
     form = worksheet.text_format or TextFormat()
     head, body, tail = _parts(data, form)
     records = list(_records(body, form.delimiter))
+    if worksheet.transposed:
+        return _encoded([head, *_with_rows(records, worksheet, columns, form), tail], form)
     top, bottom = min(worksheet.header_rows), max(worksheet.header_rows)
-    headers = [fields for fields, _ in records[top - 1 : bottom]]
+    titled = {bottom, *worksheet.repeated_headers}
+    headers = [records[number - 1][0] for number in (*range(top, bottom), *titled)]
     ours = {i for fields in headers for i, field in enumerate(fields) if meaning(field.strip(' "'))}
     content = max(_filled_width(fields) for fields, _ in records[top - 1 :])
     start = min(ours, default=min(content, max(map(len, headers))))
@@ -36,11 +39,11 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
         yield head
         for number, (fields, ending) in enumerate(records, 1):
             values: list[Value] = [None] * len(columns)
-            if number == bottom:
+            if number in titled:
                 values = [column.header for column in columns]
             elif number in indexes:
                 values = [column.values[indexes[number]] for column in columns]
-            if (len(fields) >= start and fields != [""]) or number == bottom or number in indexes:
+            if (len(fields) >= start and fields != [""]) or number in titled or number in indexes:
                 before = fields[:start] + [""] * (start - len(fields))
                 after = [
                     f for i, f in enumerate(fields[start:], start) if i not in ours or (number < top and f)
@@ -50,6 +53,28 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
         yield tail
 
     return _encoded(lines(), form)
+
+
+def _with_rows(
+    records: Sequence[tuple[list[str], str]],
+    worksheet: Worksheet,
+    columns: Sequence[Column],
+    form: TextFormat,
+) -> Iterator[str]:
+    """A transposed table gets a row for each result, at the end of the file."""
+    label = worksheet.header_rows[0]
+    for fields, ending in records:
+        if not any(meaning(field.strip(' "')) for field in fields[:label]):
+            yield form.delimiter.join(fields) + (ending or form.newline)
+    width = max(len(fields) for fields, _ in records)
+    for column in columns:
+        values = {label: column.header} | dict(
+            zip((row.row for row in worksheet.rows), column.values, strict=True)
+        )
+        yield (
+            form.delimiter.join(_field(values.get(index), form) for index in range(1, width + 1))
+            + form.newline
+        )
 
 
 def table(headers: Sequence[str], columns: Sequence[Column], form: TextFormat) -> Iterator[bytes]:
@@ -71,6 +96,8 @@ def cells(data: bytes, worksheet: Worksheet) -> Iterator[list[str]]:
 def earlier_texts(data: bytes, worksheet: Worksheet) -> Iterator[str]:
     """The headers and the assumptions that an earlier export left."""
     rows = cells(data, worksheet)
+    if worksheet.transposed:
+        rows = map(list, zip_longest(*rows, fillvalue=""))
     headers = list(islice(rows, max(worksheet.header_rows)))[-1]
     yield from filter(meaning, headers)
     if noted := [index for index, header in enumerate(headers) if meaning(header) == "assumptions"]:

@@ -16,11 +16,12 @@ _ENDINGS = {
     "xls": (".xlsx",),
     "ods": (".ods",),
     "csv": (".csv", ".tsv", ".txt"),
+    "markdown": (".md", ".markdown", ".txt"),
     "msr": (".xml",),
 }
 _OTHER_ENDINGS = (
     *(".xltx", ".xltm", ".xlsb", ".xls", ".xlt", ".fods", ".ots", ".numbers", ".parquet", ".zip"),
-    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".odp", ".md", ".tex", ".html", ".htm"),
+    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".odp", ".tex", ".html", ".htm"),
     *(".json", ".toml", ".yaml", ".yml", ".dot", ".png", ".svg", ".jpg", ".jpeg", ".gif"),
 )
 

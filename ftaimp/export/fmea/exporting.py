@@ -8,17 +8,19 @@ from dataclasses import dataclass, replace
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
 from ftaimp.export.files import atomic_file
-from ftaimp.export.fmea import csv_workbook, delimited, destination, flat, msr, ods, xlsx
+from ftaimp.export.fmea import csv_workbook, delimited, destination, flat, markdown, msr, ods, xlsx
 from ftaimp.export.fmea.columns import Column, shown_measures
 from ftaimp.export.fmea.earlier import compared
 from ftaimp.export.fmea.package import Package
 from ftaimp.export.fmea.placing import RANKING_SHEET
 from ftaimp.export.fmea.row_results import Findings, row_columns
-from ftaimp.export.fmea.summary import Line, Page, notes, ranking_page, sentences, table, widths
+from ftaimp.export.fmea.sheet_results import SheetResults, by_sheet
+from ftaimp.export.fmea.summary import Line, Page, answers, notes, ranking_page, sentences, table, widths
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model import Model, Worksheet
 from ftaimp.model.worksheet import TextFormat
 from ftaimp.results import Record, Result
+from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -80,15 +82,17 @@ def export_fmea(
     target = destination.target_of(model, used[0].file, path, in_place=in_place)
     replaced = not in_place and os.path.isfile(target)  # noqa: PTH113 - Path.is_file raises for an impossible name.
     also = [measures] if isinstance(measures, str) else measures
-    findings = Findings(model, ranking, shown_measures(ranking, also), allocation)
-    written = used if flat else used[:1]
+    findings = Findings(
+        model, ranking, shown_measures(ranking, also), allocation, fmeda(model) if has_fmeda(model) else None
+    )
+    written = used if flat else [sheet for sheet in used if sheet.file == used[0].file]
     columns = row_columns(findings, written)
     warnings: list[str] = []
     if flat:
         sheet = _write_flat(findings, written, columns, target)
     else:
-        sheet, warnings = _write_back(findings, used[0], columns, target)
-    if others := [other.file for other in used[len(written) :]]:
+        sheet, warnings = _write_back(findings, written, columns, target)
+    if others := dict.fromkeys(other.file for other in used if not flat and other.file != used[0].file):
         warnings.append(
             f"Only {used[0].file} got results. For {listing(others)}, export again with it named first."
         )
@@ -108,18 +112,26 @@ def export_fmea(
 
 
 def _write_back(
-    findings: Findings, worksheet: Worksheet, columns: Sequence[Column], target: str
+    findings: Findings, worksheets: Sequence[Worksheet], columns: Sequence[Column], target: str
 ) -> tuple[str | None, list[str]]:
-    """Returns the name of the added sheet, if any, and the warnings."""
+    """Returns the name of the added sheet, if any, and the warnings. The worksheets are of one file."""
+    worksheet = worksheets[0]
     data = destination.original(findings.model, worksheet)
     with _damage_named(worksheet.file):
-        if worksheet.kind not in ("csv", "msr") or destination.turns_into_workbook(target, worksheet):
-            return _write_workbook(findings, worksheet, data, columns, target)
+        if worksheet.kind not in ("csv", "markdown", "msr") or destination.turns_into_workbook(
+            target, worksheet
+        ):
+            return _write_workbook(findings, by_sheet(worksheets, columns), data, target)
         destination.check_ending(target, worksheet.kind, worksheet.file)
         if worksheet.kind == "csv":
+            ((worksheet, columns),) = by_sheet(worksheets, columns)
             findings = compared(findings, worksheet, delimited.earlier_texts(data, worksheet))
             noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
             _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
+        elif worksheet.kind == "markdown":
+            findings = compared(findings, worksheet, markdown.earlier_texts(data, worksheet))
+            headed = {"Results of ftaimp": answers(findings), **notes(findings)}
+            _write(target, [markdown.with_results(data, worksheets, columns, headed)])
         else:
             findings = compared(findings, worksheet, msr.earlier_texts(data))
             _write(
@@ -130,32 +142,41 @@ def _write_back(
 
 
 def _write_workbook(
-    findings: Findings, worksheet: Worksheet, data: bytes, columns: Sequence[Column], target: str
+    findings: Findings, sheets: list[SheetResults], data: bytes, target: str
 ) -> tuple[str, list[str]]:
-    warnings, earlier = [], []
+    worksheet, warnings, earlier = sheets[0].worksheet, [], []
     if worksheet.kind == "xls":
         from ftaimp.export.fmea import xls
 
         data, warnings = xls.as_xlsx(data), [xls.NOTICE]
     elif worksheet.kind == "csv":
         earlier = list(delimited.earlier_texts(data, worksheet))
-        data, worksheet = (
-            csv_workbook.as_xlsx(data, worksheet),
-            replace(worksheet, kind="xlsx", sheet=flat.SHEET),
-        )
+        data = csv_workbook.as_xlsx(data, worksheet)
+        worksheet = replace(worksheet, kind="xlsx", sheet=flat.SHEET)
+        sheets = [sheets[0]._replace(worksheet=worksheet)]
     package = Package(data)
     if any(part.startswith(("_xmlsignatures/", "meta-inf/documentsignatures")) for part in package):
         warnings.append("The workbook's digital signature does not cover the results. Sign it again.")
     workbook = (ods.Workbook if worksheet.kind == "ods" else xlsx.Workbook)(package, worksheet.file)
     has_macros = isinstance(workbook, xlsx.Workbook) and workbook.has_macros
     destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
-    survey = workbook.add_columns(worksheet, columns)
-    name = survey.ranking_sheet(workbook.sheets)
-    findings = compared(findings, worksheet, [*earlier, *survey.ours.values(), *workbook.texts(name)])
+    surveys = [workbook.add_columns(*sheet) for sheet in sheets if not sheet.worksheet.transposed]
+    name = (
+        max(surveys, key=lambda survey: bool(survey.ours)).ranking_sheet(workbook.sheets)
+        if surveys
+        else RANKING_SHEET
+    )
+    if turned := [f'"{sheet.worksheet.sheet}"' for sheet in sheets if sheet.worksheet.transposed]:
+        warnings.append(
+            f'Sheet {listing(turned)} is transposed, so it was left as it is, and its results are only on the sheet "{name}". '
+            "--flat gives them beside each row."
+        )
+    earlier += [header for survey in surveys for header in survey.ours.values()]
+    findings = compared(findings, worksheet, [*earlier, *workbook.texts(name)])
     workbook.put_page(ranking_page(name, findings))
     with atomic_file(target) as file:
         package.write(file)
-    return name, [*findings.changes, *warnings, *survey.warnings]
+    return name, [*findings.changes, *warnings, *(text for survey in surveys for text in survey.warnings)]
 
 
 def _write_flat(

@@ -4,9 +4,11 @@ import hashlib
 import io
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ftaimp.export.fmea.columns import Column, Form, Value
 from ftaimp.model import ErrorFactor, Exponential, Fixed, FmeaRow, Model, Weibull, Worksheet
+from ftaimp.model.laws import OperatedFor
 from ftaimp.model.names import Namer, plain
 
 SHEET = "FMEA"
@@ -25,6 +27,7 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
         "Failure mode": lambda row: row.mode,
         "Effect": lambda row: row.effect,
         "Cause": lambda row: row.cause,
+        "Position": lambda row: row.variant,
         "Event": lambda row: ", ".join(events.get(row, [row.event])),
         "Redundancy group": lambda row: row.redundancy_group,
     }
@@ -40,6 +43,7 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
             row.uncertainty.factor if isinstance(row.uncertainty, ErrorFactor) else None
         ),
     }
+    numbers["Dangerous undetected failure rate (per hour)"] = _undetected_rate
     data = [_failure_data(row) for row in rows]
     columns = [
         Column("ID", Form.TEXT, stable_ids(rows)),
@@ -74,15 +78,18 @@ _DATA = (
     "Scale (h)",
     "Location (h)",
     "Failure probability",
+    "Operating time (h)",
 )
 
 
 def _failure_data(row: FmeaRow) -> dict[str, Value]:
     """The law, with every factor applied. One that these columns cannot hold is described in words."""
-    name, rate, shape, scale, location, probability = _DATA
+    name, rate, shape, scale, location, probability, hours = _DATA
     match row.law if row.basis != "rating" else None:
         case None:
             return {}
+        case OperatedFor() as law:
+            return _failure_data(replace(row, law=law.law)) | {hours: law.hours}
         case Exponential() as law:
             return {rate: law.rate}
         case Weibull() as law:
@@ -93,6 +100,10 @@ def _failure_data(row: FmeaRow) -> dict[str, Value]:
             return {name: f"other ({law})"}
 
 
+def _undetected_rate(row: FmeaRow) -> Value:
+    return row.fmeda.dangerous_undetected if row.fmeda and row.rate_per_hour is not None else None
+
+
 def _code(row: FmeaRow) -> str:
-    texts = "\n".join(map(plain, (row.item, row.function, row.mode, row.cause, row.effect)))
+    texts = "\n".join(map(plain, (row.item, row.function, row.mode, row.cause + row.variant, row.effect)))
     return f"{row.id or 'FM'}-{hashlib.sha256(texts.encode(errors='replace')).hexdigest()[:8].upper()}"

@@ -30,12 +30,13 @@ class Workbook:
         self._document = _prepared(package.text(_CONTENT))
         self._styles = Styles(only(self._document, "automatic-styles"))
         self.sheets = {node.get("name"): node for node in find(self._document, "table")}
-        self._edits: Iterable[Edit] = ()
+        self._edits: list[Iterable[Edit]] = []
         self._header_style = ""
 
     def add_columns(self, worksheet: Worksheet, columns: Sequence[Column]) -> Survey:
         sheet = Sheet(self.sheets[worksheet.sheet or ""], worksheet, self._styles)
-        self._edits, self._header_style = sheet.edits(columns), sheet.header_style
+        self._edits += sheet.edits(columns)
+        self._header_style = sheet.header_style
         return sheet.survey
 
     def texts(self, sheet: str) -> list[str]:
@@ -54,7 +55,7 @@ class Workbook:
         start, stop = (old.start, old.end) if old else (end, end)
         pieces = _page_pieces(page, self._styles, self._header_style)
         page_edits = chain([(start, stop, "")], ((stop, stop, piece) for piece in pieces))
-        edits = merge([self._styles.edit()], self._edits, page_edits, key=position)
+        edits = merge([self._styles.edit()], *self._edits, page_edits, key=position)
         self._package.put(_CONTENT, spliced(self._document, edits))
 
 

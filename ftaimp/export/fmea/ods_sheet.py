@@ -1,7 +1,7 @@
 """Adds the columns of results to the user's own sheet of an ods workbook."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
@@ -38,8 +38,8 @@ class Sheet:
         self._button_row: int | None = None
         self._survey()
 
-    def edits(self, columns: Sequence[Column]) -> Iterator[Edit]:
-        """The edits in the document's order. Styles are added at once, and text is made on demand."""
+    def edits(self, columns: Sequence[Column]) -> list[Iterable[Edit]]:
+        """Runs of edits, each in the document's order. Styles are added at once, and text is made on demand."""
         styles, slots = self._styles, self.survey.slots(columns)
         filters = list(self._filter_edits(slots))
         titles = title_row(self._heights, self._button_row)
@@ -71,9 +71,11 @@ class Sheet:
                 return cell(looks[self._looks[number]][index], self.survey.value(column, number), old)
             if column and number in self._heights:
                 return cell(header, column.header if number == titles else None, old)
+            if column and number in self.survey.later_headers:
+                return cell(header, column.header, old)
             return cell(None, None, old)
 
-        return chain(sized, self._row_edits(slots, new_cell), filters)
+        return [chain(sized, self._row_edits(slots, new_cell)), filters]
 
     def _row_edits(self, slots: Slots, new_cell: Callable[[int, int, Node | None], str]) -> Iterator[Edit]:
         survey = self.survey

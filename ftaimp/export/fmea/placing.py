@@ -39,6 +39,8 @@ class Survey:
     def __init__(self, worksheet: Worksheet) -> None:
         self.worksheet = worksheet
         self.header = range(min(worksheet.header_rows), max(worksheet.header_rows) + 1)
+        self.later_headers = frozenset(worksheet.repeated_headers)
+        """The row that gets the new headers in each further table of the sheet."""
         self.indexes = {row.row: index for index, row in enumerate(worksheet.rows)}
         """The position of each row among a column's values."""
         roles = {role: column_index_from_string(letter) for role, letter in worksheet.columns.items()}
@@ -49,7 +51,7 @@ class Survey:
         """The column whose cells the new cells look like. Causes are seldom merged or coloured."""
         self.ours: dict[int, str] = {}
         self.warnings: list[str] = []
-        self._written = sorted([*self.header, *self.indexes])
+        self._written = sorted([*self.header, *self.later_headers, *self.indexes])
         self._taken: set[tuple[int, int]] = set()
 
     def writes(self, top: int, bottom: int) -> bool:
@@ -125,7 +127,10 @@ class Survey:
 
     def is_filter(self, top: int, left: int, bottom: int, right: int) -> bool:
         """Whether a range with its buttons in the row `top` sorts the FMEA. It may name its header alone."""
-        return top <= self.header[-1] + 1 and bottom >= self.header[0] and left <= self.key_column <= right
+        is_first = (
+            top <= self.header[-1] + 1 and bottom >= self.header[0] and left <= self.key_column <= right
+        )
+        return is_first or top in self.later_headers
 
     def ranking_sheet(self, sheets: Iterable[str]) -> str:
         """The name of the added sheet. A further FMEA of one workbook gets a ranking named after it."""

@@ -18,7 +18,7 @@ from ftaimp.export.fmea.columns import (
 from ftaimp.importance.ranking_result import Ranking
 from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet, limits
 from ftaimp.model.arrays import FloatArray
-from ftaimp.model.times import format_time
+from ftaimp.safety_metrics.result import Fmeda
 
 _MOST_COLUMNS = 8_000
 _MOST_CELLS = limits.CELLS // 4
@@ -33,6 +33,7 @@ class Findings:
     ranking: Ranking
     measures: Sequence[str]
     allocation: Allocation | None
+    fmeda: Fmeda | None = None
     changes: tuple[str, ...] = ()
     """Warnings of what differs from the earlier export."""
 
@@ -46,13 +47,16 @@ def row_columns(findings: Findings, worksheets: Sequence[Worksheet]) -> list[Col
     best = [indexes[0] if indexes else None for indexes in subjects]
     laws = _laws_of(findings.model, (row for row, indexes in zip(rows, subjects, strict=True) if indexes))
     columns = [column.picked(best) for column in rpn_columns(ranking)]
-    for t, time in enumerate(ranking.times.tolist()):
+    columns += _fmeda_columns(rows)
+    for t in ranking._telling_times:
+        time = float(ranking.times[t])
         block = [column.picked(best) for column in time_columns(ranking, findings.measures, t)]
         ratings = [rating for sheet in worksheets for rating in _implied_ratings(sheet, laws, time)]
-        block.append(
-            Column(f"implied occurrence at {format_time(time)}", Form.GENERAL, ratings, of_cause=True)
-        )
-        _check_size(len(block) * len(ranking.times), max(len(rows), len(ranking.modes)))
+        if ranking.has_probabilities:
+            block.append(
+                Column(f"implied occurrence {ranking._when(t)}", Form.GENERAL, ratings, of_cause=True)
+            )
+        _check_size(len(block) * len(ranking._telling_times), max(len(rows), len(ranking.modes)))
         columns += block
     if findings.allocation:
         targets = _subjects_of(rows, [item.subject for item in findings.allocation.items])
@@ -61,6 +65,25 @@ def row_columns(findings: Findings, worksheets: Sequence[Worksheet]) -> list[Col
         listed = [listing(names.values[index] for index in indexes) or None for indexes in targets]
         columns += [Column(names.title, Form.TEXT, listed), *(column.picked(own) for column in values)]
     return [*columns, Column("note", Form.TEXT, notes, of_cause=True)]
+
+
+def _fmeda_columns(rows: Sequence[FmeaRow]) -> list[Column]:
+    """Each row's own dangerous undetected rate and latent rate, where an FMEDA gives them."""
+    rates = [row.fmeda if row.rate_per_hour is not None and not row.bad else None for row in rows]
+    parts = {
+        "residual FIT": [one.dangerous_undetected if one else None for one in rates],
+        "latent FIT": [one.latent if one else None for one in rates],
+    }
+    return [
+        Column(
+            title,
+            Form.GENERAL,
+            [None if x is None else float(f"{x * 1e9:.12g}") for x in values],
+            of_cause=True,
+        )
+        for title, values in parts.items()
+        if any(value is not None for value in values)
+    ]
 
 
 def _subjects_of(rows: Sequence[FmeaRow], subjects: Sequence[Subject]) -> list[list[int]]:

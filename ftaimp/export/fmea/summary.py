@@ -21,9 +21,9 @@ from ftaimp.export.fmea.columns import (
 from ftaimp.export.fmea.row_results import Findings
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.ranking_result import Ranking
-from ftaimp.model import Subject
+from ftaimp.model import FmeaRow, Subject
 from ftaimp.model.times import format_time
-from ftaimp.results import format_number, quantities
+from ftaimp.results import Result, format_number, quantities
 from ftaimp.version import __version__
 
 _LINE_POINTS = 15
@@ -68,19 +68,20 @@ class Page:
 
 def notes(findings: Findings) -> dict[str, list[str]]:
     """What a reader of the numbers has to know, under its headings."""
-    results = [findings.ranking, *filter(None, [findings.allocation])]
+    results = _results(findings)
     warnings = (text for result in results for text in result.warnings)
     fmea = next(sheet.file for sheet in findings.model.worksheets if sheet.used)
     inputs = sorted(
         findings.model.inputs, key=lambda file: file.name != fmea
     )  # The next export counts on it.
+    sheets = dict.fromkeys(f'"{s.sheet}"' for s in findings.model.worksheets if s.used and s.sheet)
     return {
         "Warnings": list(dict.fromkeys([*findings.changes, *warnings])),
         "Assumptions": list(dict.fromkeys(text for result in results for text in result.assumptions)),
         "Formulas": list(_formulas(findings)),
         "Inputs": [
             *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in inputs),
-            *(f'The FMEA is the sheet "{s.sheet}".' for s in findings.model.worksheets if s.used and s.sheet),
+            *[f"The FMEA is the sheet{'s' * (len(sheets) > 1)} {listing(sheets, 100)}."] * bool(sheets),
             f"Computed by ftaimp {__version__}. After any change to the inputs, export again.",
         ],
     }
@@ -88,7 +89,7 @@ def notes(findings: Findings) -> dict[str, list[str]]:
 
 def sentences(findings: Findings) -> list[str]:
     """The answer and the notes, for a format that has no room for a sheet of their own."""
-    texts = _answers(findings)
+    texts = answers(findings)
     for heading, entries in notes(findings).items():
         texts += [f"{heading}: {text}" for text in entries[:1]] + entries[1:]
     return texts
@@ -106,10 +107,16 @@ def ranking_page(name: str, findings: Findings) -> Page:
     kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
     lines = [
         Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
-        *_prose([*_answers(findings), f"Before you rely on these numbers, read the {counts} below."]),
+        *_prose([*answers(findings), f"Before you rely on these numbers, read the {counts} below."]),
         Line("values", []),
         *table(columns),
-        *_section("System", table(_system_columns(ranking))),
+        *_section("System", table(_system_columns(ranking)) if ranking.has_probabilities else []),
+        *_section(
+            "FMEDA",
+            _prose([f"{title}: {x}" for title, x in findings.fmeda._figures().items()])
+            if findings.fmeda
+            else [],
+        ),
     ]
     if findings.allocation:
         is_block = findings.allocation.level == "block"
@@ -125,7 +132,7 @@ def ranking_page(name: str, findings: Findings) -> Page:
     lines += _section(
         "Not ranked",
         _prose(
-            f"Row {e.row.row} of {PurePath(e.row.place.file).name} ({e.row.mode}) {e.reason}."
+            f"Row {e.row.row} of {_home(findings, e.row)} ({e.row.mode}) {e.reason}."
             for e in ranking.unranked
         ),
     )
@@ -162,15 +169,33 @@ def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
     return [Line("sentence", [text]) for text in texts]
 
 
-def _answers(findings: Findings) -> list[str]:
-    return [result.summary() for result in (findings.ranking, findings.allocation) if result is not None]
+def _results(findings: Findings) -> list[Result]:
+    return [
+        result for result in (findings.ranking, findings.fmeda, findings.allocation) if result is not None
+    ]
+
+
+def answers(findings: Findings) -> list[str]:
+    return [result.summary() for result in _results(findings)]
+
+
+def _has_sheets(findings: Findings) -> bool:
+    return len({sheet.sheet for sheet in findings.model.worksheets if sheet.used} - {None}) > 1
+
+
+def _home(findings: Findings, row: FmeaRow) -> str:
+    return (
+        f'sheet "{row.place.sheet}"'
+        if row.place.sheet and _has_sheets(findings)
+        else PurePath(row.place.file).name
+    )
 
 
 def _ranking_columns(findings: Findings) -> list[Column]:
     """The rank by which the modes are sorted comes first. The times follow in the FMEA sheet's order."""
     ranking, modes = findings.ranking, findings.ranking.modes
-    blocks = [list(time_columns(ranking, findings.measures, t)) for t in range(len(ranking.times))]
-    rank = blocks[ranking.longest].pop(0)
+    blocks = [list(time_columns(ranking, findings.measures, t)) for t in ranking._telling_times]
+    rank = blocks[min(ranking.longest, len(blocks) - 1)].pop(0)
     ratings: dict[str, Sequence[Value]] = {
         "severity": [_severity(mode) for mode in modes],
         "RPN": [mode.rpn for mode in modes],
@@ -184,6 +209,8 @@ def _ranking_columns(findings: Findings) -> list[Column]:
         *(column for block in blocks for column in block),
         Column("severity weight", Form.GENERAL, cell_values(ranking.weights)),
         Column("basis", Form.TEXT, ranking.bases),
+        *[Column("sheet", Form.TEXT, [listing(dict.fromkeys(r.place.sheet for r in m.rows)) for m in modes])]
+        * _has_sheets(findings),
         Column("FMEA rows", Form.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
     ]
 
@@ -201,31 +228,38 @@ def _severity(subject: Subject) -> Value:
 
 
 def _system_columns(ranking: Ranking) -> list[Column]:
-    up, down = quantities(ranking.repairable)
+    up, down = quantities(ranking.repairable, ranking.per_part)
     series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
     if ranking.spread:
         series |= {f"sampled {part}": values for part, values in ranking.spread.probability._asdict().items()}
     given = {up: ranking.reliability} | {title: v for title, v in series.items() if v is not None}
     form = reliability_form(value for values in given.values() for value in values)
     return [
-        Column("time (h)", Form.GENERAL, cell_values(ranking.times)),
-        *(Column(title, form, cell_values(values)) for title, values in given.items()),
+        *[Column("time (h)", Form.GENERAL, cell_values(ranking.times))] * (not ranking.per_part),
+        *(
+            Column(title, form, cell_values(values[: len(ranking._telling_times)]))
+            for title, values in given.items()
+        ),
     ]
 
 
 def _formulas(findings: Findings) -> Iterator[str]:
     ranking = findings.ranking
-    yield f"{SYMBOLS}."
+    yield from [f"{SYMBOLS}."] * ranking.has_probabilities
     yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in findings.measures)
     yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
     yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."
     if any(ranking.rpn_ranks):
         yield "Moved = RPN rank - rank: a positive number means that RPN underrates it."
     periods = {format_time(sheet.rating_period) for sheet in findings.model.worksheets if sheet.used}
-    yield (
-        "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest to "
-        f"the probability of the row's own cause over {listing(sorted(periods))}, at the mission's mean rate."
-    )
+    span = "per part" if ranking.per_part else f"over {listing(sorted(periods))}, at the mission's mean rate"
+    if ranking.has_probabilities:
+        yield (
+            "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest to "
+            f"the probability of the row's own cause {span}."
+        )
+    if findings.fmeda:
+        yield "Residual FIT is the row's own rate that is dangerous and undetected: λDU, or single-point and residual."
     if spread := ranking.spread:
         yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."
     if allocation := findings.allocation:

@@ -32,7 +32,7 @@ class Ranges:
     def _new_edge(self, area: Area, *, can_grow: bool) -> int:
         if not self._survey.is_filter(*area):
             return area.right
-        self.button_row = area.top
+        self.button_row = self.button_row if area.top in self._survey.later_headers else area.top
         right = self._survey.stretched(self._slots, area.right) if can_grow else area.right
         self._survey.note_filter(self._slots, right)
         return right
@@ -55,7 +55,8 @@ class Ranges:
         """A table's columns must have the very names that its header cells show."""
         table = only(self._package.text(part), "table")
         area, listed = Area.of(table.get("ref")), only(table.document, "tableColumns")
-        has_header = area.top in self._survey.header and table.get("headerRowCount") != "0"
+        is_at_header = area.top in self._survey.header or area.top in self._survey.later_headers
+        has_header = is_at_header and table.get("headerRowCount") != "0"
         right = self._new_edge(
             area, can_grow=has_header and table.get("tableType", "worksheet") == "worksheet"
         )

@@ -62,9 +62,10 @@ class Sheet:
             if number in self._looks:
                 looked = looks[self._looks[number]].items()
                 return {i: cell(prefix, number, i, style, value(slots[i], number)) for i, style in looked}
-            titled = slots.items() if number in self._heights else ()
+            is_later = number in self.survey.later_headers
+            titled = slots.items() if number in self._heights or is_later else ()
             return {
-                i: cell(prefix, number, i, header, c.header if number == titles else None)
+                i: cell(prefix, number, i, header, c.header if number == titles or is_later else None)
                 for i, c in titled
                 if c
             }

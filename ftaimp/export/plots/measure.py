@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ftaimp.errors import InputError, listing, require_type
-from ftaimp.importance.measures import MEASURES, measure_named, ranks_of
+from ftaimp.importance.measures import MEASURES, RATINGS, measure_named, ranks_of
 from ftaimp.importance.ranking_result import Ranking, format_measure
 from ftaimp.model.arrays import FloatArray, IntArray
 from ftaimp.model.times import Time, format_time, parse_time
@@ -23,7 +23,7 @@ class Measure:
     def of(cls, ranking: Ranking, name: str | None = None) -> "Measure":
         """The measure of this name, or else the one that orders the ranking."""
         key = measure_named(name or ranking.ranked_by)
-        if key != "rpn" and key not in ranking.measures:
+        if key not in RATINGS and key not in ranking.measures:
             raise InputError(f'The ranking does not hold {key}. Rank with measures=["{key}"].')
         return cls(ranking, key)
 
@@ -33,10 +33,10 @@ class Measure:
 
     @cached_property
     def values(self) -> FloatArray:
-        if self.key != "rpn":
+        if self.key not in RATINGS:
             return self.ranking.measures[self.key]
-        rpns = np.array([mode.rpn for mode in self.ranking.modes], dtype=float)
-        return np.broadcast_to(rpns[:, None], self.ranking.rank.shape)
+        ratings = np.array([getattr(mode, self.key) for mode in self.ranking.modes], dtype=float)
+        return np.broadcast_to(ratings[:, None], self.ranking.rank.shape)
 
     @cached_property
     def ranks(self) -> IntArray:
@@ -53,7 +53,10 @@ class Measure:
 
     def heading(self, column: int) -> str:
         """Such as "Risk share at 500 h"."""
-        return marked(self.ranking, f"{self.title} at {format_time(self.ranking.times[column])}")
+        return marked(
+            self.ranking,
+            f"{self.title} {self.ranking._when(column)}" if self.ranking.has_probabilities else self.title,
+        )
 
 
 def column_at(ranking: Ranking, at: Time | None) -> int:

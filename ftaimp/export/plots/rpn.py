@@ -19,8 +19,9 @@ from ftaimp.export.plots.canvas import (
     plain_numbers,
 )
 from ftaimp.export.plots.measure import Measure, check_ranking, column_at, marked, name_of, rating_note
+from ftaimp.importance.measures import RATINGS
 from ftaimp.importance.ranking_result import Ranking
-from ftaimp.model.times import Time, format_time
+from ftaimp.model.times import Time
 
 _LEADING = 10
 _NAMED = 5
@@ -38,7 +39,7 @@ class Misjudged(NamedTuple):
 
 def computed(ranking: Ranking) -> Measure:
     """The measure that RPN is held against."""
-    return Measure.of(ranking, "risk" if ranking.ranked_by == "rpn" else None)
+    return Measure.of(ranking, "risk" if ranking.ranked_by in RATINGS else None)
 
 
 def misjudged(ranking: Ranking, column: int) -> Misjudged:
@@ -66,7 +67,7 @@ def plot_rpn_ranks(ranking: Ranking, ax: Axes | None = None, *, at: Time | None 
     _rank_axes(ax, count)
     ax.set(xlabel="Rank by RPN", ylabel=f"Computed rank ({measure.title})")
     label_at_right(ax, labels)
-    title = marked(ranking, f"RPN rank against computed rank at {format_time(ranking.times[column])}")
+    title = marked(ranking, f"RPN rank against computed rank {ranking._when(column)}")
     return entitle(ax, title, ["RPN underrates what lies above the line.", rating_note(ranking)])
 
 

@@ -59,7 +59,7 @@ def save_plots(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
 def plots_of(result: Result) -> dict[str, Plot]:
     """The plots that apply to a result, by the stem of their file names."""
     if isinstance(result, Ranking):
-        return dict(_of_ranking(result)) if result.modes else {}
+        return dict(_of_ranking(result)) if result.modes and result.has_probabilities else {}
     if isinstance(result, Reliability):
         return {"reliability": Plot(partial(plot_reliability, result))}
     if isinstance(result, Allocation):

@@ -37,7 +37,9 @@ def shade_by_reliability(ax: Axes, ranking: Ranking, modes: IntArray, column: in
     scale = ScalarMappable(Normalize(min(low, positions[0]), max(high, positions[-1]), clip=True), _SHADES)
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.03, 0, 0.025, 1)))
     bar.set_ticks(positions, labels=[_reliability(tick) for tick in ticks], fontsize=SMALL)
-    bar.set_label(f"The {ranking.level}'s own {quantities(ranking.repairable)[0]}", fontsize=SMALL)
+    bar.set_label(
+        f"The {ranking.level}'s own {quantities(ranking.repairable, ranking.per_part)[0]}", fontsize=SMALL
+    )
     bar.ax.spines[:].set_visible(False)
     return np.asarray(scale.to_rgba(np.clip(nines[modes], low, high)))
 

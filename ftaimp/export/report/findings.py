@@ -21,6 +21,8 @@ from ftaimp.importance.reliability_result import Reliability
 from ftaimp.model import Model, limits
 from ftaimp.model.arrays import FloatArray
 from ftaimp.model.times import mission_times
+from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
+from ftaimp.safety_metrics.result import Fmeda
 
 T = TypeVar("T")
 
@@ -47,6 +49,7 @@ class Findings:
     cuts: CutSets | None
     structure: Structure | None
     allocation: Allocation | None
+    fmeda: Fmeda | None
     refusals: Mapping[str, str]
     """The limit that stopped "life", "cuts", "structure" or "allocation"."""
     time_assumptions: tuple[str, ...]
@@ -71,7 +74,7 @@ class Findings:
 
     @property
     def _results(self) -> list[Any]:
-        results = (self.ranking, self.life, self.cuts, self.structure, self.allocation)
+        results = (self.ranking, self.life, self.cuts, self.structure, self.allocation, self.fmeda)
         return [result for result in results if result is not None]
 
 
@@ -81,14 +84,15 @@ def find(
     rank_with: Callable[[dict[str, Any]], Ranking],
     request: Mapping[str, Any] | None,
 ) -> Findings:
-    missions, time_assumptions = mission_times(options["at"])
+    missions, time_assumptions = mission_times(options["at"], per_part=model.per_part)
     top, longest = model.top(options.get("top_event")), float(missions.max())
     events = model.events_under(top)
-    depends_on_time = any(law.depends_on_time for law in model.laws(events))
+    depends_on_time = not model.has_only_severities and any(law.depends_on_time for law in model.laws(events))
     room = _MOST_VALUES // max(len(events), 1)
     steps = min(_SLIDER_STEPS, room // max(options.get("samples") or 1, 1) - len(missions))
     earlier = _steps(longest, steps if depends_on_time and len(missions) < _SLIDER_STEPS else 1)
-    ranking = rank_with(options | {"at": [*missions, *earlier]})
+    is_timeless = model.per_part or model.has_only_severities
+    ranking = rank_with(options if is_timeless else options | {"at": [*missions, *earlier]})
 
     refusals: dict[str, str] = {}
 
@@ -107,9 +111,13 @@ def find(
     if ranking.exact and depends_on_time and longest:
         curve = _steps(longest, max(2, min(_CURVE_STEPS, room)))
         life = within_limits("life", "the system's life", partial(reliability, model, curve, **same))
-    if ranking.exact:
-        cuts = within_limits("cuts", "cut sets", partial(cut_sets, model, longest, limit=CUT_SETS, **same))
-    if ranking.exact and len(events) <= _MOST_IN_EQUATION:
+    if ranking.exact and ranking.has_probabilities:
+        cuts = within_limits(
+            "cuts",
+            "cut sets",
+            partial(cut_sets, model, None if is_timeless else longest, limit=CUT_SETS, **same),
+        )
+    if ranking.exact and ranking.has_probabilities and len(events) <= _MOST_IN_EQUATION:
         equation = within_limits("structure", "the equation", partial(structure, model, top_event=top))
     asked = options.get("measures", ())
     return Findings(
@@ -122,8 +130,9 @@ def find(
         cuts=cuts,
         structure=equation,
         allocation=allocation,
+        fmeda=fmeda(model) if has_fmeda(model) else None,
         refusals=refusals,
-        time_assumptions=time_assumptions,
+        time_assumptions=time_assumptions if ranking.has_probabilities else (),
     )
 
 

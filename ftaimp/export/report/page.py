@@ -21,7 +21,7 @@ from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.reliability_result import format_life
 from ftaimp.model.times import format_time, spaced
 from ftaimp.progress import report_progress
-from ftaimp.results import format_number, format_share, quantities
+from ftaimp.results import format_number, format_ppm, format_share, quantities
 from ftaimp.version import __version__
 
 _MOST_MISSIONS = 8
@@ -31,7 +31,7 @@ def page_of(findings: Findings, title: str | None) -> str:
     """The page, in ASCII, so that no console or editor can spoil it."""
     ranking, events = findings.ranking, Events(findings)
     top = findings.model.gates.get(ranking.top_event) or findings.model.events.get(ranking.top_event)
-    works, fails = quantities(ranking.repairable)
+    works, fails = quantities(ranking.repairable, ranking.per_part)
     page = _environment().get_template("page.html")
     html = page.render(
         title=title or "Failure mode importance",
@@ -50,8 +50,8 @@ def page_of(findings: Findings, title: str | None) -> str:
         misjudged=misjudged(ranking, ranking.longest) if any(ranking.rpn_ranks) else None,
         events=events,
         cut_sets=events.cut_sets[:CUT_SETS],
-        table=table_of(findings) if ranking.modes else None,
-        tree=tree_drawing.drawing_of(events),
+        table=table_of(findings) if ranking.modes and ranking.has_probabilities else None,
+        tree=tree_drawing.drawing_of(events) if ranking.has_probabilities else None,
         equation=findings.structure and equation_of(findings.structure),
         pictures=_pictures(findings),
     )
@@ -71,6 +71,7 @@ def _environment() -> Environment:
     environment.filters.update(
         number=format_number,
         share=format_share,
+        ppm=format_ppm,
         time=format_time,
         life=lambda hours: format_life(float(f"{hours:.4g}")),
         counted=counted,

@@ -1,4 +1,4 @@
-"""The importer for FMEA worksheets in xlsx, xlsm, xls, ods, CSV and TSV files."""
+"""The importer for FMEA worksheets in xlsx, xlsm, xls, ods, CSV, TSV and Markdown files."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,8 @@ class _FmeaImporter:
         """Workbooks are ours. So is any text that no other importer wants, unless it is XML or TOML."""
         if source.data.startswith((ZIP_MARK, XLS_MARK)):
             return 0.5
+        if source.path.suffix.lower() in (".md", ".markdown"):
+            return 0.9  # A page may start with HTML, or quote a model file.
         encoding, mark = unicode_encoding(source.data)
         start = source.data[mark:2_000].decode(encoding, "replace")
         is_toml = source.path.suffix.lower() == ".toml" or _TOML.match(start)

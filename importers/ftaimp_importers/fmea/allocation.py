@@ -15,7 +15,7 @@ from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
 
-_ROLES = (
+ALLOCATION_ROLES = (
     "weight",
     "parts",
     "importance",
@@ -36,7 +36,7 @@ _ANSWERS = {
 class Allocation:
     def __init__(self, cells: Cells, quantities: Quantities) -> None:
         self.cells, self.quantities = cells, quantities
-        self.roles = [role for role in _ROLES if role in cells.layout.roles]
+        self.roles = [role for role in ALLOCATION_ROLES if role in cells.layout.roles]
 
     def cost(self, record: Record) -> float | str | None:
         """The cost of the effect, or the formula in R for the cost of improving the item."""
@@ -48,10 +48,6 @@ class Allocation:
         }
         if "operating_time" in record.values:
             given["operating_time"] = self.quantities.measure(record, "operating_time", needed=False)
-            self.cells.assume(
-                f"The operating time in {self.cells.column('operating_time')} serves allocation only. Every "
-                "mode is exposed for the whole mission time, unless it has a duty cycle."
-            )
         if isinstance(formula := self.cost(record), str):
             given["cost"] = formula
         if repair_rate is not None:

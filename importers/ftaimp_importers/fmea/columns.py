@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, Contents
+from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES, SPLIT_RATES, fmeda_columns
 from ftaimp_importers.fmea.headers import Header
-from ftaimp_importers.fmea.vocabulary import meaning
+from ftaimp_importers.fmea.packed_ratings import holds_packed, packed_roles
+from ftaimp_importers.fmea.vocabulary import has_word, meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Value
 from ftaimp_importers.tables.units import rate_unit, split_factor
@@ -24,15 +26,25 @@ _COMPANIONS = {
     **dict.fromkeys(["mean", "mu", "sigma", "sd"], ("distribution",)),
     "location": ("shape",),
     "needed": ("redundancy_group",),
-    "unit": ("rate", "mttf", "scale", "mean", "mu"),
+    "unit": (*SPLIT_RATES, "rate", "mttf", "scale", "mean", "mu"),
 }
 """Roles that mean nothing without one of some others."""
-_FAILURE_FACTS = (*SCALES, "rate", "mttf", "probability", "reliability", "scale", "cause", "effect")
+_FAILURE_FACTS = (
+    *SCALES,
+    *SPLIT_RATES,
+    "rate",
+    "mttf",
+    "probability",
+    "reliability",
+    "scale",
+    "cause",
+    "effect",
+)
 _VAGUE_COMPANIONS = {
     "scale": ("shape", "distribution"),
     "distribution": ("shape", "scale", "mean", "mu"),
     "redundancy_group": ("needed",),
-    "mode_ratio": ("rate", "mttf", "probability", "scale"),
+    "mode_ratio": (*SPLIT_RATES, "rate", "mttf", "probability", "scale"),
     "mode": _FAILURE_FACTS,
 }
 """The same, for a vague header such as Scale or Description."""
@@ -61,21 +73,31 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
     revised = {column for column, scores in words.items() if scores.pop("revised", 0)}
     contents = {column: Contents([row[column] for row in sample if column in row]) for column in headers}
     _name_bare_ratings(words, headers, contents)
+    claimed = fmeda_columns(headers, contents) | _packed_columns(headers, contents)
     scores = {c: _scores(words[c], headers[c], contents[c]) for c in headers}
+    for column in claimed.values():  # A column of classes may be the effect as well.
+        is_class = column == claimed.get("failure_class")
+        scores[column] = {role: s for role, s in scores[column].items() if is_class and role == "effect"}
+    for column in scores:
+        scores[column] = {role: score for role, score in scores[column].items() if role not in claimed}
+    _prefer_specific_modes(scores, headers, contents)
     _settle_products([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
     _settle_greek(scores, contents)
-    _drop_trailing(scores, headers)
+    _drop_trailing(scores, headers, claimed.values())
     chosen = _best_first(scores)
     found = Columns({role: column for column, role in chosen.items() if role not in _REPEATABLE})
     _rating_blocks(found, chosen, scores, revised, contents)
+    found.roles |= claimed
     _complete_product(found, list(headers), sample)
     _reconsider(found.roles, words, contents)
     _drop_lone_roles(found, scores)
+    _settle_fmeda(found.roles)
+    _find_unit(found.roles, headers, contents)
     free = [
         c for c in scores if c not in found.roles.values() and chosen.get(c) != "other" and contents[c].values
     ]
     for role, column in found.roles.items():
-        score = scores[column].get(role.removeprefix("revised_"), 0)
+        score = 0.9 if role in claimed else scores[column].get(role.removeprefix("revised_"), 0)
         found.score += score * (2 if role == "mode" else 1)
         found.rivals[role] = [c for c in free if scores[c].get(role, -1) >= 0.95 * score > 0]
     last = found.roles.get("item", 0) + 2
@@ -86,6 +108,56 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
     found.doubtful += [found.roles["id"]] if "id" in found.roles else []
     found.owners = found.doubtful + found.owners
     return found
+
+
+def _packed_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, int]:
+    """The ratings that share a column. A second such column holds the revised ones."""
+    found: dict[str, int] = {}
+    for column, header in headers.items():
+        if (roles := packed_roles(header.text)) and holds_packed(contents[column], len(roles)):
+            block = "revised_" if found else ""
+            found = {f"{block}{role}": column for role in roles} | found
+    return found
+
+
+def _prefer_specific_modes(
+    scores: Scores, headers: Mapping[int, Header], contents: Mapping[int, Contents]
+) -> None:
+    """A "Failure type" of a few categories, such as Electrical, gives way to a column that names each failure."""
+    modes = [c for c in scores if scores[c].get("mode", 0) > 0.55 and contents[c].values]
+    modes = [c for c in modes if scores[c]["mode"] == max(scores[c].values())]
+    distinct = {column: len(set(contents[column].values)) for column in modes}
+    for column in modes:
+        is_category = has_word(headers[column].text, "category")
+        if is_category and max(distinct.values()) >= 1.5 * distinct[column]:
+            scores[column] = {}
+
+
+def _settle_fmeda(roles: dict[str, int]) -> None:
+    """Without a rate, or with only a "Safety-related" column, the table is no FMEDA."""
+    has_rate = not roles.keys().isdisjoint(("rate", "mttf", *SPLIT_RATES))
+    if not has_rate or roles.keys() & {*FMEDA_ROLES, "coverage"} <= {"safety_related"}:
+        for role in FMEDA_ROLES:
+            roles.pop(role, None)
+
+
+def _find_unit(
+    roles: dict[str, int], headers: Mapping[int, Header], contents: Mapping[int, Contents]
+) -> None:
+    """A Unit column right after the rates is theirs even if its units are unknown, so that those are refused."""
+    for column in (roles[role] + 1 for role in ("rate", "mttf", "scale") if role in roles):
+        is_unit = column in headers and "unit" in meaning(headers[column].text).scores
+        is_free = all(other != column or role == "item" for role, other in roles.items())
+        if (
+            is_unit
+            and is_free
+            and "unit" not in roles
+            and contents[column].values
+            and not contents[column].numbers
+        ):
+            roles["unit"] = column
+            if roles.get("item") == column:
+                del roles["item"]
 
 
 def _reconsider(roles: dict[str, int], words: Scores, contents: Mapping[int, Contents]) -> None:
@@ -141,7 +213,7 @@ def _drop_lone_roles(found: Columns, scores: Scores) -> None:
                 found.lone_needed = column
 
 
-def _drop_trailing(scores: Scores, headers: Mapping[int, Header]) -> None:
+def _drop_trailing(scores: Scores, headers: Mapping[int, Header], claimed: Collection[int]) -> None:
     """To the right of the numbers, a bare Mechanism, Requirement or Cost describes a control or action."""
     actions = [column for column, header in headers.items() if re.search("(?i)action|mitigat", header.text)]
     for column in scores:
@@ -150,6 +222,7 @@ def _drop_trailing(scores: Scores, headers: Mapping[int, Header]) -> None:
     numeric = [
         c for c in scores if any(scores[c].get(role, 0) > 0.7 for role in ("occurrence", "rate", "coverage"))
     ]
+    numeric = numeric or sorted(claimed)
     modes = [c for c in scores if scores[c].get("mode", 0) > 0.7]
     for column in scores if numeric and modes else ():
         for role in ("function", "cause"):
@@ -178,6 +251,8 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
         is_frequency = "occurrence" in words and words.get("probability", 0) < words["occurrence"]
         if is_frequency or "rate" in words or re.search(r"(?i)rate|fail", header.text):
             words = {**words, "rate": max(words.get("rate", 0), 0.8), "occurrence": 0, "mode": 0}
+    if "rate" in words and re.search(r"(?i)(?:per|/|on) ?demand", header.text):
+        return {"probability": words["rate"]} if contents.numbers else {}
     if "rate" in words and "mean" in words:  # Of the lower, mean and upper rate.
         words = {"rate": 0.85}
     elif "rate" in words and re.search(r"(?i)(?:\b|_)(?:lower|upper|low|high|min|max)(?:\b|_)", header.text):

@@ -10,7 +10,7 @@ from itertools import pairwise
 from ftaimp_importers.fmea.vocabulary import cell_words, folded, meanings
 from ftaimp_importers.tables.numbers import Number, loose_number
 from ftaimp_importers.tables.sheet import Unreadable, Value, text_of
-from ftaimp_importers.tables.units import rate_unit, time_unit
+from ftaimp_importers.tables.units import names_other_unit, rate_unit, time_unit
 
 TEXT_ROLES = ("id", "event", "item", "function", "mode", "cause", "effect", "redundancy_group")
 SCALES = ("severity", "occurrence", "detection")
@@ -31,9 +31,9 @@ def labelled_number(value: Value) -> Value:
     return match[1] or match[2] if match else value
 
 
-def severity_rating(text: str) -> float | None:
-    """The rating that a severity word or class such as "II - Critical" counts as; of several, the worst."""
-    known = meanings("severity")
+def word_rating(text: str, scale: str = "severity") -> float | None:
+    """The rating that a word or class such as "II - Critical" counts as; of several, the worst."""
+    known = meanings(scale)
     text = re.sub(r"^(?:cat(?:egory)?|class)\b\.? ?|[类類级]|[^\w\s\-–/():,.]", "", folded(text))
     names = [name.strip() for name in re.split(r" to | or |[-–/():,.]", text) if name.strip()]
     if not names or names[0] not in known:
@@ -80,6 +80,11 @@ class Contents:
             return 1.0 if self.text_share(law_name) >= 0.3 else 0.45 * (not self.numbers)
         if role == "reliability":
             return float(self.share(lambda n: n.value < 1 or n.percent or 50 < n.value <= 100) >= 0.5)
+        if (
+            role == "coverage"
+            and self.text_share(lambda text: text.lower() in ("low", "medium", "high")) > 0.3
+        ):
+            return 1.0
         if role in _WORDED:
             return float(self.text_share(_WORDED[role]) >= 0.5)
         return self._number_fit(role)
@@ -98,7 +103,10 @@ class Contents:
             return 1.0 if self.share(lambda n: n.value % 1 == 0 and n.value <= 10) >= 0.5 else 0.8
         if role == "detection":
             return 0.7 * (self.share(lambda n: not n.rest) >= 0.3)
-        if self.text_share(lambda text: len(text) == 1 or severity_rating(text)) >= 0.5:
+        if (
+            self.text_share(lambda text: len(text) == 1 or word_rating(text) or word_rating(text, role))
+            >= 0.5
+        ):
             return 0.7
         return 0.5 if self.text_share(lambda text: len(text) < 25) + ratings >= 0.7 else 0.0
 
@@ -129,7 +137,7 @@ def law_name(text: str) -> str | None:
 
 _WORDED: dict[str, Callable[[str], object]] = {
     "action_priority": lambda text: len(text) < 10 and text[0].isalpha(),
-    "unit": lambda text: rate_unit(text) or time_unit(text),
+    "unit": lambda text: rate_unit(text) or time_unit(text) or names_other_unit(text),
     "ratings": lambda text: len(re.findall(r"\d+", text)) >= 4,
     "options": lambda text: re.search(r"\d ?[:=@] ?\d", text),
     "cost_points": lambda text: re.search(r"\d ?[:=@] ?\d", text),

@@ -1,4 +1,4 @@
-"""Turns a stated law into the row's final one: mode ratio, effect probability, quantity, duty, repair."""
+"""Turns a stated law into the row's final one: mode ratio, quantity, duty, coverage, operating time, repair."""
 
 import math
 import re
@@ -6,14 +6,24 @@ from dataclasses import replace
 
 from ftaimp.errors import InputError
 from ftaimp.model import ErrorFactor, Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
-from ftaimp.model.laws import require_non_negative, scale_hazard
+from ftaimp.model.fmeda_data import FmedaRates
+from ftaimp.model.laws import OperatedFor, require_non_negative, scale_hazard
+from ftaimp.model.times import format_time
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.failure_data import Stated
+from ftaimp_importers.fmea.fmeda_rows import Fmeda
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record
+from ftaimp_importers.tables.numbers import Number, loose_number
 from ftaimp_importers.tables.sheet import Value
+from ftaimp_importers.tables.units import rate_unit
 
 _TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
+_FMEDA_APPLIED = "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
+_FMEDA_NOT_APPLIED = (
+    "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and detected failures "
+    "count there too. --apply-coverage leaves them out."
+)
 _MEANINGS = {
     "effect_probability": (
         "Failure data were multiplied by the effect probability in {}; a blank counts as 1."
@@ -28,15 +38,19 @@ _MEANINGS = {
 
 
 class Factors:
-    def __init__(self, cells: Cells, quantities: Quantities) -> None:
-        self.cells, self.quantities = cells, quantities
+    def __init__(self, cells: Cells, quantities: Quantities, fmeda: Fmeda | None) -> None:
+        self.cells, self.quantities, self.fmeda = cells, quantities, fmeda
+        self._longest_operation = 0.0
+        self._time_is_per = rate_unit(cells.layout.header("operating_time"))
+        """For an operating time such as hours per year: one over that period."""
         self._used: set[str] = set()
         self._rate_is_total = bool(_TOTAL.search(cells.layout.header("rate")))
 
-    def final_law(self, record: Record, stated: Stated) -> Law | None:
+    def final_law(self, record: Record, stated: Stated) -> tuple[Law | None, FmedaRates | None]:
+        """The law with every factor applied, and in an FMEDA the parts of its rate."""
         ratio = 1.0 if stated.ratio is None else stated.ratio
         chance = ratio * self._fraction(record, "effect_probability", 1.0)
-        if self.cells.options.apply_coverage:
+        if self.cells.options.apply_coverage and not self.fmeda:
             chance *= 1 - self._fraction(record, "coverage", 0.0)
         units = self.cells.read(record, "quantity", self._quantity)
         if units is not None and stated.role == "rate" and self._rate_is_total:
@@ -60,10 +74,31 @@ class Factors:
                 law = scale_hazard(law if chance == 1 else Fixed(law.probability * chance), count)
             else:
                 law = scale_hazard(_slowed(law, self._fraction(record, "duty_cycle", 1.0)), chance * count)
-            return self._with_repair(record, law)
+            rates = None
+            if self.fmeda:
+                rates = self.fmeda.rates(
+                    record, law.rate if isinstance(law, Exponential) else 0.0, units or 1.0
+                )
+                law = scale_hazard(law, rates.residual_share) if self.cells.options.apply_coverage else law
+            if "operating_time" in record.values and stated.basis != "rating" and law.depends_on_time:
+                law = self._while_operating(record, law)
+            return self._with_repair(record, law), rates
         except InputError as error:
             self.cells.report(record, stated.role, error.message, blocking=True)
-            return None
+            return None, None
+
+    def _while_operating(self, record: Record, law: Law) -> Law:
+        """MIL-STD-1629A's t: the item is at risk for only these hours of the mission."""
+        if loose_number(record.values["operating_time"]) == Number(0.0):
+            return scale_hazard(law, 0.0)
+        hours = self.quantities.measure(record, "operating_time")
+        if hours is None:
+            return law
+        if self._time_is_per:
+            self.cells.assume(f"Items age only for the time in {self.cells.column('operating_time')}.")
+            return _slowed(law, min(1.0, hours * self._time_is_per))
+        self._longest_operation = max(self._longest_operation, hours)
+        return OperatedFor(law, hours)
 
     def repair_rate(self, record: Record) -> float | None:
         if "repair_rate" not in record.values and "mttr" not in record.values:
@@ -79,8 +114,16 @@ class Factors:
         for role, sentence in _MEANINGS.items():
             if role in self._used:
                 self.cells.assume(sentence.format(self.cells.column(role)))
+        if self._longest_operation:
+            self.cells.assume(
+                f"Each item is at risk only for its operating time in {self.cells.column('operating_time')}, so "
+                f"for such items any mission time from {format_time(self._longest_operation)} on gives the "
+                "results of one mission. --column operating_time= puts them at risk all the time."
+            )
         has_coverage = "coverage" in self.cells.layout.roles
-        if has_coverage and not self.cells.options.apply_coverage:
+        if self.fmeda:
+            self.cells.assume(_FMEDA_APPLIED if self.cells.options.apply_coverage else _FMEDA_NOT_APPLIED)
+        elif has_coverage and not self.cells.options.apply_coverage:
             self.cells.assume(
                 f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures "
                 "count too. --apply-coverage leaves them out."

@@ -8,6 +8,7 @@ from ftaimp.errors import InputError
 from ftaimp.model import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Weibull
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.contents import law_name
+from ftaimp_importers.fmea.fmeda_rows import Fmeda
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.sheet import Value, quoted
@@ -38,8 +39,8 @@ class Stated:
 
 
 class FailureData:
-    def __init__(self, cells: Cells, quantities: Quantities) -> None:
-        self.cells, self.quantities = cells, quantities
+    def __init__(self, cells: Cells, quantities: Quantities, fmeda: Fmeda | None) -> None:
+        self.cells, self.quantities, self.fmeda = cells, quantities, fmeda
         self.per_hour = rate_unit(split_factor(cells.layout.header("probability"))[0])
         """For a probability that has a period, such as an annual one: one over that period."""
 
@@ -71,6 +72,8 @@ class FailureData:
             )
             self.cells.report(record, role, message, blocking=True)
             return None
+        if self.fmeda and (parts := self.fmeda.total_of_parts(record)):
+            return Stated(Exponential(parts[1]), "rate", parts[0])
         if probability is not None:
             return Stated(self._probability(probability), "probability", "probability")
         return (

@@ -7,13 +7,13 @@ from typing import Any
 
 from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.model import ReadOptions, Source
+from ftaimp_importers.fmea.chosen_columns import checked_roles
 from ftaimp_importers.fmea.contents import SCALES
-from ftaimp_importers.fmea.layout import checked_roles
 from ftaimp_importers.fmea.quantities import unit_size
 from ftaimp_importers.tables.decoding import decode
 
 _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
-    "sheet": ((str,), '"FMEA"'),
+    "sheet": ((str, list), '"FMEA"'),
     "header_row": ((int, list), "[3, 4]"),
     "columns": ((dict,), '{ mode = "Problem" }'),
     "encoding": ((str,), '"cp1252"'),
@@ -81,8 +81,8 @@ def _check(options: ReadOptions) -> None:
             f"--scale is {options.scale}. Give the top of the rating scales, from 2 to {_LONGEST_SCALE}."
         )
     rows = [options.header_row] if isinstance(options.header_row, int) else options.header_row or ()
-    if len(rows) > 20 or not all(isinstance(row, int) and row > 0 for row in rows):
-        raise InputError(f"--header-row is {options.header_row}. Give up to 20 row numbers, counted from 1.")
+    if len(rows) > 200 or not all(isinstance(row, int) and row > 0 for row in rows):
+        raise InputError(f"--header-row is {options.header_row}. Give up to 200 row numbers, counted from 1.")
     if options.rate_unit and not unit_size(options.rate_unit, "rate"):
         raise InputError(
             f'"{options.rate_unit}" is not a unit. Give --rate-unit one like FIT, FPMH, "per year", '

@@ -1,14 +1,17 @@
 """Gives each record a name for its failure mode, and tells like-named items apart."""
 
 import re
-from itertools import groupby, pairwise
+from collections.abc import Sequence
+from itertools import groupby, islice, pairwise
 
 from ftaimp.errors import listing
+from ftaimp.model.names import Namer, plain
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.contents import is_nothing
 from ftaimp_importers.tables.sheet import Unreadable
 
 _DESIGNATOR = re.compile(r"(?i)\bref|component|part|tag")
+_PART_LABEL = re.compile(r"(IC|SW|TR|FB|LED|CN|[CDFJKLQRTUXY])\d{1,4}[A-Za-z]?")
 
 
 def settle_names(cells: Cells) -> None:
@@ -52,6 +55,15 @@ def settle_names(cells: Cells) -> None:
     _tell_items_apart(cells)
 
 
+def _are_designators(labels: set[str]) -> bool:
+    """Whether labels are those of a circuit diagram, like C1 and U7. R1, R2, R3 alone may number risks."""
+    found = [
+        match[1] if (match := _PART_LABEL.fullmatch(label)) else "" for label in islice(labels, 200) if label
+    ]
+    letters = set(found) - {""}
+    return found.count("") <= len(found) / 5 and (len(letters) > 1 or not letters.isdisjoint("CLUQKJ"))
+
+
 def _names_units(cells: Cells, index: int, column: int) -> bool:
     """Whether a column such as an ID names units or process steps, and does not just number the rows.
 
@@ -67,7 +79,11 @@ def _names_units(cells: Cells, index: int, column: int) -> bool:
         keys = {(tuple(map(record.values.get, roles)), record.owners[index]) for record in cells.records}
         return len(keys) - len({key for key, _ in keys})
 
-    is_designator = bool(_DESIGNATOR.search(cells.layout.headers[column].text))
+    if _are_designators({run[0].owners[index] for run in runs}):
+        return labels_beyond("item", "function", "mode", "cause", "event") > 0
+    is_designator = column in cells.layout.headers and bool(
+        _DESIGNATOR.search(cells.layout.headers[column].text)
+    )
     if not is_designator and cells.layout.roles.keys() & {"item", "function"}:
         return False
     twins = labels_beyond("item", "function", "mode", "cause", "effect", "severity", "event")
@@ -84,13 +100,12 @@ def _tell_items_apart(cells: Cells) -> None:
         doubled = set()
         for record in cells.records:
             texts = record.texts
-            item = texts.get("item") or texts.get("function", "")
-            key = (item.casefold(), texts["mode"].casefold())
+            key = (record.item.casefold(), texts["mode"].casefold())
             if owners.setdefault(key, record.owners[index]) != record.owners[index]:
                 doubled.add(key[0])
         renamed: dict[str, None] = {}
         for record in cells.records if doubled else ():
-            item, owner = record.texts.get("item") or record.texts.get("function", ""), record.owners[index]
+            item, owner = record.item, record.owners[index]
             if item.casefold() in doubled and owner and owner != item:
                 record.texts["item"] = f"{owner} / {item}" if item else owner
                 renamed[f'"{record.texts["item"]}"'] = None
@@ -99,4 +114,25 @@ def _tell_items_apart(cells: Cells) -> None:
             cells.assume(
                 f"Items with the same name and failure mode were told apart by {where}: "
                 f"{listing(renamed, 3)}."
+            )
+
+
+def tell_tables_apart(tables: Sequence[tuple[str, Cells]]) -> None:
+    """Put a table's name before each item that has the same name and failure mode in another table."""
+    homes: dict[tuple[str, str], set[int]] = {}
+    for index, (_, cells) in enumerate(tables if tables[1:] else ()):
+        for record in cells.records:
+            homes.setdefault((plain(record.item), plain(record.texts["mode"])), set()).add(index)
+    doubled = {item for (item, _), indexes in homes.items() if len(indexes) > 1}
+    namer = Namer()
+    for name, cells in tables if doubled else ():
+        name, renamed = namer.unique(name), {}
+        for record in cells.records:
+            if plain(item := record.item) in doubled:
+                record.texts["item"] = f"{name} / {item}" if item else name
+                renamed[f'"{record.texts["item"]}"'] = True
+        if renamed:
+            cells.assume(
+                "Another table has items with the same name and failure mode. They count as separate parts, "
+                f"and are called {listing(renamed, 3)}."
             )

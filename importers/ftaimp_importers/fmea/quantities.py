@@ -8,7 +8,9 @@ from ftaimp.errors import InputError
 from ftaimp.model.laws import require_non_negative, require_positive, require_probability
 from ftaimp_importers.fmea.cells import Cells, Doubt, spoken
 from ftaimp_importers.fmea.contents import labelled_number
+from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.records import Record
+from ftaimp_importers.fmea.vocabulary import cell_words, meaning, words_in
 from ftaimp_importers.tables.numbers import Number, loose_number
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
 from ftaimp_importers.tables.units import (
@@ -17,9 +19,10 @@ from ftaimp_importers.tables.units import (
     rate_unit,
     split_factor,
     time_unit,
+    unit_places,
 )
 
-RATES = ("rate", "repair_rate")
+RATES = ("rate", "repair_rate", *SPLIT_RATES)
 
 _REPAIR = ("repair_rate", "mttr", "operating_time")
 _LIVES = ("mttf", "scale", "mean", "mu")
@@ -40,7 +43,16 @@ def unit_size(text: str, role: str) -> float | None:
 def _reads_as_unit(rest: str) -> bool:
     """Whether the text after a number would change its size, unlike a remark."""
     is_unit = time_unit(rest) or rate_unit(rest) or names_other_unit(rest.split()[0])
-    return bool(is_unit or rest[0].isalnum() or _MAGNITUDE.match(rest))
+    is_bare_word = rest.strip().isalpha() and _is_unknown(rest)
+    return bool(is_unit or is_bare_word or rest[0].isalnum() or _MAGNITUDE.match(rest))
+
+
+def _is_unknown(text: str) -> bool:
+    """Whether a few words hold one that is no header word and no remark, and so may be a unit."""
+    words = [word for word in words_in(text) if len(word) > 1 and not word.isdigit()]
+    is_remark = not cell_words("remark").isdisjoint(words) and "per" not in words
+    unknown = [word for word in words if word not in cell_words("remark") and meaning(word).known < 1]
+    return len(words) < 4 and bool(unknown) and not is_remark and meaning(text).known < 1
 
 
 class Quantities:
@@ -50,6 +62,7 @@ class Quantities:
         self.cells, self.layout = cells, cells.layout
         self._column_unit = cache(self._find_column_unit)
         self._assumed_unit = cache(self._assume_unit)
+        self._as_ratings = cache(self._offer_ratings)
         self._in_percent = cache(self._find_in_percent)
 
     def measure(self, record: Record, role: str, *, needed: bool = True) -> float | None:
@@ -63,15 +76,24 @@ class Quantities:
             return None
         value = number * unit
         too_likely = (
-            value > _PLAUSIBLE_RATE if role == "rate" else role == "mttf" and value < 1 / _PLAUSIBLE_RATE
+            value > _PLAUSIBLE_RATE
+            if role in ("rate", "du_rate")
+            else role == "mttf" and value < 1 / _PLAUSIBLE_RATE
         )
         if too_likely and not (found[1] or "unit" in record.values or self._column_unit(role)):
             self.cells.warn(
                 f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or "
-                "sooner, which is implausible. Give their unit with --rate-unit, like FIT, FPMH or years; "
-                "if they are ratings, give --column occurrence=HEADER."
+                f"sooner, which is implausible. Give their unit, like --rate-unit {'years' if role == 'mttf' else 'FIT'}"
+                f"{self._as_ratings(role)}."
             )
         return value
+
+    def _offer_ratings(self, role: str) -> str:
+        """The option that reads a column as occurrence ratings, if its numbers may be such."""
+        numbers = (loose_number(record.values.get(role)) for record in self.cells.records)
+        if not all(number.value in range(1, 11) for number in numbers if number):
+            return ""
+        return f"; if they are ratings, give {self.layout.option_for('occurrence', self.layout.roles[role])}"
 
     def unit(self, record: Record, role: str, *, needed: bool = True) -> float | None:
         """The unit of a cell that names none itself. None, with a problem, if it is not one of time."""
@@ -81,25 +103,61 @@ class Quantities:
         if not named and (unit := self._assumed_unit(role)):
             return unit
         message = (
-            f"the unit in {quoted(named or self.layout.header(role))} is not one of time that suits "
+            f"the unit in {quoted(named or self.layout.full_header(role))} is not one of time that suits "
             f"{spoken(role)}. Write one like FIT, per year or hours"
         )
-        ending = "." if named or role in _REPAIR else ", or give --rate-unit."
+        option = '"per 2 h"' if role in RATES else '"2 h"'
+        ending = (
+            "."
+            if named or role in _REPAIR
+            else f", or give the time that one such unit takes, like --rate-unit {option}."
+        )
         self.cells.report(record, role, message + ending, blocking=needed)
         return None
 
     def _assume_unit(self, role: str) -> float | None:
-        """Hours, unless the header names a unit that is not one of time."""
+        """Hours, unless the header names a unit that is unknown or not one of time."""
         header = self.layout.header(role)
-        if names_other_unit(header):
+        if names_other_unit(self.layout.full_header(role)) or any(
+            map(_is_unknown, unit_places(split_factor(header)[0]))
+        ):
             return None
+        if (
+            role in RATES
+            and role != "repair_rate"
+            and split_factor(header)[1] == 1
+            and self._are_in_fit(role)
+        ):
+            self.cells.assume(
+                f"The values in {self.cells.column(role)} have no unit, and were taken in FIT, which the sheet "
+                "names elsewhere. Name another in its header or with --rate-unit."
+            )
+            return 1e-9
         taken = "per hour" if role in RATES else "in hours"
         option = "its header" if role in _REPAIR else "its header or with --rate-unit"
-        self.cells.assume(
+        last_word = "".join(header.split("_")[-1].split()[-1:])
+        (self.cells.warn if _is_unknown(last_word) else self.cells.assume)(
             f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in "
             f"{option}."
         )
         return split_factor(header)[1]
+
+    def _are_in_fit(self, role: str) -> bool:
+        """Whether a header, the title block or the prose speaks of FIT, and the numbers are too large for hours."""
+        sheet = self.layout.sheet
+        cells = (
+            cell
+            for number in range(1, self.layout.header_rows[-1] + 1)
+            for cell in sheet.rows.get(number, {}).values()
+        )
+        numbers = (
+            loose_number(record.values.get(other))
+            for record in self.cells.records
+            for other in (role, "rate")
+        )
+        return any(
+            re.search(r"(?<![A-Za-z])FITs?\b", text_of(text)) for text in (*cells, *sheet.prose.values())
+        ) and any(number.value > _PLAUSIBLE_RATE for number in numbers if number)
 
     def _find_column_unit(self, role: str) -> float | None:
         """The user's unit, where it suits the role, or else the header's."""
@@ -112,13 +170,15 @@ class Quantities:
         hours = time_unit(given) if self.layout.roles.keys().isdisjoint(_LIVES) else None
         if unit := rate_unit(given) or (not hours and (rate_unit(headers[0]) or rate_unit(headers[1]))):
             return unit
+        if role in SPLIT_RATES and "rate" in self.layout.roles and not names_other_unit(headers[0]):
+            return self._column_unit("rate")
         span = header_time_unit(headers[0])
         is_clear = not names_other_unit(headers[0]) or (span or 0) in (1e3, 1e6, 1e9)
         if not (hours := hours or (span if is_clear else None)):
             return None
         self.cells.assume(
             f"The values in {self.cells.column(role)} are counts per {hours:g} h. If they are times, give "
-            f"--column {'mttf' if role == 'rate' else 'mttr'}=HEADER."
+            f"{self.layout.option_for('mttr' if role == 'repair_rate' else 'mttf', self.layout.roles[role])}."
         )
         return 1 / hours
 
@@ -163,9 +223,9 @@ class Quantities:
 
     def fraction(self, record: Record, role: str, *, needed: bool = True) -> float | None:
         """A share from 0 to 1, also from 30%, from 30 under a header with %, or from "1 in 200"."""
-        return self.cells.read(record, role, self._fraction, needed=needed)
+        return self.cells.read(record, role, self.share_in, needed=needed)
 
-    def _fraction(self, value: Value, role: str) -> float:
+    def share_in(self, value: Value, role: str) -> float:
         number = self.cells.number(labelled_number(value), role)
         if ratio := re.fullmatch(r" ?(?:/|in) ?(\d[\d.,' ]*)", number.rest):
             share = self._ratio(number, ratio[1], role).value

@@ -4,11 +4,11 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ftaimp.errors import InputError, Place, listing
-from ftaimp.model import Band, Exponential, ReadOptions, Source
+from ftaimp.model import Band, Exponential, Fixed, Law, ReadOptions, Source
 from ftaimp.model.times import HOURS_PER_YEAR, format_time, parse_time
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.reading import read_workbook
@@ -46,6 +46,12 @@ class OccurrenceTable:
     period: float = HOURS_PER_YEAR
     labels: Mapping[float, str] = field(default_factory=dict)
     """The letter or word of each rating, where the user's table has those in place of numbers."""
+    per_part: bool = False
+    """Whether the probabilities are for one part made, as in a process FMEA, and not for the period."""
+    rates: Mapping[float, float] = field(default_factory=dict)
+    """The rate per hour of each rating, where the table gives rates."""
+    place: Place | None = None
+    """Where the table stands, if the FMEA's own file has it."""
 
     @property
     def built_in(self) -> bool:
@@ -55,7 +61,15 @@ class OccurrenceTable:
     def assumption(self) -> str:
         top = len(self.probabilities)
         table = f"the {self.name} table" if self.built_in else "your table"
+        if self.place:
+            table = f"the file's own table ({replace(self.place, file='')}) in place of the default"
         stretched = f", stretched over 1 to {top}" if self.built_in and top != 10 else ""
+        if self.per_part or self.rates:
+            return (
+                f"Occurrence ratings were read as {'failure rates' if self.rates else 'chances per part'}, by "
+                f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
+                "--occurrence-table."
+            )
         return (
             f"Occurrence ratings were read as probabilities over {format_time(self.period)}, by "
             f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
@@ -67,7 +81,7 @@ class OccurrenceTable:
         if not self.built_in or top == 10:
             return self
         spread = {float(r): self.probability(1 + (r - 1) * 9 / (top - 1)) for r in range(1, top + 1)}
-        return OccurrenceTable(self.name, spread, self.period)
+        return replace(self, probabilities=spread)
 
     def covers(self, rating: float) -> bool:
         """Whether the table has the rating, or it is a fraction between two that it has."""
@@ -83,14 +97,17 @@ class OccurrenceTable:
         low, high = self.probabilities[math.floor(rating)], self.probabilities[math.ceil(rating)]
         return float(low ** (1 - part) * high**part)
 
-    def law(self, rating: float) -> Exponential:
+    def rate(self, rating: float) -> float:
         """The constant rate that gives the rating's probability over the period."""
-        return Exponential(-math.log1p(-self.probability(rating)) / self.period)
+        return self.rates.get(rating) or -math.log1p(-self.probability(rating)) / self.period
+
+    def law(self, rating: float) -> Law:
+        return Fixed(self.probability(rating)) if self.per_part else Exponential(self.rate(rating))
 
     def band(self, rating: float) -> Band | None:
         """The range to the geometric midpoints with the neighbouring ratings; at an end, mirrored."""
-        rate = self.law(rating).rate
-        others = [other for known in self.probabilities if (other := self.law(known).rate)]
+        rate = self.rate(rating)
+        others = [other for known in self.probabilities if (other := self.rate(known))]
         lower = max((other for other in others if other < rate), default=None)
         higher = min((other for other in others if other > rate), default=None)
         if not rate or not (lower or higher):
@@ -99,14 +116,19 @@ class OccurrenceTable:
         return Band(math.sqrt(down), math.sqrt(higher / rate if higher else 1 / down))
 
 
+def asks_per_part(options: ReadOptions) -> bool:
+    return str(options.rating_period).strip().lower() in ("part", "per part", "per-part")
+
+
 def occurrence_table(options: ReadOptions, source: Source) -> OccurrenceTable:
     """The table that the options choose, stretched to their `scale`. `source` opens a table in a file."""
-    period = HOURS_PER_YEAR if options.rating_period is None else parse_time(options.rating_period)
+    is_time = options.rating_period is not None and not asks_per_part(options)
+    period = parse_time(options.rating_period or 0) if is_time else HOURS_PER_YEAR
     if not period:
         raise InputError("The rating period is 0. Give --rating-period a time like 1y or 5000h.")
     choice = options.occurrence_table or "aiag-vda"
     if isinstance(choice, Mapping):
-        return _own_table([(str(key), str(value)) for key, value in choice.items()], period, None)
+        return own_table([(str(key), str(value)) for key, value in choice.items()], period, None)
     choice = str(choice)
     if choice.lower() in TABLES:
         table = OccurrenceTable(
@@ -115,7 +137,7 @@ def occurrence_table(options: ReadOptions, source: Source) -> OccurrenceTable:
         return table.stretched(options.scale or 10)
     if "=" in choice:
         pairs = [pair.partition("=") for pair in re.split(r"[,;](?=[^,;=]*=)", choice)]
-        return _own_table([(key.strip(), value.strip()) for key, _, value in pairs], period, None)
+        return own_table([(key.strip(), value.strip()) for key, _, value in pairs], period, None)
     if not re.search(r"[./\\]", choice):
         raise InputError(
             f'"{choice}" is not an occurrence table. Choose from {listing(TABLES)}, name a CSV file, or '
@@ -125,10 +147,10 @@ def occurrence_table(options: ReadOptions, source: Source) -> OccurrenceTable:
     rows = [[text_of(cell) for cell in row.values()] for sheet in sheets[:1] for row in sheet.rows.values()]
     entries = [(row[0], row[1]) for row in rows if len(row) > 1]
     has_header = entries and not re.search(r"^\W*\d", entries[0][1])
-    return _own_table(entries[1:] if has_header else entries, period, Place(choice))
+    return own_table(entries[1:] if has_header else entries, period, Place(choice))
 
 
-def _own_table(entries: list[tuple[str, str]], period: float, place: Place | None) -> OccurrenceTable:
+def own_table(entries: list[tuple[str, str]], period: float, place: Place | None) -> OccurrenceTable:
     given = {key: _probability(key, text, place) for key, text in entries}
     if not given or len({key.casefold() for key in given}) < len(entries):
         raise InputError("the occurrence table must list each rating once, with its probability.", place)

@@ -1,21 +1,31 @@
-"""Reads FMEA files: finds the filled sheets of each, and chooses the one to use."""
+"""Reads FMEA files: finds the tables of each, chooses those to use, and says what became of the rest."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import Model, ReadOptions, Source
+from ftaimp.model.names import words
+from ftaimp.model.options import sheet_names
 from ftaimp_importers.fmea.contents import SCALES
+from ftaimp_importers.fmea.file_scales import file_scales
+from ftaimp_importers.fmea.fmeda_totals import stated_metrics
 from ftaimp_importers.fmea.headers import is_ours
-from ftaimp_importers.fmea.layout import Layout, find_layout
+from ftaimp_importers.fmea.layout import Layout
+from ftaimp_importers.fmea.left_out import LeftOut
 from ftaimp_importers.fmea.mapping import settled_options
+from ftaimp_importers.fmea.names import tell_tables_apart
+from ftaimp_importers.fmea.process_fmea import process_evidence
 from ftaimp_importers.fmea.ratings import occurrence_table
-from ftaimp_importers.fmea.records import read_table
-from ftaimp_importers.fmea.vocabulary import cell_words, folded, known_words, meaning
-from ftaimp_importers.fmea.worksheet import read_worksheet
+from ftaimp_importers.fmea.records import Table
+from ftaimp_importers.fmea.scales import FileScales
+from ftaimp_importers.fmea.sheet_tables import FoundTable, find_tables
+from ftaimp_importers.fmea.table_choice import choose, is_surely_fmea
+from ftaimp_importers.fmea.tree_table import read_tree
+from ftaimp_importers.fmea.vocabulary import known_words
+from ftaimp_importers.fmea.worksheet import named_cells, read_worksheet
 from ftaimp_importers.tables.reading import named_sheet, read_workbook
-from ftaimp_importers.tables.sheet import Unreadable
+from ftaimp_importers.tables.sheet import Row, Sheet, Unreadable
 
 _LOG_ROLES = frozenset(("id", "item", "mode", "cause", "quantity", "operating_time", "mttr", "cost"))
 """The roles that the columns of a failure log may get."""
@@ -24,69 +34,273 @@ _USE_FIT = 'Run "ftaimp fit {} -o laws.toml", and name laws.toml beside your FME
 
 def read_fmeas(sources: Sequence[Source], options: ReadOptions) -> Model:
     options = settled_options(options, sources[0])
-    parts = [_read_file(source, options) for source in sources]
+    files = [_File(source, options) for source in sources]
+    has_fmea = any(file.used for file in files)
+    return _joined([(file.source.name, file.model(has_fmea)) for file in files])
+
+
+def _joined(parts: Sequence[tuple[str, Model]]) -> Model:
+    """Several models as one. Each sentence that does not hold for all of them names those that it holds for."""
 
     def sentences(kind: str) -> tuple[str, ...]:
-        """With several files, each sentence that does not hold for all names its own."""
-        found: dict[str, list[str]] = {}
-        for source, part in zip(sources, parts, strict=True):
+        found: dict[str, dict[str, None]] = {}
+        for name, part in parts:
             for sentence in getattr(part, kind):
-                found.setdefault(sentence, []).append(source.name)
+                found.setdefault(sentence, {})[name] = None
+        count = len({name for name, _ in parts})
         return tuple(
-            text if len(files) == len(sources) else f"{listing(files)}: {text}"
-            for text, files in found.items()
+            text if len(names) == count or "" in names else f"{listing(names)}: {text}"
+            for text, names in found.items()
         )
 
+    models = [part for _, part in parts]
+    gates = {name: gate for part in models for name, gate in part.gates.items()}
+    if twice := [gate for part in models for name, gate in part.gates.items() if gates[name] is not gate]:
+        name = twice[0].name
+        raise InputError(
+            f'"{name}" is also defined in {gates[name].place}. Rename one of the two.', twice[0].place
+        )
+    events = sorted(
+        (event for part in models for event in part.events.values()), key=lambda e: e.law is not None
+    )
     return Model(
-        worksheets=tuple(sheet for part in parts for sheet in part.worksheets),
-        problems=tuple(problem for part in parts for problem in part.problems),
+        {event.name: event for event in events if event.name not in gates},
+        gates,
+        worksheets=tuple(sheet for part in models for sheet in part.worksheets),
+        problems=tuple(problem for part in models for problem in part.problems),
         assumptions=sentences("assumptions"),
         warnings=sentences("warnings"),
     )
 
 
-def _read_file(source: Source, options: ReadOptions) -> Model:
-    workbook = read_workbook(source.name, source.data, options.encoding, known_words)
-    workbook = replace(workbook, sheets=[sheet for sheet in workbook.sheets if not is_ours(sheet.name)])
-    occurrence = occurrence_table(options, source)
-    filled: list[tuple[Layout, Model]] = []
-    empty: list[Layout] = []
-    errors = []
-    for sheet in [named_sheet(workbook, options.sheet)] if options.sheet else workbook.sheets:
-        try:
-            layout = find_layout(sheet, options) if sheet.rows else None
-        except InputError as error:
-            errors.append((len(sheet.rows), error))
-            continue
-        if layout and layout.naming_role and (table := read_table(layout)).records:
-            filled.append((layout, read_worksheet(workbook, layout, table, occurrence, options)))
-        elif layout:
-            empty.append(layout)
-    if not filled:
-        raise max(errors, key=lambda pair: pair[0])[1] if errors else _no_modes(source, empty)
-    filled = [pair for pair in filled if _is_surely_fmea(pair[0])] or filled
-    (layout, used), *others = sorted(filled, key=lambda pair: _merit(*pair), reverse=True)
-    if not options.columns and _LOG_ROLES.issuperset(layout.roles) and _holds_times(layout):
-        raise InputError(
-            f"this looks like a failure log: it has times or dates, but no rates or occurrence ratings. "
-            f"{_USE_FIT.format(source.name)} If it is an FMEA, say so with --column mode=HEADER.",
-            layout.sheet.place(),
+class _File:
+    """The tables of one file, and the choice among them."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.source, self.options = source, options
+        workbook = read_workbook(source.name, source.data, options.encoding, known_words)
+        self.workbook = replace(
+            workbook, sheets=[sheet for sheet in workbook.sheets if not is_ours(sheet.name)]
         )
-    if options.ratings == "revised" and not any(f"revised_{role}" in layout.roles for role in SCALES):
-        raise InputError(
-            "there are no revised ratings. Leave out --ratings, or name them, like --column "
-            "revised_severity=HEADER.",
-            layout.sheet.place(),
+        self.occurrence = occurrence_table(options, source)
+        self.named = list(dict.fromkeys(named_sheet(self.workbook, name) for name in sheet_names(options)))
+        self.tables = find_tables(self.named or self.workbook.sheets, options)
+        filled = [table for table in self.tables if table.table.records]
+        sure = {table.layout.sheet.name for table in filled if is_surely_fmea(table)}
+        filled = [
+            t
+            for t in filled
+            if is_surely_fmea(t) or not (t.layout.sheet.name in sure if self.named else sure)
+        ]
+        self.trees = {table: read_tree(table, table.tree) for table in self.tables if table.tree}
+        homes = {table.layout.sheet.name for table in (*filled, *self.trees)}
+        if lacking := [sheet.name for sheet in self.named if sheet.name not in homes]:
+            raise _no_modes(source, [t.layout for t in self.tables if t.layout.sheet.name == lacking[0]])
+        if not homes:
+            raise _no_modes(source, [table.layout for table in self.tables])
+        self.left_out = LeftOut(self.tables, [*filled, *self.trees])
+        self.processes = {
+            table: evidence for table in filled if (evidence := process_evidence(table, options))
+        }
+        self.used, self.reasons = self._choose(filled) if filled else ([], {})
+        self._drop_unrelated_trees()
+        self._check()
+
+    def _choose(self, filled: list[FoundTable]) -> tuple[list[FoundTable], dict[FoundTable, str]]:
+        """Each sheet that the user names is chosen on its own, so that none is left out for another."""
+        forms = {table.layout.form for table in filled if table.chosen}
+        first = min((table.top for table in filled if table.chosen), default=0)
+        passed = [
+            t for t in filled if forms and not t.chosen and (t.layout.form not in forms or t.top < first)
+        ]
+        used: list[FoundTable] = []
+        reasons = dict.fromkeys(passed, "is not among the header rows that were given")
+        groups = [[t for t in filled if t.layout.sheet.name == sheet.name] for sheet in self.named] or [
+            filled
+        ]
+        for group in groups:
+            if group := [table for table in group if table not in reasons]:
+                chosen, others = choose(group, list(self.processes))
+                used, reasons = used + chosen, reasons | others
+        return used, reasons
+
+    def _drop_unrelated_trees(self) -> None:
+        """A tree in the FMEA's own file gives the structure only if some row of the FMEA names one of its events."""
+        texts = (
+            {words(text) for table in self.used for r in table.table.records for text in r.texts.values()}
+            if self.trees
+            else set()
         )
-    unused = [replace(model.worksheets[0], used=False) for _, model in others]
-    names = listing(f'"{sheet.sheet}"' for sheet in unused)
-    choice = f'Sheet "{layout.sheet.name}" was used, and not {names}. Choose another with --sheet.'
-    return replace(
-        used,
-        worksheets=(*used.worksheets, *unused),
-        assumptions=(*(choice,) * bool(unused), *workbook.assumptions, *used.assumptions),
-        warnings=(*workbook.warnings, *used.warnings),
-    )
+        for table, (tree, _) in list(self.trees.items()) if self.used and not self.named else ():
+            if texts.isdisjoint(
+                words(text) for event in tree.events.values() for text in (event.name, event.label) if text
+            ):
+                del self.trees[table]
+                self.reasons[table] = "is a fault tree whose events no FMEA row names"
+
+    def _check(self) -> None:
+        layouts = [table.layout for table in self.used]
+        if not layouts:
+            return
+        first = layouts[0]
+        if (
+            not self.options.columns
+            and all(_LOG_ROLES.issuperset(one.roles) for one in layouts)
+            and _holds_times(first)
+        ):
+            raise InputError(
+                f"this looks like a failure log: it has times or dates, but no rates or occurrence ratings. "
+                f"{_USE_FIT.format(self.source.name)} If it is an FMEA, say so with "
+                f"{first.option_for('mode', first.roles[first.naming_role or 'mode'])}.",
+                first.sheet.place(),
+            )
+        revised = (f"revised_{role}" in layout.roles for layout in layouts for role in SCALES)
+        if self.options.ratings == "revised" and not any(revised):
+            raise InputError(
+                "there are no revised ratings. Leave out --ratings, or name them, like --column "
+                "revised_severity=HEADER.",
+                first.sheet.place(),
+            )
+
+    def model(self, has_fmea: bool) -> Model:
+        """The file's worksheets and trees. `has_fmea` is whether any file that is read with it has an FMEA."""
+        aside = _rows_aside(self.workbook.sheets, [*self.used, *self.reasons, *self.trees])
+        scales, notes = file_scales(self.used, aside, self.occurrence, self.options)
+        parts = self._read(_joined_by_form(self.used), scales, aside)
+        parts += [("", self._tree(tree, events, scales, has_fmea)) for tree, events in self.trees.values()]
+        unused = {table: self._unused(table, scales) for table in self.reasons if not table.tree}
+        rankable = [
+            t
+            for t, m in unused.items()
+            if (t.rows_with_data or t.has_severity) and not any(p.blocking for p in m.problems)
+        ]
+        model = _joined(parts)
+        passed = [
+            f'"{sheet.name}"'
+            for sheet in self.workbook.sheets
+            if self.named and sheet.rows and sheet not in self.named
+        ]
+        read = dict.fromkeys(f'"{sheet.sheet}"' for sheet in model.worksheets if sheet.sheet)
+        assumptions = [
+            *[f"Sheets {listing(read, 30)} were read as one FMEA."] * (len(read) > 1),
+            *[f"As chosen with --sheet, sheet {listing(passed, 30)} was not read."] * bool(passed),
+            *self.left_out.assumptions(self.reasons),
+        ]
+        return replace(
+            model,
+            worksheets=(*model.worksheets, *(part.worksheets[0] for part in unused.values())),
+            assumptions=(*assumptions, *self.workbook.assumptions, *model.assumptions),
+            warnings=(
+                *self.workbook.warnings,
+                *self.left_out.warnings(self.reasons, rankable),
+                *notes,
+                *model.warnings,
+            ),
+        )
+
+    def _read(
+        self, tables: list[FoundTable], scales: FileScales, aside: list[Sheet]
+    ) -> list[tuple[str, Model]]:
+        cells = [named_cells(table.layout, table.table, self.options) for table in tables]
+        tell_tables_apart([(self._short_name(table), own) for table, own in zip(tables, cells, strict=True)])
+        evidence = next((self.processes[table] for table in self.used if table in self.processes), "")
+        if evidence and all(table in self.processes for table in self.used) and not scales.occurrence.rates:
+            scales = scales._replace(occurrence=replace(scales.occurrence, per_part=True))
+        parts: list[tuple[str, Model]] = []
+        for table, own in zip(tables, cells, strict=True):
+            if scales.occurrence.per_part and table.rows_with_data:
+                own.assume(
+                    f"By {evidence}, this is a process FMEA, so each probability is that of a defect in one part "
+                    "made, or in one run of the process. For chances over a time, give one like --rating-period 1y."
+                )
+            part = read_worksheet(self.workbook, own, table.table, scales)
+            if table.layout.is_fmeda and not any(
+                sheet.stated_totals for _, other in parts for sheet in other.worksheets
+            ):
+                sheet = part.worksheets[0]
+                totals = (*sheet.stated_totals, *stated_metrics(aside))
+                part = replace(part, worksheets=(replace(sheet, stated_totals=totals),))
+            name = table.layout.sheet.name
+            parts.append((f'Sheet "{name}"' if name else "", part))
+        return parts
+
+    def _short_name(self, table: FoundTable) -> str:
+        sheet = table.layout.sheet.name
+        is_alone = sum(other.layout.sheet.name == sheet for other in self.used) == 1
+        return (sheet if is_alone else table.heading) or sheet or f"Table at row {table.top}"
+
+    def _worksheet(self, table: FoundTable, scales: FileScales) -> Model:
+        return read_worksheet(
+            self.workbook, named_cells(table.layout, table.table, self.options), table.table, scales
+        )
+
+    def _unused(self, table: FoundTable, scales: FileScales) -> Model:
+        part = self._worksheet(table, scales)
+        return replace(
+            part, worksheets=(replace(part.worksheets[0], used=False, left_out_because=self.reasons[table]),)
+        )
+
+    def _tree(self, tree: Model, events: FoundTable, scales: FileScales, has_fmea: bool) -> Model:
+        """On its own, a tree's rows stand in for an FMEA. Beside one, they only give the events their data."""
+        if not events.table.records:
+            return tree
+        part = self._worksheet(events, scales)
+        part = replace(
+            part, events=tree.events, gates=tree.gates, assumptions=(*tree.assumptions, *part.assumptions)
+        )
+        if not has_fmea:
+            return part
+        with_data = {
+            row.event: replace(
+                tree.events[row.event], law=row.law, uncertainty=row.uncertainty, basis=row.basis
+            )
+            for row in part.worksheets[0].rows
+            if row.law and row.event in tree.events
+        }
+        return replace(part, events={**tree.events, **with_data}, worksheets=())
+
+
+def _joined_by_form(tables: Sequence[FoundTable]) -> list[FoundTable]:
+    """Tables of one sheet that have the same columns become one, in which their headings are sections."""
+    groups: dict[object, list[FoundTable]] = {}
+    for table in tables:
+        layout = table.layout
+        key = (
+            table
+            if layout.sheet.transposed
+            else (layout.sheet.name, layout.form, tuple(layout.roles.items()))
+        )
+        groups.setdefault(key, []).append(table)
+    return [group[0] if len(group) == 1 else _as_one(group) for group in groups.values()]
+
+
+def _as_one(group: Sequence[FoundTable]) -> FoundTable:
+    whole = Table(repeated_headers=tuple(table.layout.header_rows[-1] for table in group[1:]))
+    rows: dict[int, Row] = {}
+    for table in group:
+        for record in table.table.records:
+            record.owners = (
+                record.owners[0] or table.heading or f"Table at row {table.top}",
+                *record.owners[1:],
+            )
+        whole.records += table.table.records
+        whole.other_rows |= table.table.other_rows
+        rows |= table.layout.sheet.rows
+    layout = group[0].layout
+    return FoundTable(replace(layout, sheet=replace(layout.sheet, rows=rows)), whole, group[0].heading)
+
+
+def _rows_aside(sheets: Sequence[Sheet], tables: Iterable[FoundTable]) -> list[Sheet]:
+    """Each sheet without its FMEA rows and their headers: the title blocks, legends and totals."""
+    taken: dict[str | None, set[int]] = {}
+    for table in tables:
+        layout = table.layout
+        numbers = (*layout.header_rows, *(record.number for record in table.table.records))
+        is_whole = layout.sheet.transposed or table.tree
+        taken.setdefault(layout.sheet.name, set()).update(
+            (layout.headers if layout.sheet.transposed else layout.sheet.rows) if is_whole else numbers
+        )
+    return [sheet.part(n for n in sheet.rows if n not in taken.get(sheet.name, ())) for sheet in sheets]
 
 
 def _holds_times(layout: Layout) -> bool:
@@ -95,25 +309,10 @@ def _holds_times(layout: Layout) -> bool:
     return holds_times(layout)
 
 
-def _is_surely_fmea(layout: Layout) -> bool:
-    """One word like "Failure" or "Hazard" also stands over rating scales and lists."""
-    return meaning(layout.header("mode"), True).scores.get("mode", 0) > 0.75 or layout.columns.score > 3
-
-
-def _merit(layout: Layout, model: Model) -> tuple[bool, bool, bool, bool, int, int]:
-    """A rated sheet of failure modes that is not hidden or an example; of those, the fullest."""
-    rows = model.worksheets[0].rows
-    rated = sum(row.law is not None or row.bad or row.severity is not None for row in rows)
-    words = set(re.findall(r"[^\W\d_]+", folded(layout.sheet.name or "")))
-    is_main = not layout.sheet.hidden and not words & cell_words("side_sheet")
-    with_data = sum(row.law is not None or row.bad for row in rows)
-    return rated > 0, "mode" in layout.roles, is_main, with_data > 0, with_data or rated, len(rows)
-
-
 def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
     if not layouts:
         return InputError(
-            "there are no failure modes: the table is empty. Fill it in, or check --sheet.",
+            "there are no failure modes: no filled table was found. Fill one in, or check --sheet.",
             Place(source.name),
         )
     layout = max(layouts, key=lambda one: one.columns.score)

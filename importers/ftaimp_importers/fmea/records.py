@@ -4,11 +4,23 @@ from dataclasses import dataclass, field
 
 from ftaimp_importers.fmea.contents import is_nothing
 from ftaimp_importers.fmea.layout import Layout
-from ftaimp_importers.fmea.row_kinds import DATA, EMPTY, FAILURE_DATA, FMEA_ROW, HEADING, RowKinds
+from ftaimp_importers.fmea.packed_ratings import unpacked
+from ftaimp_importers.fmea.row_kinds import (
+    DATA,
+    EMPTY,
+    FAILURE_DATA,
+    FMEA_ROW,
+    HEADING,
+    OTHER_TABLE,
+    REPEATED_HEADER,
+    RowKinds,
+)
 from ftaimp_importers.fmea.vocabulary import cell_words
+from ftaimp_importers.tables.numbers import Number, loose_number
 from ftaimp_importers.tables.sheet import Merge, Row, Value, text_of
 
 _LONGEST_JOINED_TEXT = 2_000
+_EVENT_ROLES = FAILURE_DATA | {"cause", "occurrence"}
 
 
 @dataclass(slots=True)
@@ -30,6 +42,11 @@ class Record:
                 self.values[role] = above.values[role]
                 self.origins[role] = above.origin(role)
 
+    @property
+    def item(self) -> str:
+        """What fails: the item, or else the function."""
+        return self.texts.get("item") or self.texts.get("function", "")
+
     def origin(self, role: str) -> int:
         return self.origins.get(role, self.number)
 
@@ -38,12 +55,15 @@ class Record:
 class Table:
     records: list[Record] = field(default_factory=list)
     other_rows: dict[int, str] = field(default_factory=dict)
+    repeated_headers: tuple[int, ...] = ()
+    """Where several tables of one form were joined, the last header row of each but the first."""
 
 
 def read_table(layout: Layout) -> Table:
     """It has no records unless at least one names a failure."""
     table, naming = _Walk(layout).table(), layout.naming_role
-    return table if any(naming in record.values for record in table.records) else Table()
+    is_named = any(naming in record.values for record in table.records)
+    return table if is_named else Table([], table.other_rows)
 
 
 def _merged_down(layout: Layout) -> dict[int, dict[int, int]]:
@@ -85,6 +105,8 @@ class _Walk:
             own = {role: row[column] for role, column in roles if column in row}
             record = self._record(number, own, tops)
             kind = self.kinds.kind(number, row, own, record.origins) if row else EMPTY
+            if kind in (REPEATED_HEADER, OTHER_TABLE):
+                self._take_back_title(number)
             if kind == FMEA_ROW and self._join_to_above(record):
                 kind = "part of the row above"
             if kind == FMEA_ROW:
@@ -101,6 +123,9 @@ class _Walk:
         marked = [role for role, value in own.items() if type(value) is str and value.lower() in ditto]
         for role in marked:
             del own[role]
+        for role, position in self.layout.packed.items():
+            if role in own:
+                own[role] = unpacked(own[role], *position)
         record = Record(number, dict(own))
         record.inherit(self.above, *marked)
         for role, column in self.layout.roles.items() if tops else ():
@@ -108,8 +133,20 @@ class _Walk:
                 column in tops
                 and (value := self.layout.sheet.rows.get(tops[column], {}).get(column)) is not None
             ):
-                record.values[role], record.origins[role] = value, tops[column]
+                packed = self.layout.packed.get(role)
+                record.values[role] = unpacked(value, *packed) if packed else value
+                record.origins[role] = tops[column]
         return record
+
+    def _take_back_title(self, header: int) -> None:
+        """A lone text right above a header is that table's title, even if it stands under the failure modes."""
+        records = self.found.records
+        if (
+            records
+            and header - records[-1].number <= 2
+            and len(self.layout.sheet.rows[records[-1].number]) == 1
+        ):
+            self.found.other_rows[records.pop().number] = HEADING
 
     def _start_section(self, row: Row, heading: Record) -> None:
         """An item or function in a heading holds for the rows below, until they name their own."""
@@ -132,19 +169,48 @@ class _Walk:
             record.inherit(above, self.name)
             if same_item:
                 record.inherit(above, "id", "effect", "redundancy_group", "needed")
+                self._continue_mode(record)
                 if "cause" not in values:
                     record.inherit(above, "cause", "event")
         if same_item:
             record.inherit(above, "function")
             if "mode_ratio" in values and values.keys().isdisjoint(("rate", "mttf", "scale")):
                 record.inherit(above, "rate", "mttf", "unit")
-            if not record.origins.keys().isdisjoint(("item", "rate", "mttf")):
-                record.inherit(above, "quantity", "duty_cycle")
+            if record.origins and not record.origins.keys().isdisjoint(("item", "rate", "mttf")):
+                record.inherit(above, "quantity", "duty_cycle", "operating_time", "safety_related")
+            if "severity" not in values and values.get(self.name) == above.values.get(self.name):
+                self._inherit_severity(record)
         self._note_owners(row)
         record.owners = tuple(self.owners)
         record.texts = {role: text_of(values[role]) for role in self.kinds.text_roles if role in values}
         self.found.records.append(record)
         self.above = record
+
+    def _inherit_severity(self, record: Record) -> None:
+        """A severity rates the effect, so it holds for each further cause of the same mode and effect."""
+        if record.values.get("effect") in (None, self.above.values.get("effect")):
+            record.inherit(self.above, "effect", "severity", "severity_class", "revised_severity")
+
+    def _continue_mode(self, record: Record) -> None:
+        """Rows that only give a mode and its effects, above its first cause, are no events of their own.
+
+        Their worst severity holds for the causes below them.
+        """
+        records, mode = self.found.records, record.origin(self.name)
+        if "cause" not in record.values:
+            return
+        heads = []
+        while (
+            records and records[-1].origin(self.name) == mode and _EVENT_ROLES.isdisjoint(records[-1].values)
+        ):
+            heads.append(records.pop())
+            self.found.other_rows[heads[-1].number] = "failure mode above its causes"
+        if heads and "severity" not in record.values:
+            self.above = max(heads, key=lambda head: loose_number(head.values.get("severity")) or Number(0))
+            if "effect" in record.origins:
+                del record.values["effect"], record.origins["effect"]
+        for head in heads:
+            record.inherit(head, "detection", "event")
 
     def _join_to_above(self, record: Record) -> bool:
         """Join a further cause or effect under merged ratings to the row that has those ratings."""

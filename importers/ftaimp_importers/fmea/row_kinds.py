@@ -1,12 +1,13 @@
 """Tells the FMEA rows of a table from its headings, totals, signatures and legends."""
 
-import math
 import re
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from itertools import islice
 
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, is_nothing
+from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES
+from ftaimp_importers.fmea.guidance import Guidance
 from ftaimp_importers.fmea.headers import header_share
 from ftaimp_importers.fmea.layout import Layout
 from ftaimp_importers.fmea.statistics import Statistics
@@ -21,10 +22,17 @@ OTHER_TABLE = "part of another table"
 TOTAL = "total"
 SUM = "sum of the rates above"
 NO_MODE = "numbers without a failure mode"
+REPEATED_HEADER = "repeated header"
+GUIDANCE = "guidance"
+EXAMPLE = "example"
 
-FAILURE_DATA = frozenset(("rate", "mttf", "probability", "reliability", "scale", "mean", "mu", "mode_ratio"))
+FAILURE_DATA = frozenset(
+    ("rate", "mttf", "probability", "reliability", "scale", "mean", "mu", "mode_ratio", *SPLIT_RATES)
+)
 DATA = FAILURE_DATA | {*SCALES}
 
+_OPENING_ROWS = 3
+"""How many FMEA rows may stand above an example."""
 _CHAIN = frozenset(("mode", "cause", "effect"))
 _SUMMARIES = cell_words("total") | cell_words("metric") | cell_words("statistic")
 _SIGNED = re.compile(r"(\w+) ?(?:[:：]|(?:by|par|por|von)\b)")
@@ -37,17 +45,8 @@ def says_something(value: Value) -> bool:
     return value != 0 and not isinstance(value, Unreadable)
 
 
-def _is_guidance(value: Value) -> bool:
-    return len(text := text_of(value)) > 30 or text.endswith("?")
-
-
 def _caption(label: str) -> str:
     return label.partition("(")[0].rstrip(":： ")
-
-
-def _rate(own: Mapping[str, Value]) -> float:
-    number = loose_number(own.get("rate"))
-    return number.value if number else 0.0
 
 
 class RowKinds:
@@ -66,8 +65,7 @@ class RowKinds:
         """Of all the rows so far, and of those of this section."""
         self.section_ended = False
         self.started = False
-        self.sums = [(0, 0.0), (0, 0.0)]
-        """The count of rows and the sum of their rates, in all and since the last total."""
+        self.guidance = Guidance(layout)
         self.within: str | None = None
         """The other table that has begun: an "FMEA", or a "legend", which a full row ends."""
 
@@ -78,6 +76,20 @@ class RowKinds:
         numeric = any(map(loose_number, data))
         if not numeric and (kind := self._header_kind(row, data)):
             return kind
+        if self.statistics[0].rows < _OPENING_ROWS and (kind := self._opening_kind(number, row, own)):
+            return kind
+        return self._body_kind(number, row, own, merged, texts, data, numeric)
+
+    def _body_kind(
+        self,
+        number: int,
+        row: Row,
+        own: Mapping[str, Value],
+        merged: Collection[str],
+        texts: Mapping[str, Value],
+        data: list[Value],
+        numeric: bool,
+    ) -> str:
         if self.within:
             is_full = (
                 self.name in texts
@@ -98,16 +110,38 @@ class RowKinds:
                 return kind
         elif len(row) == 1 and (number, min(row)) in self.wide:
             return HEADING
-        elif not self.started and not numeric and sum(map(_is_guidance, data)) > 1:
-            return "guidance"
+        if numeric and self._is_unlabelled_total(number, texts, own):
+            self.section_ended = True
+            return SUM
         self.started = True
-        rate = _rate(own)
-        self.sums = [(count + 1, total + rate) for count, total in self.sums]
         if self.section_ended:
             self.statistics[1], self.section_ended = Statistics(self.data_roles), False
         for statistics in self.statistics:
-            statistics.waiting.append(own)
+            statistics.add(own)
         return FMEA_ROW
+
+    def _opening_kind(self, number: int, row: Row, own: Mapping[str, Value]) -> str | None:
+        if not self.started and self.guidance.explains_columns(number, row, own):
+            return GUIDANCE
+        return EXAMPLE if self.guidance.is_example(row) else None
+
+    def _adds_up(self, own: Mapping[str, Value]) -> int:
+        """How many numbers of the row are sums of those above, in all or in this section; 0 unless all are."""
+        return max(statistics.sums_in(own) for statistics in self.statistics)
+
+    def _is_unlabelled_total(self, number: int, texts: Mapping[str, Value], own: Mapping[str, Value]) -> bool:
+        """Whether a row such as "Remote channel" closes its table with the sums of the rates above.
+
+        A mode's rate may be such a sum by chance, so the row must also lack a cell that the one above has.
+        """
+        if len(texts) > 1 or not own.keys() & DATA <= {"rate", *SPLIT_RATES}:
+            return False
+        if not self.rows.get(number - 1, {}).keys() - self.rows[number].keys():
+            return False
+        sums, is_last = self._adds_up(own), number + 1 not in self.rows
+        if self.name not in texts:
+            return sums > 1 or (sums == 1 and (is_last or not texts))
+        return (sums > 1) + is_last + (self.statistics[1].rows > 2) > 1 and sums > 0
 
     def _only_sounds_like_statistic(
         self, number: int, texts: Mapping[str, Value], own: Mapping[str, Value], numeric: bool
@@ -135,7 +169,7 @@ class RowKinds:
         same = sum((column, folded(text)) in self.header_cells for column, text in labels.items())
         if same > 1 and same >= 0.9 * len(row):
             self.within = None
-            return "repeated header"
+            return REPEATED_HEADER
         has_letters = 0 < len(data) < 3 and all(len(text_of(value)) <= 3 for value in data) and not same
         if not self.started or has_letters or not 1 < len(row) < 80:
             return None
@@ -156,7 +190,6 @@ class RowKinds:
         labels = {c: folded(cell[:80]) for c, cell in islice(row.items(), 8) if isinstance(cell, str)}
         for column, label in labels.items():
             if named in (None, row[column]) and (kind := self._total_kind(column, label, texts, own)):
-                self.sums[1] = (0, 0.0)
                 return kind
         if numeric or not (label := labels.get(min(row), "")):
             return None
@@ -175,10 +208,8 @@ class RowKinds:
             return TOTAL
         is_total = label in cell_words("whole") or not cell_words("total").isdisjoint(label.split())
         if self.name in texts:
-            if not is_total or len(texts) > 1 or own.keys() & DATA != {"rate"}:
-                return None
-            sums = (total for count, total in self.sums if count > 1)
-            return SUM if any(math.isclose(_rate(own), total, rel_tol=0.005) for total in sums) else None
+            is_rates = own.keys() & DATA <= {"rate", *SPLIT_RATES}
+            return SUM if is_total and len(texts) == 1 and is_rates and self._adds_up(own) else None
         is_left = column <= self.roles[self.name] and _CHAIN.isdisjoint(texts)
         has_number = any(loose_number(own.get(role)) for role in self.data_roles)
         says_total = first in _SUMMARIES or label.rpartition(" ")[2] in cell_words("total")
@@ -199,7 +230,10 @@ class RowKinds:
             if "item" in texts and "mode_ratio" in self.roles and own.keys() & DATA <= {"rate", "mttf"}:
                 return HEADING  # An item with its rate, above its modes with their ratios.
             is_named = text_of(own.get(self.name)).isalpha()  # As "Unknown" is.
-            return FMEA_ROW if texts or merged or words or is_named else NO_MODE
+            if texts or merged or words or is_named:
+                return FMEA_ROW
+            self.section_ended = self.section_ended or bool(self._adds_up(own))
+            return TOTAL if self._adds_up(own) else NO_MODE
         if words and own.get(self.name) == Unreadable():
             return FMEA_ROW
         is_left = any(column <= self.roles[self.name] for column in words)

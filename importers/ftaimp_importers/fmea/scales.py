@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, listing
 from ftaimp_importers.fmea.cells import Cells
-from ftaimp_importers.fmea.contents import SCALES, labelled_number, severity_rating
+from ftaimp_importers.fmea.contents import SCALES, is_nothing, labelled_number, word_rating
 from ftaimp_importers.fmea.ratings import OccurrenceTable, action_priority
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.fmea.vocabulary import cell_words, folded
@@ -17,6 +19,7 @@ from ftaimp_importers.tables.sheet import Sheet, Value, quoted, text_of
 
 _SHORT = 7
 _RANGE = re.compile(r"(?<![\w.-])([01]) ?(?:-|–|~|to|a|à|bis|\.\.+) ?([3-9]|10|100)(?![\w.])")
+_LEVELS = {"VL": "very low", "L": "low", "M": "medium", "H": "high", "VH": "very high"}
 _PRIORITY_LETTERS = {"h": "H", "m": "M", "l": "L", "n": "L"}
 
 
@@ -36,16 +39,27 @@ class _Rating(NamedTuple):
     label: str = ""
 
 
+class FileScales(NamedTuple):
+    """What holds for the ratings of all the tables of a file."""
+
+    occurrence: OccurrenceTable
+    highest: Mapping[str, float] = {}
+    """The highest rating of each kind."""
+    top: int | None = None
+    """The top of the scales, where the text around the tables states it."""
+    legends: Sequence[Sheet] = ()
+
+
 class Scales:
     """The rating scales of one table."""
 
-    def __init__(self, cells: Cells, table: OccurrenceTable) -> None:
-        self.cells, self.options, self.layout = cells, cells.options, cells.layout
-        hints = {role: hint for role in SCALES if (hint := _RANGE.search(self.layout.header(role)))}
+    def __init__(self, cells: Cells, file: FileScales) -> None:
+        self.cells, self.options, self.layout, self.file = cells, cells.options, cells.layout, file
+        table = file.occurrence
+        hints = {role: int(hint[2]) for role in SCALES if (hint := _RANGE.search(self.layout.header(role)))}
+        self.source = "their headers" if hints else "the text around the table"
         self.stated = {
-            role: self.options.scale or int(hints[role][2])
-            for role in SCALES
-            if self.options.scale or role in hints
+            role: top for role in SCALES if (top := self.options.scale or hints.get(role) or file.top)
         }
         self.tops = {role: self.stated.get(role, 10) for role in SCALES}
         self.table = table if self.options.scale else table.stretched(self.tops["occurrence"])
@@ -59,6 +73,7 @@ class Scales:
         )
         self.highest = dict.fromkeys(SCALES, 0.0)
         self.revised = self.options.ratings == "revised"
+        self._values = cache(self._values_under)
         self.any_rating = bool(self.layout.roles.keys() & {*SCALES, "severity_class"})
 
     def role_of(self, record: Record, role: str) -> str:
@@ -152,16 +167,46 @@ class Scales:
         elif scale == "detection" and self.chance_of_detection and 0 <= rating <= 100:
             return
         elif not (1 <= rating <= top or (rating == 0 and scale in self.stated)):
-            option = "--scale or --occurrence-table" if scale == "occurrence" else "--scale"
             raise InputError(
-                f"{scale} {rating:g} is off the scale of 1 to {top}. Correct it, or, if the sheet has "
-                f"another scale, give its top with {option}."
+                f"{scale} {rating:g} is off the scale of 1 to {top}. Correct it{self._way_out(rating, scale)}."
             )
 
+    def _way_out(self, rating: float, scale: str) -> str:
+        """The option under which this sheet's ratings would be on their scale, if there is one."""
+        numbers = [number.value for value in self._values(scale) if (number := loose_number(value))]
+        if scale == "occurrence" and 0 < rating < 1 and max(numbers, default=2) <= 1:
+            option = self.layout.option_for("probability", self.layout.roles[scale])
+            return (
+                f". Fractions are no ratings, and may be relative frequencies, which give no probability. If "
+                f"they are probabilities, give {option}"
+            )
+        highest = max(rating, *self.file.highest.values(), 2)
+        if (rating < 1 and rating != 0) or highest > 1000:
+            return ""
+        top = (
+            next(top for top in (10, 20, 100, 1000) if top >= highest)
+            if highest > 10
+            else max(self.tops[scale], math.ceil(highest))
+        )
+        return f", or, if the sheet has another scale, give its top, like --scale {top}"
+
+    def _values_under(self, role: str) -> list[Value]:
+        """The different values in a column."""
+        found = dict.fromkeys(record.values[role] for record in self.cells.records if role in record.values)
+        return [value for value in found if not is_nothing(value)]
+
     def _word(self, text: str, scale: str) -> _Rating:
+        is_level = all(text_of(value).upper() in _LEVELS for value in self._values(scale))
+        word = _LEVELS.get(text.upper(), text) if is_level else text
+        rating = word_rating(word, scale) if scale != "detection" else None
         if scale == "occurrence":
-            return _Rating(None, None, text)
-        rating = severity_rating(text) if scale == "severity" else None
+            if rating is None or not self.table.built_in or self._is_numeric(scale):
+                return _Rating(None, None, text)
+            self.cells.assume(
+                "Occurrence words were counted as ratings out of 10, such as remote 2, low 3, medium 5, high 8, "
+                "frequent 9. Give each its own probability with --occurrence-table."
+            )
+            return _Rating(1 + (rating - 1) * (self.tops[scale] - 1) / 9, None, text)
         if rating is not None:
             self.cells.assume(
                 "Severity words were counted as ratings out of 10, such as catastrophic (I) 10, critical "
@@ -175,7 +220,7 @@ class Scales:
             )
         self.cells.warn(
             f"The severities in {self.cells.column(scale)} are letters or words of unknown order, which all "
-            "weigh the same unless --severity-weights gives each a weight, like A=8,B=4."
+            f"weigh the same. Give each its weight, like --severity-weights {self._pairs(scale, 1, 2)}."
         )
         return _Rating(None, None, text)
 
@@ -186,25 +231,38 @@ class Scales:
     def _unknown_label(self, label: str) -> str:
         if self.labels:
             return f"occurrence {quoted(label)} is not in your table. Add it to --occurrence-table."
+        if self._is_numeric("occurrence"):
+            return f"occurrence {quoted(label)} is not a rating. Enter a number from 1 to {self.tops['occurrence']}."
         return (
-            f"occurrence {quoted(label)} is not a number, and sheets use letters and words in either order. "
-            'Give the probability of each with --occurrence-table, like "A=1e-6,B=1e-4", or enter a rating.'
+            f"occurrence {quoted(label)} is not a number, and sheets use such marks in either order. Enter a "
+            f"rating, or give your own probability for each, like --occurrence-table {self._pairs('occurrence', 1e-6, 3)}."
+        )
+
+    def _pairs(self, role: str, first: float, step: float) -> str:
+        """An option's value that names every mark in a column, with numbers for the user to replace."""
+        marks = sorted({text_of(value).casefold(): text_of(value) for value in self._values(role)}.values())[
+            :12
+        ]
+        return '"{}"'.format(
+            ",".join(f"{mark}={first * step**index:.1g}" for index, mark in enumerate(marks))
         )
 
     def _warn_backwards(self, scale: str) -> None:
         if scale not in self.options.reverse:
             self.cells.warn(
                 f"The {scale} scale seems to run backwards, with 1 as the worst, but higher was taken as "
-                f"worse. If it does, give --reverse {scale} and its --scale."
+                f"worse. If it does, give --reverse {scale} --scale {max(3, math.ceil(max(self.file.highest.values(), default=0)), self.stated.get(scale, 0))}."
             )
 
-    def conclude(self, sheets: list[Sheet]) -> None:
-        """Say what was assumed of the scales, once all rows are read. `sheets` may hold a legend."""
+    def conclude(self) -> None:
+        """Say what was assumed of the scales, once all rows are read."""
         used = [role for role in SCALES if self.highest[role]]
         unstated = [
             role for role in used if role not in self.stated and (role != "occurrence" or self.table.built_in)
         ]
-        highest = max((self.highest[role] for role in unstated), default=0)
+        highest = max(
+            (max(self.highest[role], self.file.highest.get(role, 0)) for role in unstated), default=0
+        )
         if 0 < highest <= _SHORT:
             self.cells.warn(
                 f"No rating is above {highest:g}, yet they were read on a scale of 1 to 10. If the sheet's "
@@ -214,26 +272,26 @@ class Scales:
             if self.options.scale:
                 self.cells.assume(f"The rating scales run up to {self.options.scale}.")
             else:
-                self.cells.warn(f"By their headers, the scales run: {listing(short)}. If not, give --scale.")
+                self.cells.warn(f"By {self.source}, the scales run: {listing(short)}. If not, give --scale.")
         if reverse := [role for role in used if role in self.options.reverse]:
             self.cells.assume(f"The {listing(reverse)} ratings were turned round, so that higher is worse.")
         if self.chance_of_detection and "detection" in used:
             self.cells.assume(
                 f"Detection in {self.cells.column('detection')} is a chance, where higher is better, so "
-                "there is no RPN. --reverse detection with --scale 100 makes it a rating."
+                "there is no RPN. --reverse detection --scale 100 makes it a rating."
             )
         for role in used:
-            if self._seems_backwards(role, sheets):
+            if self._seems_backwards(role):
                 self._warn_backwards(role)
 
-    def _seems_backwards(self, role: str, sheets: list[Sheet]) -> bool:
+    def _seems_backwards(self, role: str) -> bool:
         """Whether the header, the column of words or a legend puts 1 beside the worst word."""
         worst, header = cell_words("worst", role), folded(self.layout.full_header(role))
         if any(re.search(rf"\b1 ?(?:[=:-]|is) ?{word}", header) for word in worst):
             return True
         if role == "severity" and self.highest[role] <= 4 and re.search(r"class|categ|mil|882|1629", header):
             return True
-        rows = (row for sheet in sheets[:20] for row in islice(sheet.rows.values(), 100))
+        rows = (row for sheet in self.file.legends[:20] for row in islice(sheet.rows.values(), 100))
         return any(
             folded(text_of(row.get(column + side))) in worst - {"very high"}
             for row in rows

@@ -28,7 +28,9 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
         cells.assume(f"Where the mode ratio is blank, the whole value counts: rows {listing(whole)}.")
     groups: dict[Hashable, list[Entry]] = {}
     for record, stated in entries:
-        groups.setdefault((_item(record), stated.role, stated.law), []).append((record, stated))
+        groups.setdefault((record.item, record.texts.get("variant"), stated.role, stated.law), []).append(
+            (record, stated)
+        )
     shared: list[int] = []
     repeated = 0
     for group in groups.values():
@@ -40,7 +42,7 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
                     shared.append(record.number)
             alone = [record for record, stated in group if stated.share == 1 and stated.ratio is None]
             repeated += (
-                group[0][1].basis == "rate" and bool(_item(group[0][0])) and len(set(map(_event, alone))) > 1
+                group[0][1].basis == "rate" and bool(group[0][0].item) and len(set(map(_event, alone))) > 1
             )
     if shared:
         cells.assume(
@@ -52,10 +54,6 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
             f"Rows of one item repeat the same rate ({counted(repeated, 'case')}), and each was given it in "
             "full. If it is the whole item's rate, give --rates-per item."
         )
-
-
-def _item(record: Record) -> str:
-    return record.texts.get("item") or record.texts.get("function", "")
 
 
 def _mode(record: Record) -> str:
@@ -80,7 +78,7 @@ def _parts(cells: Cells, group: list[Entry]) -> list[list[Entry]]:
             key = (
                 (_mode(record), stated.ratio) if by_event > _ROUNDING else (key, record.origin("mode_ratio"))
             )
-        elif cells.options.rates_per == "item" and stated.basis != "probability" and _item(record):
+        elif cells.options.rates_per == "item" and stated.basis != "probability" and record.item:
             key = None
         parts.setdefault(key, []).append((record, stated))
     return list(parts.values())
@@ -97,10 +95,10 @@ def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
         return False
     equal = in_step = apart = 0
     for (first, ratio, rate), (second, next_ratio, next_rate) in pairwise(rates):
-        if _item(first) == _item(second) and ratio != next_ratio:
+        if first.item == second.item and ratio != next_ratio:
             equal += rate == next_rate
             in_step += math.isclose(rate * next_ratio, next_rate * ratio, rel_tol=0.05)
-            apart += rate != next_rate and bool(_item(first))
+            apart += rate != next_rate and bool(first.item)
     named = meaning(cells.layout.header("rate")).scores.get("rate", 0) > WEIGHTS["good"] + 0.05
     included = named or in_step > equal or (apart > 0 and not equal)
     if cells.options.rates_per:

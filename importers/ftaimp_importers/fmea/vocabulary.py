@@ -1,4 +1,4 @@
-"""Which roles a header may name. The words themselves are in the two TOML files beside this one."""
+"""Which roles a header may name. The words themselves are in the TOML files beside this one."""
 
 import re
 import tomllib
@@ -22,7 +22,8 @@ _ENDINGS = re.compile(r"(?<=\w{3})\((?:s|n|en|es|e)\)|\b[dlDL]['’](?=\w)|(?<=[
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z]{3})|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
 
-def _load(name: str) -> dict[str, Any]:
+def word_file(name: str) -> dict[str, Any]:
+    """The content of a TOML file beside this module."""
     return tomllib.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
 
 
@@ -33,14 +34,14 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def _entries(listed: str) -> list[str]:
+def entries(listed: str) -> list[str]:
     return [entry.strip() for entry in listed.split(",")]
 
 
-_HEADERS, _CELL_WORDS = _load("headers.toml"), _load("cell_words.toml")
-_FILLER = frozenset(_entries(_HEADERS["words"]["filler"]))
-_FILLER_SIGNS = re.compile("|".join(_entries(_HEADERS["words"]["filler_signs"])))
-_LINKS = frozenset(_entries(_HEADERS["words"]["link"]))
+_HEADERS, _CELL_WORDS = word_file("headers.toml"), word_file("cell_words.toml")
+_FILLER = frozenset(entries(_HEADERS["words"]["filler"]))
+_FILLER_SIGNS = re.compile("|".join(entries(_HEADERS["words"]["filler_signs"])))
+_LINKS = frozenset(entries(_HEADERS["words"]["link"]))
 ROLES = tuple(role for role in _HEADERS["roles"] if role != "other")
 
 
@@ -50,7 +51,7 @@ def cell_words(*path: str) -> frozenset[str]:
     listed: Any = _CELL_WORDS
     for key in path:
         listed = listed[key]
-    return frozenset(map(folded, _entries(listed)))
+    return frozenset(map(folded, entries(listed)))
 
 
 @cache
@@ -95,7 +96,7 @@ def _phrases() -> dict[Words, list[_Phrase]]:
         (role, tier, listed) for role, tiers in _HEADERS["roles"].items() for tier, listed in tiers.items()
     ]
     for role, tier, listed in [*lists, ("revised", "best", _HEADERS["words"]["revised"])]:
-        for entry in _entries(listed):
+        for entry in entries(listed):
             alone = tier in ("alone", "last") or (
                 len(entry) <= 2 and entry.isascii() and entry not in ("id", "re")
             )
@@ -215,13 +216,22 @@ def _meaning(text: str, respell: bool) -> Meaning:
 
 @cache
 def _foreign_headers() -> list[str]:
-    entries = [
-        e for tiers in _HEADERS["roles"].values() for listed in tiers.values() for e in _entries(listed)
-    ]
-    return [entry for entry in entries if len(entry) > 1 and not entry.isascii()]
+    known = [e for tiers in _HEADERS["roles"].values() for listed in tiers.values() for e in entries(listed)]
+    return [entry for entry in known if len(entry) > 1 and not entry.isascii()]
 
 
 def known_words(text: str) -> int:
     """How many header words outside ASCII the text holds, which shows whether it was decoded rightly."""
     text = folded(text)
     return sum(entry in text for entry in _foreign_headers())
+
+
+def words_in(text: str) -> list[str]:
+    """The folded words and numbers of a title or header."""
+    return re.findall(r"[^\W\d_]+|\d+", folded(_CAMEL.sub(" ", text)))
+
+
+def has_word(text: str, *path: str) -> bool:
+    """Whether the text holds a word or phrase from one list of cell_words.toml."""
+    spaced = f" {' '.join(words_in(text))} "
+    return any((f" {word} " if word.isascii() else word) in spaced for word in cell_words(*path))

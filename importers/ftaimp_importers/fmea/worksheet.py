@@ -1,6 +1,7 @@
 """Turns the records of one table into a `Worksheet`."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -12,32 +13,42 @@ from ftaimp_importers.fmea.cells import Cells, spoken
 from ftaimp_importers.fmea.contents import SCALES, is_nothing
 from ftaimp_importers.fmea.factors import Factors
 from ftaimp_importers.fmea.failure_data import FailureData, Stated
+from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES
+from ftaimp_importers.fmea.fmeda_rows import Fmeda
+from ftaimp_importers.fmea.fmeda_totals import column_totals
 from ftaimp_importers.fmea.groups import settle_groups
 from ftaimp_importers.fmea.layout import Layout
+from ftaimp_importers.fmea.like_rows import separate_like_rows
 from ftaimp_importers.fmea.names import settle_names
 from ftaimp_importers.fmea.quantities import Quantities
-from ftaimp_importers.fmea.ratings import OccurrenceTable
 from ftaimp_importers.fmea.records import Record, Table
-from ftaimp_importers.fmea.row_kinds import DATA, NO_MODE, OTHER_TABLE, SUM, TOTAL
-from ftaimp_importers.fmea.scales import Scales
+from ftaimp_importers.fmea.row_kinds import DATA, EXAMPLE, GUIDANCE, NO_MODE, SUM, TOTAL
+from ftaimp_importers.fmea.scales import FileScales, Scales
 from ftaimp_importers.fmea.sharing import share_out
+from ftaimp_importers.fmea.unused_columns import account_for_columns
 from ftaimp_importers.tables.numbers import loose_number
-from ftaimp_importers.tables.sheet import Value, Workbook, column_letter, quoted
+from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted
 
-_DECISIVE = ("mode", "severity", "occurrence", "rate", "mttf", "probability")
 _FAR = 10
 """The factor between rates and what their ratings stand for, beyond which the two do not mix."""
 
 
-def read_worksheet(
-    workbook: Workbook, layout: Layout, table: Table, occurrence: OccurrenceTable, options: ReadOptions
-) -> Model:
-    """A model that holds just this worksheet, with its problems, assumptions and warnings."""
+def named_cells(layout: Layout, table: Table, options: ReadOptions) -> Cells:
+    """The cells of a table, with a name for each failure mode."""
     cells = Cells(layout, table.records, options)
     settle_names(cells)
+    return cells
+
+
+def read_worksheet(workbook: Workbook, cells: Cells, table: Table, scales: FileScales) -> Model:
+    """A model that holds just this worksheet, with its problems, assumptions and warnings."""
+    layout = cells.layout
+    separating = separate_like_rows(cells)
     settle_groups(cells)
     _check_widths(cells)
-    rows = _Rows(cells, occurrence)
+    rows = _Rows(cells, scales)
+    unused = account_for_columns(cells, separating)
+    totals = [number for number, kind in table.other_rows.items() if kind in (TOTAL, SUM)]
     worksheet = Worksheet(
         file=layout.sheet.file,
         sheet=layout.sheet.name,
@@ -48,11 +59,9 @@ def read_worksheet(
         headers={shown: layout.header(role) for role, shown in layout.shown_roles.items()},
         rate_is_mttf=layout.shown_roles.get("mttf") == "rate",
         unused_columns={
-            column_letter(column): header.text
-            for column, header in layout.headers.items()
-            if column not in layout.roles.values()
-            and (column not in layout.columns.owners or column in layout.columns.doubtful)
+            column_letter(c): layout.headers[c].text if c in layout.headers else "" for c in unused
         },
+        unused_reasons={column_letter(column): reason for column, reason in unused.items()},
         text_format=workbook.text_format
         and replace(
             workbook.text_format,
@@ -60,12 +69,16 @@ def read_worksheet(
         ),
         occurrence_table=rows.scales.table.probabilities,
         occurrence_labels=rows.scales.table.labels,
-        rating_period=occurrence.period,
+        rating_period=scales.occurrence.period,
         severity_scale=rows.scales.tops["severity"],
-        other_rows=table.other_rows,
-        options=options,
+        other_rows=dict(sorted(table.other_rows.items())),
+        options=cells.options,
+        repeated_headers=table.repeated_headers,
+        transposed=layout.sheet.transposed,
+        per_part=scales.occurrence.per_part,
+        stated_totals=tuple(column_totals(cells, rows.quantities, totals)) if layout.is_fmeda else (),
     )
-    rows.scales.conclude(workbook.sheets)
+    rows.scales.conclude()
     _note_layout(cells, table)
     return Model(
         worksheets=(worksheet,),
@@ -75,23 +88,48 @@ def read_worksheet(
     )
 
 
+class _Addresses(Mapping[str, str]):
+    """The cell that each role of one row was read from. Few are ever asked for, so each is made on demand."""
+
+    __slots__ = ("_columns", "_origins", "_row", "_sheet")
+
+    def __init__(
+        self, sheet: Sheet, row: int, columns: Mapping[str, int], origins: Mapping[str, int] | None
+    ) -> None:
+        self._sheet, self._row, self._columns, self._origins = sheet, row, columns, origins
+
+    def __getitem__(self, role: str) -> str:
+        row = self._origins.get(role, self._row) if self._origins else self._row
+        return self._sheet.place(row, self._columns[role]).cell or ""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+
 class _Rows:
-    def __init__(self, cells: Cells, occurrence: OccurrenceTable) -> None:
+    def __init__(self, cells: Cells, scales: FileScales) -> None:
         self.cells, self.quantities = cells, Quantities(cells)
-        self.scales = Scales(cells, occurrence)
-        self.factors = Factors(cells, self.quantities)
+        self.scales = Scales(cells, scales)
+        self.fmeda = Fmeda(cells, self.quantities) if cells.layout.is_fmeda else None
+        self.factors = Factors(cells, self.quantities, self.fmeda)
         self.allocation = Allocation(cells, self.quantities)
         self.letters = {role: column_letter(column) for role, column in cells.layout.roles.items()}
         self.shown = cells.layout.shown_roles
         self.name = cells.layout.naming_role or "mode"
         self.rating_law, self.band = cache(self.scales.table.law), cache(self.scales.table.band)
+        sheet = cells.layout.sheet
+        self.blank_sheet = Sheet(sheet.file, sheet.name, transposed=sheet.transposed)
+        self._columns: dict[tuple[str, ...], dict[str, int]] = {}
 
     def read(self) -> tuple[FmeaRow, ...]:
-        data = FailureData(self.cells, self.quantities)
+        data = FailureData(self.cells, self.quantities, self.fmeda)
         entries = [(record, data.stated(record)) for record in self.cells.records]
-        for record, stated in entries:
+        for record, stated in entries if "mode_ratio" in self.letters else ():
             ratio = self.quantities.fraction(record, "mode_ratio")
-            if stated:
+            if stated and stated.role not in SPLIT_RATES:
                 stated.ratio = ratio
         share_out(self.cells, [(record, stated) for record, stated in entries if stated])
         rows = tuple(self._row(record, stated) for record, stated in entries)
@@ -109,10 +147,23 @@ class _Rows:
             self.cells.assume("The revised ratings do not change a row's own rate, law or probability.")
         return rows
 
+    def _addresses(self, record: Record) -> _Addresses:
+        """Rows with the same filled roles share one table of their columns."""
+        roles, key = self.cells.layout.roles, tuple(record.values)
+        columns = self._columns.get(key) or self._columns.setdefault(
+            key, {self.shown[r]: roles[r] for r in key}
+        )
+        origins = {self.shown[role]: row for role, row in record.origins.items()}
+        if self.scales.revised:
+            used = {role: other for role in SCALES if (other := self.scales.role_of(record, role)) in columns}
+            columns = columns | {role: columns[other] for role, other in used.items()}
+            origins |= {role: record.origin(other) for role, other in used.items()}
+        return _Addresses(self.blank_sheet, record.number, columns, origins or None)
+
     def _compare_with_ratings(self, rows: tuple[FmeaRow, ...]) -> None:
         """The rows that have both a rate and a rating show how well the occurrence table suits the sheet."""
         pairs = [
-            (row.rate_per_hour, self.rating_law(row.occurrence).rate)
+            (row.rate_per_hour, self.scales.table.rate(row.occurrence))
             for row in rows
             if row.rate_per_hour and row.law and row.occurrence and self.scales.table.covers(row.occurrence)
         ]
@@ -153,19 +204,11 @@ class _Rows:
             self._note_placeholders(record)
         elif stated and stated.basis != "probability" and isinstance(stated.law, Exponential):
             rate = stated.law.rate * stated.share * (1.0 if stated.ratio is None else stated.ratio)
-        law = self.factors.final_law(record, stated) if stated else None
+        law, fmeda = self.factors.final_law(record, stated) if stated else (None, None)
         cost = self.allocation.cost(record)
         texts: dict[str, Any] = record.texts
         needed = self.cells.read(record, "needed", self._needed)
         allocation = self.allocation.data(record, self.factors.repair_rate(record))
-        cells = {
-            self.shown[role]: f"{self.letters[role]}{record.origins.get(role, record.number)}"
-            for role in record.values
-        }
-        if self.scales.revised:
-            cells |= {
-                role: cells[used] for role in SCALES if (used := self.scales.role_of(record, role)) in cells
-            }
         sheet = self.cells.layout.sheet
         return FmeaRow(
             place=sheet.place(record.number, self.cells.layout.roles[self.name]),
@@ -180,7 +223,8 @@ class _Rows:
             needed=needed,
             allocation=allocation,
             bad=record.bad,
-            cells=cells,
+            cells=self._addresses(record),
+            fmeda=fmeda,
         )
 
     def _needed(self, value: Value, role: str) -> int:
@@ -193,19 +237,16 @@ class _Rows:
 
 
 def _note_layout(cells: Cells, table: Table) -> None:
-    """Say where the layout left a choice, and which rows with numbers were left out."""
+    """Say which rows with numbers were left out."""
     layout = cells.layout
-    for role in _DECISIVE:
-        rivals = [c for c in layout.columns.rivals.get(role, ()) if c not in layout.roles.values()]
-        if rivals and role in layout.roles:
-            cells.assume(
-                f"The {role} is that of {cells.column(role)}, not of "
-                f"{listing(map(layout.describe, rivals), 3)}. Choose another with --column {role}=HEADER."
-            )
-    if aside := [number for number, kind in table.other_rows.items() if kind == OTHER_TABLE]:
-        cells.warn(
-            f"Another table starts at row {aside[0]}, and rows {listing(aside, 4)} were not read. If it is "
-            f"the FMEA, give --header-row {aside[0]}; if it is more of the same, give it the same columns."
+    if layout.sheet.transposed:
+        cells.assume(
+            "The headers run down the first column, so each further column is one FMEA row. Where a message "
+            "numbers such rows, 2 stands for column B."
+        )
+    if guides := [number for number, kind in table.other_rows.items() if kind in (GUIDANCE, EXAMPLE)]:
+        cells.assume(
+            f"Left out as guidance or an example: row {listing(guides)}. If it is a failure mode, reword it."
         )
     if sums := [number for number, kind in table.other_rows.items() if kind == SUM]:
         cells.assume(
@@ -232,9 +273,13 @@ def _check_widths(cells: Cells) -> None:
     width = max(sheet.widths.get(number, 0) for number in cells.layout.header_rows)
     for record in cells.records if width else ():
         if max(sheet.rows[record.number]) > width:
+            mend = (
+                "a backslash before any |"
+                if sheet.blocks
+                else f'quotes around any value that holds "{sheet.delimiter}"'
+            )
             message = (
-                "the row has more cells than the header, so its values may be in the wrong columns. Put "
-                "quotes "
-                f'around any value that holds "{sheet.delimiter}", or give each column a header.'
+                "the row has more cells than the header, so its values may be in the wrong columns. "
+                f"Put {mend}, or give each column a header."
             )
             cells.report(record, "", message, blocking=True)

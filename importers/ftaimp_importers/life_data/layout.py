@@ -7,6 +7,7 @@ from itertools import islice
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import ReadOptions
+from ftaimp.model.options import sheet_names
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary
 from ftaimp_importers.tables.numbers import loose_number
@@ -62,7 +63,10 @@ def _holds_data(row: Row) -> bool:
 
 
 def find_table(workbook: Workbook, file: str, options: ReadOptions) -> Table:
-    sheets = [named_sheet(workbook, options.sheet)] if options.sheet else workbook.sheets
+    sheets = [named_sheet(workbook, name) for name in sheet_names(options)]
+    if sheets[1:]:
+        raise InputError("life data are read from one sheet. Give --sheet once.", Place(file))
+    sheets = sheets or workbook.sheets
     found = [
         (sheet, *_header_rows(sheet, options))
         for sheet in sheets

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from ftaimp.errors import InputError, Place
-from ftaimp.model import ReadOptions, Source
+from ftaimp.model import Source
 from ftaimp_importers.fmea.contents import SCALES
 from ftaimp_importers.fmea.layout import Layout, find_layout
 from ftaimp_importers.fmea.row_kinds import DATA
@@ -30,7 +30,7 @@ def refuse_models(source: Source) -> None:
 
 def refuse_fmea(sheet: Sheet) -> None:
     """A log may have modes and severities too, but it has no RPN, and a column of times."""
-    layout = find_layout(sheet, ReadOptions())
+    layout = find_layout(sheet)
     roles = layout.roles.keys()
     is_rated = "rpn" in roles and not roles.isdisjoint(SCALES)
     if "mode" in roles and (is_rated or (roles & DATA and not holds_times(layout))):

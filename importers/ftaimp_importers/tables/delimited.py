@@ -1,4 +1,4 @@
-"""Reads CSV and TSV. A row's number is the one that a spreadsheet would show."""
+"""Reads CSV and TSV, and hands Markdown on. A row's number is the one that a spreadsheet would show."""
 
 import csv
 import io
@@ -11,6 +11,7 @@ from ftaimp.errors import InputError, LimitError, Place
 from ftaimp.model import limits
 from ftaimp.model.worksheet import TextFormat
 from ftaimp_importers.tables.decoding import decode
+from ftaimp_importers.tables.markdown import is_markdown, read_markdown
 from ftaimp_importers.tables.numbers import Numbers
 from ftaimp_importers.tables.sheet import LAST_COLUMN, Filler, Sheet, Unreadable, Value, Workbook, trimmed
 
@@ -31,6 +32,17 @@ def read_delimited(
             "there is a zero byte, so this is neither text nor a workbook. Save the table as xlsx or CSV.",
             Place(name, line=text.count("\n", 0, text.index("\x00")) + 1),
         )
+    guess = f"The text of {name} was read as {decoded.encoding}. If names look wrong, give its --encoding."
+    doubt = f"The encoding of {name} is uncertain. Look at its names, or save it as CSV UTF-8."
+    assumptions, warnings = (guess,) * decoded.guessed, (doubt,) * decoded.doubtful
+    if is_markdown(name, text):
+        _check_extent(name, text, "|")
+        page = read_markdown(name, text)
+        ending = re.search(r"\r\n|\r|\n", text)
+        form = TextFormat(
+            decoded.encoding, decoded.byte_order_mark, "|", newline=ending[0] if ending else "\n"
+        )
+        return Workbook("markdown", [page], form, assumptions, warnings)
     declared = _SEPARATOR_LINE.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
@@ -59,17 +71,9 @@ def read_delimited(
         newline[0] if newline else "\r\n",
         int(bool(declared)),
     )
-    guess = f"The text of {name} was read as {decoded.encoding}. If names look wrong, give its --encoding."
-    doubt = f"The encoding of {name} is uncertain. Look at its names, or save it as CSV UTF-8."
     cut_off = len(widths) > 2 and widths[-1] < min(widths[:-1]) and not text.endswith(("\n", "\r"))
     warning = f"The last row of {name} is shorter than the others. Check that the file is not cut off."
-    return Workbook(
-        "csv",
-        [sheet],
-        text_format,
-        (guess,) * decoded.guessed,
-        (doubt,) * decoded.doubtful + (warning,) * cut_off,
-    )
+    return Workbook("csv", [sheet], text_format, assumptions, warnings + (warning,) * cut_off)
 
 
 def _check_extent(name: str, text: str, delimiter: str) -> None:

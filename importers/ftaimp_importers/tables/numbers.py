@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ftaimp.errors import InputError
-from ftaimp_importers.tables.sheet import Percent, Sheet, Value, quoted
+from ftaimp_importers.tables.sheet import Percent, Sheet, Value, quoted, text_of
 
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "‐": "-", "’": "'", "×": "x", "·": "x", "⋅": "x"})
@@ -88,6 +88,16 @@ def loose_number(value: Value | None, decimal_mark: str = ".") -> Number | None:
     return Number(
         float(f"{sign}{digits}e{exponent}"), match.string[match.end() :].rstrip(), bool(match["percent"])
     )
+
+
+def rounding_of(value: Value) -> float:
+    """Half a unit of the last digit that a number is written with; 0 if the cell holds no number."""
+    match = _match(text_of(value))
+    if not match or not match["digits"]:
+        return 0.0
+    decimals = re.search(r"[.,](\d+)$", match["digits"])
+    exponent = int(match["exponent"] or match["times"] or 0) - 2 * bool(match["percent"])
+    return 0.5 * 10.0 ** min(300, exponent - (len(decimals[1]) if decimals else 0))
 
 
 class Numbers:

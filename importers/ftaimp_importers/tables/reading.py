@@ -20,7 +20,7 @@ _FOREIGN_PARTS = {"word/document.xml": "a Word document", "ppt/presentation.xml"
 def read_workbook(
     name: str, data: bytes, encoding: str | None = None, known_words: Callable[[str], int] | None = None
 ) -> Workbook:
-    """The sheets of an xlsx, xlsm, xls, ods, CSV or TSV file.
+    """The sheets of an xlsx, xlsm, xls, ods, CSV, TSV or Markdown file.
 
     `known_words` counts the words of a text that the caller expects; it helps to tell code pages apart.
     """

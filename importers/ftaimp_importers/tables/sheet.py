@@ -1,6 +1,7 @@
 """Sheets of cells. Rows and columns count from 1, and only cells that hold something are kept."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -21,9 +22,13 @@ class Unreadable:
     """An error such as #REF!, or, with no `code`, a formula that has no stored value."""
 
     code: str = ""
+    advice: str = ""
+    """The message, for a cell that a reader found unusable in some other way."""
 
     @property
     def message(self) -> str:
+        if self.advice:
+            return self.advice
         if self.code:
             return f"the cell holds the error {self.code}. Mend its formula, or enter a value."
         return (
@@ -46,6 +51,14 @@ class Merge(NamedTuple):
     right: int
 
 
+class Block(NamedTuple):
+    """One table of a Markdown page: the line of its header, its last line, and the heading above it."""
+
+    top: int
+    bottom: int
+    heading: str
+
+
 @dataclass(eq=False)
 class Sheet:
     """One sheet of a workbook, or the whole of a text file, which has no `name`."""
@@ -59,17 +72,38 @@ class Sheet:
     delimiter: str | None = None
     widths: dict[int, int] = field(default_factory=dict)
     """In a text file, the number of fields in each row, blank ones included."""
+    blocks: list[Block] = field(default_factory=list)
+    prose: dict[int, str] = field(default_factory=dict)
+    """In a Markdown page, the text outside the tables, by line."""
+    transposed: bool = False
+    """Whether `rows` holds the file's columns."""
 
     def place(self, row: int | None = None, column: int | None = None) -> Place:
         """The place of the sheet, a row or a cell."""
         if row is None:
             return Place(self.file, self.name)
+        if self.transposed:
+            letter = column_letter(row)
+            return Place(self.file, self.name, f"{letter}{column}" if column else f"column {letter}")
         return Place(self.file, self.name, f"{column_letter(column)}{row}" if column else f"row {row}")
+
+    def part(self, numbers: Iterable[int]) -> "Sheet":
+        """The sheet with only these rows, which keep their numbers."""
+        return replace(self, rows={number: self.rows[number] for number in numbers if number in self.rows})
+
+    def turned(self) -> "Sheet":
+        """The sheet with rows and columns swapped."""
+        rows: dict[int, Row] = {}
+        for number, row in self.rows.items():
+            for column, value in row.items():
+                rows.setdefault(column, {})[number] = value
+        merges = [Merge(m.left, m.top, m.right, m.bottom) for m in self.merges if m.top in self.rows]
+        return replace(self, rows=dict(sorted(rows.items())), merges=merges, widths={}, transposed=True)
 
 
 @dataclass(frozen=True)
 class Workbook:
-    """The sheets of a file whose `kind` is "xlsx" (also xlsm), "xls", "ods" or "csv"."""
+    """The sheets of a file whose `kind` is "xlsx" (also xlsm), "xls", "ods", "csv" or "markdown"."""
 
     kind: str
     sheets: list[Sheet]

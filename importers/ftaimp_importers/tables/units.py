@@ -45,8 +45,9 @@ _NAMED = re.compile(rf"{_START}(?:{_any_of(_NAMED_RATES)}){_END}")
 _SMALL_FACTOR = re.compile(rf"(?:10 ?(?:\^|\*\*|e)? ?\(?|{_START}e)-(\d\d?)(?!\d)|{_START}ppm{_END}")
 _LARGE_FACTOR = re.compile(r"10 ?(?:\^|\*\*) ?\(?\+?\d|\de\+?\d|[x*] ?10|1[,. ]?000|million|billion|thousand")
 _NOT_TIME = re.compile(
-    rf"{_START}(?:cycles?|km|kilomet\w+|miles?|mi|demands?|operations|starts|missions?|flights|revolutions|revs?"
-    rf"|actuations?|landings?|zyklen|ciclos|cicli){_END}"
+    rf"{_START}(?:k|m|kilo|mega)?(?:cycles?|cyc|km|kilomet\w+|miles?|mi|demands?|operations|ops|starts|missions?"
+    rf"|flights|revolutions|revs?|actuations?|landings?|shots|strokes|rounds|switchings|\w*zyklen|ciclos|cicli"
+    rf"|schaltspiele){_END}|公里|循环|サイクル"
 )
 
 
@@ -111,3 +112,11 @@ def names_other_unit(text: str) -> bool:
     """Whether text in which no unit was found still names one, such as cycles or km, or a large factor."""
     text = split_factor(text)[0]
     return bool(_NOT_TIME.search(text) or _LARGE_FACTOR.search(text))
+
+
+def unit_places(header: str) -> list[str]:
+    """The words of a header that stand where a unit would: in brackets, or after "per", "in" or a slash."""
+    text = _normal(header)
+    found = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
+    outside = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", text)
+    return found + re.findall(r"(?:/| per | in | pro | par | por )(.+)", outside)

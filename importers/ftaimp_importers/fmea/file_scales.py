@@ -1,0 +1,66 @@
+"""Settles the rating scales and the occurrence table for all the tables of one file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+from ftaimp.model import ReadOptions
+from ftaimp_importers.fmea.contents import SCALES, is_nothing, labelled_number
+from ftaimp_importers.fmea.own_scales import find_legend, stated_top
+from ftaimp_importers.fmea.ratings import OccurrenceTable
+from ftaimp_importers.fmea.scales import FileScales
+from ftaimp_importers.fmea.sheet_tables import FoundTable
+from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import Sheet, Value, text_of
+
+
+def file_scales(
+    tables: Sequence[FoundTable], aside: Sequence[Sheet], occurrence: OccurrenceTable, options: ReadOptions
+) -> tuple[FileScales, list[str]]:
+    """The scales, and a warning if the file has an occurrence table that could not be used.
+
+    `aside` are the rows that are no FMEA rows. What the user chose comes before what these say.
+    """
+    records = [record for table in tables for record in table.table.records]
+    written = {role: {record.values.get(role) for record in records} for role in SCALES}
+    highest = {
+        role: max(
+            (n.value for value in values if value and (n := loose_number(labelled_number(value)))),
+            default=0.0,
+        )
+        for role, values in written.items()
+    }
+    cells = (cell for sheet in aside for row in islice(sheet.rows.values(), 200) for cell in row.values())
+    top = stated_top(
+        [
+            *(line for sheet in aside for line in sheet.prose.values()),
+            *(c for c in cells if isinstance(c, str)),
+        ]
+    )
+    scales = FileScales(occurrence, highest, top if top and top >= max(highest.values()) else None, aside)
+    ratings = [value for value in written["occurrence"] if value is not None and not is_nothing(value)]
+    if not ratings or options.occurrence_table or "occurrence" in options.reverse:
+        return scales, []
+    legend = find_legend(aside, occurrence.period)
+    if legend is None:
+        return scales, []
+    lacking = sorted(text_of(r) for r in ratings if legend.table and not _covers(legend.table, r))
+    if legend.table and not lacking:
+        return scales._replace(occurrence=legend.table), []
+    fault = (
+        f"has no value for the rating {lacking[0]}"
+        if lacking
+        else "is not a probability or rate for each rating, in order"
+    )
+    return scales, [
+        f"The file's own occurrence table ({replace(legend.place, file='')}) {fault}, so it was not used. Complete "
+        "it, or give it with --occurrence-table."
+    ]
+
+
+def _covers(table: OccurrenceTable, rating: Value) -> bool:
+    """A number that is off every scale is reported in its own place, and does not count against the table."""
+    if table.labels:
+        return text_of(rating).upper()[:1] in table.labels.values()
+    number = loose_number(labelled_number(rating))
+    return table.covers(number.value) or not 1 <= number.value <= 10 if number else False

@@ -1,0 +1,87 @@
+"""Finds the columns that only an FMEDA has. Their headers are whole questions, so patterns match them."""
+
+import re
+from collections.abc import Mapping
+
+from ftaimp_importers.fmea.contents import Contents, labelled_number
+from ftaimp_importers.fmea.headers import Header
+from ftaimp_importers.fmea.vocabulary import entries, folded, word_file
+from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import Value, text_of
+from ftaimp_importers.tables.units import rate_unit
+
+WORDS = word_file("fmeda_words.toml")
+FMEDA_ROLES = (*dict.fromkeys(role for role, _, _ in WORDS["columns"] if role != "coverage"), "failure_class")
+SPLIT_RATES = tuple(role for role in FMEDA_ROLES if role.endswith("_rate"))
+"""The roles of the columns that each hold a part of a mode's rate."""
+
+_ANSWERS = {word: answer == "yes" for answer in ("yes", "no") for word in entries(WORDS[answer])}
+_CLASSES = {word: name for name, words in WORDS["classes"].items() for word in entries(words)}
+_RATE_WORD = re.compile(r"lambda|\b(?:fits?|rate|fpmh|mt[tb]f|du|taux|tasa)\b|ausfallrate|率|률")
+_SHARE_WORD = re.compile(r"%|fraction|share|ratio|percent|pct|coverage|metric|contribution")
+
+
+def answer_in(value: Value) -> bool | None:
+    """What a cell such as "Yes", "X" or "No (see note)" says, or None if it is no answer."""
+    return _ANSWERS.get(re.split(r"[(,;:]| - | – | — ", folded(text_of(value)[:80]))[0].strip(" .!"))
+
+
+def class_in(value: Value) -> str | None:
+    """The class that a cell such as "Safe", "DU" or "Dangerous (detected)" names, as a key of `classes`."""
+    text = folded(text_of(value)[:80]).removeprefix("λ")
+    whole, start = (" ".join(re.findall(r"[^\W_]+", t)) for t in (text, re.split(r"[(,;:]| [-–—] ", text)[0]))
+    return _CLASSES.get(whole) or _CLASSES.get(start)
+
+
+def coverage_level(value: Value) -> float | None:
+    """The coverage that a word such as "Medium" stands for."""
+    level: float | None = WORDS["coverage"].get(folded(text_of(value)[:20]))
+    return level
+
+
+def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, int]:
+    """The column of each FMEDA role. A table in which no header speaks of a rate has none."""
+    texts = {column: _spelt_out(header.text) for column, header in headers.items()}
+    if not any(map(_RATE_WORD.search, texts.values())):
+        return {}
+    has_du = any(re.search(r"\bdu\b", text) for text in texts.values())
+    found: dict[str, int] = {}
+    for column, text in texts.items():
+        is_rate = bool(
+            _RATE_WORD.search(text) or rate_unit(headers[column].text) or (has_du and len(text) == 2)
+        )
+        for role, kind, pattern in WORDS["columns"]:
+            is_kind = kind != "rate" or (is_rate and not _SHARE_WORD.search(text))
+            if is_kind and re.search(pattern, text) and _holds(kind, contents[column]):
+                found.setdefault(role, column)
+                break
+    free = {c: contents[c].values for c in headers if c not in found.values() and contents[c].values}
+    classes = {c: [class_in(value) for value in values] for c, values in free.items()}
+    listed = [c for c in free if _are_classes(classes[c], free[c], texts[c])]
+    if listed:
+        found["failure_class"] = max(listed, key=lambda column: len(set(classes[column])))
+    return found
+
+
+def _spelt_out(header: str) -> str:
+    text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)).replace("λ", " lambda ")
+    return " ".join(re.findall(r"[^\W_]+|%", re.sub(r"lambda(?=[a-z]{1,3}\b)", "lambda ", text)))
+
+
+def _holds(kind: str, contents: Contents) -> bool:
+    def fits(value: Value) -> bool:
+        if kind == "flag":
+            return answer_in(value) is not None
+        return bool(loose_number(labelled_number(value))) or (
+            kind == "share" and coverage_level(value) is not None
+        )
+
+    return sum(map(fits, contents.values)) >= 0.6 * len(contents.values)
+
+
+def _are_classes(classes: list[str | None], values: list[Value], header: str) -> bool:
+    """Single letters and "No effect" also stand in other columns, so they need a header that confirms them."""
+    pairs = zip(classes, values, strict=True)
+    is_clear = any(name not in (None, "no_effect") and len(text_of(value)) > 1 for name, value in pairs)
+    is_named = bool(re.search(r"safe|danger|^s d$", header)) or {"safe", "dangerous"} == set(classes)
+    return (is_clear or is_named) and classes.count(None) <= 0.3 * len(classes)

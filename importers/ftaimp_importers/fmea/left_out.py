@@ -1,0 +1,98 @@
+"""Names the sheets and tables of a file that were not read, and warns where they could change the ranking."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from ftaimp.errors import listing
+from ftaimp_importers.fmea.row_kinds import DATA
+from ftaimp_importers.fmea.sheet_tables import FoundTable
+from ftaimp_importers.fmea.table_choice import REPEATS
+from ftaimp_importers.fmea.vocabulary import has_word
+from ftaimp_importers.tables.numbers import loose_number
+
+_MOST_NAMED = 30
+
+
+class LeftOut:
+    """The sentences about the tables of one file that are not in use."""
+
+    def __init__(self, tables: Sequence[FoundTable], fmeas: Sequence[FoundTable]) -> None:
+        """`fmeas` are those of the `tables` that hold failure modes or gates, whether used or not."""
+        self._others = [table for table in tables if table not in fmeas]
+        self._fmea_sheets = Counter(table.layout.sheet.name for table in fmeas)
+
+    def name(self, table: FoundTable) -> str:
+        """A table for a sentence: its sheet, or its row where it shares the sheet with another FMEA."""
+        sheet = table.layout.sheet
+        if sheet.name and self._fmea_sheets[sheet.name] <= (table not in self._others):
+            return f'sheet "{sheet.name}"'
+        heading = f' ("{table.heading[:40]}")' if table.heading else ""
+        return f"the table at {'line' if sheet.blocks else 'row'} {table.top}{heading}" + (
+            f' of sheet "{sheet.name}"' if sheet.name else ""
+        )
+
+    def warnings(self, reasons: Mapping[FoundTable, str], rankable: Sequence[FoundTable]) -> Iterator[str]:
+        """`rankable` are those that could be ranked on their own."""
+        notable = {t: reason for t, reason in reasons.items() if reason != REPEATS or t.rows_with_data}
+        if notable:
+            offer = next((self._offer(table) for table in rankable if table in notable), "")
+            yield f"Left out: {self._with_reasons(notable)}.{offer}"
+        if unclear := dict.fromkeys(self.name(table) for table in self._others if _may_hold_modes(table)):
+            yield (
+                f"No failure modes were found in {listing(unclear, _MOST_NAMED)}, although there are ratings or "
+                'rates. If there are modes, head their column "Failure mode".'
+            )
+
+    def assumptions(self, reasons: Mapping[FoundTable, str]) -> Iterator[str]:
+        if lists := {
+            t: reason for t, reason in reasons.items() if reason == REPEATS and not t.rows_with_data
+        }:
+            yield f"Left out: {self._with_reasons(lists)}."
+        rest = [table for table in self._others if not _may_hold_modes(table)]
+        sheets = dict.fromkeys(
+            f'"{name}"' for t in rest if (name := t.layout.sheet.name) and not self._fmea_sheets[name]
+        )
+        if sheets:
+            yield f"No failure modes were found on sheet {listing(sheets, _MOST_NAMED)}."
+        if lines := [table.top for table in rest if table.layout.sheet.blocks]:
+            yield f"No failure modes were found in the table{'s' * bool(lines[1:])} at line {listing(lines, _MOST_NAMED)}."
+
+    def _with_reasons(self, reasons: Mapping[FoundTable, str]) -> str:
+        names: dict[str, list[str]] = {}
+        for table, reason in reasons.items():
+            names.setdefault(reason, []).append(self.name(table))
+        return "; ".join(
+            f"{listing(listed, _MOST_NAMED)}, as {'each' if listed[1:] else 'it'} {reason}"
+            for reason, listed in names.items()
+        )
+
+    def _offer(self, table: FoundTable) -> str:
+        sheet = table.layout.sheet
+        option = f'--sheet "{sheet.name}"' if sheet.name else ""
+        if not sheet.name or self._fmea_sheets[sheet.name] > 1:
+            rows = (table.top,) if sheet.transposed else table.layout.header_rows
+            option = " ".join(filter(None, [option, *(f"--header-row {number}" for number in rows)]))
+        return f" To rank such a table, name it, like {option}; repeat that option to rank several together."
+
+
+def _may_hold_modes(table: FoundTable) -> bool:
+    """Whether a table that is no legend has rows of texts beside ratings or rates."""
+    layout = table.layout
+    if has_word(table.heading or table.title, "title", "legend"):
+        return False
+    rows = [row for number, row in islice(layout.sheet.rows.items(), 200) if number > layout.header_rows[-1]]
+    columns = [column for role, column in layout.roles.items() if role in DATA]
+    if "rate" in layout.roles or len(columns) > 1:
+        return any(len(row) > len(columns) and all(loose_number(row.get(c)) for c in columns) for row in rows)
+    counts = [
+        (
+            sum(
+                bool((n := loose_number(cell)) and not n.rest and n.value in range(1, 11))
+                for cell in row.values()
+            ),
+            len(row),
+        )
+        for row in rows
+    ]
+    return sum(ratings >= 3 and cells - ratings >= 2 for ratings, cells in counts) > max(1, len(rows) / 2)

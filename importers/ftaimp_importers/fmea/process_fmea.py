@@ -1,0 +1,57 @@
+"""Tells a process FMEA, whose occurrence is a chance per part made, from one of a product in use."""
+
+import re
+from pathlib import PurePath
+
+from ftaimp.model import ReadOptions
+from ftaimp_importers.fmea.ratings import asks_per_part
+from ftaimp_importers.fmea.row_kinds import FAILURE_DATA
+from ftaimp_importers.fmea.sheet_tables import FoundTable
+from ftaimp_importers.fmea.vocabulary import folded
+from ftaimp_importers.tables.sheet import text_of
+
+_FMEA = "(?:fmeca|fmea|amdec|amef|amfe|failure modes? (?:and|&) effects? analysis)"
+_PROCESS = re.compile(
+    rf"(?<![a-z])p[ -]?fmea|(?:process|prozess|proces)[ -]*{_FMEA}|{_FMEA}[ (:-]*(?:de |do |di )?(?:process|proceso|procede)"
+    r"|(?:过程|工序|製程|工程|공정) ?fmea"
+)
+_DESIGN = re.compile(
+    rf"(?<![a-z])[ds][ -]?fmea|(?:design|system|software)[ -]*{_FMEA}|{_FMEA}[ (:-]*(?:design|produit)"
+)
+_STEP = re.compile(
+    r"^(?:process|operation|manufacturing (?:step|process)|prozess|proceso|processo|processus)$"
+    r"|process[ /]*(?:step|function|operation|name)|^op(?:eration)?\.? ?(?:no|#|number)|prozessschritt|arbeitsgang"
+    r"|(?:etape du|paso del|etapa del|etapa do|fase del) proce|工序|过程步骤|製程|공정"
+)
+
+
+def process_evidence(table: FoundTable, options: ReadOptions) -> str:
+    """What shows that the table is a process FMEA, for a sentence; empty if it is none.
+
+    A table with rates or laws is about time, whatever its title says.
+    """
+    layout = table.layout
+    if not (FAILURE_DATA - {"probability"}).isdisjoint(layout.roles):
+        return ""
+    if options.rating_period is not None:
+        return "--rating-period" if asks_per_part(options) else ""
+    sheet = layout.sheet
+    above = [
+        text_of(cell)
+        for number in range(max(1, table.top - 12), table.top)
+        for cell in sheet.rows.get(number, {}).values()
+    ]
+    titles = {
+        "its title": " ".join((table.title, *above)),
+        "the page's title": " ".join(line for line in list(sheet.prose.values())[:3] if line.startswith("#")),
+        "the file's name": PurePath(sheet.file).stem,
+    }
+    for source, title in titles.items():
+        text = folded(title).replace("_", " ")
+        if bool(_PROCESS.search(text)) != bool(_DESIGN.search(text)):
+            return source if _PROCESS.search(text) else ""
+    headers = {
+        c: folded(re.sub("(?<=[a-z])(?=[A-Z])|_", " ", header.text)) for c, header in layout.headers.items()
+    }
+    steps = (c for c, text in headers.items() if c < layout.roles.get("mode", 0) and _STEP.search(text))
+    return next((f"column {layout.describe(column)}" for column in steps), "")

@@ -1,0 +1,222 @@
+"""Chooses the tables of a file that make up its FMEA, and gives the reason for leaving out each other."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ftaimp.model.names import words
+from ftaimp_importers.fmea.contents import SCALES
+from ftaimp_importers.fmea.records import Record
+from ftaimp_importers.fmea.row_kinds import FAILURE_DATA, says_something
+from ftaimp_importers.fmea.sheet_tables import FoundTable
+from ftaimp_importers.fmea.vocabulary import cell_words, has_word, meaning, words_in
+from ftaimp_importers.tables.sheet import text_of
+
+REPEATS = "repeats modes that were read"
+_CODE = re.compile(r"[^\W\d_][\w.-]*\d")
+_REVISION = re.compile(
+    r"(?i)\b(?:rev(?:ision)?|v(?:er(?:sion)?)?|issue)[ ._-]*(\d+(?:\.\d+)*|[a-z]\b)|((?:19|20)\d\d[\d._-]*)"
+)
+
+
+def is_surely_fmea(table: FoundTable) -> bool:
+    """One word like "Failure" or "Hazard" also stands over rating scales and lists."""
+    layout = table.layout
+    return meaning(layout.header("mode"), True).scores.get("mode", 0) > 0.75 or layout.columns.score > 3
+
+
+def choose(
+    tables: Sequence[FoundTable], per_part: Sequence[FoundTable]
+) -> tuple[list[FoundTable], dict[FoundTable, str]]:
+    """The tables to use, in the file's order, and the reason for each other. `per_part` are process FMEAs.
+
+    The best table is used. Each further one joins it, unless it is unfinished, an example, of another kind,
+    or mostly a repeat of those that are used already.
+    """
+    if len(tables) == 1:
+        return list(tables), {}
+    used: list[FoundTable] = []
+    reasons: dict[FoundTable, str] = {}
+    modes = {table: _Modes(table) for table in tables}
+    older = _older_revisions(tables)
+    for table in sorted(tables, key=lambda table: _merit(table, table in older), reverse=True):
+        reason = ""
+        if used and not table.chosen:
+            reason = (
+                REPEATS
+                if _repeats(modes[table], [modes[other] for other in used])
+                else _unfit(table, used[0], per_part)
+            )
+        if reason:
+            reasons[table] = reason
+        else:
+            used.append(table)
+    return [table for table in tables if table in used], {t: reasons[t] for t in tables if t in reasons}
+
+
+def _merit(table: FoundTable, is_older: bool) -> tuple[float, ...]:
+    """A rated table of failure modes that is not hidden, old or an example; of those, the fullest."""
+    is_aside = (
+        is_older
+        or table.layout.sheet.hidden
+        or any(has_word(table.title, "title", k) for k in ("example", "copy"))
+    )
+    is_extract = has_word(table.heading or table.title, "title", "extract")
+    is_rated = bool(table.rows_with_data or table.has_severity)
+    has_mode = "mode" in table.layout.roles
+    return (
+        *(table.chosen, is_rated, has_mode, not is_aside, table.rows_with_data > 0, not is_extract),
+        *(
+            round(table.layout.columns.score / 3),
+            table.rows_with_data,
+            len(table.table.records),
+            table.layout.columns.score,
+        ),
+    )
+
+
+def _unfit(table: FoundTable, best: FoundTable, per_part: Sequence[FoundTable]) -> str:
+    """Why a table with modes of its own still cannot join the best one; empty if it can."""
+    is_other_form = table.layout.form != best.layout.form
+    reasons = {
+        "is hidden": table.layout.sheet.hidden and not best.layout.sheet.hidden,
+        "is an example or template": _is_example(table) and not _is_example(best),
+        "has no column of failure modes": "mode" in best.layout.roles and "mode" not in table.layout.roles,
+        "has no failure data": best.rows_with_data and not table.rows_with_data,
+        "has no row with all its ratings": _is_finished(best) and not _is_finished(table),
+        "is a summary or extract": is_other_form
+        and has_word(table.heading or table.title, "title", "extract"),
+        "is a process FMEA, whose chances are per part": table in per_part and best not in per_part,
+        "is no process FMEA, as the other is": best in per_part and table not in per_part,
+    }
+    return next((reason for reason, holds in reasons.items() if holds), "")
+
+
+def _is_example(table: FoundTable) -> bool:
+    is_sample = set(words_in(table.title)) - cell_words("title", "generic") == {"sample"}
+    return is_sample or has_word(table.title, "title", "example")
+
+
+def _is_finished(table: FoundTable) -> bool:
+    scales = [role for role in SCALES if role in table.layout.roles]
+    return any(
+        not FAILURE_DATA.isdisjoint(record.values)
+        or all(says_something(record.values.get(r, 0.0)) for r in scales)
+        for record in table.table.records
+    )
+
+
+def _older_revisions(tables: Sequence[FoundTable]) -> set[FoundTable]:
+    """Those whose title is that of another, but for an earlier revision or date."""
+    series: dict[str, dict[FoundTable, list[tuple[int, str]]]] = {}
+    for table in tables:
+        if found := _REVISION.search(table.title):
+            number = [(len(part), part) for part in words_in(found[1] or found[2])]
+            series.setdefault(words(_REVISION.sub("", table.title)), {})[table] = number
+    return {
+        table for numbers in series.values() for table in numbers if numbers[table] < max(numbers.values())
+    }
+
+
+class _Row(NamedTuple):
+    id: str
+    """Only an ID such as "FM-3" counts, as plain numbers start again in every table."""
+    item: str
+    details: dict[str, str]
+    ratings: dict[str, str]
+
+    @classmethod
+    def of(cls, record: Record) -> "_Row":
+        code = record.texts.get("id", "")
+        return cls(
+            code if _CODE.match(code) else "",
+            words(record.item),
+            {role: words(record.texts[role]) for role in ("cause", "effect") if role in record.texts},
+            {role: text_of(record.values[role]) for role in (*SCALES, "rpn") if role in record.values},
+        )
+
+
+class _Modes:
+    """The rows of one table by their failure mode, to be found again in other tables."""
+
+    def __init__(self, table: FoundTable) -> None:
+        self.table, name = table, table.layout.naming_role or "mode"
+        self.rows = [(words(r.texts.get(name, "")), _Row.of(r), r.number) for r in table.table.records]
+        self.by_id = {row.id: (mode, row) for mode, row, _ in self.rows if row.id}
+        self.by_mode: dict[str, dict[str, list[_Row]]] = {}
+        for mode, row, _ in self.rows:
+            self.by_mode.setdefault(mode, {}).setdefault(row.item, []).append(row)
+
+    def rows_found_in(self, other: "_Modes") -> set[int]:
+        """The numbers of this table's rows that the other table has too."""
+        is_other_form = self.table.layout.form != other.table.layout.form
+        titles_name_items = not is_other_form and _name_subsystems(self.table.title, other.table.title)
+        found = set()
+        for mode, row, number in self.rows:
+            same_mode, twin = other.by_id.get(row.id, (None, row))
+            if (
+                same_mode == mode
+                or (same_mode is not None and is_other_form and _agree(row.ratings, twin.ratings, all))
+                or (is_other_form and self._cites(number, row, other))
+                or (not (titles_name_items and not row.item) and other._has(mode, row))
+            ):
+                found.add(number)
+        return found
+
+    def _cites(self, number: int, row: _Row, other: "_Modes") -> bool:
+        """Whether the row refers to a row of the other table by its ID."""
+        cells = self.table.layout.sheet.rows[number].values() if other.by_id else ()
+        return any(
+            code in other.by_id and code != row.id for cell in cells for code in _CODE.findall(text_of(cell))
+        )
+
+    def _has(self, mode: str, row: _Row) -> bool:
+        items = self.by_mode.get(mode, {})
+        alike = [*items.get(row.item, ()), *items.get("", ())]
+        if not row.item or (not alike and row.details):  # "Valve" may be "Valve - XV1" there.
+            loose = (item for item in list(items)[:200] if not row.item or _extends(item, row.item))
+            alike = [other for item in loose for other in items[item]]
+        return any(_agree(row.details, other.details, any) for other in alike[:200])
+
+
+def _extends(first: str, second: str) -> bool:
+    return first.startswith(f"{second} ") or second.startswith(f"{first} ")
+
+
+def _agree(first: dict[str, str], second: dict[str, str], rule: Callable[[Iterable[bool]], bool]) -> bool:
+    shared = first.keys() & second.keys()
+    return not shared or rule(first[role] == second[role] for role in shared)
+
+
+def _repeats(table: _Modes, used: Sequence[_Modes]) -> bool:
+    """Whether most of its rows stand in the tables in use, or it holds most of one of those."""
+    others = [other for other in used if not _are_like_units(table.table.title, other.table.title)]
+    found = set().union(*(table.rows_found_in(other) for other in others))
+    return 2 * len(found) > len(table.rows) or (
+        4 * len(found) > len(table.rows)
+        and any(len(o.rows_found_in(table)) > 0.8 * len(o.rows) > 2 for o in others)
+    )
+
+
+def _own_words(title: str) -> list[str]:
+    """The words of a title that may name a subsystem. It has none if it marks a copy or an extract."""
+    if any(has_word(title, "title", kind) for kind in ("example", "copy", "extract")) or title.endswith(")"):
+        return []
+    return [word for word in words_in(_REVISION.sub("", title)) if word not in cell_words("title", "generic")]
+
+
+def _name_subsystems(first: str, second: str) -> bool:
+    ours, theirs = _own_words(first), _own_words(second)
+    return ours != theirs and all(any(not word.isdigit() for word in title) for title in (ours, theirs))
+
+
+def _are_like_units(first: str, second: str) -> bool:
+    """Whether two titles name like units, as "Pump A" and "Pump B" or "Left wing" and "Right wing" do."""
+    ours, theirs = set(_own_words(first)), set(_own_words(second))
+    positions = cell_words("title", "position")
+    has_stem = any(len(word) > 1 and not word.isdigit() for word in ours & theirs)
+    differing = ours ^ theirs
+    return bool(ours - theirs and theirs - ours) and (
+        differing <= positions
+        or (has_stem and all(len(w) == 1 or w.isdigit() or w in positions for w in differing))
+    )
