@@ -107,6 +107,17 @@ class Reading:
         self.blocking = {p.place.cell: p.message for p in self.result.problems if p.blocking}
         self.flagged = {p.place.cell: p.message for p in self.result.problems if not p.blocking}
 
+    @property
+    def used(self):
+        """The sheet and the failure modes of each table that is ranked."""
+        return [
+            (sheet.sheet, [row.mode for row in sheet.rows]) for sheet in self.result.worksheets if sheet.used
+        ]
+
+    @property
+    def events(self):
+        return len(self.result.model.events)
+
     def each(self, *fields):
         values = [tuple(getattr(row, field) for field in fields) for row in self.rows]
         return values if fields[1:] else [value for (value,) in values]

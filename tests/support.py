@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"
+FMEA_CASES = ROOT / "tests" / "importers" / "fmea" / "cases"
 DATA = Path(os.environ.get("FTAIMP_DATA", ROOT.parent / "shared" / "data"))
 
 

@@ -56,7 +56,7 @@ def test_all_problems_are_printed_before_it_exits_with_2(cli, write):
     run = cli("check", path)
     assert run.exit_code == 2
     assert all(
-        text in run.stdout
+        text in " ".join(run.stdout.split())
         for text in ("B2: severity 11", "E3: the sheet's RPN", "D4: detection -1", "row 5 of")
     )
     assert "fmea.csv, B2: " in run.stderr
@@ -150,5 +150,7 @@ def test_the_headline_counts_warnings_unranked_rows_and_events_without_data(writ
 def test_the_table_says_mttf_and_lists_the_columns_without_a_role(cli, write):
     path = write("Failure mode,MTTF (h),Owner,Colour\nLeaks,5000,QA,red\n")
     lines = [" ".join(line.split()) for line in cli("check", path).stdout.splitlines()]
-    assert {"mttf B MTTF (h)", 'Not used: C "Owner", D "Colour"'} <= set(lines)
+    assert {"mttf B MTTF (h)", '- C "Owner", D "Colour": holds text that the analysis does not need.'} <= set(
+        lines
+    )
     assert first_sheet(cli("check", path, "--format", "json"))["columns"] == {"mode": "A", "rate": "B"}

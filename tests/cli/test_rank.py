@@ -134,7 +134,7 @@ def test_limit_cuts_json_short(cli):
     assert len(json.loads(cli("rank", *STATION, "--limit", 3, "--format", "json").stdout)["modes"]) == 3
 
 
-@pytest.mark.parametrize("name", ["kgrag.csv", "subsea_mttf.xlsx"])
+@pytest.mark.parametrize("name", ["homeserver.ods", "subsea_mttf.xlsx"])
 def test_public_sheets_rank_with_their_assumptions(cli, name):
     result = cli("rank", public_file(f"fmea/{name}"))
     assert result.exit_code == 0

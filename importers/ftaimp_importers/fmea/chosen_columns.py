@@ -31,7 +31,7 @@ def with_choices(layout: Layout, main: Layout, choices: Mapping[str, str]) -> La
     """The layout with the chosen columns that it has.
 
     A header counts in every table that has it. A letter counts in the file's `main` table, and in each
-    other table that has the same header at that letter.
+    other table that has the same header at that letter, or that has neither that role nor one for that column.
     """
     chosen: dict[str, int | None] = {}
     for role, name in choices.items():
@@ -40,7 +40,15 @@ def with_choices(layout: Layout, main: Layout, choices: Mapping[str, str]) -> La
         except InputError:
             continue
         header = layout.headers.get(column or 0)
-        if not column or (header and header.is_called(name)) or header == main.headers.get(column):
+        is_lacking = (
+            "mode" in layout.roles and role not in layout.roles and column not in layout.roles.values()
+        )
+        if (
+            not column
+            or is_lacking
+            or (header and header.is_called(name))
+            or header == main.headers.get(column)
+        ):
             chosen[role] = column
     return with_roles(layout, chosen) if chosen else layout
 

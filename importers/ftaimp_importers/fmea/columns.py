@@ -113,8 +113,16 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
 def _packed_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, int]:
     """The ratings that share a column. A second such column holds the revised ones."""
     found: dict[str, int] = {}
+    has_scales = any(
+        meaning(h.text).scores.get("occurrence", 0) > 0.7
+        for h in headers.values()
+        if not packed_roles(h.text)
+    )
     for column, header in headers.items():
-        if (roles := packed_roles(header.text)) and holds_packed(contents[column], len(roles)):
+        is_product = "rpn" in meaning(header.text).scores and not has_scales
+        if (roles := packed_roles(header.text) or [*SCALES] * is_product) and holds_packed(
+            contents[column], len(roles)
+        ):
             block = "revised_" if found else ""
             found = {f"{block}{role}": column for role in roles} | found
     return found
@@ -253,6 +261,8 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
             words = {**words, "rate": max(words.get("rate", 0), 0.8), "occurrence": 0, "mode": 0}
     if "rate" in words and re.search(r"(?i)(?:per|/|on) ?demand", header.text):
         return {"probability": words["rate"]} if contents.numbers else {}
+    if re.search(r"(?i)(?<![a-z])(?:fit|lambda)(?![a-z])|λ", header.text):
+        words = {role: score for role, score in words.items() if role not in SCALES}
     if "rate" in words and "mean" in words:  # Of the lower, mean and upper rate.
         words = {"rate": 0.85}
     elif "rate" in words and re.search(r"(?i)(?:\b|_)(?:lower|upper|low|high|min|max)(?:\b|_)", header.text):

@@ -18,6 +18,7 @@ SPLIT_RATES = tuple(role for role in FMEDA_ROLES if role.endswith("_rate"))
 _ANSWERS = {word: answer == "yes" for answer in ("yes", "no") for word in entries(WORDS[answer])}
 _CLASSES = {word: name for name, words in WORDS["classes"].items() for word in entries(words)}
 _RATE_WORD = re.compile(r"lambda|\b(?:fits?|rate|fpmh|mt[tb]f|du|taux|tasa)\b|ausfallrate|率|률")
+_ISO_NAMES = re.compile(r"(?:(?:spf|rf|mpf|lf?|latent|sf|safe) ?)+")
 _SHARE_WORD = re.compile(r"%|fraction|share|ratio|percent|pct|coverage|metric|contribution")
 
 
@@ -39,16 +40,27 @@ def coverage_level(value: Value) -> float | None:
     return level
 
 
+def percentage_in(value: Value) -> Value:
+    """The one percentage in a cell such as "SM-4 (60 %)". Any other cell stays as it is."""
+    is_text = isinstance(value, str) and not loose_number(value)
+    found = re.findall(r"(?<![\w.,-])\d[\d.,]* ?%", text_of(value)) if is_text else []
+    return found[0] if len(found) == 1 else value
+
+
 def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, int]:
     """The column of each FMEDA role. A table in which no header speaks of a rate has none."""
     texts = {column: _spelt_out(header.text) for column, header in headers.items()}
     if not any(map(_RATE_WORD.search, texts.values())):
         return {}
     has_du = any(re.search(r"\bdu\b", text) for text in texts.values())
+    has_rf = any(_ISO_NAMES.fullmatch(text) and re.search("spf|rf|mpf", text) for text in texts.values())
     found: dict[str, int] = {}
     for column, text in texts.items():
         is_rate = bool(
-            _RATE_WORD.search(text) or rate_unit(headers[column].text) or (has_du and len(text) == 2)
+            _RATE_WORD.search(text)
+            or rate_unit(headers[column].text)
+            or (has_du and len(text) == 2)
+            or (has_rf and _ISO_NAMES.fullmatch(text))
         )
         for role, kind, pattern in WORDS["columns"]:
             is_kind = kind != "rate" or (is_rate and not _SHARE_WORD.search(text))
@@ -72,7 +84,7 @@ def _holds(kind: str, contents: Contents) -> bool:
     def fits(value: Value) -> bool:
         if kind == "flag":
             return answer_in(value) is not None
-        return bool(loose_number(labelled_number(value))) or (
+        return bool(loose_number(labelled_number(percentage_in(value)))) or (
             kind == "share" and coverage_level(value) is not None
         )
 

@@ -7,11 +7,17 @@ from ftaimp.errors import InputError
 from ftaimp.model.fmeda_data import FmedaRates
 from ftaimp_importers.fmea.cells import Cells, spoken
 from ftaimp_importers.fmea.contents import is_nothing
-from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES, answer_in, class_in, coverage_level
+from ftaimp_importers.fmea.fmeda_columns import (
+    SPLIT_RATES,
+    answer_in,
+    class_in,
+    coverage_level,
+    percentage_in,
+)
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.tables.numbers import loose_number, rounding_of
-from ftaimp_importers.tables.sheet import Value, quoted
+from ftaimp_importers.tables.sheet import Value, quoted, text_of
 
 _ISO_ROLES = {
     "violates_goal",
@@ -58,7 +64,15 @@ class Fmeda:
         }
         for role in sorted(self._ticked):
             if not all(_is_filled(record, role) for record in cells.records):
-                cells.assume(f"A blank in {cells.column(role)} means no, as every other cell there says yes.")
+                is_ticks = all(
+                    text_of(record.values.get(role)).lower() in "x✓✔✅●-–—" for record in cells.records
+                )
+                say = cells.assume if is_ticks else cells.warn
+                say(
+                    f"A blank in {cells.column(role)} was taken as no, since every other cell there says yes."
+                )
+        flagged = cells.records if "safety_related" in roles else ()
+        self._related_items = {r.item for r in flagged if r.item and self._flag(r, "safety_related")}
         if not self.knows_safe and has_rate:
             cells.assume("No column of the FMEDA says which modes are safe, so all are taken as dangerous.")
 
@@ -77,6 +91,8 @@ class Fmeda:
         own = self._parts(record)
         kind = self.cells.read(record, "failure_class", _known_class, needed=False) or ""
         is_related = self._flag(record, "safety_related") is not False
+        if not is_related and record.item in self._related_items:  # The part counts whole; this mode is safe.
+            is_related, kind = True, "safe"
         whole = total / units if units > 1 and self._parts_are_per_unit(record, total / units) else total
         shares = {role: min(1.0, rate / whole) for role, rate in own.items()} if whole else {}
         dangerous = self._dangerous_share(record, kind, shares) * is_related
@@ -123,14 +139,8 @@ class Fmeda:
             return 1 - share
         if violates or kind:
             return 1.0
-        if "dangerous_rate" in self.roles and shares:
-            return shares.get("dangerous_rate", 0.0)
-        if "dd_rate" in self.roles and shares:
-            return min(1.0, shares.get("dd_rate", 0.0) + (_undetected(shares) or 0.0))
-        if shares.keys() & _SAFE_ROLES:
-            return max(
-                0.0, 1 - shares.get("safe_rate", shares.get("sd_rate", 0.0) + shares.get("su_rate", 0.0))
-            )
+        if shares and (share := self._dangerous_by_parts(record, shares)) is not None:
+            return min(1.0, max(0.0, share))
         if role := next((role for role in self.roles if role in _SAYS_IF_DANGEROUS - {"safe_share"}), None):
             message = (
                 "the cell does not say whether the mode is dangerous, so it was taken as such. Fill it in."
@@ -138,6 +148,22 @@ class Fmeda:
             if self._flag(record, "safety_related") is not False:
                 self.cells.report(record, role, message, blocking=False)
         return 1.0
+
+    def _dangerous_by_parts(self, record: Record, shares: Mapping[str, float]) -> float | None:
+        """The dangerous share that the sheet's own parts of the rate imply, if they do."""
+        undetected = _undetected(shares) or 0.0
+        if "dangerous_rate" in self.roles:
+            return shares.get("dangerous_rate", 0.0)
+        if "dd_rate" in self.roles:
+            return shares.get("dd_rate", 0.0) + undetected
+        if self.roles & {"residual_rate", "single_point_rate"} and self.roles & {"safe_rate", "latent_rate"}:
+            escape = 1 - (
+                self._share(record, "coverage") or 0.0
+            )  # Their safe part may hold what is detected.
+            return undetected / escape if escape and undetected < 0.95 * escape else 1.0
+        if shares.keys() & _SAFE_ROLES:
+            return 1 - shares.get("safe_rate", shares.get("sd_rate", 0.0) + shares.get("su_rate", 0.0))
+        return None
 
     def _coverage(self, record: Record, kind: str, shares: Mapping[str, float], dangerous: float) -> float:
         coverage = self._share(record, "coverage")
@@ -163,12 +189,20 @@ class Fmeda:
         coverage, is_multiple = self._share(record, "latent_coverage"), self._flag(record, "multi_point")
         if coverage is None and not is_multiple and "latent_rate" in self.roles:
             return shares.get("latent_rate", 0.0)
-        if is_multiple is not None:
-            exposed = (1 - residual) * is_multiple
+        if is_multiple:
+            exposed = 1 - residual
+        elif is_multiple is False and not dangerous:
+            exposed = 0.0
         elif kind == "multi_point":
             exposed, coverage = 1.0, self._share(record, "coverage") if coverage is None else coverage
         elif dangerous:
-            exposed = dangerous - residual
+            exposed = (dangerous - residual) * (
+                coverage is not None and (is_multiple is None or coverage > 0)
+            )
+            if is_multiple is None and coverage is None and dangerous > residual and self.knows_latent:
+                self.cells.assume(
+                    "Where a covered mode has no latent coverage, its covered part counts as detected."
+                )
         else:
             exposed = float(coverage is not None and not kind)
         return exposed * (1 - (coverage or 0.0))
@@ -185,7 +219,7 @@ class Fmeda:
             rounding = rounding_of(record.values[role]) * (
                 self.quantities.unit(record, role, needed=False) or 0
             )
-            if abs(theirs - ours) > max(min(rounding, 0.5 * _FIT), 0.01 * ours) * 1.0001:
+            if abs(theirs - ours) > max(min(rounding, 0.5 * _FIT), 0.05 * ours) * 1.0001:
                 message = (
                     f"the sheet has {theirs / _FIT:.4g} FIT, but the mode's rate, class and coverage give "
                     f"{ours / _FIT:.4g} FIT, which was used."
@@ -206,7 +240,7 @@ class Fmeda:
             self.cells.assume("A coverage of Low, Medium or High counts as 60%, 90% or 99%.")
             return level
         answer = None if loose_number(value) else answer_in(value)
-        return self.quantities.share_in(value, role) if answer is None else float(answer)
+        return self.quantities.share_in(percentage_in(value), role) if answer is None else float(answer)
 
 
 def _is_filled(record: Record, role: str) -> bool:

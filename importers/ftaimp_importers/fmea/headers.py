@@ -1,7 +1,7 @@
 """Finds the rows that may be a table's header, and the text over each column."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -164,6 +164,16 @@ def header_share(row: Row) -> float:
         return 0.0
     texts = [text_of(cell) for cell in cells]
     return sum(_is_hint(text) or meaning(text).known >= 0.5 for text in texts) / len(texts)
+
+
+def starts_other_table(row: Row, headers: Mapping[int, Header]) -> bool:
+    """Whether a row names the failure mode and other roles, but not as these headers do."""
+    if not all(isinstance(cell, str) and not cell[0].isdigit() for cell in row.values()):
+        return False
+    texts = {column: text for column, cell in row.items() if not is_ours(text := text_of(cell))}
+    is_repeat = all(column in headers and headers[column].is_called(text) for column, text in texts.items())
+    names_mode = any(meaning(text).scores.get("mode", 0) > 0.9 for text in texts.values() if len(text) < 40)
+    return names_mode and not is_repeat and header_share(row) > 0.6
 
 
 def _is_hint(text: str) -> bool:

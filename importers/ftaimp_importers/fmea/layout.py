@@ -8,7 +8,7 @@ from itertools import islice
 from ftaimp_importers.fmea.columns import Columns, assign
 from ftaimp_importers.fmea.contents import SCALES
 from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES, SPLIT_RATES
-from ftaimp_importers.fmea.headers import Header, candidates, headers_in, without_results
+from ftaimp_importers.fmea.headers import Header, candidates, headers_in, starts_other_table, without_results
 from ftaimp_importers.fmea.packed_ratings import packed_roles
 from ftaimp_importers.fmea.vocabulary import folded, meaning
 from ftaimp_importers.tables.sheet import Sheet, column_letter
@@ -116,7 +116,10 @@ def _best(sheet: Sheet, names: Sequence[str], rows: tuple[int, ...] | None, resp
         headers = headers_in(sheet, band)
         below = (row for number, row in sheet.rows.items() if number > band[-1] and len(row) > 1)
         sample = list(islice(below, _SAMPLE_ROWS))
-        sample += islice(below, 0, None, len(sheet.rows) // _SAMPLE_ROWS + 1)
+        if ends := [index for index, row in enumerate(sample) if index and starts_other_table(row, headers)]:
+            del sample[ends[0] :]
+        else:
+            sample += islice(below, 0, None, len(sheet.rows) // _SAMPLE_ROWS + 1)
         layouts.append(Layout(sheet, band, headers, assign(headers, sample, respell)))
 
     def merit(layout: Layout) -> float:

@@ -76,7 +76,7 @@ def _legends_beside(
         header, key_header = (
             next((text_of(row[c]) for row in above if c in row), "") for c in (column, key_column)
         )
-        if column == key_column or _subject([header, key_header, *titles]) != "occurrence":
+        if column == key_column or not _is_about_occurrence([header, key_header, *titles]):
             continue
         values = {number: _frequency(sheet.rows[number].get(column), header) for number in keys}
         if 2 * sum(value is not None for value in values.values()) > len(keys):
@@ -85,17 +85,26 @@ def _legends_beside(
             yield Legend(place, _table(entries, period, place))
 
 
-def _subject(texts: Sequence[str]) -> str | None:
-    """The rating that the first of these texts to name one is about."""
+def _is_about_occurrence(texts: Sequence[str]) -> bool:
+    """The first text to name a rating decides. A mere "Probability" may also be that of detection."""
+    is_vague = False
     for text in texts:
-        scores = meaning(text).scores
-        if "detection" in scores or re.search("(?i)detect", text):
-            return "detection"
-        if scores.keys() & {"occurrence", "probability", "rate"}:
-            return "occurrence"
-        if "severity" in scores:
-            return "severity"
-    return None
+        scores, plain_text = meaning(text).scores, folded(text)
+        if re.search("occurr|freq", plain_text) and "detect" in plain_text:
+            continue  # The title of all the scales.
+        if "detection" in scores or "detect" in plain_text:
+            return False
+        if (
+            "rate" in scores
+            or re.search("occurr|freq|fail", plain_text)
+            and scores.keys() & {"occurrence", "probability"}
+        ):
+            return True
+        if scores.keys() & {"occurrence", "probability"}:
+            is_vague = True
+        elif "severity" in scores:
+            break
+    return is_vague
 
 
 def _table(

@@ -1,6 +1,7 @@
 """Tells a process FMEA, whose occurrence is a chance per part made, from one of a product in use."""
 
 import re
+from itertools import chain
 from pathlib import PurePath
 
 from ftaimp.model import ReadOptions
@@ -23,6 +24,8 @@ _STEP = re.compile(
     r"|process[ /]*(?:step|function|operation|name)|^op(?:eration)?\.? ?(?:no|#|number)|prozessschritt|arbeitsgang"
     r"|(?:etape du|paso del|etapa del|etapa do|fase del) proce|工序|过程步骤|製程|공정"
 )
+_OPERATION = re.compile(r"(?i)op[ .-]?\d{1,3}0\b")
+"""An operation of a process plan, which are numbered in tens."""
 
 
 def process_evidence(table: FoundTable, options: ReadOptions) -> str:
@@ -54,4 +57,10 @@ def process_evidence(table: FoundTable, options: ReadOptions) -> str:
         c: folded(re.sub("(?<=[a-z])(?=[A-Z])|_", " ", header.text)) for c, header in layout.headers.items()
     }
     steps = (c for c, text in headers.items() if c < layout.roles.get("mode", 0) and _STEP.search(text))
-    return next((f"column {layout.describe(column)}" for column in steps), "")
+    first_rows = [sheet.rows[record.number] for record in table.table.records[:20]]
+    numbered = (
+        c
+        for c in headers
+        if 2 * sum(bool(_OPERATION.match(text_of(row.get(c)))) for row in first_rows) > len(first_rows)
+    )
+    return next((f"column {layout.describe(column)}" for column in chain(steps, numbered)), "")

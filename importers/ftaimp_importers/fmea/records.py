@@ -92,6 +92,8 @@ class _Walk:
         self.layout, self.name = layout, layout.naming_role or "mode"
         self.kinds = RowKinds(layout)
         self.found = Table()
+        self.of_item = ("safety_related",) if "item" in layout.roles else ()
+        """What holds for all the modes of an item, though it may be written only once."""
         self.above = Record(0)
         self.owners = [""] * (1 + len(layout.columns.owners))
 
@@ -173,11 +175,11 @@ class _Walk:
                 if "cause" not in values:
                     record.inherit(above, "cause", "event")
         if same_item:
-            record.inherit(above, "function")
+            record.inherit(above, "function", *self.of_item)
             if "mode_ratio" in values and values.keys().isdisjoint(("rate", "mttf", "scale")):
                 record.inherit(above, "rate", "mttf", "unit")
             if record.origins and not record.origins.keys().isdisjoint(("item", "rate", "mttf")):
-                record.inherit(above, "quantity", "duty_cycle", "operating_time", "safety_related")
+                record.inherit(above, "quantity", "duty_cycle", "operating_time")
             if "severity" not in values and values.get(self.name) == above.values.get(self.name):
                 self._inherit_severity(record)
         self._note_owners(row)

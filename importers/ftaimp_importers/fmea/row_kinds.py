@@ -65,6 +65,8 @@ class RowKinds:
         """Of all the rows so far, and of those of this section."""
         self.section_ended = False
         self.started = False
+        self.rows_under_header = 0
+        """How many FMEA rows there have been since the header, or since it was last repeated."""
         self.guidance = Guidance(layout)
         self.within: str | None = None
         """The other table that has begun: an "FMEA", or a "legend", which a full row ends."""
@@ -76,7 +78,7 @@ class RowKinds:
         numeric = any(map(loose_number, data))
         if not numeric and (kind := self._header_kind(row, data)):
             return kind
-        if self.statistics[0].rows < _OPENING_ROWS and (kind := self._opening_kind(number, row, own)):
+        if self.rows_under_header < _OPENING_ROWS and (kind := self._opening_kind(number, row, own)):
             return kind
         return self._body_kind(number, row, own, merged, texts, data, numeric)
 
@@ -114,6 +116,7 @@ class RowKinds:
             self.section_ended = True
             return SUM
         self.started = True
+        self.rows_under_header += 1
         if self.section_ended:
             self.statistics[1], self.section_ended = Statistics(self.data_roles), False
         for statistics in self.statistics:
@@ -121,7 +124,7 @@ class RowKinds:
         return FMEA_ROW
 
     def _opening_kind(self, number: int, row: Row, own: Mapping[str, Value]) -> str | None:
-        if not self.started and self.guidance.explains_columns(number, row, own):
+        if not self.rows_under_header and self.guidance.explains_columns(number, row, own):
             return GUIDANCE
         return EXAMPLE if self.guidance.is_example(row) else None
 
@@ -134,9 +137,17 @@ class RowKinds:
 
         A mode's rate may be such a sum by chance, so the row must also lack a cell that the one above has.
         """
-        if len(texts) > 1 or not own.keys() & DATA <= {"rate", *SPLIT_RATES}:
+        above = self.rows.get(number - 1)
+        if (
+            not above
+            or above.keys() <= self.rows[number].keys()
+            or not own.keys() & DATA <= {"rate", *SPLIT_RATES}
+        ):
             return False
-        if not self.rows.get(number - 1, {}).keys() - self.rows[number].keys():
+        is_new_item = texts.keys() == {"item", self.name} and texts["item"] != above.get(
+            self.roles["item"], texts["item"]
+        )
+        if len(texts) > 1 and not is_new_item:
             return False
         sums, is_last = self._adds_up(own), number + 1 not in self.rows
         if self.name not in texts:
@@ -168,11 +179,16 @@ class RowKinds:
         labels = {column: text for column, cell in row.items() if len(text := text_of(cell)) < 250}
         same = sum((column, folded(text)) in self.header_cells for column, text in labels.items())
         if same > 1 and same >= 0.9 * len(row):
-            self.within = None
+            self.within, self.rows_under_header, self.section_ended = None, 0, True
             return REPEATED_HEADER
         has_letters = 0 < len(data) < 3 and all(len(text_of(value)) <= 3 for value in data) and not same
         if not self.started or has_letters or not 1 < len(row) < 80:
             return None
+        if sum(folded(text) in cell_words("summary_header") for text in labels.values()) >= max(
+            2, len(row) - 1
+        ):
+            self.within = "legend"
+            return OTHER_TABLE
         words = [meaning(text) for text in labels.values() if 1 < len(text) < 40 and not text[-1].isdigit()]
         words = [found for found in words if found.known == 1]
         roles = {role for found in words for role in found.scores}
@@ -187,6 +203,14 @@ class RowKinds:
     ) -> str | None:
         """Totals and signatures, which may stand in any of the first columns."""
         named = texts.get(self.name)
+        if (
+            (figure := loose_number(named))
+            and not figure.rest
+            and self.started
+            and not (numeric and len(row) > 3)
+        ):
+            named = None  # A figure beside its label, as in "SPFM | 94%".
+            texts = {role: text for role, text in texts.items() if role != self.name}
         labels = {c: folded(cell[:80]) for c, cell in islice(row.items(), 8) if isinstance(cell, str)}
         for column, label in labels.items():
             if named in (None, row[column]) and (kind := self._total_kind(column, label, texts, own)):

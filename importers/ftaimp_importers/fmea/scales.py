@@ -220,7 +220,7 @@ class Scales:
             )
         self.cells.warn(
             f"The severities in {self.cells.column(scale)} are letters or words of unknown order, which all "
-            f"weigh the same. Give each its weight, like --severity-weights {self._pairs(scale, 1, 2)}."
+            f"weigh the same unless each is given a weight, like --severity-weights {self._pairs(scale, 1, 2)}."
         )
         return _Rating(None, None, text)
 

@@ -94,11 +94,16 @@ def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
     if not rates:
         return False
     equal = in_step = apart = 0
+    across = []
     for (first, ratio, rate), (second, next_ratio, next_rate) in pairwise(rates):
         if first.item == second.item and ratio != next_ratio:
             equal += rate == next_rate
             in_step += math.isclose(rate * next_ratio, next_rate * ratio, rel_tol=0.05)
             apart += rate != next_rate and bool(first.item)
+        elif ratio != next_ratio:
+            across.append(math.isclose(rate * next_ratio, next_rate * ratio, rel_tol=0.01))
+    if len(across) > 1 and all(across) and not equal:  # The ratios are shares of one total for all the items.
+        in_step += 1
     named = meaning(cells.layout.header("rate")).scores.get("rate", 0) > WEIGHTS["good"] + 0.05
     included = named or in_step > equal or (apart > 0 and not equal)
     if cells.options.rates_per:

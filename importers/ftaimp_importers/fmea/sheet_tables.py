@@ -9,11 +9,11 @@ from ftaimp.errors import InputError
 from ftaimp.model import ReadOptions
 from ftaimp_importers.fmea.chosen_columns import chosen_column, with_choices
 from ftaimp_importers.fmea.contents import word_rating
-from ftaimp_importers.fmea.headers import header_share
+from ftaimp_importers.fmea.headers import header_share, is_ours
 from ftaimp_importers.fmea.layout import Layout, find_layout
 from ftaimp_importers.fmea.records import Table, read_table
 from ftaimp_importers.fmea.row_kinds import DATA, FAILURE_DATA, OTHER_TABLE, REPEATED_HEADER, says_something
-from ftaimp_importers.fmea.tree_columns import TreeColumns, tree_columns
+from ftaimp_importers.fmea.tree_columns import TreeColumns, tree_columns, tree_headers
 from ftaimp_importers.fmea.vocabulary import meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Sheet, text_of
@@ -125,15 +125,43 @@ def _regions(sheet: Sheet, options: ReadOptions) -> Iterator[tuple[Sheet, tuple[
 
 def _oriented(sheet: Sheet, rows: tuple[int, ...] | None, names: Sequence[str], heading: str) -> Layout:
     """The layout with the headers along a row, or down a column if that makes more sense of the table."""
+    if len(sheet.rows) <= _MOST_FIELDS * 10:
+        sheet = sheet.part(
+            number
+            for number, row in sheet.rows.items()
+            if not _is_result_row(row) or number == min(sheet.rows)
+        )
+    for number in () if rows else tree_headers(sheet):
+        if tree_columns(layout := find_layout(sheet, names, (number,))):
+            return layout
     layout = find_layout(sheet, names, rows)
     has_data = not DATA.isdisjoint(layout.roles)
     if len(sheet.rows) <= _MOST_FIELDS and not ("mode" in layout.roles and has_data):
         fields = sheet.part(n for n, row in sheet.rows.items() if len(row) > 1 or header_share(row)).turned()
         for column in (column for column in islice(fields.rows, 2) if _are_field_names(fields.rows[column])):
-            turned = _with_heading_as_mode(find_layout(fields, names, (column,)), heading)
+            later = (
+                c
+                for c, cells in fields.rows.items()
+                if c > column + 1 and _is_after_actions(text_of(cells[min(cells)]))
+            )
+            kept = fields.part(sorted(fields.rows.keys() - set(later))) if heading else fields
+            turned = _with_heading_as_mode(find_layout(kept, names, (column,)), heading)
             if "mode" in turned.roles and turned.columns.score > layout.columns.score and _is_rated(turned):
                 return turned
     return _with_heading_as_mode(layout, heading)
+
+
+def _is_result_row(row: Row) -> bool:
+    """Whether `export` added the row to a transposed table."""
+    first, *others = map(text_of, row.values())
+    return is_ours(first) and not any(
+        is_ours(text) or "mode" in meaning(text).scores and len(text) < 30 for text in others
+    )
+
+
+def _is_after_actions(text: str) -> bool:
+    """Whether a column of a mode's own table, such as "Post-mitigation", rates that mode again."""
+    return "revised" in meaning(text).scores and meaning(text).known == 1
 
 
 def _are_field_names(cells: Row) -> bool:
@@ -169,7 +197,10 @@ def _is_rated(layout: Layout) -> bool:
 
 def _with_heading_as_mode(layout: Layout, heading: str) -> Layout:
     """Some pages give each failure mode a heading, and under it a small table with only its ratings."""
-    if not heading or "mode" in layout.roles or not {"severity", "occurrence"} <= layout.roles.keys():
+    has_mode = "mode" in layout.roles and (
+        not layout.sheet.transposed or meaning(layout.header("mode")).scores.get("mode", 0) > 0.7
+    )
+    if not heading or has_mode or not {"severity", "occurrence"} <= layout.roles.keys():
         return layout
     rated, sheet, header = _rated_rows(layout, 2), layout.sheet, layout.header_rows[-1]
     if len(rated) != 1:

@@ -14,6 +14,7 @@ from ftaimp_importers.tables.sheet import text_of
 
 REPEATS = "repeats modes that were read"
 _CODE = re.compile(r"[^\W\d_][\w.-]*\d")
+_TOP_FEW = re.compile(r"(?i)\btop[ _-]*(?:\d|ten|five|three|risk|rpn|fail|mode|item)")
 _REVISION = re.compile(
     r"(?i)\b(?:rev(?:ision)?|v(?:er(?:sion)?)?|issue)[ ._-]*(\d+(?:\.\d+)*|[a-z]\b)|((?:19|20)\d\d[\d._-]*)"
 )
@@ -22,6 +23,8 @@ _REVISION = re.compile(
 def is_surely_fmea(table: FoundTable) -> bool:
     """One word like "Failure" or "Hazard" also stands over rating scales and lists."""
     layout = table.layout
+    if not table.rows_with_data and not table.has_severity and has_word(table.title, "title", "legend"):
+        return False
     return meaning(layout.header("mode"), True).scores.get("mode", 0) > 0.75 or layout.columns.score > 3
 
 
@@ -61,7 +64,7 @@ def _merit(table: FoundTable, is_older: bool) -> tuple[float, ...]:
         or table.layout.sheet.hidden
         or any(has_word(table.title, "title", k) for k in ("example", "copy"))
     )
-    is_extract = has_word(table.heading or table.title, "title", "extract")
+    is_extract = _is_extract(table.heading or table.title)
     is_rated = bool(table.rows_with_data or table.has_severity)
     has_mode = "mode" in table.layout.roles
     return (
@@ -84,12 +87,15 @@ def _unfit(table: FoundTable, best: FoundTable, per_part: Sequence[FoundTable]) 
         "has no column of failure modes": "mode" in best.layout.roles and "mode" not in table.layout.roles,
         "has no failure data": best.rows_with_data and not table.rows_with_data,
         "has no row with all its ratings": _is_finished(best) and not _is_finished(table),
-        "is a summary or extract": is_other_form
-        and has_word(table.heading or table.title, "title", "extract"),
+        "is a summary or extract": is_other_form and _is_extract(table.heading or table.title),
         "is a process FMEA, whose chances are per part": table in per_part and best not in per_part,
         "is no process FMEA, as the other is": best in per_part and table not in per_part,
     }
     return next((reason for reason, holds in reasons.items() if holds), "")
+
+
+def _is_extract(title: str) -> bool:
+    return has_word(title, "title", "extract") or bool(_TOP_FEW.search(title))
 
 
 def _is_example(table: FoundTable) -> bool:
@@ -200,7 +206,11 @@ def _repeats(table: _Modes, used: Sequence[_Modes]) -> bool:
 
 def _own_words(title: str) -> list[str]:
     """The words of a title that may name a subsystem. It has none if it marks a copy or an extract."""
-    if any(has_word(title, "title", kind) for kind in ("example", "copy", "extract")) or title.endswith(")"):
+    if (
+        any(has_word(title, "title", kind) for kind in ("example", "copy"))
+        or _is_extract(title)
+        or title.endswith(")")
+    ):
         return []
     return [word for word in words_in(_REVISION.sub("", title)) if word not in cell_words("title", "generic")]
 

@@ -1,21 +1,22 @@
 """Recognises a fault tree that is typed as a table: each gate with its inputs, or each row with its parent."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from ftaimp_importers.fmea.layout import Layout
 from ftaimp_importers.fmea.vocabulary import folded, words_in
-from ftaimp_importers.tables.sheet import text_of
+from ftaimp_importers.tables.sheet import Sheet, text_of
 
 GATE = re.compile(
     r"(?:top\W+(?:event\W+)?|gate\W+)?"
     r"(?:(?P<word>and|or|not|xor|nand|nor|inhibit|und|oder|et|ou|pand|priority.and|seq|spare|fdep|[chw]sp|vot\w*|at ?least|k.?(?:of|out.of|oo|/).?[nm])(?![a-z])"
-    r"\W*?)?(?:(?P<count>\d+)(?: ?(?:/|oo|of|out of|-of-|-out-of-) ?(?P<of>\d+))?\)?)?(?:[ _-]?gate)?"
+    r"\W*)?(?:(?P<count>\d+)(?: ?(?:/|oo|of|out of|-of-|-out-of-) ?(?P<of>\d+))?\)?)?(?:[ _-]?gate)?"
     r"(?: ?\((?P<inputs>.+)\))?",
     re.IGNORECASE,
 )
+_KINDS = {"type", "gate", "logic", "kind", "operator", "connective", "formula", "typ", "tipo"}
 _INPUTS = {"input", "inputs", "child", "children", "arguments", "operands", "eingange", "entrees", "entradas"}
 _PARENT = {"parent", "parents", "feeds", "belongs", "output", "padre"}
 _NAMES = ("id", "code", "name", "node", "event", "gate", "element", "label")
@@ -38,16 +39,20 @@ def is_gate(text: str) -> bool:
     return bool(found and (found["word"] or found["of"]))
 
 
+def tree_headers(sheet: Sheet) -> Iterator[int]:
+    """The rows near the top whose words are those of a tree table's header."""
+    for number, row in islice(sheet.rows.items(), 30):
+        words = {word for cell in islice(row.values(), 40) for word in words_in(text_of(cell)[:30])}
+        if words & _KINDS and words & {*_INPUTS, *_PARENT, "formula"}:
+            yield number
+
+
 def tree_columns(layout: Layout) -> TreeColumns | None:
     """The columns of the tree, if one holds kinds of gate and the table says what is under each gate."""
     below = (row for number, row in layout.sheet.rows.items() if number > layout.header_rows[-1])
     rows = list(islice(below, 500))
     headers = {column: words_in(header.text) for column, header in layout.headers.items()}
-    kinds = [
-        c
-        for c, ws in headers.items()
-        if {"type", "gate", "logic", "kind", "operator", "connective", "formula", "typ", "tipo"} & {*ws}
-    ]
+    kinds = [column for column, words in headers.items() if _KINDS.intersection(words)]
     gates = {c: sum(is_gate(text_of(row.get(c))) for row in rows) for c in kinds}
     if not any(gates.values()):
         return None

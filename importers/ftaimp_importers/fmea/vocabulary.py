@@ -169,6 +169,8 @@ def meaning(text: str, respell: bool = False) -> Meaning:
                 scores[role] = max(scores.get(role, 0), 0.8 * score)
             elif role in scores:
                 scores[role] += 0.03
+            elif role in ("severity", "occurrence", "detection") and score == 1:  # "Effect (SEV)"
+                scores[role] = 0.8
     if folded(_BRACKETS.sub(" ", text)).strip() == "part":  # Its numbers name parts; "Parts" counts them.
         scores.pop("parts", None)
     return Meaning(scores, outside.known or 0.5 * bool(scores))

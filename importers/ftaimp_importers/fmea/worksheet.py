@@ -20,6 +20,7 @@ from ftaimp_importers.fmea.groups import settle_groups
 from ftaimp_importers.fmea.layout import Layout
 from ftaimp_importers.fmea.like_rows import separate_like_rows
 from ftaimp_importers.fmea.names import settle_names
+from ftaimp_importers.fmea.packed_ratings import packed_roles
 from ftaimp_importers.fmea.quantities import Quantities
 from ftaimp_importers.fmea.records import Record, Table
 from ftaimp_importers.fmea.row_kinds import DATA, EXAMPLE, GUIDANCE, NO_MODE, SUM, TOTAL
@@ -239,6 +240,10 @@ class _Rows:
 def _note_layout(cells: Cells, table: Table) -> None:
     """Say which rows with numbers were left out."""
     layout = cells.layout
+    if "severity" in layout.packed and not packed_roles(layout.header("severity")):
+        cells.assume(
+            f"The ratings in {cells.column('severity')} were taken in the order severity, occurrence, detection."
+        )
     if layout.sheet.transposed:
         cells.assume(
             "The headers run down the first column, so each further column is one FMEA row. Where a message "

@@ -126,6 +126,8 @@ class Numbers:
         ):
             return loose_number(value, mark)
         dot, comma = loose_number(value), loose_number(value, ",")
+        if dot and comma and dot.percent:  # 99.999% has no thousands.
+            return min(dot, comma, key=lambda number: abs(number.value))
         if dot and comma and dot != comma:
             raise InputError(
                 f"{quoted(value)} is ambiguous: it is {dot.value:g} with a decimal point, and "

@@ -60,7 +60,7 @@ FORMS = {
         "Safety mechanism(s) | Failure mode coverage wrt. violation of safety goal | "
         "Residual or Single-Point Fault failure rate/FIT",
         "R3 | 3 | YES | open | 30% | X | SM2 | 90% | 0.09",
-        "item rate - mode mode_ratio - - coverage -",
+        "item rate safety_related mode mode_ratio violates_goal - coverage residual_rate",
     ),
     "Six Sigma": (
         "# | Process Step/Input | Potential Failure Mode | Potential Failure Effects | SEV | "

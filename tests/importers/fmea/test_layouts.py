@@ -59,12 +59,16 @@ def test_the_filled_sheet_is_found_behind_a_legend_a_template_and_an_unrated_cop
         ("Design", True),
         ("Draft", False),
     ]
-    assert 'Sheet "Design" was used, and not "Draft"' in found.assumed
+    assert 'Left out: sheet "Draft"' in found.assumed
+    assert 'on sheet "Scales", "Blank"' in found.assumed
 
 
-def test_of_several_filled_sheets_the_fullest_is_used_unless_one_is_named(read):
+def test_all_filled_sheets_are_used_unless_one_is_named(read):
     sheets = {"Process": f"{HEADER}\nOven | Burns | Scrap | 8 | Heat | 3 | 3", "Design": TABLE}
-    assert read(sheets).sheet.sheet == "Design"
+    assert [(sheet.sheet, sheet.used) for sheet in read(sheets).result.worksheets] == [
+        ("Process", True),
+        ("Design", True),
+    ]
     assert read(sheets, sheet="process").each("mode") == ["Burns"]
     with pytest.raises(InputError, match=r'no sheet "Desing".*Did you mean "Design"'):
         read(sheets, sheet="Desing")
@@ -137,7 +141,8 @@ def test_like_named_items_of_different_assemblies_stay_separate_events(read, tex
 def test_a_sum_without_a_label_is_left_out_and_said_to_be(read):
     found = read("Failure mode | FIT\nOpen | 10\nShort | 5\n | 15")
     assert found.each("mode") == ["Open", "Short"]
-    assert "row 4" in found.warned
+    assert "row 4" in found.assumed and not found.warned
+    assert "row 4" in read("Failure mode | FIT\nOpen | 10\nShort | 5\n | 16").warned
 
 
 def test_a_header_repeated_on_each_page_is_skipped(read):
@@ -148,7 +153,7 @@ def test_a_header_repeated_on_each_page_is_skipped(read):
 def test_a_scale_table_below_the_data_is_not_read_as_rows(read):
     found = read(f"{TABLE}\n\n{LEGEND}")
     assert found.each("mode") == ["Leaks", "Sticks"]
-    assert "--header-row 5" in found.warned
+    assert set(found.sheet.other_rows.values()) == {"part of another table"} and not found.warned
 
 
 def test_a_second_table_with_other_columns_is_not_read_through_the_first_ones(read):
@@ -236,15 +241,15 @@ def test_asking_for_revised_ratings_that_are_not_there_is_an_error(read):
         read(TABLE, ratings="revised")
 
 
-def test_a_blank_item_or_mode_means_as_above_but_a_blank_rating_does_not(read):
+def test_a_blank_item_or_mode_means_as_above_and_a_further_cause_has_its_modes_severity(read):
     found = read(
         f'{HEADER}\nPump | Leaks | Spill | 7 | Seal | 4 | 3\n | | | | Crack | 2 | 3\n" | Stops | Dry '
         '| " | Fuse | 3 | 1'
     )
     assert found.each("item", "mode", "severity") == [
         ("Pump", "Leaks", 7),
-        ("Pump", "Leaks", None),
-        ("Pump", "Stops", None),
+        ("Pump", "Leaks", 7),
+        ("Pump", "Stops", 7),
     ]
 
 
@@ -278,7 +283,7 @@ def test_an_unknown_header_is_the_rating_that_completes_the_rpn(read):
 
 def test_a_choice_between_two_like_columns_is_stated(read):
     found = read("Failure mode | Failure rate (vendor) | Failure rate (field)\nLeaks | 1e-6 | 3e-6")
-    assert 'not of C ("Failure rate (field)")' in found.assumed
+    assert 'not of C ("Failure rate (field)")' in found.warned
 
 
 def test_exported_columns_and_sheets_are_ignored(read):
