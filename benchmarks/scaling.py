@@ -1,16 +1,23 @@
 """How time and memory grow with the job: `python -m benchmarks.scaling`. It exits with 1 on a miss."""
 
 import csv
+import io
 import json
 import random
 import re
+import subprocess
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
 from benchmarks.timing import DATA, FTAIMP, cost, meets
 
 ROWS = (5_000, 50_000)
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "b3e5225"
+
+_NOISE = 1.05
 
 
 def start(folder: Path) -> bool:
@@ -58,6 +65,31 @@ def rows(folder: Path) -> bool:
     return all(met)
 
 
+def released(folder: Path) -> bool:
+    """50,000 rows, against release 0.1 as git has it. The two take turns, and the best of five counts."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "old", filter="data")
+    paths = [str(folder / "old"), str(folder / "old" / "importers")]
+    old = (
+        sys.executable,
+        "-c",
+        f"import sys; sys.path[:0] = {paths}; from ftaimp.cli.main import run; run()",
+    )
+    met = []
+    for kind in ("csv", "xlsx"):
+        sheet = _write_fmea(folder / f"large.{kind}", ROWS[1])
+        for command, *flags in (("rank", "--format", "json"), ("export", "-o", str(folder / f"out.{kind}"))):
+            runs = [
+                [cost(*start, command, sheet, *flags, repeats=1) for start in (old, FTAIMP)] for _ in range(5)
+            ]
+            before, now = map(min, zip(*runs, strict=True))
+            print(f"{command}, {kind}: release 0.1 {before}; now {now}")
+            met.append(meets("times its time", now.seconds / before.seconds, at_most=_NOISE))
+            met.append(meets("times its memory", now.megabytes / before.megabytes, at_most=_NOISE))
+    return all(met)
+
+
 def bounds(folder: Path) -> bool:
     output = folder / "bounds.json"
     spent = cost(*FTAIMP, "rank", DATA / "aralia" / "nus9601.xml", "--approximate", "-o", output)
@@ -96,6 +128,6 @@ def _write_fmea(path: Path, count: int) -> Path:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, times, rows, bounds)}
+    parts = {part.__name__: part for part in (start, times, rows, released, bounds)}
     with tempfile.TemporaryDirectory() as scratch:
         sys.exit(not all([parts[name](Path(scratch)) for name in sys.argv[1:] or parts]))  # noqa: C419

@@ -109,7 +109,8 @@ class _Reader:
             confidence = {name: importer.confidence(source) for name, importer in importers.items()}
             if not any(confidence.values()):
                 raise InputError(
-                    "this is no format that ftaimp reads. Give an FMEA (xlsx, xls, ods, CSV, Markdown or MSR XML), "
+                    "this is no format that ftaimp reads. Give an FMEA (xlsx, xls, ods, CSV, Markdown or MSR "
+                    "XML), "
                     f"an Open-PSA fault tree or a TOML model file. {' '.join(failures)}".strip(),
                     Place(source.name),
                 )

@@ -36,7 +36,7 @@ _USUAL_ROLES = (
 
 
 def mapping_text(sheets: Sequence[Worksheet]) -> str:
-    """The mapping of the tables of one file. Of several, it names only the columns that they have in common."""
+    """The mapping of one file. If it has several tables, only the columns that they share are named."""
     sheet, options = sheets[0], sheets[0].options or ReadOptions()
     names = list(dict.fromkeys(other.sheet for other in sheets if other.sheet))
     lines = ["# How ftaimp reads this FMEA. Edit it, and give it to any command with --mapping.", ""]

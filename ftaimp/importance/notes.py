@@ -52,12 +52,14 @@ def rating_assumptions(
     notes = []
     if by != "rpn" and any(sheet.used and "detection" in sheet.columns for sheet in model.worksheets):
         notes.append(
-            "Detection is not used in the ranking, except to order equal ranks. It counts in the RPN beside it."
+            "Detection is not used in the ranking, except to order equal ranks. It counts in the RPN beside "
+            "it."
         )
     tied = int((np.bincount(places)[places] > 1).sum())
     if "rating" in bases and by != "rpn" and 2 * tied > len(places) > 3:
         notes.append(
-            f"{tied:,} of the {counted(len(places), level)} tie with another, as ratings are coarse. Ties are "
+            f"{tied:,} of the {counted(len(places), level)} tie with another, as ratings are coarse. Ties "
+            "are "
             "listed by severity, then detection; failure rates would part them."
         )
     return notes

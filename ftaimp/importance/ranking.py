@@ -160,7 +160,8 @@ def _by_severity(
     order = _order(subjects, places[:, 0])
     unranked, left_out = _unranked(model, subjects, top)
     warning = (
-        f"No row says how often its mode occurs, so the {level}s are ranked by severity alone, and there are no "
+        f"No row says how often its mode occurs, so the {level}s are ranked by severity alone, and there are "
+        "no "
         'probabilities. To rank by risk, add a column "Occurrence" (1 to 10) or "Failure rate (per hour)".'
     )
     return Ranking(

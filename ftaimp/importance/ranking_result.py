@@ -44,7 +44,7 @@ class Ranking(Result):
     measures: Mapping[str, FloatArray]
     weights: FloatArray
     bases: tuple[str, ...]
-    """"rating" for a mode whose probability rests on an occurrence rating, else "data"; "severity" with no data."""
+    """"rating" for a mode that rests on an occurrence rating, "severity" with no data, and else "data"."""
     unranked: tuple[Unranked, ...] = ()
     exact: bool = True
     lower: FloatArray | None = None

@@ -43,7 +43,8 @@ def fmeda(model: Model) -> Fmeda:
     if not has_fmeda(model):
         raise InputError(
             'this is no FMEDA, which needs failure rates, and a column such as "Diagnostic coverage", '
-            '"Safe / Dangerous" or "Violates safety goal?". Add one, or name it with --column coverage=HEADER.',
+            '"Safe / Dangerous" or "Violates safety goal?". Add one, or name it with --column '
+            "coverage=HEADER.",
             model.place,
         )
     sheets = [sheet for sheet in model.worksheets if sheet.used]
@@ -116,7 +117,7 @@ def _modes(model: Model, rows: Sequence[FmeaRow]) -> Iterator[tuple[Subject, lis
 
 
 def _sum(rates: Iterable[float | None]) -> float | None:
-    """In FIT, or None if any of the rates is unknown. Rounding keeps 0.1 + 0.2 from showing as 0.30000000000000004."""
+    """The sum in FIT, to 12 digits, or None if any of the rates is unknown."""
     listed = list(rates)
     known = [rate for rate in listed if rate is not None]
     return float(f"{math.fsum(known) * _FIT_PER_RATE:.12g}") if len(known) == len(listed) else None
@@ -166,7 +167,7 @@ def _metrics(totals: dict[str, Any], rates: Sequence[FmedaRates]) -> dict[str, A
 
 
 def _sheet_assumptions(model: Model) -> Iterator[str]:
-    """Those of reading the files, without the ones about the system's probability, which is not computed here."""
+    """The assumptions of reading the files, except those about the system's probability."""
     return (
         text
         for text in model.assumptions
@@ -191,13 +192,14 @@ def _assumptions(result: Fmeda, rates: Sequence[FmedaRates]) -> Iterator[str]:
         yield 'There is no LFM, which needs a column such as "Latent coverage".'
     if result.spfm is not None:
         yield (
-            "The single-point and residual rate is held against the targets for the PMHF. The PMHF itself also "
+            "The single-point and residual rate is held against the targets for the PMHF. The PMHF itself "
+            "also "
             "counts dual-point failures, so it is higher."
         )
 
 
 def _differences(result: Fmeda, stated: Sequence[StatedTotal]) -> Iterator[str]:
-    """A figure that the file gives several times, as for each channel, is flagged if neither one nor their sum fits."""
+    """Flag the file's own figures. Of several, as for each channel, one or their sum has to fit."""
     for key, title in FIGURES.items():
         own, ours = [total for total in stated if total.figure == key], getattr(result, key)
         if not own or ours is None:
@@ -211,6 +213,7 @@ def _differences(result: Fmeda, stated: Sequence[StatedTotal]) -> Iterator[str]:
         ):
             theirs = own[-1]
             yield (
-                f"{theirs.place}: the file gives {format_figure(key, theirs.value)} as its {title}, but its rows "
+                f"{theirs.place}: the file gives {format_figure(key, theirs.value)} as its {title}, but its "
+                "rows "
                 f"give {format_figure(key, ours)}. Check its formulas, and the rows that they cover."
             )

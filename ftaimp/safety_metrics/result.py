@@ -27,7 +27,7 @@ ASIL_TARGETS = {
     "C": {"spfm": 0.97, "lfm": 0.80, "single_point_and_residual_fit": 100.0},
     "D": {"spfm": 0.99, "lfm": 0.90, "single_point_and_residual_fit": 10.0},
 }
-"""The least SPFM and LFM, and the PMHF to stay below, in ISO 26262-5. The residual rate is part of the PMHF."""
+"""The least SPFM and LFM, and the PMHF to stay below, in ISO 26262-5. The PMHF includes the residual rate."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -56,7 +56,7 @@ class FmedaMode(FmedaRateParts):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fmeda(Result, FmedaRateParts):
-    """The totals and metrics of an FMEDA. Metrics are from 0 to 1, or None where the sheet cannot give them."""
+    """The totals and metrics of an FMEDA. A metric is from 0 to 1, or None if the sheet cannot give it."""
 
     spfm: float | None
     lfm: float | None
@@ -98,7 +98,10 @@ class Fmeda(Result, FmedaRateParts):
             )
         if self.modes and self.modes[0].residual_share:
             first = self.modes[0]
-            text += f" {first.subject.full_name} has the most of what is dangerous and undetected, {first.residual_share:.1%}."
+            text += (
+                f" {first.subject.full_name} has the most of what is dangerous and undetected, "
+                f"{first.residual_share:.1%}."
+            )
         return text
 
     def to_records(self) -> list[Record]:
@@ -136,7 +139,8 @@ class Fmeda(Result, FmedaRateParts):
             [
                 f"ASIL {level}",
                 *(
-                    f"{f'below {x:g} FIT' if figure.endswith('_fit') else f'{x:.0%}'}: {verdicts[met[figure]]}"
+                    f"{f'below {x:g} FIT' if figure.endswith('_fit') else f'{x:.0%}'}: "
+                    f"{verdicts[met[figure]]}"
                     for figure, x in ASIL_TARGETS[level].items()
                 ),
             ]
@@ -154,7 +158,7 @@ class Fmeda(Result, FmedaRateParts):
 
 
 def format_figure(key: str, value: float) -> str:
-    """A rate in FIT, or a metric with two decimals, and more where it would read as a target that it misses."""
+    """A rate in FIT, or a metric with two decimals. One just below a target gets more."""
     if key.endswith("_fit"):
         return f"{value:.6g} FIT"
     is_close = any(x - 5e-5 <= value < x - 1e-12 for x in (0.6, 0.8, 0.9, 0.97, 0.99, 1.0))

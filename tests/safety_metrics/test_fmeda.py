@@ -99,11 +99,13 @@ def test_samples_rank_by_residual_risk_too(tmp_path):
     [
         "Failure mode | λSD (FIT) | λSU (FIT) | λDD (FIT) | λDU (FIT)\nA | 27 | 3 | | \nB | 0 | 0 | 63 | 7",
         "Failure mode | FIT | SD | SU | DD | DU\nA | 30 | 27 | 3 | 0 | 0\nB | 70 | 0 | 0 | 63 | 7",
+        "Component | FIT | Safe failures | Dangerous failures | DC\nA | 100 | 30% | 70% | 90%",
         "Failure mode | FIT | Safe % | DC %\nA | 100 | 30 | 90",
         "Failure mode | FIT | Dangerous fraction | Diagnostic coverage\nA | 100 | 0.7 | Medium",
         "Failure mode | FIT | Dangerous? | DC\nA | 30 | No | 90%\nB | 70 | Yes | SM-4 (90 %)",
         "Failure mode | FIT | Class\nA | 27 | SD\nA | 3 | SU\nB | 63 | DD\nB | 7 | Dangerous undetected",
-        "Failure mode | FIT | Quantity | Effect | DC\nA | 15 | 2 | Safe | 0.9\nB | 70 | 1 | Dangerous | 0.9\nC | 500 | 1 | No effect",
+        "Failure mode | FIT | Quantity | Effect | DC\nA | 15 | 2 | Safe | 0.9\nB | 70 | 1 | Dangerous | 0.9\n"
+        "C | 500 | 1 | No effect",
         "Failure mode | λS (FIT) | λD (FIT) | DC\nA | 30 | 70 | 90%",
     ],
 )
@@ -116,9 +118,12 @@ def test_each_way_to_write_an_iec_61508_sheet_gives_the_same_metrics(metrics, te
 @pytest.mark.parametrize(
     "text",
     [
-        "Failure mode | FIT | Category | Diagnostic coverage\nA | 50 | SPF | 90%\nB | 20 | MPF-L | 60%\nC | 30 | Safe",
-        "Failure mode | λ (FIT) | DC | RF | MPF-latent | SF\nA | 50 | 90% | 5 | | 45\nB | 20 | | | 8 | 12\nC | 30 | | | | 30",
-        "Failure mode | FIT | Violates safety goal | DC SPF | MPF | DC latent\nA | 50 | X | 90%\nB | 20 | | | X | 60%\nC | 30",
+        "Failure mode | FIT | Category | Diagnostic coverage\nA | 50 | SPF | 90%\nB | 20 | MPF-L | 60%\n"
+        "C | 30 | Safe",
+        "Failure mode | λ (FIT) | DC | RF | MPF-latent | SF\nA | 50 | 90% | 5 | | 45\nB | 20 | | | 8 | 12\n"
+        "C | 30 | | | | 30",
+        "Failure mode | FIT | Violates safety goal | DC SPF | MPF | DC latent\nA | 50 | X | 90%\n"
+        "B | 20 | | | X | 60%\nC | 30",
     ],
 )
 def test_each_way_to_write_an_iso_26262_sheet_gives_the_same_metrics(metrics, text):
@@ -128,7 +133,8 @@ def test_each_way_to_write_an_iso_26262_sheet_gives_the_same_metrics(metrics, te
 
 def test_a_part_that_is_safety_related_on_its_first_row_is_so_on_all(metrics):
     result = metrics(
-        "Part | Failure mode | FIT | Safety-related | DC\nR1 | Open | 10 | Yes | 90%\nR1 | Short | 10 | | 0%\nD1 | Dark | 80 | No"
+        "Part | Failure mode | FIT | Safety-related | DC\nR1 | Open | 10 | Yes | 90%\n"
+        "R1 | Short | 10 | | 0%\nD1 | Dark | 80 | No"
     )
     assert (result.safety_related_fit, result.spfm) == (20, approx(1 - 11 / 20))
 
@@ -143,7 +149,10 @@ def test_an_unclassed_mode_counts_as_dangerous_and_is_flagged(metrics):
     assert result.du_fit == 5 and "C3" in result.warnings[0]
 
 
-ROWS = "Item | Failure mode | FIT | Violates safety goal? | DC | Residual FIT\nR1 | Open | 60 | Yes | 90% | 6\nR1 | Short | 40 | No | | 0\n"
+ROWS = (
+    "Item | Failure mode | FIT | Violates safety goal? | DC | Residual FIT\nR1 | Open | 60 | Yes | 90% | 6\n"
+    "R1 | Short | 40 | No | | 0\n"
+)
 
 
 @pytest.mark.parametrize(

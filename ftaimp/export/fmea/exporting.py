@@ -168,7 +168,8 @@ def _write_workbook(
     )
     if turned := [f'"{sheet.worksheet.sheet}"' for sheet in sheets if sheet.worksheet.transposed]:
         warnings.append(
-            f'Sheet {listing(turned)} is transposed, so it was left as it is, and its results are only on the sheet "{name}". '
+            f"Sheet {listing(turned)} is transposed, so it was left as it is, and its results are only on "
+            f'the sheet "{name}". '
             "--flat gives them beside each row."
         )
     earlier += [header for survey in surveys for header in survey.ours.values()]

@@ -1,4 +1,4 @@
-"""Adds results to the tables of a Markdown page. Every other line, and every cell of the user's, stays as it is."""
+"""Adds results to the tables of a Markdown page. All the user's own text stays as it is."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence

@@ -39,7 +39,7 @@ class Sheet:
         self._survey()
 
     def edits(self, columns: Sequence[Column]) -> list[Iterable[Edit]]:
-        """Runs of edits, each in the document's order. Styles are added at once, and text is made on demand."""
+        """Runs of edits, each in the document's order. Styles are added at once, and text on demand."""
         styles, slots = self._styles, self.survey.slots(columns)
         filters = list(self._filter_edits(slots))
         titles = title_row(self._heights, self._button_row)

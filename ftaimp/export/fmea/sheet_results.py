@@ -41,7 +41,8 @@ def _as_one(tables: Sequence[Worksheet]) -> Worksheet:
     numbers = [first.header_rows[-1], *headers, *(row.row for row in rows)]
     if others and (len(set(numbers)) < len(numbers) or any(table.transposed for table in tables)):
         raise InputError(
-            "these tables stand side by side or are transposed, so results cannot go beside their rows. Give --flat "
+            "these tables stand side by side or are transposed, so results cannot go beside their rows. Give "
+            "--flat "
             "for a plain table.",
             Place(first.file, first.sheet),
         )

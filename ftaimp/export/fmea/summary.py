@@ -255,11 +255,15 @@ def _formulas(findings: Findings) -> Iterator[str]:
     span = "per part" if ranking.per_part else f"over {listing(sorted(periods))}, at the mission's mean rate"
     if ranking.has_probabilities:
         yield (
-            "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest to "
+            "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest "
+            "to "
             f"the probability of the row's own cause {span}."
         )
     if findings.fmeda:
-        yield "Residual FIT is the row's own rate that is dangerous and undetected: λDU, or single-point and residual."
+        yield (
+            "Residual FIT is the row's own rate that is dangerous and undetected: λDU, or single-point and "
+            "residual."
+        )
     if spread := ranking.spread:
         yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."
     if allocation := findings.allocation:

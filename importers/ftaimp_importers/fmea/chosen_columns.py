@@ -31,7 +31,7 @@ def with_choices(layout: Layout, main: Layout, choices: Mapping[str, str]) -> La
     """The layout with the chosen columns that it has.
 
     A header counts in every table that has it. A letter counts in the file's `main` table, and in each
-    other table that has the same header at that letter, or that has neither that role nor one for that column.
+    other table that has the same header at that letter, or in which both role and column are free.
     """
     chosen: dict[str, int | None] = {}
     for role, name in choices.items():

@@ -131,7 +131,7 @@ def _packed_columns(headers: Mapping[int, Header], contents: Mapping[int, Conten
 def _prefer_specific_modes(
     scores: Scores, headers: Mapping[int, Header], contents: Mapping[int, Contents]
 ) -> None:
-    """A "Failure type" of a few categories, such as Electrical, gives way to a column that names each failure."""
+    """A "Failure type" of a few categories gives way to a column that names each failure."""
     modes = [c for c in scores if scores[c].get("mode", 0) > 0.55 and contents[c].values]
     modes = [c for c in modes if scores[c]["mode"] == max(scores[c].values())]
     distinct = {column: len(set(contents[column].values)) for column in modes}
@@ -152,7 +152,7 @@ def _settle_fmeda(roles: dict[str, int]) -> None:
 def _find_unit(
     roles: dict[str, int], headers: Mapping[int, Header], contents: Mapping[int, Contents]
 ) -> None:
-    """A Unit column right after the rates is theirs even if its units are unknown, so that those are refused."""
+    """A Unit column right after the rates is theirs even if its units are unknown, which are refused."""
     for column in (roles[role] + 1 for role in ("rate", "mttf", "scale") if role in roles):
         is_unit = column in headers and "unit" in meaning(headers[column].text).scores
         is_free = all(other != column or role == "item" for role, other in roles.items())
@@ -254,19 +254,25 @@ def _name_bare_ratings(
             words[column] = {implied[0]: 0.9}
 
 
-def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict[str, float]:
+def _with_unit(words: dict[str, float], header: Header) -> dict[str, float]:
+    """A header's scores, given what its unit shows: a rate is no rating, and one per demand no rate."""
     if rate_unit(header.text) and _OWN_TIME_UNIT.isdisjoint(words):
         is_frequency = "occurrence" in words and words.get("probability", 0) < words["occurrence"]
         if is_frequency or "rate" in words or re.search(r"(?i)rate|fail", header.text):
             words = {**words, "rate": max(words.get("rate", 0), 0.8), "occurrence": 0, "mode": 0}
     if "rate" in words and re.search(r"(?i)(?:per|/|on) ?demand", header.text):
-        return {"probability": words["rate"]} if contents.numbers else {}
+        return {"probability": words["rate"]}
     if re.search(r"(?i)(?<![a-z])(?:fit|lambda)(?![a-z])|λ", header.text):
         words = {role: score for role, score in words.items() if role not in SCALES}
     if "rate" in words and "mean" in words:  # Of the lower, mean and upper rate.
         words = {"rate": 0.85}
     elif "rate" in words and re.search(r"(?i)(?:\b|_)(?:lower|upper|low|high|min|max)(?:\b|_)", header.text):
         words = {**words, "rate": 0.8 * words["rate"]}
+    return words
+
+
+def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict[str, float]:
+    words = _with_unit(words, header)
     if "probability" in words and ("%" in header.text or split_factor(header.text)[1] != 1):
         return {"probability": words["probability"]} if contents.numbers else {}
     scores = {role: score * contents.fit(role) for role, score in words.items()}

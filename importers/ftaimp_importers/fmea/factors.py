@@ -1,4 +1,4 @@
-"""Turns a stated law into the row's final one: mode ratio, quantity, duty, coverage, operating time, repair."""
+"""Turns a stated law into the row's final one, by its ratio, quantity, coverage, operating time or repair."""
 
 import math
 import re
@@ -21,7 +21,8 @@ from ftaimp_importers.tables.units import rate_unit
 _TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
 _FMEDA_APPLIED = "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
 _FMEDA_NOT_APPLIED = (
-    "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and detected failures "
+    "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and detected "
+    "failures "
     "count there too. --apply-coverage leaves them out."
 )
 _MEANINGS = {
@@ -116,7 +117,8 @@ class Factors:
                 self.cells.assume(sentence.format(self.cells.column(role)))
         if self._longest_operation:
             self.cells.assume(
-                f"Each item is at risk only for its operating time in {self.cells.column('operating_time')}, so "
+                f"Each item is at risk only for its operating time in {self.cells.column('operating_time')}, "
+                "so "
                 f"for such items any mission time from {format_time(self._longest_operation)} on gives the "
                 "results of one mission. --column operating_time= puts them at risk all the time."
             )

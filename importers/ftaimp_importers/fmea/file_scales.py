@@ -53,7 +53,8 @@ def file_scales(
         else "is not a probability or rate for each rating, in order"
     )
     return scales, [
-        f"The file's own occurrence table ({replace(legend.place, file='')}) {fault}, so it was not used. Complete "
+        f"The file's own occurrence table ({replace(legend.place, file='')}) {fault}, so it was not used. "
+        "Complete "
         "it, or give it with --occurrence-table."
     ]
 

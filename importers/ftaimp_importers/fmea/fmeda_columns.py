@@ -62,9 +62,13 @@ def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents
             or (has_du and len(text) == 2)
             or (has_rf and _ISO_NAMES.fullmatch(text))
         )
+        is_kind = {
+            "rate": is_rate and not _SHARE_WORD.search(text),
+            "flag": not re.search(r"lambda|\bfit\b", text) or not contents[column].numbers,
+            "percentage": bool(contents[column].values),
+        }
         for role, kind, pattern in WORDS["columns"]:
-            is_kind = kind != "rate" or (is_rate and not _SHARE_WORD.search(text))
-            if is_kind and re.search(pattern, text) and _holds(kind, contents[column]):
+            if is_kind.get(kind, True) and re.search(pattern, text) and _holds(kind, contents[column]):
                 found.setdefault(role, column)
                 break
     free = {c: contents[c].values for c in headers if c not in found.values() and contents[c].values}
@@ -84,6 +88,8 @@ def _holds(kind: str, contents: Contents) -> bool:
     def fits(value: Value) -> bool:
         if kind == "flag":
             return answer_in(value) is not None
+        if kind == "percentage":
+            return bool((number := loose_number(value)) and number.percent)
         return bool(loose_number(labelled_number(percentage_in(value)))) or (
             kind == "share" and coverage_level(value) is not None
         )
@@ -92,7 +98,7 @@ def _holds(kind: str, contents: Contents) -> bool:
 
 
 def _are_classes(classes: list[str | None], values: list[Value], header: str) -> bool:
-    """Single letters and "No effect" also stand in other columns, so they need a header that confirms them."""
+    """Single letters and "No effect" also stand in other columns, so the header must confirm them."""
     pairs = zip(classes, values, strict=True)
     is_clear = any(name not in (None, "no_effect") and len(text_of(value)) > 1 for name, value in pairs)
     is_named = bool(re.search(r"safe|danger|^s d$", header)) or {"safe", "dangerous"} == set(classes)

@@ -77,7 +77,7 @@ class Fmeda:
             cells.assume("No column of the FMEDA says which modes are safe, so all are taken as dangerous.")
 
     def total_of_parts(self, record: Record) -> tuple[str, float] | None:
-        """For a row with no rate of its own, the sum of the sheet's parts of it, and the role of one of them."""
+        """The role of one of the sheet's own parts of the rate, such as λDU, and the sum of all of them."""
         parts = self._parts(record)
         if not parts.keys() - {"latent_rate"}:
             return None
@@ -185,7 +185,7 @@ class Fmeda:
     def _latent_share(
         self, record: Record, kind: str, shares: Mapping[str, float], dangerous: float, residual: float
     ) -> float:
-        """What is not residual is a multiple-point fault, and is latent unless its latent coverage finds it."""
+        """The share that is a multiple-point fault, and that the latent coverage does not find."""
         coverage, is_multiple = self._share(record, "latent_coverage"), self._flag(record, "multi_point")
         if coverage is None and not is_multiple and "latent_rate" in self.roles:
             return shares.get("latent_rate", 0.0)

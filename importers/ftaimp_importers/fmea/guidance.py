@@ -11,7 +11,8 @@ from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Value, text_of
 
 _INSTRUCTION = re.compile(
-    r"(?i).*[?？]\)?$|(?:describe|enter|list|identify|specify|insert|what|how|why|which|in what) |[<\[].*[>\]]$"
+    r"(?i).*[?？]\)?$|(?:describe|enter|list|identify|specify|insert|what|how|why|which|in what) "
+    r"|[<\[].*[>\]]$"
 )
 _END_OF_MARK = r" ?\d* ?(?:[-–:,)\]]|$)"
 _SCALE_HINT = re.compile(r"(?i)\d ?(?:-|–|to|\.\.+) ?\d|=|\?|scale|rate |rank|.{30}")
@@ -25,7 +26,7 @@ class Guidance:
         ]
 
     def explains_columns(self, number: int, row: Row, own: Mapping[str, Value]) -> bool:
-        """Whether the row has questions or scales, such as "10 = worst", where those below it have numbers."""
+        """Whether the row has questions or scales, such as "10 = worst", where others have numbers."""
         cells = {role: own[role] for role in self.number_roles if role in own and not is_nothing(own[role])}
         if any(map(_is_plain_number, cells.values())):
             return False
@@ -37,7 +38,7 @@ class Guidance:
         )
 
     def is_example(self, row: Row) -> bool:
-        """Whether the row's first cell or its failure mode marks it as an example, or most of its texts do."""
+        """Whether the row's first cell, its failure mode or several texts mark it as an example."""
         texts = {column: folded(text_of(cell)[:200]) for column, cell in row.items() if isinstance(cell, str)}
         marked = {column for column, text in texts.items() if _marks_example(text)}
         naming = self.layout.roles.get(self.layout.naming_role or "")

@@ -166,14 +166,21 @@ def header_share(row: Row) -> float:
     return sum(_is_hint(text) or meaning(text).known >= 0.5 for text in texts) / len(texts)
 
 
+def repeats_header(row: Row, headers: Mapping[int, Header]) -> bool:
+    """Whether each cell of the row is the header above it."""
+    return all(
+        isinstance(cell, str) and (is_ours(cell) or (column in headers and headers[column].is_called(cell)))
+        for column, cell in row.items()
+    )
+
+
 def starts_other_table(row: Row, headers: Mapping[int, Header]) -> bool:
     """Whether a row names the failure mode and other roles, but not as these headers do."""
-    if not all(isinstance(cell, str) and not cell[0].isdigit() for cell in row.values()):
+    texts = [cell for cell in row.values() if isinstance(cell, str) and not cell[0].isdigit()]
+    if len(texts) < len(row) or repeats_header(row, headers):
         return False
-    texts = {column: text for column, cell in row.items() if not is_ours(text := text_of(cell))}
-    is_repeat = all(column in headers and headers[column].is_called(text) for column, text in texts.items())
-    names_mode = any(meaning(text).scores.get("mode", 0) > 0.9 for text in texts.values() if len(text) < 40)
-    return names_mode and not is_repeat and header_share(row) > 0.6
+    names_mode = any(meaning(text).scores.get("mode", 0) > 0.9 for text in texts if len(text) < 40)
+    return names_mode and header_share(row) > 0.6
 
 
 def _is_hint(text: str) -> bool:

@@ -8,7 +8,14 @@ from itertools import islice
 from ftaimp_importers.fmea.columns import Columns, assign
 from ftaimp_importers.fmea.contents import SCALES
 from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES, SPLIT_RATES
-from ftaimp_importers.fmea.headers import Header, candidates, headers_in, starts_other_table, without_results
+from ftaimp_importers.fmea.headers import (
+    Header,
+    candidates,
+    headers_in,
+    repeats_header,
+    starts_other_table,
+    without_results,
+)
 from ftaimp_importers.fmea.packed_ratings import packed_roles
 from ftaimp_importers.fmea.vocabulary import folded, meaning
 from ftaimp_importers.tables.sheet import Sheet, column_letter
@@ -120,6 +127,7 @@ def _best(sheet: Sheet, names: Sequence[str], rows: tuple[int, ...] | None, resp
             del sample[ends[0] :]
         else:
             sample += islice(below, 0, None, len(sheet.rows) // _SAMPLE_ROWS + 1)
+        sample = [row for row in sample if not repeats_header(row, headers)]
         layouts.append(Layout(sheet, band, headers, assign(headers, sample, respell)))
 
     def merit(layout: Layout) -> float:

@@ -40,7 +40,8 @@ class LeftOut:
             yield f"Left out: {self._with_reasons(notable)}.{offer}"
         if unclear := dict.fromkeys(self.name(table) for table in self._others if _may_hold_modes(table)):
             yield (
-                f"No failure modes were found in {listing(unclear, _MOST_NAMED)}, although there are ratings or "
+                f"No failure modes were found in {listing(unclear, _MOST_NAMED)}, although there are ratings "
+                "or "
                 'rates. If there are modes, head their column "Failure mode".'
             )
 
@@ -56,7 +57,10 @@ class LeftOut:
         if sheets:
             yield f"No failure modes were found on sheet {listing(sheets, _MOST_NAMED)}."
         if lines := [table.top for table in rest if table.layout.sheet.blocks]:
-            yield f"No failure modes were found in the table{'s' * bool(lines[1:])} at line {listing(lines, _MOST_NAMED)}."
+            yield (
+                f"No failure modes were found in the table{'s' * bool(lines[1:])} at line "
+                f"{listing(lines, _MOST_NAMED)}."
+            )
 
     def _with_reasons(self, reasons: Mapping[FoundTable, str]) -> str:
         names: dict[str, list[str]] = {}

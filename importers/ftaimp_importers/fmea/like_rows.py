@@ -49,7 +49,7 @@ class _LikeRows:
         self.separated: dict[int, list[int]] = {}
         """The rows that each column made separate events."""
         self.merged: dict[int, list[int]] = {}
-        """The rows that stay one event although this column differs; under 0, those that differ in nothing."""
+        """The rows that stay one event although this column differs; under 0, exact repeats."""
 
     def separate(self, group: list[Record]) -> None:
         for column in [self.layout.roles["variant"]] if "variant" in self.layout.roles else self.free:
@@ -71,14 +71,15 @@ class _LikeRows:
         for column, rows in self.merged.items():
             start = f"Rows {listing(sorted(rows))} repeat an item, mode and cause, and were counted once"
             self.cells.warn(
-                f"{start}, although column {self.layout.describe(column)} differs. If they are separate events, "
+                f"{start}, although column {self.layout.describe(column)} differs. If they are separate "
+                "events, "
                 f"give {self.layout.option_for('variant', column)}."
                 if column
                 else f"{start}. If they are like parts, give each its own ID, or add a Quantity column."
             )
 
     def _parts_events(self, group: list[Record], column: int) -> bool:
-        """Whether the column names a part, place or phase, or describes failures that differ in their data."""
+        """Whether the column names a part, place or phase, or describes failures whose data differ."""
         if column == self.layout.roles.get("variant"):
             return True
         header = self.free[column]

@@ -19,7 +19,8 @@ _ALL_BUT_CERTAIN = 1 - 1e-15
 _KEY = re.compile(r"(\d\d?)(?: ?(?:-|–|to|,|/) ?(\d\d?))?(?: *[-–:=(]? *[^\W\d]\D*)?|(?:level )?([a-f])")
 _NUMBER = r"\d(?:[\d.,]|\s(?=\d{3}\b))*(?:e[-+]?\d+)?"
 _ONE_IN = re.compile(
-    rf"({_NUMBER}) ?[^\W\d]* ?(?:/|:| in | per | out of | of | sur | von | en | de | em ) ?({_NUMBER}|thousand|million) ?([km]\b|million)?"
+    rf"({_NUMBER}) ?[^\W\d]* ?(?:/|:| in | per | out of | of | sur | von | en | de | em ) ?({_NUMBER}"
+    r"|thousand|million) ?([km]\b|million)?"
 )
 _MULTIPLES = {"thousand": 1e3, "k": 1e3, "million": 1e6, "m": 1e6, None: 1.0}
 _RATING_WORD = re.compile(
@@ -94,10 +95,8 @@ def _is_about_occurrence(texts: Sequence[str]) -> bool:
             continue  # The title of all the scales.
         if "detection" in scores or "detect" in plain_text:
             return False
-        if (
-            "rate" in scores
-            or re.search("occurr|freq|fail", plain_text)
-            and scores.keys() & {"occurrence", "probability"}
+        if "rate" in scores or (
+            re.search("occurr|freq|fail", plain_text) and scores.keys() & {"occurrence", "probability"}
         ):
             return True
         if scores.keys() & {"occurrence", "probability"}:
@@ -110,7 +109,10 @@ def _is_about_occurrence(texts: Sequence[str]) -> bool:
 def _table(
     entries: dict[str, tuple[float, bool] | None], period: float, place: Place
 ) -> OccurrenceTable | None:
-    """The table, if its values are of one kind and in order. A lowest rating of "eliminated" is a tenth of the next."""
+    """The table, if its values are of one kind and in order.
+
+    A rating 1 without a number, such as "eliminated", counts as a tenth of rating 2.
+    """
     given = {rating: entry for rating, entry in entries.items() if entry}
     sizes, kinds = [size for size, _ in given.values()], {is_rate for _, is_rate in given.values()}
     if len(kinds) > 1 or sizes not in (sorted(sizes), sorted(sizes, reverse=True)) or len(set(sizes)) < 3:

@@ -13,7 +13,8 @@ from ftaimp_importers.tables.sheet import text_of
 
 _FMEA = "(?:fmeca|fmea|amdec|amef|amfe|failure modes? (?:and|&) effects? analysis)"
 _PROCESS = re.compile(
-    rf"(?<![a-z])p[ -]?fmea|(?:process|prozess|proces)[ -]*{_FMEA}|{_FMEA}[ (:-]*(?:de |do |di )?(?:process|proceso|procede)"
+    rf"(?<![a-z])p[ -]?fmea|(?:process|prozess|proces)[ -]*{_FMEA}|{_FMEA}[ (:-]*(?:de |do |di )?(?:process"
+    r"|proceso|procede)"
     r"|(?:过程|工序|製程|工程|공정) ?fmea"
 )
 _DESIGN = re.compile(
@@ -21,7 +22,8 @@ _DESIGN = re.compile(
 )
 _STEP = re.compile(
     r"^(?:process|operation|manufacturing (?:step|process)|prozess|proceso|processo|processus)$"
-    r"|process[ /]*(?:step|function|operation|name)|^op(?:eration)?\.? ?(?:no|#|number)|prozessschritt|arbeitsgang"
+    r"|process[ /]*(?:step|function|operation|name)|^op(?:eration)?\.? ?(?:no|#|number)|prozessschritt"
+    r"|arbeitsgang"
     r"|(?:etape du|paso del|etapa del|etapa do|fase del) proce|工序|过程步骤|製程|공정"
 )
 _OPERATION = re.compile(r"(?i)op[ .-]?\d{1,3}0\b")

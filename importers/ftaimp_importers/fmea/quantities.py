@@ -83,7 +83,8 @@ class Quantities:
         if too_likely and not (found[1] or "unit" in record.values or self._column_unit(role)):
             self.cells.warn(
                 f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or "
-                f"sooner, which is implausible. Give their unit, like --rate-unit {'years' if role == 'mttf' else 'FIT'}"
+                "sooner, which is implausible. Give their unit, like --rate-unit "
+                f"{'years' if role == 'mttf' else 'FIT'}"
                 f"{self._as_ratings(role)}."
             )
         return value
@@ -129,7 +130,8 @@ class Quantities:
             and self._are_in_fit(role)
         ):
             self.cells.assume(
-                f"The values in {self.cells.column(role)} have no unit, and were taken in FIT, which the sheet "
+                f"The values in {self.cells.column(role)} have no unit, and were taken in FIT, which the "
+                "sheet "
                 "names elsewhere. Name another in its header or with --rate-unit."
             )
             return 1e-9
@@ -143,7 +145,7 @@ class Quantities:
         return split_factor(header)[1]
 
     def _are_in_fit(self, role: str) -> bool:
-        """Whether a header, the title block or the prose speaks of FIT, and the numbers are too large for hours."""
+        """Whether a header or the text around speaks of FIT, and the numbers are too large for hours."""
         sheet = self.layout.sheet
         cells = (
             cell

@@ -66,14 +66,16 @@ class OccurrenceTable:
         stretched = f", stretched over 1 to {top}" if self.built_in and top != 10 else ""
         if self.per_part or self.rates:
             return (
-                f"Occurrence ratings were read as {'failure rates' if self.rates else 'chances per part'}, by "
+                f"Occurrence ratings were read as {'failure rates' if self.rates else 'chances per part'}, "
+                "by "
                 f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
                 "--occurrence-table."
             )
         return (
             f"Occurrence ratings were read as probabilities over {format_time(self.period)}, by "
             f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
-            "--occurrence-table and --rating-period, or give failure rates."
+            "--occurrence-table and --rating-period, or give failure rates. For a process FMEA, give "
+            "--rating-period part."
         )
 
     def stretched(self, top: int) -> "OccurrenceTable":

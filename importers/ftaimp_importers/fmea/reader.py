@@ -40,7 +40,7 @@ def read_fmeas(sources: Sequence[Source], options: ReadOptions) -> Model:
 
 
 def _joined(parts: Sequence[tuple[str, Model]]) -> Model:
-    """Several models as one. Each sentence that does not hold for all of them names those that it holds for."""
+    """Several models as one. A sentence that does not hold for all of them names its own."""
 
     def sentences(kind: str) -> tuple[str, ...]:
         found: dict[str, dict[str, None]] = {}
@@ -125,7 +125,7 @@ class _File:
         return used, reasons
 
     def _drop_unrelated_trees(self) -> None:
-        """A tree in the FMEA's own file gives the structure only if some row of the FMEA names one of its events."""
+        """A tree in the FMEA's own file is used only if a row of the FMEA names one of its events."""
         texts = (
             {words(text) for table in self.used for r in table.table.records for text in r.texts.values()}
             if self.trees
@@ -163,7 +163,7 @@ class _File:
             )
 
     def model(self, has_fmea: bool) -> Model:
-        """The file's worksheets and trees. `has_fmea` is whether any file that is read with it has an FMEA."""
+        """The file's worksheets and trees. `has_fmea` is whether any of the files has an FMEA."""
         aside = _rows_aside(self.workbook.sheets, [*self.used, *self.reasons, *self.trees])
         scales, notes = file_scales(self.used, aside, self.occurrence, self.options)
         parts = self._read(_joined_by_form(self.used), scales, aside)
@@ -210,8 +210,10 @@ class _File:
         for table, own in zip(tables, cells, strict=True):
             if scales.occurrence.per_part and table.rows_with_data:
                 own.assume(
-                    f"By {evidence}, this is a process FMEA, so each probability is that of a defect in one part "
-                    "made, or in one run of the process. For chances over a time, give one like --rating-period 1y."
+                    f"By {evidence}, this is a process FMEA, so each probability is that of a defect in one "
+                    "part "
+                    "made, or in one run of the process. For chances over a time, give one like "
+                    "--rating-period 1y."
                 )
             part = read_worksheet(self.workbook, own, table.table, scales)
             if table.layout.is_fmeda and not any(
@@ -241,7 +243,7 @@ class _File:
         )
 
     def _tree(self, tree: Model, events: FoundTable, scales: FileScales, has_fmea: bool) -> Model:
-        """On its own, a tree's rows stand in for an FMEA. Beside one, they only give the events their data."""
+        """On its own, a tree's rows stand in for an FMEA. Beside one, they only give data to events."""
         if not events.table.records:
             return tree
         part = self._worksheet(events, scales)

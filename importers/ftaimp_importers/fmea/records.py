@@ -141,7 +141,7 @@ class _Walk:
         return record
 
     def _take_back_title(self, header: int) -> None:
-        """A lone text right above a header is that table's title, even if it stands under the failure modes."""
+        """A lone text right above a header is that table's title, even in the column of modes."""
         records = self.found.records
         if (
             records

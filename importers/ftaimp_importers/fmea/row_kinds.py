@@ -78,7 +78,11 @@ class RowKinds:
         numeric = any(map(loose_number, data))
         if not numeric and (kind := self._header_kind(row, data)):
             return kind
-        if self.rows_under_header < _OPENING_ROWS and (kind := self._opening_kind(number, row, own)):
+        if (
+            self.rows_under_header < _OPENING_ROWS
+            and not self.within
+            and (kind := self._opening_kind(number, row, own))
+        ):
             return kind
         return self._body_kind(number, row, own, merged, texts, data, numeric)
 
@@ -129,7 +133,7 @@ class RowKinds:
         return EXAMPLE if self.guidance.is_example(row) else None
 
     def _adds_up(self, own: Mapping[str, Value]) -> int:
-        """How many numbers of the row are sums of those above, in all or in this section; 0 unless all are."""
+        """How many numbers the row has, if each is the sum of its table or section; otherwise 0."""
         return max(statistics.sums_in(own) for statistics in self.statistics)
 
     def _is_unlabelled_total(self, number: int, texts: Mapping[str, Value], own: Mapping[str, Value]) -> bool:

@@ -168,7 +168,8 @@ class Scales:
             return
         elif not (1 <= rating <= top or (rating == 0 and scale in self.stated)):
             raise InputError(
-                f"{scale} {rating:g} is off the scale of 1 to {top}. Correct it{self._way_out(rating, scale)}."
+                f"{scale} {rating:g} is off the scale of 1 to {top}. Correct "
+                f"it{self._way_out(rating, scale)}."
             )
 
     def _way_out(self, rating: float, scale: str) -> str:
@@ -203,7 +204,8 @@ class Scales:
             if rating is None or not self.table.built_in or self._is_numeric(scale):
                 return _Rating(None, None, text)
             self.cells.assume(
-                "Occurrence words were counted as ratings out of 10, such as remote 2, low 3, medium 5, high 8, "
+                "Occurrence words were counted as ratings out of 10, such as remote 2, low 3, medium 5, high "
+                "8, "
                 "frequent 9. Give each its own probability with --occurrence-table."
             )
             return _Rating(1 + (rating - 1) * (self.tops[scale] - 1) / 9, None, text)
@@ -220,7 +222,8 @@ class Scales:
             )
         self.cells.warn(
             f"The severities in {self.cells.column(scale)} are letters or words of unknown order, which all "
-            f"weigh the same unless each is given a weight, like --severity-weights {self._pairs(scale, 1, 2)}."
+            "weigh the same unless each is given a weight, like --severity-weights "
+            f"{self._pairs(scale, 1, 2)}."
         )
         return _Rating(None, None, text)
 
@@ -232,10 +235,14 @@ class Scales:
         if self.labels:
             return f"occurrence {quoted(label)} is not in your table. Add it to --occurrence-table."
         if self._is_numeric("occurrence"):
-            return f"occurrence {quoted(label)} is not a rating. Enter a number from 1 to {self.tops['occurrence']}."
+            return (
+                f"occurrence {quoted(label)} is not a rating. Enter a number from 1 to "
+                f"{self.tops['occurrence']}."
+            )
         return (
             f"occurrence {quoted(label)} is not a number, and sheets use such marks in either order. Enter a "
-            f"rating, or give your own probability for each, like --occurrence-table {self._pairs('occurrence', 1e-6, 3)}."
+            "rating, or give your own probability for each, like --occurrence-table "
+            f"{self._pairs('occurrence', 1e-6, 3)}."
         )
 
     def _pairs(self, role: str, first: float, step: float) -> str:
@@ -251,7 +258,8 @@ class Scales:
         if scale not in self.options.reverse:
             self.cells.warn(
                 f"The {scale} scale seems to run backwards, with 1 as the worst, but higher was taken as "
-                f"worse. If it does, give --reverse {scale} --scale {max(3, math.ceil(max(self.file.highest.values(), default=0)), self.stated.get(scale, 0))}."
+                f"worse. If it does, give --reverse {scale} --scale "
+                f"{max(3, math.ceil(max(self.file.highest.values(), default=0)), self.stated.get(scale, 0))}."
             )
 
     def conclude(self) -> None:

@@ -155,7 +155,7 @@ def _is_result_row(row: Row) -> bool:
     """Whether `export` added the row to a transposed table."""
     first, *others = map(text_of, row.values())
     return is_ours(first) and not any(
-        is_ours(text) or "mode" in meaning(text).scores and len(text) < 30 for text in others
+        is_ours(text) or ("mode" in meaning(text).scores and len(text) < 30) for text in others
     )
 
 
@@ -203,7 +203,7 @@ def _with_heading_as_mode(layout: Layout, heading: str) -> Layout:
     if not heading or has_mode or not {"severity", "occurrence"} <= layout.roles.keys():
         return layout
     rated, sheet, header = _rated_rows(layout, 2), layout.sheet, layout.header_rows[-1]
-    if len(rated) != 1:
+    if len(rated) != 1 or len(sheet.rows) > 4:  # A scale has a row for each rating.
         return layout
     column = max(column for row in sheet.rows.values() for column in row) + 1
     rows = {
@@ -246,7 +246,7 @@ def _heading_above(layout: Layout, header: int) -> str:
 
 
 def _side_by_side(layout: Layout) -> list[Sheet]:
-    """The parts of a sheet whose header row holds the same headers twice or more, with the mode among them."""
+    """The parts of a sheet whose header row holds the same FMEA headers twice or more."""
     texts = {column: header.text for column, header in layout.headers.items()}
     modes = [column for column, text in texts.items() if text == layout.header("mode")]
     starts = [column for column, text in texts.items() if text == texts[min(texts)]]

@@ -1,4 +1,4 @@
-"""Recognises a fault tree that is typed as a table: each gate with its inputs, or each row with its parent."""
+"""Recognises a fault tree typed as a table: each gate with its inputs, or each row with its parent."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -11,7 +11,8 @@ from ftaimp_importers.tables.sheet import Sheet, text_of
 
 GATE = re.compile(
     r"(?:top\W+(?:event\W+)?|gate\W+)?"
-    r"(?:(?P<word>and|or|not|xor|nand|nor|inhibit|und|oder|et|ou|pand|priority.and|seq|spare|fdep|[chw]sp|vot\w*|at ?least|k.?(?:of|out.of|oo|/).?[nm])(?![a-z])"
+    r"(?:(?P<word>and|or|not|xor|nand|nor|inhibit|und|oder|et|ou|pand|priority.and|seq|spare|fdep|[chw]sp"
+    r"|vot\w*|at ?least|k.?(?:of|out.of|oo|/).?[nm])(?![a-z])"
     r"\W*)?(?:(?P<count>\d+)(?: ?(?:/|oo|of|out of|-of-|-out-of-) ?(?P<of>\d+))?\)?)?(?:[ _-]?gate)?"
     r"(?: ?\((?P<inputs>.+)\))?",
     re.IGNORECASE,

@@ -137,7 +137,8 @@ def _gate(name: str, node: _Node) -> Gate:
     if not found:
         if len(inputs) > 1:
             raise InputError(
-                f'"{name}" has the inputs {listing(inputs, 3)}, but no kind of gate. Give it a row with AND, OR or a vote like 2/3.',
+                f'"{name}" has the inputs {listing(inputs, 3)}, but no kind of gate. Give it a row with AND, '
+                "OR or a vote like 2/3.",
                 node.place,
             )
         return Gate(name, Connective.OR, inputs, label=node.label, place=node.place)
@@ -146,7 +147,8 @@ def _gate(name: str, node: _Node) -> Gate:
         return Gate(name, _CONNECTIVES[word], inputs, label=node.label, place=node.place)
     if not _VOTING.match(word):
         raise InputError(
-            f'"{name}" is a {node.kind} gate, in which the order of failures matters. Only AND, OR, NOT, XOR and votes are read.',
+            f'"{name}" is a {node.kind} gate, in which the order of failures matters. Only AND, OR, NOT, XOR '
+            "and votes are read.",
             node.place,
         )
     if (
@@ -155,7 +157,8 @@ def _gate(name: str, node: _Node) -> Gate:
         or int((found["of"] or "")[:9] or len(inputs)) != len(inputs)
     ):
         raise InputError(
-            f'the voting gate "{name}" has {len(inputs)} inputs. Write how many must occur, like {min(2, len(inputs))}/{len(inputs)}.',
+            f'the voting gate "{name}" has {len(inputs)} inputs. Write how many must occur, like '
+            f"{min(2, len(inputs))}/{len(inputs)}.",
             node.place,
         )
     return Gate(name, Connective.ATLEAST, inputs, int(count), label=node.label, place=node.place)

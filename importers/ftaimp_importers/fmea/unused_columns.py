@@ -87,7 +87,8 @@ def _warn(cells: Cells, reasons: dict[int, str]) -> None:
     for column in (column for column, reason in reasons.items() if reason == _RIVAL):
         role = _rival_of(cells, column) or ""
         cells.warn(
-            f"The {role} is that of {cells.column(role)}, not of {layout.describe(column)}. For the other, give "
+            f"The {role} is that of {cells.column(role)}, not of {layout.describe(column)}. For the other, "
+            "give "
             f"{layout.option_for(role, column)}."
         )
     if numeric := [layout.describe(column) for column, reason in reasons.items() if reason == _NUMBERS]:

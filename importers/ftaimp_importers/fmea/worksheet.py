@@ -242,7 +242,8 @@ def _note_layout(cells: Cells, table: Table) -> None:
     layout = cells.layout
     if "severity" in layout.packed and not packed_roles(layout.header("severity")):
         cells.assume(
-            f"The ratings in {cells.column('severity')} were taken in the order severity, occurrence, detection."
+            f"The ratings in {cells.column('severity')} were taken in the order severity, occurrence, "
+            "detection."
         )
     if layout.sheet.transposed:
         cells.assume(

@@ -38,8 +38,10 @@ def named_column(
         if suits(headed[0]) != suits(lettered):
             return lettered if suits(lettered) else headed[0]
         raise InputError(
-            f'"{name}" is both the header of column {column_letter(headed[0])} and the letter of another. Give '
-            f'--column "{role}=column {column_letter(headed[0])}" or --column "{role}=column {name.upper()}".',
+            f'"{name}" is both the header of column {column_letter(headed[0])} and the letter of another. '
+            "Give "
+            f'--column "{role}=column {column_letter(headed[0])}" or --column "{role}=column '
+            f'{name.upper()}".',
             place,
         )
     if not headed and not lettered:

@@ -14,7 +14,10 @@ from tests.sheets import ods, unzipped, xlsx, zipped
 from tests.support import FMEA_CASES
 
 RANK = "ftaimp rank at 8760 h"
-STACKED = "Item | Failure mode | FIT\nPump | Leaks | 5\nFan | Stalls | 30\n\nDrive\nPart | Notes | Failure mode | FIT | Owner\nBelt | New | Slips | 10 | Shop"
+STACKED = (
+    "Item | Failure mode | FIT\nPump | Leaks | 5\nFan | Stalls | 30\n\nDrive\n"
+    "Part | Notes | Failure mode | FIT | Owner\nBelt | New | Slips | 10 | Shop"
+)
 
 
 def export(source, target, **options):
@@ -151,7 +154,10 @@ def test_the_users_text_is_no_markup_in_the_notes_of_a_page(tmp_path):
 
 
 def test_a_page_that_release_0_1_exported_opens_and_is_mended(tmp_path):
-    old = f'| Failure mode | FIT |{RANK}|ftaimp assumptions|\n|---|---|||\n| Leaks | 5 |1|"At 8760 h, all is well."|\n'
+    old = (
+        f"| Failure mode | FIT |{RANK}|ftaimp assumptions|\n|---|---|||\n"
+        '| Leaks | 5 |1|"At 8760 h, all is well."|\n'
+    )
     (tmp_path / "old.md").write_text(old)
     export(tmp_path / "old.md", tmp_path / "a.md")
     assert ranks_by_mode(tmp_path / "a.md") == {"Leaks": 1} and "<table>" in rendered(tmp_path / "a.md")

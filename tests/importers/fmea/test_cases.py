@@ -200,7 +200,10 @@ def test_a_fault_tree_table_has_the_importance_of_its_tree():
     )
 
 
-PUBLIC = "rover.xlsx estop_fmea.md estop_fmeda.md p2p_app.md messaging.md gas_drone.md heavy_plant.csv brake_pfmea.csv"
+PUBLIC = (
+    "rover.xlsx estop_fmea.md estop_fmeda.md p2p_app.md messaging.md gas_drone.md heavy_plant.csv "
+    "brake_pfmea.csv"
+)
 
 
 @pytest.mark.parametrize("name", PUBLIC.split())

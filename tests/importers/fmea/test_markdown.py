@@ -39,7 +39,8 @@ def test_a_cell_is_read_as_the_text_that_a_reader_sees(page, cell, text):
         f"<div align=center>\n\n# FMEA\n</div>\n\n{HEAD}| Pump | Leaks | 8 | 4 |\n\nP(a | b) is 9 | 9 | 9\n",
         f"---\ntitle: x\n---\n{HEAD}| Pump | Leaks | 8 | 4".replace("\n", "\r\n"),
         "".join(f"> {line}\n" for line in f"{HEAD}| Pump | Leaks | 8 | 4 |".split("\n")),
-        f"```text\n{HEAD}| Tyre | Bursts | 9 | 9 |\n```\n<!--\n{HEAD}| Tyre | Bursts | 9 | 9 |\n-->\n{HEAD}| Pump | Leaks | 8 | 4 |\n",
+        f"```text\n{HEAD}| Tyre | Bursts | 9 | 9 |\n```\n<!--\n{HEAD}| Tyre | Bursts | 9 | 9 |\n-->\n"
+        f"{HEAD}| Pump | Leaks | 8 | 4 |\n",
         f"{HEAD}\n| Pump | Leaks | 8 | 4 |\n",
     ],
 )
@@ -88,6 +89,12 @@ def test_a_small_table_under_a_heading_is_the_failure_mode_of_that_heading(page,
     ftaimp.export_fmea(again, ftaimp.rank(again), in_place=True)
     assert [(mode.name, mode.severity) for mode in again.modes] == [("Seal leaks", 8), ("Shaft breaks", 9)]
     assert (tmp_path / "out.md").read_text("utf-8").count("ftaimp rank at") == 2
+
+
+def test_a_scale_with_the_ratings_along_its_top_is_no_failure_mode(page):
+    scale = "| Rating | 1 | 2-5 | 6-8 | 9-10 |\n|-|-|-|-|-|\n| Severity | Minor | Low | High | Fatal |\n"
+    scale += "| Occurrence | Remote | Low | Likely | Certain |\n"
+    assert page(f"## Scale\n\n{scale}\n## FMEA\n\n{HEAD}| Pump | Leaks | 8 | 4 |").used == [(None, ["Leaks"])]
 
 
 def test_a_page_without_a_table_is_an_error(page):

@@ -11,7 +11,8 @@ ROWS = "Pump | Leaks | Spill | 7 | Worn seal | 4 | 3\nValve | Sticks | No flow |
     "row",
     [
         "Name the part | Describe how it fails | Describe the result | 1-10 | List the causes | 1-10 | 1-10",
-        "Part | How | Result | 1 = none, 10 = hazardous | Why | 1 = rare, 10 = constant | 1 = sure, 10 = never",
+        "Part | How | Result | 1 = none, 10 = hazardous | Why | 1 = rare, 10 = constant | 1 = sure, 10 = "
+        "never",
         "Example: Tyre | Bursts | Crash | 10 | Nail | 10 | 10",
         "e.g. Tyre | e.g. Bursts | e.g. Crash | 10 | e.g. Nail | 10 | 10",
         "Tyre | Bursts (example) | Crash | 10 | Nail | 10 | 10",
@@ -23,20 +24,25 @@ def test_guidance_and_examples_under_the_header_are_no_failure_modes(read, row):
 
 
 def test_a_first_row_that_only_sounds_like_guidance_is_kept(read):
-    rows = "Example board | Why it stops is unknown? | None | 10 = worst | Heat | 3 = low | 2 = high\nFan | Stalls | Hot | 8 = high | Dust | 2 = low | 3 = high"
+    rows = (
+        "Example board | Why it stops is unknown? | None | 10 = worst | Heat | 3 = low | 2 = high\n"
+        "Fan | Stalls | Hot | 8 = high | Dust | 2 = low | 3 = high"
+    )
     assert read(f"{HEADER}\n{rows}").each("rpn") == [60, 48]
 
 
 def test_the_worst_of_several_effects_above_the_causes_holds_for_each_cause(read):
     found = read(
-        f"{HEADER}\nRope | Breaks | Load swings | 6\n | | Load falls | 10\n | | Delay | 3\n | | | | Rust | 3 | 4\n | | | | Overload | 5 | 6"
+        f"{HEADER}\nRope | Breaks | Load swings | 6\n | | Load falls | 10\n | | Delay | 3\n"
+        " | | | | Rust | 3 | 4\n | | | | Overload | 5 | 6"
     )
     assert found.each("effect", "rpn") == [("Load falls", 120), ("Load falls", 300)]
 
 
 def test_a_severity_does_not_pass_to_another_effect_or_mode(read):
     found = read(
-        f"{HEADER}\nRope | Breaks | Falls | 10 | Rust | 3 | 4\n | | Delay | | Knot | 5 | 6\n | Frays | | | Wear | 2 | 2"
+        f"{HEADER}\nRope | Breaks | Falls | 10 | Rust | 3 | 4\n | | Delay | | Knot | 5 | 6\n"
+        " | Frays | | | Wear | 2 | 2"
     )
     assert found.each("severity") == [10, None, None]
 
@@ -44,7 +50,8 @@ def test_a_severity_does_not_pass_to_another_effect_or_mode(read):
 @pytest.mark.parametrize("total", ["Pump | | | 35", "Hydraulics | All of these | | 35", " | | | 35"])
 def test_a_total_is_known_by_its_sum_whatever_its_label(read, total):
     found = read(
-        f"Item | Failure mode | Remark | FIT\nPump | Leaks | a | 5\nPump | Seizes | b | 10\nPump | Wears | c | 20\n{total}"
+        "Item | Failure mode | Remark | FIT\nPump | Leaks | a | 5\nPump | Seizes | b | 10\n"
+        f"Pump | Wears | c | 20\n{total}"
     )
     assert found.events == 3 and "row 5" in found.assumed
 
@@ -52,7 +59,8 @@ def test_a_total_is_known_by_its_sum_whatever_its_label(read, total):
 def test_a_mode_whose_rate_happens_to_be_the_sum_is_kept(read):
     assert (
         read(
-            "Item | Failure mode | Remark | FIT\nPump | Leaks | a | 5\nPump | Seizes | b | 5\nPump | Wears | | 10"
+            "Item | Failure mode | Remark | FIT\nPump | Leaks | a | 5\nPump | Seizes | b | 5\n"
+            "Pump | Wears | | 10"
         ).events
         == 3
     )
@@ -63,10 +71,12 @@ def test_a_mode_whose_rate_happens_to_be_the_sum_is_kept(read):
     "text",
     [
         "No. | Item | Failure mode | FIT\n1 | Capacitor | Short | 5\n2 | Capacitor | Short | 5",
-        "ID | Item | Failure mode | Effect | FIT\nC1 | Capacitor | Short | No supply | 5\nC2 | Capacitor | Short | Ripple | 5",
+        "ID | Item | Failure mode | Effect | FIT\nC1 | Capacitor | Short | No supply | 5\n"
+        "C2 | Capacitor | Short | Ripple | 5",
         "Item | Failure mode | FIT | Position\nCapacitor | Short | 5 | Input\nCapacitor | Short | 5 | Output",
         "Item | Failure mode | FIT | Ref des\nCapacitor | Short | 5 | C1\nCapacitor | Short | 5 | C2",
-        "No. | Item | Failure mode | FIT | Mode ratio\n1 | Capacitor | Short | 6.25 | 0.8\n2 | Capacitor | Short | 6.25 | 0.8",
+        "No. | Item | Failure mode | FIT | Mode ratio\n1 | Capacitor | Short | 6.25 | 0.8\n"
+        "2 | Capacitor | Short | 6.25 | 0.8",
     ],
 )
 def test_like_parts_on_separate_rows_are_separate_events(read, text):
@@ -86,13 +96,17 @@ def test_one_part_in_several_process_steps_is_several_events(read, header):
 
 
 def test_phases_are_separate_events_if_rated_but_share_one_rate(read):
-    table = "Item | Failure mode | Mission phase | Effect | {}\nPump | Leaks | Launch | Abort | 8\nPump | Leaks | Cruise | Spill | 8"
+    table = (
+        "Item | Failure mode | Mission phase | Effect | {}\nPump | Leaks | Launch | Abort | 8\n"
+        "Pump | Leaks | Cruise | Spill | 8"
+    )
     assert (read(table.format("O")).events, read(table.format("FIT")).events) == (2, 1)
 
 
 def test_rows_with_several_effects_or_controls_stay_one_event_without_a_warning(read):
     found = read(
-        "No. | Item | Failure mode | Effect | Control | FIT\n1 | Pump | Leaks | Spill | Tray | 5\n2 | Pump | Leaks | Fire | Alarm | 5"
+        "No. | Item | Failure mode | Effect | Control | FIT\n1 | Pump | Leaks | Spill | Tray | 5\n"
+        "2 | Pump | Leaks | Fire | Alarm | 5"
     )
     assert (found.events, found.warned) == (1, "")
 
@@ -139,7 +153,8 @@ def test_a_mapping_keeps_ratings_in_one_cell(read, tmp_path):
 
 def test_a_transposed_sheet_is_read_and_its_cells_keep_their_addresses(read):
     found = read(
-        "FMEA of the pump set\nItem | Pump | | Valve\nFailure mode | Leaks | Seizes | Sticks\nSeverity | 7 | 9 | 12\nOccurrence | 4 | 2 | 3"
+        "FMEA of the pump set\nItem | Pump | | Valve\nFailure mode | Leaks | Seizes | Sticks\n"
+        "Severity | 7 | 9 | 12\nOccurrence | 4 | 2 | 3"
     )
     assert found.each("item", "mode", "occurrence") == [
         ("Pump", "Leaks", 4),
@@ -150,6 +165,9 @@ def test_a_transposed_sheet_is_read_and_its_cells_keep_their_addresses(read):
 
 
 def test_a_page_that_explains_the_columns_is_no_transposed_fmea(read):
-    readme = "Failure mode | How the part fails\nSeverity | 1 to 10, where 10 is worst\nOccurrence | 1 to 10, where 10 is worst"
+    readme = (
+        "Failure mode | How the part fails\nSeverity | 1 to 10, where 10 is worst\n"
+        "Occurrence | 1 to 10, where 10 is worst"
+    )
     found = read({"Readme": readme, "FMEA": f"{HEADER}\n{ROWS}"})
     assert (found.used, found.warned) == ([("FMEA", ["Leaks", "Sticks"])], "")

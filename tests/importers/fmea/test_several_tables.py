@@ -7,7 +7,10 @@ import ftaimp
 from tests.sheets import xlsx
 
 HEADER = "Item | Failure mode | Effect | S | Cause | O | D"
-PUMP = "Pump | Leaks | Spill | 7 | Worn seal | 4 | 3\nPump | Seizes | No flow | 9 | Dry running | 2 | 5\nHose | Bursts | Spill | 8 | Age | 3 | 3"
+PUMP = (
+    "Pump | Leaks | Spill | 7 | Worn seal | 4 | 3\nPump | Seizes | No flow | 9 | Dry running | 2 | 5\n"
+    "Hose | Bursts | Spill | 8 | Age | 3 | 3"
+)
 MOTOR = "Motor | Burns out | Stops | 8 | Overload | 3 | 4"
 MODES = ["Leaks", "Seizes", "Bursts"]
 

@@ -10,7 +10,8 @@ from tests.support import FMEA_CASES, public_file
 
 _OPTION = (
     r'--(?:column|sheet|rate-unit|occurrence-table|severity-weights) "[^"]*"|--(?:scale|header-row) \d+'
-    r"|--(?:rate-unit (?:FIT|years)|rating-period 1y|rates-per (?:item|mode)|reverse \w+|apply-coverage|skip-bad-rows)\b"
+    r"|--(?:rate-unit (?:FIT|years)|rating-period 1y|rates-per (?:item|mode)|reverse \w+|apply-coverage"
+    r"|skip-bad-rows)\b"
     r"|--column \w+=(?= )"
 )
 SUGGESTION = re.compile(rf"(?:{_OPTION})(?: (?:{_OPTION}))*")
@@ -27,13 +28,17 @@ SHEETS = {
     "rates without a unit": "Failure mode | Failure rate\nLeaks | 3\nSticks | 5",
     "two rates": "Failure mode | FIT (vendor) | FIT (field)\nLeaks | 3 | 5",
     "merged rows": "Item | Failure mode | Colour | FIT\nLamp | Dark | Red | 5\nLamp | Dark | Green | 5",
-    "merged rows with IDs": "No. | Item | Failure mode | Notes | FIT\n1 | Lamp | Dark | a | 5\n2 | Lamp | Dark | b | 5",
+    "merged rows with IDs": (
+        "No. | Item | Failure mode | Notes | FIT\n1 | Lamp | Dark | a | 5\n2 | Lamp | Dark | b | 5"
+    ),
     "an older sheet": {"Rev A": TABLE, "Rev B": TABLE},
     "an older table": f"{TABLE}\n\nOld\n{TABLE}",
 }
 PUBLIC = (
-    "fmea/cubesat.xlsx fmea/ventilator.xlsx fmea/subsea_mttf.xlsx fmea/software_import.xlsx fmea/cobot_fr.xlsx "
-    "fmea/relais_fmeda.csv fmea-2/engine_scores.xlsx fmea-2/estop_fmea.md fmea-2/estop_fmeda.md fmea-2/rover.xlsx"
+    "fmea/cubesat.xlsx fmea/ventilator.xlsx fmea/subsea_mttf.xlsx fmea/software_import.xlsx "
+    "fmea/cobot_fr.xlsx "
+    "fmea/relais_fmeda.csv fmea-2/engine_scores.xlsx fmea-2/estop_fmea.md fmea-2/estop_fmeda.md "
+    "fmea-2/rover.xlsx"
 )
 
 

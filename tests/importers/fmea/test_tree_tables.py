@@ -8,16 +8,36 @@ from tests.sheets import xlsx
 
 TOP = 1 - (1 - 0.1 * 0.2) * (1 - 0.05)
 FORMS = {
-    "inputs in one cell": "Name | Type | Inputs | Probability\nTop | OR | Both; C\nBoth | and | A B\nA | Basic | | 0.1\nB | Basic | | 0.2\nC | Basic | | 0.05",
-    "inputs in columns": "Gate | Logic | Input 1 | Input 2 | Probability\nTop | OR gate | Both | C\nBoth | AND gate | A | B\nA | | | | 0.1\nB | | | | 0.2\nC | | | | 0.05",
-    "a row for each input": "Event | Gate | Input | Probability\nTop | OR | Both\n | | C\nBoth | AND | A\nBoth | AND | B\nA | | | 0.1\nB | | | 0.2\nC | | | 0.05",
-    "parents": "ID | Parent ID | Description | Gate type | Probability\n1 | | No cooling | OR\n2 | 1 | Both fail | AND\n3 | 2 | A | | 0.1\n4 | 2 | B | | 0.2\n5 | 1 | C | | 0.05",
-    "formulas": "Name | Formula | Probability\nTop | OR(Both, C)\nBoth | AND(A, B)\nA | | 0.1\nB | | 0.2\nC | | 0.05",
+    "inputs in one cell": (
+        "Name | Type | Inputs | Probability\nTop | OR | Both; C\nBoth | and | A B\nA | Basic | | 0.1\n"
+        "B | Basic | | 0.2\nC | Basic | | 0.05"
+    ),
+    "inputs in columns": (
+        "Gate | Logic | Input 1 | Input 2 | Probability\nTop | OR gate | Both | C\nBoth | AND gate | A | B\n"
+        "A | | | | 0.1\nB | | | | 0.2\nC | | | | 0.05"
+    ),
+    "a row for each input": (
+        "Event | Gate | Input | Probability\nTop | OR | Both\n | | C\nBoth | AND | A\nBoth | AND | B\n"
+        "A | | | 0.1\nB | | | 0.2\nC | | | 0.05"
+    ),
+    "parents": (
+        "ID | Parent ID | Description | Gate type | Probability\n1 | | No cooling | OR\n"
+        "2 | 1 | Both fail | AND\n3 | 2 | A | | 0.1\n4 | 2 | B | | 0.2\n5 | 1 | C | | 0.05"
+    ),
+    "formulas": (
+        "Name | Formula | Probability\nTop | OR(Both, C)\nBoth | AND(A, B)\nA | | 0.1\nB | | 0.2\nC | | 0.05"
+    ),
     "data on another sheet": {
         "Gates": "Gate ID | Gate type | Inputs\nTop | OR | Both, C\nBoth | AND | A, B",
-        "Events": "ID | Description | Probability\nA | Pump A fails | 0.1\nB | Pump B fails | 0.2\nC | No power | 0.05",
+        "Events": (
+            "ID | Description | Probability\nA | Pump A fails | 0.1\nB | Pump B fails | 0.2\n"
+            "C | No power | 0.05"
+        ),
     },
-    "a shared event": "Name | Type | Parent | Probability\nTop | AND\nG1 | OR | Top\nG2 | OR | Top\nA | Basic | G1 | 0.1\nC | Basic | G1 | 0.05\nB | Basic | G2 | 0.2\nC | Basic | G2 | 0.05",
+    "a shared event": (
+        "Name | Type | Parent | Probability\nTop | AND\nG1 | OR | Top\nG2 | OR | Top\nA | Basic | G1 | 0.1\n"
+        "C | Basic | G1 | 0.05\nB | Basic | G2 | 0.2\nC | Basic | G2 | 0.05"
+    ),
 }
 
 
@@ -42,7 +62,10 @@ def test_a_voting_gate_counts_the_inputs_that_have_occurred(tmp_path, kind):
 
 
 def test_an_fmea_beside_the_tree_gives_severities_and_is_not_counted_twice(tmp_path):
-    fmea = "ID | Failure mode | S | Probability\nA | Pump A fails | 8 | 0.1\nB | Pump B fails | 8 | 0.2\nC | No power | 9 | 0.05"
+    fmea = (
+        "ID | Failure mode | S | Probability\nA | Pump A fails | 8 | 0.1\nB | Pump B fails | 8 | 0.2\n"
+        "C | No power | 9 | 0.05"
+    )
     ranking = ftaimp.rank(load(tmp_path, {"Tree": FORMS["inputs in one cell"], "FMEA": fmea}))
     assert (ranking.probability[0], ranking["C"]["severity"]) == (approx(TOP), 9)
 
