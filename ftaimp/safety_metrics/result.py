@@ -87,8 +87,8 @@ class Fmeda(Result, FmedaRateParts):
 
     def summary(self) -> str:
         keys = ("spfm", "lfm", "single_point_and_residual_fit", "sff", "dc", "du_fit")
-        figures = self._figures()
-        text = ", ".join(f"{FIGURES[key]} {figures[FIGURES[key]]}" for key in keys if FIGURES[key] in figures)
+        values = {key: value for key in keys if (value := getattr(self, key)) is not None}
+        text = ", ".join(f"{FIGURES[key]} {format_figure(key, value)}" for key, value in values.items())
         text = f"The FMEDA gives: {text}."
         if self.lfm is not None and self.asil_targets:
             text += (
@@ -113,7 +113,9 @@ class Fmeda(Result, FmedaRateParts):
         values = {key: getattr(self, key) for key in FIGURES}
         if self.safety_related_fit == self.total_fit:
             del values["safety_related_fit"]
-        return {FIGURES[key]: format_figure(key, value) for key, value in values.items() if value is not None}
+        return {
+            _heading(key): format_figure(key, value) for key, value in values.items() if value is not None
+        }
 
     def _mode_table(self, limit: int) -> tuple[list[str], list[list[str]]]:
         """The headers and rows of the leading modes, in the columns that the sheet can fill."""
@@ -146,7 +148,7 @@ class Fmeda(Result, FmedaRateParts):
             ]
             for level, met in self.asil_targets.items()
         ]
-        return ["Targets", *(FIGURES[figure] for figure in ASIL_TARGETS["B"])], rows
+        return ["Targets", *map(_heading, ASIL_TARGETS["B"])], rows
 
     def _document(self) -> Record:
         return {
@@ -163,6 +165,11 @@ def format_figure(key: str, value: float) -> str:
         return f"{value:.6g} FIT"
     is_close = any(x - 5e-5 <= value < x - 1e-12 for x in (0.6, 0.8, 0.9, 0.97, 0.99, 1.0))
     return f"{math.floor(value * 1e6) / 1e6:.4%}" if is_close else f"{value:.2%}"
+
+
+def _heading(key: str) -> str:
+    title = FIGURES[key]
+    return title.capitalize() if title.islower() else title
 
 
 def _entry(mode: FmedaMode) -> Record:

@@ -23,6 +23,7 @@ JSON_RUNS = (
     "check pump_station.xlsx pump_station.xml",
     "reliability four_computers.toml",
     "reliability repairable_pumps.toml",
+    "fmeda brake_light_fmeda.csv",
     "cutsets six_modes.toml",
     "structure four_computers.toml --derivatives",
     "allocate allocation/mettas_1.toml --method cost --goal 0.9 --at 100",

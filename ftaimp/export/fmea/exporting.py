@@ -12,7 +12,7 @@ from ftaimp.export.fmea import csv_workbook, delimited, destination, flat, markd
 from ftaimp.export.fmea.columns import Column, shown_measures
 from ftaimp.export.fmea.earlier import compared
 from ftaimp.export.fmea.package import Package
-from ftaimp.export.fmea.placing import RANKING_SHEET
+from ftaimp.export.fmea.placing import RANKING_SHEET, named_after
 from ftaimp.export.fmea.row_results import Findings, row_columns
 from ftaimp.export.fmea.sheet_results import SheetResults, by_sheet
 from ftaimp.export.fmea.summary import Line, Page, answers, notes, ranking_page, sentences, table, widths
@@ -172,6 +172,9 @@ def _write_workbook(
             f'the sheet "{name}". '
             "--flat gives them beside each row."
         )
+    names = {RANKING_SHEET, *(named_after(sheet.worksheet.sheet or "") for sheet in sheets)} - {name}
+    if sheets[1:] and (stale := [f'"{other}"' for other in workbook.sheets if other in names]):
+        warnings.append(f"The sheet {listing(stale)} is from an earlier export, and was left as it is.")
     earlier += [header for survey in surveys for header in survey.ours.values()]
     findings = compared(findings, worksheet, [*earlier, *workbook.texts(name)])
     workbook.put_page(ranking_page(name, findings))

@@ -134,7 +134,7 @@ class Survey:
 
     def ranking_sheet(self, sheets: Iterable[str]) -> str:
         """The name of the added sheet. A further FMEA of one workbook gets a ranking named after it."""
-        names, own = {name.casefold() for name in sheets}, _named_after(self.worksheet.sheet or "")
+        names, own = {name.casefold() for name in sheets}, named_after(self.worksheet.sheet or "")
         if own.casefold() in names:
             return own
         if (
@@ -198,8 +198,8 @@ def title_row(heights: Mapping[int, float | None], button_row: int | None) -> in
     return max(reversed(list(heights)), key=lambda number: heights[number] or math.inf)
 
 
-def _named_after(sheet: str) -> str:
-    """Within Excel's limit, which counts in UTF-16."""
+def named_after(sheet: str) -> str:
+    """The name of a sheet's own ranking sheet, within Excel's limit, which counts in UTF-16."""
     name = f"{RESULT_PREFIX}{sheet}".encode("utf-16-le")
     if len(name) <= 2 * _LONGEST_SHEET_NAME:
         return name.decode("utf-16-le")

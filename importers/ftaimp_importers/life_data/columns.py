@@ -14,7 +14,8 @@ from ftaimp_importers.life_data.vocabulary import (
     names_period,
     status_of,
 )
-from ftaimp_importers.tables.sheet import Value, column_letter, column_number, text_of
+from ftaimp_importers.tables.named_columns import named_column
+from ftaimp_importers.tables.sheet import Value, column_letter, text_of
 from ftaimp_importers.tables.units import time_unit
 
 Candidates = dict[str | None, list[int]]
@@ -46,7 +47,7 @@ _SURELY_SERIAL = 5
 
 
 def assign_roles(table: Table, given: Mapping[str, str]) -> None:
-    roles = {_checked_role(role): _named_column(table, name) for role, name in given.items() if name}
+    roles = {_checked_role(role): _named_column(table, role, name) for role, name in given.items() if name}
     if len(set(roles.values())) < len(roles):
         raise InputError("--column gives one column two roles. Give each role its own.", table.sheet.place())
     samples = _samples(table)
@@ -78,18 +79,13 @@ def _checked_role(role: str) -> str:
     return role
 
 
-def _named_column(table: Table, name: str) -> int:
-    named = [column for column, header in table.headers.items() if plain(header) == plain(name)]
-    if named:
-        return named[0]
-    if name.isascii() and name.isalpha() and len(name) <= 3:
-        column = column_number(name)
-        if column in table.headers or any(column in row for row in table.rows.values()):
-            return column
-    hint = suggestion(name, table.headers.values())
-    raise InputError(
-        f'there is no column "{name}". Give its header or its letter.{hint}', table.sheet.place()
-    )
+def _named_column(table: Table, role: str, name: str) -> int:
+    headed = [column for column, header in table.headers.items() if plain(header) == plain(name)]
+
+    def suits(column: int) -> bool:
+        return header_role(table.headers.get(column, "")) == role
+
+    return named_column(table.sheet, table.headers, headed, (role, name), suits, table.sheet.place())
 
 
 def _samples(table: Table) -> dict[int, list[Value]]:
