@@ -19,7 +19,7 @@ _EXAMPLES: dict[str, object] = {
     "rates_per": "item",
     "apply_coverage": True,
 }
-_TREE_ROLES = ("gate", "parent", "at_least", "inputs")
+_TREE_ROLES = ("gate", "parent", "at_least", "level", "inputs")
 """The columns of a fault tree's structure, which are always detected."""
 _USUAL_ROLES = (
     "id",

@@ -59,8 +59,7 @@ def rating_assumptions(
     if "rating" in bases and by != "rpn" and 2 * tied > len(places) > 3:
         notes.append(
             f"{tied:,} of the {counted(len(places), level)} tie with another, as ratings are coarse. Ties "
-            "are "
-            "listed by severity, then detection; failure rates would part them."
+            "are listed by severity, then detection; failure rates would part them."
         )
     return notes
 

@@ -9,8 +9,7 @@ from ftaimp.model.arrays import FloatArray, Probabilities
 
 RESIDUAL_RISK = (
     "In the FMEDA, risk is that of the failures that are dangerous and escape the diagnostics, so a safe "
-    "mode "
-    "has none. ftaimp fmeda gives those rates, and the metrics."
+    "mode has none. ftaimp fmeda gives those rates, and the metrics."
 )
 
 

@@ -193,8 +193,7 @@ def _assumptions(result: Fmeda, rates: Sequence[FmedaRates]) -> Iterator[str]:
     if result.spfm is not None:
         yield (
             "The single-point and residual rate is held against the targets for the PMHF. The PMHF itself "
-            "also "
-            "counts dual-point failures, so it is higher."
+            "also counts dual-point failures, so it is higher."
         )
 
 
@@ -211,9 +210,8 @@ def _differences(result: Fmeda, stated: Sequence[StatedTotal]) -> Iterator[str]:
         if not any(
             abs(value - x) <= rounding * 1.001 + 1e-9 * x for value, rounding in candidates for x in readings
         ):
-            theirs = own[-1]
+            theirs = min(own, key=lambda total: abs(total.value - ours))
             yield (
                 f"{theirs.place}: the file gives {format_figure(key, theirs.value)} as its {title}, but its "
-                "rows "
-                f"give {format_figure(key, ours)}. Check its formulas, and the rows that they cover."
+                f"rows give {format_figure(key, ours)}. Check its formulas, and the rows that they cover."
             )

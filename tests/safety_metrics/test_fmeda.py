@@ -205,3 +205,32 @@ def test_the_metrics_reach_export_and_report(cli, tmp_path):
     )
     assert all("SPFM 97.20%" in (tmp_path / name).read_text("utf-8") for name in ("a.csv", "a.html"))
     assert "ftaimp residual FIT,ftaimp latent FIT" in (tmp_path / "a.csv").read_text("utf-8")
+
+
+def test_two_halves_of_a_part_with_one_name_both_count(metrics):
+    result = metrics(
+        "Part | FIT | Failure mode | Distribution | Violates safety goal | DC\n"
+        "MCU | 100 | All | 50% | X | 90%\n | | All | 50%"
+    )
+    assert (result.total_fit, result.spfm) == (100, approx(0.95))
+
+
+def test_a_coverage_is_the_latent_one_under_a_group_header_that_says_so(tmp_path):
+    text = (
+        "Failure mode | FIT | Single-point faults | | Latent faults\n"
+        " | | Violates SG | DC [%] | MPF | DC [%]\nA | 100 | Y | 99 | Y | 90"
+    )
+    (tmp_path / "a.xlsx").write_bytes(xlsx(text, merges=["A1:A2", "B1:B2", "C1:D1", "E1:F1"]))
+    result = ftaimp.fmeda(ftaimp.load(tmp_path / "a.xlsx"))
+    assert (result.spfm, result.lfm) == (approx(0.99), approx(0.9))
+
+
+def test_the_columns_of_a_second_safety_goal_are_named(metrics):
+    result = metrics(
+        "Failure mode | FIT | Violates SG1 | DC SG1 | Violates SG2 | DC SG2\nA | 100 | Yes | 99% | No | 50%"
+    )
+    assert result.spfm == approx(0.99)
+    assert all(
+        f'--column "{choice}"' in " ".join(result.warnings)
+        for choice in ("violates_goal=column E", "coverage=column F")
+    )

@@ -124,7 +124,13 @@ def _write_back(
             return _write_workbook(findings, by_sheet(worksheets, columns), data, target)
         destination.check_ending(target, worksheet.kind, worksheet.file)
         if worksheet.kind == "csv":
-            ((worksheet, columns),) = by_sheet(worksheets, columns)
+            ((worksheet, columns, has_room),) = by_sheet(worksheets, columns)
+            if not has_room:
+                raise InputError(
+                    "its tables stand side by side, so results cannot go beside their rows. Give --flat, or "
+                    "write an .xlsx file, which gets a sheet with the ranking.",
+                    Place(worksheet.file),
+                )
             findings = compared(findings, worksheet, delimited.earlier_texts(data, worksheet))
             noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
             _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
@@ -160,15 +166,19 @@ def _write_workbook(
     workbook = (ods.Workbook if worksheet.kind == "ods" else xlsx.Workbook)(package, worksheet.file)
     has_macros = isinstance(workbook, xlsx.Workbook) and workbook.has_macros
     destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
-    surveys = [workbook.add_columns(*sheet) for sheet in sheets if not sheet.worksheet.transposed]
+    plain = [sheet for sheet in sheets if sheet.has_room and not sheet.worksheet.transposed]
+    surveys = [workbook.add_columns(sheet.worksheet, sheet.columns) for sheet in plain]
     name = (
         max(surveys, key=lambda survey: bool(survey.ours)).ranking_sheet(workbook.sheets)
         if surveys
         else RANKING_SHEET
     )
-    if turned := [f'"{sheet.worksheet.sheet}"' for sheet in sheets if sheet.worksheet.transposed]:
+    if turned := [
+        f'"{sheet.worksheet.sheet}"' for sheet in sheets if not sheet.has_room or sheet.worksheet.transposed
+    ]:
         warnings.append(
-            f"Sheet {listing(turned)} is transposed, so it was left as it is, and its results are only on "
+            f"Sheet {listing(turned)} is transposed or has tables side by side, so it was left as it is, and "
+            "its results are only on "
             f'the sheet "{name}". '
             "--flat gives them beside each row."
         )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ftaimp.errors import InputError, Place
 from ftaimp.export.fmea.columns import Column
 from ftaimp.model import Worksheet
 
@@ -14,6 +13,8 @@ class SheetResults(NamedTuple):
 
     worksheet: Worksheet
     columns: Sequence[Column]
+    has_room: bool = True
+    """False if tables share their rows or columns, as those side by side do, so that results would clash."""
 
 
 def by_sheet(worksheets: Sequence[Worksheet], columns: Sequence[Column]) -> list[SheetResults]:
@@ -24,26 +25,17 @@ def by_sheet(worksheets: Sequence[Worksheet], columns: Sequence[Column]) -> list
     sheets: dict[str | None, list[Worksheet]] = {}
     for worksheet in worksheets:
         sheets.setdefault(worksheet.sheet, []).append(worksheet)
-    joined = [_as_one(sorted(tables, key=lambda table: table.header_rows)) for tables in sheets.values()]
-    return [
-        SheetResults(one, [column.picked(indexes[row] for row in one.rows) for column in columns])
-        for one in joined
-    ]
-
-
-def _as_one(tables: Sequence[Worksheet]) -> Worksheet:
-    first, *others = tables
-    rows = tuple(row for table in tables for row in table.rows)
-    headers = {
-        *first.repeated_headers,
-        *(n for table in others for n in (table.header_rows[-1], *table.repeated_headers)),
-    }
-    numbers = [first.header_rows[-1], *headers, *(row.row for row in rows)]
-    if others and (len(set(numbers)) < len(numbers) or any(table.transposed for table in tables)):
-        raise InputError(
-            "these tables stand side by side or are transposed, so results cannot go beside their rows. Give "
-            "--flat "
-            "for a plain table.",
-            Place(first.file, first.sheet),
-        )
-    return replace(first, rows=rows, repeated_headers=tuple(sorted(headers)))
+    results = []
+    for tables in sheets.values():
+        first, *others = sorted(tables, key=lambda table: table.header_rows)
+        rows = tuple(row for table in (first, *others) for row in table.rows)
+        headers = [
+            *first.repeated_headers,
+            *(n for table in others for n in (table.header_rows[-1], *table.repeated_headers)),
+        ]
+        numbers = [first.header_rows[-1], *headers, *(row.row for row in rows)]
+        clashes = len(set(numbers)) < len(numbers) or any(table.transposed for table in tables)
+        picked = [column.picked(indexes[row] for row in rows) for column in columns]
+        whole = replace(first, rows=rows, repeated_headers=tuple(sorted(headers)))
+        results.append(SheetResults(whole, picked, not (others and clashes)))
+    return results

@@ -256,8 +256,7 @@ def _formulas(findings: Findings) -> Iterator[str]:
     if ranking.has_probabilities:
         yield (
             "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest "
-            "to "
-            f"the probability of the row's own cause {span}."
+            f"to the probability of the row's own cause {span}."
         )
     if findings.fmeda:
         yield (

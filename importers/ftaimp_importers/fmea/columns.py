@@ -9,7 +9,7 @@ from itertools import combinations
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, Contents
 from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES, SPLIT_RATES, fmeda_columns
 from ftaimp_importers.fmea.headers import Header
-from ftaimp_importers.fmea.packed_ratings import holds_packed, packed_roles
+from ftaimp_importers.fmea.packed_ratings import holds_labelled, holds_packed, packed_roles
 from ftaimp_importers.fmea.vocabulary import has_word, meaning
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Value
@@ -44,6 +44,7 @@ _VAGUE_COMPANIONS = {
     "scale": ("shape", "distribution"),
     "distribution": ("shape", "scale", "mean", "mu"),
     "redundancy_group": ("needed",),
+    "operating_time": ("mode_ratio", "effect_probability"),
     "mode_ratio": (*SPLIT_RATES, "rate", "mttf", "probability", "scale"),
     "mode": _FAILURE_FACTS,
 }
@@ -73,7 +74,8 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
     revised = {column for column, scores in words.items() if scores.pop("revised", 0)}
     contents = {column: Contents([row[column] for row in sample if column in row]) for column in headers}
     _name_bare_ratings(words, headers, contents)
-    claimed = fmeda_columns(headers, contents) | _packed_columns(headers, contents)
+    of_fmeda = fmeda_columns(headers, contents)
+    claimed = {role: columns[0] for role, columns in of_fmeda.items()} | _packed_columns(headers, contents)
     scores = {c: _scores(words[c], headers[c], contents[c]) for c in headers}
     for column in claimed.values():  # A column of classes may be the effect as well.
         is_class = column == claimed.get("failure_class")
@@ -100,6 +102,7 @@ def assign(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> C
         score = 0.9 if role in claimed else scores[column].get(role.removeprefix("revised_"), 0)
         found.score += score * (2 if role == "mode" else 1)
         found.rivals[role] = [c for c in free if scores[c].get(role, -1) >= 0.95 * score > 0]
+        found.rivals[role] += of_fmeda.get(role, [])[1:]
     last = found.roles.get("item", 0) + 2
     found.owners = [c for c in free if c not in chosen and c <= last and scores[c].get("item", 0) >= 0.5]
     if found.roles.keys().isdisjoint(("item", "function")):
@@ -119,7 +122,8 @@ def _packed_columns(headers: Mapping[int, Header], contents: Mapping[int, Conten
         if not packed_roles(h.text)
     )
     for column, header in headers.items():
-        is_product = "rpn" in meaning(header.text).scores and not has_scales
+        is_labelled = holds_labelled(contents[column])
+        is_product = is_labelled or ("rpn" in meaning(header.text).scores and not has_scales)
         if (roles := packed_roles(header.text) or [*SCALES] * is_product) and holds_packed(
             contents[column], len(roles)
         ):

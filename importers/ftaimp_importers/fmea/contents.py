@@ -58,6 +58,11 @@ class Contents:
         found = [loose_number(labelled_number(value)) for value in self.values]
         return [n for n in found if n and not (re.match(r"[.)、]", n.rest) and len(n.rest) > 12)]
 
+    @property
+    def are_gates(self) -> bool:
+        """Whether the column mostly says AND or OR."""
+        return self.text_share(lambda text: text in ("AND", "OR")) > 0.5
+
     def share(self, test: Callable[[Number], object]) -> float:
         """The share of the cells that are numbers and pass the test."""
         return sum(bool(test(number)) for number in self.numbers) / len(self.values)
@@ -70,7 +75,7 @@ class Contents:
         if not self.values:
             return 0.9 if any(isinstance(cell, Unreadable) for cell in self.cells) else _EMPTY
         if role in ("id", "event", "redundancy_group", "other"):
-            return 1.0
+            return float(role != "event" or not self.are_gates)
         if role in TEXT_ROLES:
             bare = sum(bool((number := loose_number(value)) and not number.rest) for value in self.values)
             return 1.0 if bare < 0.6 * len(self.values) else 0.56

@@ -22,8 +22,7 @@ _TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
 _FMEDA_APPLIED = "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
 _FMEDA_NOT_APPLIED = (
     "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and detected "
-    "failures "
-    "count there too. --apply-coverage leaves them out."
+    "failures count there too. --apply-coverage leaves them out."
 )
 _MEANINGS = {
     "effect_probability": (
@@ -117,10 +116,10 @@ class Factors:
                 self.cells.assume(sentence.format(self.cells.column(role)))
         if self._longest_operation:
             self.cells.assume(
-                f"Each item is at risk only for its operating time in {self.cells.column('operating_time')}, "
-                "so "
-                f"for such items any mission time from {format_time(self._longest_operation)} on gives the "
-                "results of one mission. --column operating_time= puts them at risk all the time."
+                "Each item is at risk only for its operating time in "
+                f"{self.cells.column('operating_time')}, so for such items any mission time from "
+                f"{format_time(self._longest_operation)} on gives the results of one mission. --column "
+                "operating_time= puts them at risk all the time."
             )
         has_coverage = "coverage" in self.cells.layout.roles
         if self.fmeda:

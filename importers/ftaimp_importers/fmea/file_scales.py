@@ -50,12 +50,11 @@ def file_scales(
     fault = (
         f"has no value for the rating {lacking[0]}"
         if lacking
-        else "is not a probability or rate for each rating, in order"
+        else "does not give probabilities or rates per time, in order"
     )
     return scales, [
         f"The file's own occurrence table ({replace(legend.place, file='')}) {fault}, so it was not used. "
-        "Complete "
-        "it, or give it with --occurrence-table."
+        "Complete it, or give it with --occurrence-table."
     ]
 
 

@@ -19,6 +19,7 @@ _ANSWERS = {word: answer == "yes" for answer in ("yes", "no") for word in entrie
 _CLASSES = {word: name for name, words in WORDS["classes"].items() for word in entries(words)}
 _RATE_WORD = re.compile(r"lambda|\b(?:fits?|rate|fpmh|mt[tb]f|du|taux|tasa)\b|ausfallrate|率|률")
 _ISO_NAMES = re.compile(r"(?:(?:spf|rf|mpf|lf?|latent|sf|safe) ?)+")
+_GROUP_NOISE = re.compile(r" failures?")
 _SHARE_WORD = re.compile(r"%|fraction|share|ratio|percent|pct|coverage|metric|contribution")
 
 
@@ -47,18 +48,19 @@ def percentage_in(value: Value) -> Value:
     return found[0] if len(found) == 1 else value
 
 
-def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, int]:
-    """The column of each FMEDA role. A table in which no header speaks of a rate has none."""
-    texts = {column: _spelt_out(header.text) for column, header in headers.items()}
-    if not any(map(_RATE_WORD.search, texts.values())):
+def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, list[int]]:
+    """The columns that fit each FMEDA role, the best first. A table that speaks of no rate has none."""
+    texts = {column: _in_full(header) for column, header in headers.items()}
+    if not any(_RATE_WORD.search(_spelt_out(" ".join((*h.groups, h.text)))) for h in headers.values()):
         return {}
     has_du = any(re.search(r"\bdu\b", text) for text in texts.values())
     has_rf = any(_ISO_NAMES.fullmatch(text) and re.search("spf|rf|mpf", text) for text in texts.values())
-    found: dict[str, int] = {}
+    found: dict[str, list[int]] = {}
     for column, text in texts.items():
         is_rate = bool(
             _RATE_WORD.search(text)
             or rate_unit(headers[column].text)
+            or (headers[column].groups and re.search(r"(?:safe|dangerous) (?:un)?detected", text))
             or (has_du and len(text) == 2)
             or (has_rf and _ISO_NAMES.fullmatch(text))
         )
@@ -69,14 +71,27 @@ def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents
         }
         for role, kind, pattern in WORDS["columns"]:
             if is_kind.get(kind, True) and re.search(pattern, text) and _holds(kind, contents[column]):
-                found.setdefault(role, column)
+                found.setdefault(role, []).append(column)
                 break
-    free = {c: contents[c].values for c in headers if c not in found.values() and contents[c].values}
+    found = {role: sorted(columns, key=lambda c: not contents[c].values) for role, columns in found.items()}
+    taken = {column for columns in found.values() for column in columns}
+    free = {c: contents[c].values for c in headers if c not in taken and contents[c].values}
     classes = {c: [class_in(value) for value in values] for c, values in free.items()}
     listed = [c for c in free if _are_classes(classes[c], free[c], texts[c])]
     if listed:
-        found["failure_class"] = max(listed, key=lambda column: len(set(classes[column])))
+        found["failure_class"] = [max(listed, key=lambda column: len(set(classes[column])))]
     return found
+
+
+def _in_full(header: Header) -> str:
+    """A header such as "DC" or "Detected" says what it is of only together with the text over its group."""
+    text = _spelt_out(header.text)
+    is_vague = re.fullmatch(r"(?:dc|(?:diagnostic )?coverage|(?:un)?detected)(?: %| fit)?", text)
+    return (
+        f"{_GROUP_NOISE.sub('', _spelt_out(header.groups[-1]))} {text}"
+        if is_vague and header.groups and header.parts
+        else text
+    )
 
 
 def _spelt_out(header: str) -> str:

@@ -32,6 +32,8 @@ def column_totals(cells: Cells, quantities: Quantities, rows: Iterable[int]) -> 
             pattern.search(text_of(cell)) for cell in list(row.values())[:1] for pattern in _LABELS.values()
         ):
             continue
+        if re.search(r"(?i)\bno[nt][ -]*safety|\bnsr\b", " ".join(map(text_of, row.values()))):
+            continue
         for role, figure in _COLUMN_FIGURES.items():
             value = row.get(layout.roles.get(role, 0))
             is_whole = role != "residual_rate" or "single_point_rate" not in layout.roles

@@ -174,13 +174,19 @@ def repeats_header(row: Row, headers: Mapping[int, Header]) -> bool:
     )
 
 
+def starts_scale(row: Row) -> bool:
+    """Whether a row of texts begins as the header of a rating scale does."""
+    texts = [cell for cell in row.values() if isinstance(cell, str) and not cell[0].isdigit()]
+    return 1 < len(texts) == len(row) < 5 and folded(texts[0]) in cell_words("scale_header")
+
+
 def starts_other_table(row: Row, headers: Mapping[int, Header]) -> bool:
-    """Whether a row names the failure mode and other roles, but not as these headers do."""
+    """Whether a row is the header of a scale, or of an FMEA with other columns than these."""
     texts = [cell for cell in row.values() if isinstance(cell, str) and not cell[0].isdigit()]
     if len(texts) < len(row) or repeats_header(row, headers):
         return False
     names_mode = any(meaning(text).scores.get("mode", 0) > 0.9 for text in texts if len(text) < 40)
-    return names_mode and header_share(row) > 0.6
+    return (names_mode and header_share(row) > 0.6) or starts_scale(row)
 
 
 def _is_hint(text: str) -> bool:

@@ -18,7 +18,7 @@ from ftaimp_importers.fmea.headers import (
 )
 from ftaimp_importers.fmea.packed_ratings import packed_roles
 from ftaimp_importers.fmea.vocabulary import folded, meaning
-from ftaimp_importers.tables.sheet import Sheet, column_letter
+from ftaimp_importers.tables.sheet import Sheet, column_letter, quoted
 
 _SAMPLE_ROWS = 120
 _FAILURE_DATA = {"rate", "mttf", "probability", "reliability", "distribution", "scale", *SPLIT_RATES}
@@ -91,7 +91,7 @@ class Layout:
     def describe(self, column: int) -> str:
         header = self.headers.get(column)
         name = str(column) if self.sheet.transposed else column_letter(column)
-        return f'{name} ("{header.text[:50]}")' if header else name
+        return f"{name} ({quoted(header.text)})" if header else name
 
     def option_for(self, role: str, column: int) -> str:
         """The option that gives a column this role, for a message."""

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
-from ftaimp.errors import listing
+from ftaimp.errors import Place, listing
 from ftaimp_importers.fmea.row_kinds import DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
 from ftaimp_importers.fmea.table_choice import REPEATS
 from ftaimp_importers.fmea.vocabulary import has_word
 from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.sheet import quoted
 
 _MOST_NAMED = 30
 
@@ -27,7 +28,7 @@ class LeftOut:
         sheet = table.layout.sheet
         if sheet.name and self._fmea_sheets[sheet.name] <= (table not in self._others):
             return f'sheet "{sheet.name}"'
-        heading = f' ("{table.heading[:40]}")' if table.heading else ""
+        heading = f" ({quoted(table.heading)})" if table.heading else ""
         return f"the table at {'line' if sheet.blocks else 'row'} {table.top}{heading}" + (
             f' of sheet "{sheet.name}"' if sheet.name else ""
         )
@@ -45,12 +46,18 @@ class LeftOut:
                 'rates. If there are modes, head their column "Failure mode".'
             )
 
-    def assumptions(self, reasons: Mapping[FoundTable, str]) -> Iterator[str]:
+    def assumptions(self, reasons: Mapping[FoundTable, str], legend: Place | None) -> Iterator[str]:
+        """`legend` is the place of the file's occurrence table, if that was used."""
         if lists := {
             t: reason for t, reason in reasons.items() if reason == REPEATS and not t.rows_with_data
         }:
             yield f"Left out: {self._with_reasons(lists)}."
-        rest = [table for table in self._others if not _may_hold_modes(table)]
+        rest = [
+            t
+            for t in self._others
+            if not _may_hold_modes(t)
+            and not (legend and legend.sheet and legend.sheet == t.layout.sheet.name)
+        ]
         sheets = dict.fromkeys(
             f'"{name}"' for t in rest if (name := t.layout.sheet.name) and not self._fmea_sheets[name]
         )

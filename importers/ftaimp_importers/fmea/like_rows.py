@@ -5,6 +5,7 @@ from functools import cache
 
 from ftaimp.errors import listing
 from ftaimp_importers.fmea.cells import Cells
+from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.fmea.row_kinds import FAILURE_DATA
 from ftaimp_importers.fmea.vocabulary import has_word, meaning
@@ -12,7 +13,7 @@ from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import text_of
 
 _EFFECT_ROLES = ("effect", "severity", "effect_probability", "cost")
-_FMEDA_CLASS_ROLES = ("failure_class", "violates_goal", "coverage", "mode_ratio")
+_FMEDA_CLASS_ROLES = (*FMEDA_ROLES, "coverage", "mode_ratio")
 
 
 def separate_like_rows(cells: Cells) -> set[int]:
@@ -58,7 +59,7 @@ class _LikeRows:
         for role in _FMEDA_CLASS_ROLES if self.layout.is_fmeda else ():
             for rest in _groups(group, lambda record: record.texts.get("variant")):
                 if len({record.values.get(role) for record in rest}) > 1:
-                    self._label(rest, self.layout.roles[role])
+                    self._label(rest, self.layout.roles[role], by_row=True)
         for rest in _groups(group, lambda record: record.texts.get("variant")):
             self._settle_rest(rest)
 
@@ -72,8 +73,7 @@ class _LikeRows:
             start = f"Rows {listing(sorted(rows))} repeat an item, mode and cause, and were counted once"
             self.cells.warn(
                 f"{start}, although column {self.layout.describe(column)} differs. If they are separate "
-                "events, "
-                f"give {self.layout.option_for('variant', column)}."
+                f"events, give {self.layout.option_for('variant', column)}."
                 if column
                 else f"{start}. If they are like parts, give each its own ID, or add a Quantity column."
             )
@@ -133,10 +133,10 @@ class _LikeRows:
     def _differs(self, group: Sequence[Record], column: int) -> bool:
         return len({self.texts(column)[record.number].casefold() for record in group} - {""}) > 1
 
-    def _label(self, group: list[Record], column: int) -> None:
+    def _label(self, group: list[Record], column: int, *, by_row: bool = False) -> None:
         for record in group:
-            labels = (record.texts.get("variant"), self.texts(column)[record.number])
-            record.texts["variant"] = ", ".join(filter(None, labels))
+            label = f"row {record.number}" if by_row else self.texts(column)[record.number]
+            record.texts["variant"] = ", ".join(filter(None, (record.texts.get("variant"), label)))
         self.separated.setdefault(column, []).extend(record.number for record in group)
 
     def _filled_down(self, column: int) -> dict[int, str]:

@@ -46,7 +46,9 @@ def settle_names(cells: Cells) -> None:
     moved = [
         record.number
         for above, record in pairwise(cells.records)
-        if naming in record.origins and record.texts.get("item") != above.texts.get("item")
+        if record.origin(naming) < record.origin("item")
+        and "item" in record.values
+        and record.item != above.item
     ]
     if moved:
         cells.assume(

@@ -11,13 +11,16 @@ from ftaimp.errors import Place
 from ftaimp_importers.fmea.ratings import OccurrenceTable, own_table
 from ftaimp_importers.fmea.vocabulary import folded, meaning
 from ftaimp_importers.tables.numbers import loose_number, plain
-from ftaimp_importers.tables.sheet import Sheet, Value, text_of
-from ftaimp_importers.tables.units import rate_unit, split_factor, time_unit
+from ftaimp_importers.tables.sheet import Row, Sheet, Value, text_of
+from ftaimp_importers.tables.units import names_usage_unit, rate_unit, split_factor, time_unit
 
 _ROWS_SEARCHED = 500
 _ALL_BUT_CERTAIN = 1 - 1e-15
+_NOT_TIME = -1.0
+"""Stands for a frequency per kilometre, cycle or the like, which makes its table unusable."""
+_LISTED = re.compile(r"[-+]? *(\d\d?(?: ?[-–] ?\d\d?)?) ?[:=–—-] +(.+)")
 _KEY = re.compile(r"(\d\d?)(?: ?(?:-|–|to|,|/) ?(\d\d?))?(?: *[-–:=(]? *[^\W\d]\D*)?|(?:level )?([a-f])")
-_NUMBER = r"\d(?:[\d.,]|\s(?=\d{3}\b))*(?:e[-+]?\d+)?"
+_NUMBER = r"\.?\d(?:[\d.,]|\s(?=\d{3}\b))*(?:e[-+]?\d+)?"
 _ONE_IN = re.compile(
     rf"({_NUMBER}) ?[^\W\d]* ?(?:/|:| in | per | out of | of | sur | von | en | de | em ) ?({_NUMBER}"
     r"|thousand|million) ?([km]\b|million)?"
@@ -38,7 +41,7 @@ class Legend(NamedTuple):
 
 def find_legend(sheets: Iterable[Sheet], period: float) -> Legend | None:
     """The occurrence table among rows that are no FMEA rows; a readable one before one that is not."""
-    found = [legend for sheet in sheets for legend in _legends(sheet, period)]
+    found = [legend for sheet in sheets for view in _views(sheet) for legend in _legends(view, period)]
     return next((legend for legend in found if legend.table), next(iter(found), None))
 
 
@@ -48,6 +51,20 @@ def stated_top(texts: Iterable[str]) -> int | None:
     ranges = [_RANGE.findall(line) for line in lines]
     tops = {int(top) for found in ranges if all(start == "1" for start, _ in found) for _, top in found}
     return tops.pop() if len(tops) == 1 and min(tops) >= 3 else None
+
+
+def _views(sheet: Sheet) -> Iterator[Sheet]:
+    """The ways in which a scale may be written: down a sheet, across it, or as a list in the prose."""
+    yield sheet
+    for number, row in islice(sheet.rows.items(), _ROWS_SEARCHED):
+        if sum(bool(_ratings(cell)) for cell in row.values()) >= max(3, len(row) - 1):
+            yield sheet.part(range(number, number + 4)).turned()
+    listed = {number: _LISTED.fullmatch(line) for number, line in sheet.prose.items()}
+    if any(listed.values()):
+        rows: dict[int, Row] = {
+            n: {1: m[1], 2: m[2]} if m else {1: sheet.prose[n]} for n, m in listed.items()
+        }
+        yield Sheet(sheet.file, sheet.name, rows)
 
 
 def _legends(sheet: Sheet, period: float) -> Iterator[Legend]:
@@ -115,7 +132,12 @@ def _table(
     """
     given = {rating: entry for rating, entry in entries.items() if entry}
     sizes, kinds = [size for size, _ in given.values()], {is_rate for _, is_rate in given.values()}
-    if len(kinds) > 1 or sizes not in (sorted(sizes), sorted(sizes, reverse=True)) or len(set(sizes)) < 3:
+    if (
+        _NOT_TIME in sizes
+        or len(kinds) > 1
+        or sizes not in (sorted(sizes), sorted(sizes, reverse=True))
+        or len(set(sizes)) < 3
+    ):
         return None
     values = {rating: size for rating, (size, _) in given.items()}
     if "1" in entries and "1" not in values and values.get("2") == min(sizes):
@@ -150,6 +172,8 @@ def _frequency(value: Value | None, header: str) -> tuple[float, bool] | None:
     if not start:
         return None
     text = text[start.start() :]
+    if names_usage_unit(f"{header} {text}"):
+        return _NOT_TIME, False
     if unit := rate_unit(re.sub(r"^[\d.,e+-]+", "", text.partition("(")[0])):
         return (
             (size * unit, True)

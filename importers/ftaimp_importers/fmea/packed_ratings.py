@@ -10,6 +10,8 @@ from ftaimp_importers.tables.sheet import Unreadable, Value
 
 _ADVICE = "Write them in the order of the header, with a slash between them."
 _RATING = r"(?:[A-Za-z]{1,3} ?[=:]? ?)?(\d{1,3}|[-–—?])"
+_LABELLED = re.compile(r"(?i)(?<![a-z])([sod])(?:ev|cc|et)? ?[=:]? ?(\d\d?)(?![\d.])")
+_LETTERS = dict(zip("SOD", SCALES, strict=True))
 _BETWEEN = r" ?[/×xX*·,;|\s–-] ?"
 _PACKED = {count: re.compile(_BETWEEN.join([_RATING] * count) + r"(?![\d/×*·]|[.,x]\d)") for count in (2, 3)}
 
@@ -32,20 +34,32 @@ def holds_packed(contents: Contents, count: int) -> bool:
     return 2 * sum(_parts(value, count) is not None for value in contents.values) > len(contents.values)
 
 
-def unpacked(value: Value, index: int, count: int) -> Value:
-    """One of a cell's ratings. A lone number must not count as all of them, so it becomes unreadable."""
+def holds_labelled(contents: Contents) -> bool:
+    """Whether most cells of a column are like "S=9 O=4 D=5", and so need no header."""
+    return 2 * sum(len(_by_label(value)) == 3 for value in contents.values) > len(contents.values)
+
+
+def unpacked(value: Value, role: str, index: int, count: int) -> Value:
+    """One of a cell's ratings, by its label or else its position. A lone number is none of them."""
+    if len(labelled := _by_label(value)) >= count and (scale := role.removeprefix("revised_")) in labelled:
+        return labelled[scale]
     if parts := _parts(value, count):
         return parts[index]
-    return (
-        Unreadable(advice=f"the cell does not hold {count} ratings. {_ADVICE}")
-        if loose_number(value)
-        else value
-    )
+    advice = f"the cell does not hold {count} ratings. {_ADVICE}"
+    return Unreadable(advice=advice) if loose_number(value) else value
+
+
+@lru_cache(maxsize=4096)
+def _by_label(value: Value) -> dict[str, str]:
+    found = _LABELLED.findall(value) if isinstance(value, str) and len(value) < 80 else []
+    return {_LETTERS[letter.upper()]: rating for letter, rating in reversed(found)}
 
 
 @lru_cache(maxsize=4096)
 def _parts(value: Value, count: int) -> tuple[str, ...] | None:
     if not isinstance(value, str):
         return None
+    if len(labelled := _by_label(value)) == count:
+        return tuple(labelled.values())
     found = _PACKED[count].match(re.sub(r"^\d+ ?[(=] ?", "", " ".join(value.split())))
     return found.groups() if found else None

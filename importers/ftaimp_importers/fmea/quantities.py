@@ -16,6 +16,7 @@ from ftaimp_importers.tables.sheet import Value, quoted, text_of
 from ftaimp_importers.tables.units import (
     header_time_unit,
     names_other_unit,
+    names_usage_unit,
     rate_unit,
     split_factor,
     time_unit,
@@ -47,6 +48,10 @@ def _reads_as_unit(rest: str) -> bool:
     return bool(is_unit or is_bare_word or rest[0].isalnum() or _MAGNITUDE.match(rest))
 
 
+def _unit_in(note: str, role: str) -> float | None:
+    return rate_unit(note) if role in RATES else header_time_unit(note)
+
+
 def _is_unknown(text: str) -> bool:
     """Whether a few words hold one that is no header word and no remark, and so may be a unit."""
     words = [word for word in words_in(text) if len(word) > 1 and not word.isdigit()]
@@ -63,6 +68,7 @@ class Quantities:
         self._column_unit = cache(self._find_column_unit)
         self._assumed_unit = cache(self._assume_unit)
         self._as_ratings = cache(self._offer_ratings)
+        self._note_on = cache(self._find_note)
         self._in_percent = cache(self._find_in_percent)
 
     def measure(self, record: Record, role: str, *, needed: bool = True) -> float | None:
@@ -84,8 +90,7 @@ class Quantities:
             self.cells.warn(
                 f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or "
                 "sooner, which is implausible. Give their unit, like --rate-unit "
-                f"{'years' if role == 'mttf' else 'FIT'}"
-                f"{self._as_ratings(role)}."
+                f"{'years' if role == 'mttf' else 'FIT'}{self._as_ratings(role)}."
             )
         return value
 
@@ -104,15 +109,14 @@ class Quantities:
         if not named and (unit := self._assumed_unit(role)):
             return unit
         message = (
-            f"the unit in {quoted(named or self.layout.full_header(role))} is not one of time that suits "
-            f"{spoken(role)}. Write one like FIT, per year or hours"
+            f"the unit in {quoted(named or self._note_on(role) or self.layout.full_header(role))} is not "
+            f"one of time that suits {spoken(role)}. Write one like FIT, per year or hours"
         )
         option = '"per 2 h"' if role in RATES else '"2 h"'
         ending = (
-            "."
-            if named or role in _REPAIR
-            else f", or give the time that one such unit takes, like --rate-unit {option}."
+            f", or say how long the whole of that unit takes. If it takes 2 h, give --rate-unit {option}."
         )
+        ending = "." if named or role in _REPAIR else ending
         self.cells.report(record, role, message + ending, blocking=needed)
         return None
 
@@ -123,6 +127,8 @@ class Quantities:
             map(_is_unknown, unit_places(split_factor(header)[0]))
         ):
             return None
+        if note := self._note_on(role):
+            return self._unit_of_note(note, role)
         if (
             role in RATES
             and role != "repair_rate"
@@ -131,8 +137,7 @@ class Quantities:
         ):
             self.cells.assume(
                 f"The values in {self.cells.column(role)} have no unit, and were taken in FIT, which the "
-                "sheet "
-                "names elsewhere. Name another in its header or with --rate-unit."
+                "sheet names elsewhere. Name another in its header or with --rate-unit."
             )
             return 1e-9
         taken = "per hour" if role in RATES else "in hours"
@@ -143,6 +148,27 @@ class Quantities:
             f"{option}."
         )
         return split_factor(header)[1]
+
+    def _find_note(self, role: str) -> str:
+        """A footnote to the column's header, or a line like "MTTF in years", that names a unit."""
+        sheet, header = self.layout.sheet, self.layout.header(role)
+        lines = [
+            *(text_of(*row.values()) for row in sheet.rows.values() if len(row) == 1),
+            *sheet.prose.values(),
+        ]
+        mark = re.search(r"[*†‡]+", header)
+        subject = {"rate": "rates?|λ|lambda", "mttf": "mt[tb]fs?"}.get(role, re.escape(role))
+        start = rf"(?i)\b(?:{subject})(?: values)?(?: is| are)?(?: given)? (?:in|per) " + (
+            f"|^{re.escape(mark[0])}" if mark else ""
+        )
+        notes = (line for line in lines if len(line) < 120 and re.search(start, line))
+        return next((note for note in notes if names_usage_unit(note) or _unit_in(note, role)), "")
+
+    def _unit_of_note(self, note: str, role: str) -> float | None:
+        if names_usage_unit(note):
+            return None
+        self.cells.assume(f"The unit of {self.cells.column(role)} was taken from the note {quoted(note)}.")
+        return _unit_in(note, role)
 
     def _are_in_fit(self, role: str) -> bool:
         """Whether a header or the text around speaks of FIT, and the numbers are too large for hours."""

@@ -67,8 +67,7 @@ class OccurrenceTable:
         if self.per_part or self.rates:
             return (
                 f"Occurrence ratings were read as {'failure rates' if self.rates else 'chances per part'}, "
-                "by "
-                f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
+                f"by {table}{stretched}, so results that rest on them are preliminary. Change this with "
                 "--occurrence-table."
             )
         return (

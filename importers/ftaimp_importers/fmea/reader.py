@@ -20,7 +20,7 @@ from ftaimp_importers.fmea.ratings import occurrence_table
 from ftaimp_importers.fmea.records import Table
 from ftaimp_importers.fmea.scales import FileScales
 from ftaimp_importers.fmea.sheet_tables import FoundTable, find_tables
-from ftaimp_importers.fmea.table_choice import choose, is_surely_fmea
+from ftaimp_importers.fmea.table_choice import choose, is_scale, is_surely_fmea
 from ftaimp_importers.fmea.tree_table import read_tree
 from ftaimp_importers.fmea.vocabulary import known_words
 from ftaimp_importers.fmea.worksheet import named_cells, read_worksheet
@@ -85,7 +85,7 @@ class _File:
         self.occurrence = occurrence_table(options, source)
         self.named = list(dict.fromkeys(named_sheet(self.workbook, name) for name in sheet_names(options)))
         self.tables = find_tables(self.named or self.workbook.sheets, options)
-        filled = [table for table in self.tables if table.table.records]
+        filled = [table for table in self.tables if table.table.records and not is_scale(table)]
         sure = {table.layout.sheet.name for table in filled if is_surely_fmea(table)}
         filled = [
             t
@@ -184,7 +184,7 @@ class _File:
         assumptions = [
             *[f"Sheets {listing(read, 30)} were read as one FMEA."] * (len(read) > 1),
             *[f"As chosen with --sheet, sheet {listing(passed, 30)} was not read."] * bool(passed),
-            *self.left_out.assumptions(self.reasons),
+            *self.left_out.assumptions(self.reasons, scales.occurrence.place),
         ]
         return replace(
             model,
@@ -211,8 +211,7 @@ class _File:
             if scales.occurrence.per_part and table.rows_with_data:
                 own.assume(
                     f"By {evidence}, this is a process FMEA, so each probability is that of a defect in one "
-                    "part "
-                    "made, or in one run of the process. For chances over a time, give one like "
+                    "part made, or in one run of the process. For chances over a time, give one like "
                     "--rating-period 1y."
                 )
             part = read_worksheet(self.workbook, own, table.table, scales)

@@ -127,7 +127,7 @@ class _Walk:
             del own[role]
         for role, position in self.layout.packed.items():
             if role in own:
-                own[role] = unpacked(own[role], *position)
+                own[role] = unpacked(own[role], role, *position)
         record = Record(number, dict(own))
         record.inherit(self.above, *marked)
         for role, column in self.layout.roles.items() if tops else ():
@@ -136,7 +136,7 @@ class _Walk:
                 and (value := self.layout.sheet.rows.get(tops[column], {}).get(column)) is not None
             ):
                 packed = self.layout.packed.get(role)
-                record.values[role] = unpacked(value, *packed) if packed else value
+                record.values[role] = unpacked(value, role, *packed) if packed else value
                 record.origins[role] = tops[column]
         return record
 

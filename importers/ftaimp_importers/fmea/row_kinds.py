@@ -8,7 +8,7 @@ from itertools import islice
 from ftaimp_importers.fmea.contents import RATING_ROLES, SCALES, TEXT_ROLES, is_nothing
 from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.guidance import Guidance
-from ftaimp_importers.fmea.headers import header_share
+from ftaimp_importers.fmea.headers import header_share, starts_scale
 from ftaimp_importers.fmea.layout import Layout
 from ftaimp_importers.fmea.statistics import Statistics
 from ftaimp_importers.fmea.vocabulary import cell_words, folded, meaning
@@ -188,9 +188,8 @@ class RowKinds:
         has_letters = 0 < len(data) < 3 and all(len(text_of(value)) <= 3 for value in data) and not same
         if not self.started or has_letters or not 1 < len(row) < 80:
             return None
-        if sum(folded(text) in cell_words("summary_header") for text in labels.values()) >= max(
-            2, len(row) - 1
-        ):
+        captions = sum(folded(text) in cell_words("summary_header") for text in labels.values())
+        if captions >= max(2, len(row) - 1) or starts_scale(row):
             self.within = "legend"
             return OTHER_TABLE
         words = [meaning(text) for text in labels.values() if 1 < len(text) < 40 and not text[-1].isdigit()]

@@ -204,9 +204,8 @@ class Scales:
             if rating is None or not self.table.built_in or self._is_numeric(scale):
                 return _Rating(None, None, text)
             self.cells.assume(
-                "Occurrence words were counted as ratings out of 10, such as remote 2, low 3, medium 5, high "
-                "8, "
-                "frequent 9. Give each its own probability with --occurrence-table."
+                "Occurrence words were counted as ratings out of 10, such as remote 2, low 3, medium 5, "
+                "high 8, frequent 9. Give each its own probability with --occurrence-table."
             )
             return _Rating(1 + (rating - 1) * (self.tops[scale] - 1) / 9, None, text)
         if rating is not None:
@@ -234,7 +233,9 @@ class Scales:
     def _unknown_label(self, label: str) -> str:
         if self.labels:
             return f"occurrence {quoted(label)} is not in your table. Add it to --occurrence-table."
-        if self._is_numeric("occurrence"):
+        if self._is_numeric("occurrence") or any(
+            re.search('[=,;"]', text_of(v)) for v in self._values("occurrence")
+        ):
             return (
                 f"occurrence {quoted(label)} is not a rating. Enter a number from 1 to "
                 f"{self.tops['occurrence']}."
@@ -280,7 +281,9 @@ class Scales:
             if self.options.scale:
                 self.cells.assume(f"The rating scales run up to {self.options.scale}.")
             else:
-                self.cells.warn(f"By {self.source}, the scales run: {listing(short)}. If not, give --scale.")
+                (self.cells.assume if self.source == "their headers" else self.cells.warn)(
+                    f"By {self.source}, the scales run: {listing(short)}. If not, give --scale."
+                )
         if reverse := [role for role in used if role in self.options.reverse]:
             self.cells.assume(f"The {listing(reverse)} ratings were turned round, so that higher is worse.")
         if self.chance_of_detection and "detection" in used:

@@ -8,6 +8,7 @@ from ftaimp.errors import counted, listing
 from ftaimp.model import Exponential
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.failure_data import Stated
+from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.fmea.vocabulary import WEIGHTS, meaning
 
@@ -28,9 +29,9 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
         cells.assume(f"Where the mode ratio is blank, the whole value counts: rows {listing(whole)}.")
     groups: dict[Hashable, list[Entry]] = {}
     for record, stated in entries:
-        groups.setdefault((record.item, record.texts.get("variant"), stated.role, stated.law), []).append(
-            (record, stated)
-        )
+        if stated.role not in SPLIT_RATES:  # Those are always the mode's own.
+            key = (record.item, record.texts.get("variant"), stated.role, stated.law)
+            groups.setdefault(key, []).append((record, stated))
     shared: list[int] = []
     repeated = 0
     for group in groups.values():

@@ -192,7 +192,7 @@ def _rated_rows(layout: Layout, least: int = 1) -> list[int]:
 
 
 def _is_rated(layout: Layout) -> bool:
-    return bool(_rated_rows(layout, 1 if FAILURE_DATA & layout.roles.keys() else 2))
+    return bool(layout.packed or _rated_rows(layout, 1 if FAILURE_DATA & layout.roles.keys() else 2))
 
 
 def _with_heading_as_mode(layout: Layout, heading: str) -> Layout:

@@ -10,6 +10,7 @@ from ftaimp_importers.fmea.records import Record
 from ftaimp_importers.fmea.row_kinds import FAILURE_DATA, says_something
 from ftaimp_importers.fmea.sheet_tables import FoundTable
 from ftaimp_importers.fmea.vocabulary import cell_words, has_word, meaning, words_in
+from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import text_of
 
 REPEATS = "repeats modes that were read"
@@ -26,6 +27,20 @@ def is_surely_fmea(table: FoundTable) -> bool:
     if not table.rows_with_data and not table.has_severity and has_word(table.title, "title", "legend"):
         return False
     return meaning(layout.header("mode"), True).scores.get("mode", 0) > 0.75 or layout.columns.score > 3
+
+
+def is_scale(table: FoundTable) -> bool:
+    """Whether a table with no clear column of modes has one row for each occurrence rating, in order."""
+    found = [loose_number(record.values.get("occurrence")) for record in table.table.records[:12]]
+    ratings = [number.value if number else 0 for number in found]
+    steps = list(range(1, len(ratings) + 1))
+    is_named = meaning(table.layout.header("mode"), True).scores.get("mode", 0) > 0.55
+    return (
+        len(steps) > 2
+        and ratings in (steps, steps[::-1])
+        and not is_named
+        and "severity" not in table.layout.roles
+    )
 
 
 def choose(
@@ -61,6 +76,7 @@ def _merit(table: FoundTable, is_older: bool) -> tuple[float, ...]:
     """A rated table of failure modes that is not hidden, old or an example; of those, the fullest."""
     is_aside = (
         is_older
+        or _is_example(table)
         or table.layout.sheet.hidden
         or any(has_word(table.title, "title", k) for k in ("example", "copy"))
     )
@@ -99,8 +115,8 @@ def _is_extract(title: str) -> bool:
 
 
 def _is_example(table: FoundTable) -> bool:
-    is_sample = set(words_in(table.title)) - cell_words("title", "generic") == {"sample"}
-    return is_sample or has_word(table.title, "title", "example")
+    own = set(words_in(table.heading or table.title)) - cell_words("title", "generic")
+    return (bool(own) and own <= cell_words("title", "template")) or has_word(table.title, "title", "example")
 
 
 def _is_finished(table: FoundTable) -> bool:

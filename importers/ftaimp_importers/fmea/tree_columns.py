@@ -20,7 +20,7 @@ GATE = re.compile(
 _KINDS = {"type", "gate", "logic", "kind", "operator", "connective", "formula", "typ", "tipo"}
 _INPUTS = {"input", "inputs", "child", "children", "arguments", "operands", "eingange", "entrees", "entradas"}
 _PARENT = {"parent", "parents", "feeds", "belongs", "output", "padre"}
-_NAMES = ("id", "code", "name", "node", "event", "gate", "element", "label")
+_NAMES = ("id", "code", "name", "node", "event", "gate", "element", "label", "description")
 _DESCRIPTIONS = ("description", "label", "name", "text", "title", "event")
 
 
@@ -33,6 +33,8 @@ class TreeColumns(NamedTuple):
     description: int | None
     at_least: int | None
     """The column that says how many inputs of a voting gate must occur."""
+    level: int | None = None
+    """The column whose outline number, such as 1.2.1, or whose depth puts each row under one above it."""
 
 
 def is_gate(text: str) -> bool:
@@ -44,7 +46,7 @@ def tree_headers(sheet: Sheet) -> Iterator[int]:
     """The rows near the top whose words are those of a tree table's header."""
     for number, row in islice(sheet.rows.items(), 30):
         words = {word for cell in islice(row.values(), 40) for word in words_in(text_of(cell)[:30])}
-        if words & _KINDS and words & {*_INPUTS, *_PARENT, "formula"}:
+        if words & _KINDS and words & {*_INPUTS, *_PARENT, "formula", "gate", "logic"}:
             yield number
 
 
@@ -64,8 +66,14 @@ def tree_columns(layout: Layout) -> TreeColumns | None:
         return [column for column in list(headers) if test(headers[column]) and headers.pop(column)]
 
     inputs, parents = columns(_INPUTS.intersection), columns(_PARENT.intersection)
+    level = None
     if not inputs and not parents and not any("(" in text_of(row.get(gate)) for row in rows):
-        return None
+        outlines = (
+            c for c in headers if _is_outline([text_of(row[c]) for row in rows if c in row], headers[c])
+        )
+        if (level := next(outlines, None)) is None:
+            return None
+        del headers[level]
     counts = columns(lambda ws: ws in (["k"], ["min"], ["at", "least"], ["vote"], ["votes"], ["threshold"]))
 
     def first(names: tuple[str, ...]) -> int | None:
@@ -83,6 +91,14 @@ def tree_columns(layout: Layout) -> TreeColumns | None:
     if name is None:
         return None
     del headers[name]
-    return TreeColumns(
-        name, gate, tuple(inputs), next(iter(parents), None), first(_DESCRIPTIONS), next(iter(counts), None)
+    parent, count = next(iter(parents), None), next(iter(counts), None)
+    return TreeColumns(name, gate, tuple(inputs), parent, first(_DESCRIPTIONS), count, level)
+
+
+def _is_outline(texts: list[str], header: list[str]) -> bool:
+    """Whether the texts are numbers such as 1.2.1, or depths under a header that says so."""
+    if {"level", "depth", "ebene"} & {*header}:
+        return bool(texts) and all(re.fullmatch(r"\d+(?:\.\d+)*", text) for text in texts)
+    return any("." in text for text in texts) and all(
+        re.fullmatch(r"[1-9]\d*(?:\.\d+)*\.?", t) for t in texts
     )

@@ -124,7 +124,23 @@ def _nodes(layout: Layout, columns: TreeColumns) -> dict[str, _Node]:
             )
         for parent in listed(_text(rows[number], columns.parent), sheet.place(number, columns.parent)):
             nodes[parent].inputs[name] = None
+    if columns.level:
+        _nest(nodes, {number: (name, _text(rows[number], columns.level)) for number, name in names.items()})
     return nodes
+
+
+def _nest(nodes: dict[str, _Node], levels: dict[int, tuple[str, str]]) -> None:
+    """Put each row, given as its name and its outline number or depth, under the nearest shallower one."""
+    is_outline = any("." in text for _, text in levels.values())
+    above: list[tuple[int, str]] = []
+    for name, text in levels.values():
+        if not re.fullmatch(r"\d{1,9}(?:\.\d+)*\.?", text):
+            raise InputError(f'"{name}" has no level. Give it one, like the other rows.', nodes[name].place)
+        depth = text.rstrip(".").count(".") if is_outline else int(text)
+        above = [entry for entry in above if entry[0] < depth]
+        if above:
+            nodes[above[-1][1]].inputs[name] = None
+        above.append((depth, name))
 
 
 def _gate(name: str, node: _Node) -> Gate:
@@ -166,14 +182,27 @@ def _gate(name: str, node: _Node) -> Gate:
 
 def _event_layout(layout: Layout, columns: TreeColumns) -> Layout:
     """The layout in which the tree's own columns have no other role, and each row names its event."""
-    own = {columns.name, columns.gate, *columns.inputs, columns.parent, columns.description, columns.at_least}
+    own = {
+        columns.name,
+        columns.gate,
+        *columns.inputs,
+        columns.parent,
+        columns.description,
+        columns.at_least,
+        columns.level,
+    }
     cleared = {
         role: None for role, column in layout.roles.items() if column in own or role in ("id", "cause")
     }
     layout = with_roles(
         layout, {**cleared, "event": columns.name, "mode": columns.description or columns.name}
     )
-    structure = {"gate": columns.gate, "parent": columns.parent, "at_least": columns.at_least}
+    structure = {
+        "gate": columns.gate,
+        "parent": columns.parent,
+        "at_least": columns.at_least,
+        "level": columns.level,
+    }
     structure |= {
         f"inputs {index}".removesuffix(" 1"): column for index, column in enumerate(columns.inputs, 1)
     }

@@ -8,17 +8,19 @@ from ftaimp.errors import listing
 from ftaimp_importers.fmea.allocation import ALLOCATION_ROLES
 from ftaimp_importers.fmea.cells import Cells
 from ftaimp_importers.fmea.contents import Contents
+from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES
 from ftaimp_importers.fmea.headers import MOST_COLUMNS, is_ours
 from ftaimp_importers.fmea.vocabulary import meaning
 from ftaimp_importers.tables.sheet import Row, text_of
 
 _NUMBERS = "holds numbers, but has no role"
 _WORDED_DATA = "is headed like failure data or a rating, but holds none that can be read"
+_GATES = "holds kinds of gate, but no column gives their inputs"
 _RIVAL = "fits a role that another column has"
 _RESULT = re.compile(
     r"(?i)criticality|criticit|risk|\brank|priorit|\bc[mr]\b|score|reduction|improvement|\bs ?[x×*] ?[olp]\b"
 )
-_DECISIVE = ("mode", "severity", "occurrence", "rate", "mttf", "probability", "coverage")
+_DECISIVE = ("mode", "severity", "occurrence", "rate", "mttf", "probability", "coverage", *FMEDA_ROLES)
 _SAMPLE = 200
 
 
@@ -61,6 +63,8 @@ def _reason(cells: Cells, rows: list[Row], column: int) -> str:
     header = layout.headers[column].text if column in layout.headers else ""
     scores = meaning(header, True).scores
     numbers = [number.value for number in contents.numbers if not re.match(r"[-/.:]\d|.{16}", number.rest)]
+    if contents.are_gates:
+        return _GATES
     if 2 * len(numbers) < len(contents.values):
         roles = [role for role in _DECISIVE[1:] if scores.get(role, 0) > max(0.7, scores.get("other", 0))]
         is_missing = roles and layout.roles.keys().isdisjoint(roles) and "revised" not in scores
@@ -88,13 +92,14 @@ def _warn(cells: Cells, reasons: dict[int, str]) -> None:
         role = _rival_of(cells, column) or ""
         cells.warn(
             f"The {role} is that of {cells.column(role)}, not of {layout.describe(column)}. For the other, "
-            "give "
-            f"{layout.option_for(role, column)}."
+            f"give {layout.option_for(role, column)}."
         )
     if numeric := [layout.describe(column) for column, reason in reasons.items() if reason == _NUMBERS]:
         cells.warn(
             f"The numbers in column {listing(numeric)} were not used. If they bear on how often or how badly "
-            "a mode occurs, the ranking misses that."
+            "a mode occurs, the ranking misses that. Where ftaimp has a role for them, --column gives it."
         )
+    if gates := [layout.describe(column) for column, reason in reasons.items() if reason == _GATES]:
+        cells.warn(f'The gates in column {listing(gates)} were not used. Add a column "Inputs" or "Parent".')
     if worded := [layout.describe(column) for column, reason in reasons.items() if reason == _WORDED_DATA]:
         cells.warn(f"Column {listing(worded)} holds no numbers or known rating words, and was not used.")

@@ -27,8 +27,9 @@ from ftaimp_importers.fmea.row_kinds import DATA, EXAMPLE, GUIDANCE, NO_MODE, SU
 from ftaimp_importers.fmea.scales import FileScales, Scales
 from ftaimp_importers.fmea.sharing import share_out
 from ftaimp_importers.fmea.unused_columns import account_for_columns
+from ftaimp_importers.fmea.vocabulary import cell_words, folded, has_word
 from ftaimp_importers.tables.numbers import loose_number
-from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted
+from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted, text_of
 
 _FAR = 10
 """The factor between rates and what their ratings stand for, beyond which the two do not mix."""
@@ -81,6 +82,7 @@ def read_worksheet(workbook: Workbook, cells: Cells, table: Table, scales: FileS
     )
     rows.scales.conclude()
     _note_layout(cells, table)
+    _note_withdrawn(cells)
     return Model(
         worksheets=(worksheet,),
         problems=tuple(cells.problems),
@@ -242,8 +244,8 @@ def _note_layout(cells: Cells, table: Table) -> None:
     layout = cells.layout
     if "severity" in layout.packed and not packed_roles(layout.header("severity")):
         cells.assume(
-            f"The ratings in {cells.column('severity')} were taken in the order severity, occurrence, "
-            "detection."
+            f"The ratings in {cells.column('severity')} were taken by their labels, or else as severity, "
+            "occurrence, detection."
         )
     if layout.sheet.transposed:
         cells.assume(
@@ -270,6 +272,24 @@ def _note_layout(cells: Cells, table: Table) -> None:
         cells.warn(
             f"Numbers without any text, as in a total, were left out at row {listing(unnamed)}. If they are "
             "failure modes, name them."
+        )
+
+
+def _note_withdrawn(cells: Cells) -> None:
+    """A row that is struck through may be deleted, or only dealt with. So it counts, and is named."""
+    layout, words = cells.layout, cell_words("withdrawn")
+    status = [column for column, header in layout.headers.items() if has_word(header.text, "status")]
+    naming = layout.roles[layout.naming_role or "mode"]
+    rows = [
+        record.number
+        for record in (cells.records if status or layout.sheet.struck else ())
+        if (record.number, naming) in layout.sheet.struck
+        or any(folded(text_of(layout.sheet.rows[record.number].get(column))) in words for column in status)
+    ]
+    if rows:
+        cells.warn(
+            f"Row {listing(rows)} is struck through or marked as deleted, but was counted. If it no longer "
+            "applies, remove it."
         )
 
 

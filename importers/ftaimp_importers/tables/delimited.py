@@ -80,9 +80,8 @@ def _check_extent(name: str, text: str, delimiter: str) -> None:
     """Blank lines and fields cost time too, so there is a limit on them as well."""
     if max(text.count("\n"), text.count("\r")) > _LINES or text.count(delimiter) > 2 * limits.CELLS:
         raise LimitError(
-            f"the text passes the limit of {_LINES:,} lines or {2 * limits.CELLS:,} fields, "
-            "blank ones included. "
-            "Split the file.",
+            f"the text passes the limit of {_LINES:,} lines or {2 * limits.CELLS:,} fields, blank ones "
+            "included. Split the file.",
             Place(name),
         )
 

@@ -17,6 +17,7 @@ _ENDINGS = (".md", ".markdown", ".mdx", ".qmd", ".rmd")
 _RULE_LINE = re.compile(r"(?:^|[\r\n])[ >]*(?:\| *:?-+:? *|:?-+:? *\| *:?-+:? *)[-|: ]*(?=[\r\n]|$)")
 _MARKUP = re.compile(r"[*_`\[<\\&~$]")
 _HEADING = re.compile(r"\s*(#{1,6})\s+(.*?)[\s#]*|\s*\*\*([^*]{1,80})\*\*:?\s*|.*<summary>(.*)</summary>\s*")
+_STRUCK = re.compile(r"[\s*_]*~~[^~]+~~[\s*_]*")
 _FENCE = re.compile(r"\s*(```|~~~)[`~]*[^`]*")
 _BREAK_TAG = re.compile(r"(?i)</?(?:br|p|li|ul|ol|div)\b")
 _STYLE_TAG = re.compile(
@@ -65,6 +66,9 @@ def read_markdown(name: str, text: str) -> Sheet:
         row: Row = {column: value for column, cell in enumerate(cells, 1) if (value := plain_text(cell))}
         filler.add(sheet, number, row)
         sheet.widths[number] = len(cells)
+        sheet.struck.update(
+            (number, c) for c, cell in enumerate(cells, 1) if "~~" in cell and _STRUCK.fullmatch(cell)
+        )
     sheet.blocks = [b._replace(heading=h) for b, h in zip(sheet.blocks, _own_headings(above), strict=True)]
     return sheet
 

@@ -75,6 +75,8 @@ class Sheet:
     blocks: list[Block] = field(default_factory=list)
     prose: dict[int, str] = field(default_factory=dict)
     """In a Markdown page, the text outside the tables, by line."""
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """The row and column of each cell that is struck through, in xlsx and Markdown."""
     transposed: bool = False
     """Whether `rows` holds the file's columns."""
 
@@ -98,7 +100,14 @@ class Sheet:
             for column, value in row.items():
                 rows.setdefault(column, {})[number] = value
         merges = [Merge(m.left, m.top, m.right, m.bottom) for m in self.merges if m.top in self.rows]
-        return replace(self, rows=dict(sorted(rows.items())), merges=merges, widths={}, transposed=True)
+        return replace(
+            self,
+            rows=dict(sorted(rows.items())),
+            merges=merges,
+            widths={},
+            struck={(c, r) for r, c in self.struck},
+            transposed=True,
+        )
 
 
 @dataclass(frozen=True)

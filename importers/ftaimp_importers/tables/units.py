@@ -120,3 +120,8 @@ def unit_places(header: str) -> list[str]:
     found = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
     outside = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", text)
     return found + re.findall(r"(?:/| per | in | pro | par | por )(.+)", outside)
+
+
+def names_usage_unit(text: str) -> bool:
+    """Whether the text names a measure of use that is no time, such as cycles or km."""
+    return bool(_NOT_TIME.search(_normal(text)))

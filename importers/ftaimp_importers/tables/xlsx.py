@@ -46,6 +46,7 @@ def read_xlsx(archive: Archive, part: str) -> Workbook:
         cells.strings = [_text(item) for item in archive.elements(by_kind["sharedStrings"], "si")]
     if "styles" in by_kind:
         cells.conversions = _conversions(archive, by_kind["styles"], "date1904" in switches)
+        cells.struck_styles = _struck_styles(archive, by_kind["styles"])
     filler, sheets = Filler(), []
     for name, entry in entries:
         if name == "sheet" and relations.get(entry["id"], ("", ""))[0] == "worksheet":
@@ -88,6 +89,20 @@ def _conversions(archive: Archive, part: str, from_1904: bool) -> dict[str | Non
     return {str(style): convert for style, number in enumerate(formats) if (convert := known[number])}
 
 
+def _struck_styles(archive: Archive, part: str) -> set[str | None]:
+    """The numbers of the styles whose font is struck through."""
+    fonts: list[bool] = []
+    styles: list[int] = []
+    for element in archive.elements(part, "font", "xf"):
+        parent = element.getparent()
+        section = "" if parent is None else local_name(parent)
+        if section == "fonts":
+            fonts.append(any(mark.get("val") not in ("0", "false") for mark in element.iterfind("{*}strike")))
+        elif section == "cellXfs":
+            styles.append(int(element.get("fontId", 0)))
+    return {str(style) for style, font in enumerate(styles) if fonts[font : font + 1] == [True]}
+
+
 def _text(item: Element) -> str:
     """A string without its phonetic guides."""
     if len(item) == 1 and not len(only := item[0]):
@@ -103,6 +118,7 @@ class _Cells:
 
     strings: list[str] = field(default_factory=list)
     conversions: dict[str | None, Conversion] = field(default_factory=dict)
+    struck_styles: set[str | None] = field(default_factory=set)
     zero_formulas: list[tuple[Row, int]] = field(default_factory=list)
     any_computed: bool = False
 
@@ -161,6 +177,9 @@ def _fill(sheet: Sheet, archive: Archive, part: str, cells: _Cells, filler: Fill
         else:
             number = int(element.get("r", number + 1))
             filler.add(sheet, number, cells.row(element))
+            if cells.struck_styles:
+                struck = (cell.get("r") for cell in element if cell.get("s") in cells.struck_styles)
+                sheet.struck.update(_position(reference) for reference in struck if reference)
     sheet.rows = dict(sorted(sheet.rows.items()))
 
 

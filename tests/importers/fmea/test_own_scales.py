@@ -5,6 +5,8 @@ import math
 import pytest
 from pytest import approx
 
+from ftaimp import InputError
+
 FMEA = "Item | Failure mode | S | O\nPump | Leaks | 9 | 1\nValve | Sticks | 8 | 3"
 
 
@@ -142,3 +144,52 @@ def test_operating_hours_per_year_are_a_duty_cycle(read):
 )
 def test_a_process_fmea_is_known_by_its_title_name_or_steps_unless_it_has_rates(read, text, name, per_part):
     assert read(text, name=name).result.model.per_part == per_part
+
+
+def test_the_occurrence_table_of_an_empty_form_is_not_ranked_in_its_place(read):
+    scale = "Occurrence | Description | Failure rate (FIT)\n1 | Rare | 1\n2 | Usual | 10\n3 | Common | 100"
+    with pytest.raises(InputError, match="no failure modes"):
+        read({"FMEA": "Item | Failure mode | S | O", "Scale": scale})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        {"FMEA": FMEA, "Key": "Occurrence | 1 | 2 | 3\nProbability | 0.1% | 1% | 20%"},
+        {
+            "FMEA": FMEA,
+            "Occurrence": legend(
+                "Incidents", ["1 per thousand", ".01 per 1\\n1 in 100", ".2 per 1\\n1 in 5"]
+            ),
+        },
+        f"{FMEA}\n\nOccurrence key\nRating | ppm\n1 | 1000\n2 | 10000\n3 | 200000",
+        b"Occurrence:\n\n- 1: 1 in 1000\n- 2: 1 in 100\n- 3: 1 in 5\n\n|Failure mode|S|O|\n|-|-|-|\n|A|9|1|\n"
+        b"|B|8|3|",
+    ],
+)
+def test_an_occurrence_table_may_run_across_be_terse_or_be_a_list(read, text):
+    found = read(text)
+    assert (chances(found), found.warned) == (approx([0.001, 0.2]), "")
+
+
+def test_an_occurrence_table_per_kilometre_is_not_taken_for_one_per_year(read):
+    found = read(
+        {
+            "FMEA": FMEA,
+            "Occurrence": legend("Frequency", ["1 per 900,000 km", "1 per 5,000 km", "1 per 90 km"]),
+        }
+    )
+    assert chances(found) == approx([1e-7, 1e-5]) and "own occurrence table" in found.warned
+
+
+def test_a_footnote_or_title_may_give_the_unit(read):
+    assert read("Failure mode | MTTF*\nA | 2\n\n* in years").rows[0].rate_per_hour == approx(1 / 17520)
+    assert read("All rates are per year\nFailure mode | Failure rate\nA | 2").rows[0].rate_per_hour == approx(
+        2 / 8760
+    )
+    assert "cycles" in read("Failure mode | MTTF*\nA | 2000\n\n* in switching cycles").blocking["B2"]
+
+
+@pytest.mark.parametrize(("header", "time"), [("Op. time (min)", 6), ("t (s)", 360)])
+def test_an_operating_time_may_be_abbreviated_and_in_any_unit(read, header, time):
+    assert read(f"Failure mode | α | FIT | {header}\nA | 1 | 5 | {time}").rows[0].law.hours == approx(0.1)

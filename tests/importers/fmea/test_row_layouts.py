@@ -1,6 +1,7 @@
 """Guidance, examples, totals, like rows, ratings in one cell, and transposed tables."""
 
 import pytest
+from openpyxl.styles import Font
 from pytest import approx
 
 HEADER = "Item | Failure mode | Effect | S | Cause | O | D"
@@ -171,3 +172,29 @@ def test_a_page_that_explains_the_columns_is_no_transposed_fmea(read):
     )
     found = read({"Readme": readme, "FMEA": f"{HEADER}\n{ROWS}"})
     assert (found.used, found.warned) == ([("FMEA", ["Leaks", "Sticks"])], "")
+
+
+def test_labels_in_a_cell_of_ratings_come_before_the_order_of_the_header(read):
+    for header in ("Ratings", "S/O/D"):
+        assert read(f"Failure mode | {header}\nLeaks | O=3 S=8 D=5").each("severity", "occurrence") == [
+            (8, 3)
+        ]
+
+
+def test_a_grand_total_under_subtotals_may_be_labelled_with_a_sigma(read):
+    assert (
+        read(
+            "Part | Failure mode | FIT\nCap | Short | 2\nDiode | Open | 3\n | | 5\nFan | Seizes | 15\n"
+            " | Σ | 20"
+        ).events
+        == 3
+    )
+
+
+def test_a_row_that_is_struck_through_or_deleted_counts_and_is_named(read):
+    found = [
+        read(f"{HEADER}\n{ROWS}", edit=lambda sheet: setattr(sheet["B3"], "font", Font(strike=True))),
+        read(f"{HEADER} | Status\n{ROWS} | Deleted"),
+        read(b"|Failure mode|S|O|\n|-|-|-|\n|~~Leaks~~|8|3|\n|Sticks|9|2|"),
+    ]
+    assert [(one.events, "Row 3 is struck through" in one.warned) for one in found] == [(2, True)] * 3

@@ -148,8 +148,7 @@ def test_tables_side_by_side_are_both_read(read, tmp_path):
     )
     assert sorted(modes for _, modes in found.used) == [["Burns out"], ["Leaks", "Seizes"]]
     model = found.result.model
-    with pytest.raises(ftaimp.InputError, match="side by side"):
-        ftaimp.export_fmea(model, ftaimp.rank(model), tmp_path / "out.xlsx")
+    assert "side by side" in ftaimp.export_fmea(model, ftaimp.rank(model), tmp_path / "out.xlsx").warnings[-1]
 
 
 def test_a_named_column_counts_in_each_sheet_that_has_it_and_drops_none(read):
@@ -179,3 +178,10 @@ def test_a_named_sheet_without_failure_modes_is_an_error(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(xlsx({"Pumps": f"{HEADER}\n{PUMP}", "Blank": HEADER}))
     with pytest.raises(ftaimp.InputError, match='sheet "Blank"'):
         ftaimp.load(tmp_path / "a.xlsx", sheet=["Pumps", "Blank"])
+
+
+@pytest.mark.parametrize(
+    ("name", "is_read"), [("How to fill in", False), ("Template", False), ("Template loader", True)]
+)
+def test_a_sheet_is_an_example_only_if_its_whole_name_says_so(read, name, is_read):
+    assert (name in sheets_of(read({name: f"{HEADER}\n{PUMP}", "FMEA": f"{HEADER}\n{MOTOR}"}))) == is_read

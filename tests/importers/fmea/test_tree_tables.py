@@ -24,6 +24,14 @@ FORMS = {
         "ID | Parent ID | Description | Gate type | Probability\n1 | | No cooling | OR\n"
         "2 | 1 | Both fail | AND\n3 | 2 | A | | 0.1\n4 | 2 | B | | 0.2\n5 | 1 | C | | 0.05"
     ),
+    "outline numbers": (
+        "No. | Event | Gate type | Probability\n1 | Top | OR\n1.1 | Both | AND\n1.1.1 | A | | 0.1\n"
+        "1.1.2 | B | | 0.2\n1.2 | C | | 0.05"
+    ),
+    "levels": (
+        "Level | Description | Gate | Probability\n0 | Top | OR\n1 | Both | AND\n2 | A | | 0.1\n"
+        "2 | B | | 0.2\n1 | C | | 0.05"
+    ),
     "formulas": (
         "Name | Formula | Probability\nTop | OR(Both, C)\nBoth | AND(A, B)\nA | | 0.1\nB | | 0.2\nC | | 0.05"
     ),
@@ -92,3 +100,8 @@ def test_a_tree_that_no_fmea_row_names_stays_out_with_a_warning(tmp_path):
 def test_a_broken_tree_is_an_error_with_its_place(tmp_path, rows, words):
     with pytest.raises(ftaimp.InputError, match=words):
         ftaimp.rank(load(tmp_path, f"Name | Type | Inputs | Probability\n{rows}\nA | | | 0.1\nB | | | 0.2"))
+
+
+def test_gates_without_their_inputs_are_a_warning(tmp_path):
+    model = load(tmp_path, "Name | Gate | Probability\nTop | OR\nBoth | AND\nA | | 0.1\nB | | 0.2")
+    assert 'Add a column "Inputs"' in " ".join(model.warnings)
