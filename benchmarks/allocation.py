@@ -16,12 +16,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does.
 import numpy as np
 
 from benchmarks.timing import DATA, meets
-from ftaimp.allocation.allocating import allocate
+from ftaimp.allocation.allocate import allocate
 from ftaimp.allocation.result import Allocation
 from ftaimp.allocation.system import System
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 from ftaimp.model import BasicEvent, Connective, Gate, Model
-from ftaimp.model.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray
 
 MOST_SECONDS = 10.0
 LEAST_SPEED_UP = 10.0

@@ -12,28 +12,28 @@ from typing import TYPE_CHECKING, Any
 from ftaimp.version import __version__
 
 if TYPE_CHECKING:
-    from ftaimp.allocation.allocating import allocate
+    from ftaimp.allocation.allocate import allocate
     from ftaimp.allocation.result import Allocation, Target
-    from ftaimp.checking import Check, check
+    from ftaimp.converter.boolean_views import structure_function, to_networkx
+    from ftaimp.converter.cut_sets import CutSet, CutSets, cut_sets
     from ftaimp.converter.structure import structure
     from ftaimp.converter.structure_result import Structure
-    from ftaimp.converter.views import structure_function, to_networkx
     from ftaimp.errors import FtaimpError, InputError, LimitError
-    from ftaimp.export.converting import Conversion, convert
-    from ftaimp.export.fitted_laws import write_laws
-    from ftaimp.export.fmea.exporting import Export, export_fmea
-    from ftaimp.export.report.reporting import Report, report
-    from ftaimp.importance.cut_sets import CutSet, CutSets, cut_sets
-    from ftaimp.importance.ranking import rank
-    from ftaimp.importance.ranking_result import Ranking
-    from ftaimp.importance.reliability import reliability
-    from ftaimp.importance.reliability_result import Reliability
-    from ftaimp.lifedata.fit_result import Fit, ModeFit
-    from ftaimp.lifedata.fitting import fit
-    from ftaimp.loading import load
+    from ftaimp.export.export_fmea import Export, export_fmea
+    from ftaimp.html_report.report import Report, report
+    from ftaimp.importance.rank import rank
+    from ftaimp.importance.result import Ranking
+    from ftaimp.lifedata.fit import fit
+    from ftaimp.lifedata.result import Fit, ModeFit
+    from ftaimp.loader.load import load
     from ftaimp.model import Model
+    from ftaimp.model_check import Check, check
     from ftaimp.safety_metrics.metrics import fmeda
     from ftaimp.safety_metrics.result import Fmeda, FmedaMode
+    from ftaimp.system_reliability.reliability import reliability
+    from ftaimp.system_reliability.result import Reliability
+    from ftaimp.writers.convert import Conversion, convert
+    from ftaimp.writers.fitted_laws import write_laws
 
 __all__ = [
     "Allocation",
@@ -74,25 +74,25 @@ __all__ = [
 ]
 
 _HOMES = {
-    "allocation.allocating": "allocate",
+    "allocation.allocate": "allocate",
     "allocation.result": "Allocation Target",
-    "checking": "Check check",
+    "model_check": "Check check",
     "converter.structure": "structure",
     "converter.structure_result": "Structure",
-    "converter.views": "structure_function to_networkx",
+    "converter.boolean_views": "structure_function to_networkx",
     "errors": "FtaimpError InputError LimitError",
-    "export.converting": "Conversion convert",
-    "export.fitted_laws": "write_laws",
-    "export.fmea.exporting": "Export export_fmea",
-    "export.report.reporting": "Report report",
-    "importance.cut_sets": "CutSet CutSets cut_sets",
-    "importance.ranking": "rank",
-    "importance.ranking_result": "Ranking",
-    "importance.reliability": "reliability",
-    "importance.reliability_result": "Reliability",
-    "lifedata.fit_result": "Fit ModeFit",
-    "lifedata.fitting": "fit",
-    "loading": "load",
+    "writers.convert": "Conversion convert",
+    "writers.fitted_laws": "write_laws",
+    "export.export_fmea": "Export export_fmea",
+    "html_report.report": "Report report",
+    "converter.cut_sets": "CutSet CutSets cut_sets",
+    "importance.rank": "rank",
+    "importance.result": "Ranking",
+    "system_reliability.reliability": "reliability",
+    "system_reliability.result": "Reliability",
+    "lifedata.result": "Fit ModeFit",
+    "lifedata.fit": "fit",
+    "loader.load": "load",
     "model": "Model",
     "safety_metrics.metrics": "fmeda",
     "safety_metrics.result": "Fmeda FmedaMode",

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import openpyxl
 import xlwt
 
-from ftaimp.checking import check
+from ftaimp.model_check import check
 
 
 def grid(text):

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ftaimp.allocation.choices import SERIES_METHODS
 from ftaimp.allocation.hazards import CERTAIN, NEVER, hazard_of
+from ftaimp.allocation.method_names import SERIES_METHODS
 from ftaimp.allocation.problem import TIE, Outcome, Problem
 from ftaimp.errors import InputError
-from ftaimp.model.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray
 
 _WEIGHT_KEYS = {"weighted": "weight", "agree": "parts", "feasibility": "ratings"}
 

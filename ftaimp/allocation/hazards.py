@@ -6,8 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from ftaimp.errors import InputError
-from ftaimp.model.arrays import FloatArray, Probabilities
-from ftaimp.model.laws import Fixed
+from ftaimp.laws.distributions import Fixed
+from ftaimp.utils.arrays import FloatArray, Probabilities
 
 CERTAIN = 700.0
 """The hazard that stands for certain failure, so that sums and ratios stay finite."""

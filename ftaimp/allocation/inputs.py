@@ -10,7 +10,7 @@ from ftaimp.allocation.parts import Part
 from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.model import AllocationData, Model, Option
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
-from ftaimp.model.arrays import BoolArray
+from ftaimp.utils.arrays import BoolArray
 
 GivenInputs = Mapping[str, AllocationData | Mapping[str, Any]]
 

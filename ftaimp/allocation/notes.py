@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ftaimp.allocation.choices import APPORTIONMENTS
 from ftaimp.allocation.hazards import reliability_of
-from ftaimp.allocation.present import Mission
+from ftaimp.allocation.method_names import APPORTIONMENTS
+from ftaimp.allocation.part_hazards import Mission
 from ftaimp.allocation.problem import Outcome, Problem
+from ftaimp.engine.assumptions import event_assumptions
 from ftaimp.errors import listing
-from ftaimp.importance.notes import event_assumptions
 from ftaimp.model import Exponential, Repairable
-from ftaimp.model.draft import row_numbers
-from ftaimp.results import format_number
+from ftaimp.model.worksheet import row_numbers
+from ftaimp.results.base import format_number
 
 
 def general_assumptions(problem: Problem, missions: Sequence[Mission]) -> list[str]:

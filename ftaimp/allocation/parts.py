@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ftaimp.allocation.choices import ALLOCATION_LEVELS
+from ftaimp.allocation.method_names import ALLOCATION_LEVELS
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Connective, Gate, Model, Subject
-from ftaimp.model.logic import bottom_up
+from ftaimp.model.fault_tree import bottom_up
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from ftaimp.allocation.inputs import Inputs
 from ftaimp.allocation.result import CostCurve
 from ftaimp.allocation.system import System
 from ftaimp.errors import InputError, listing
-from ftaimp.model.arrays import BoolArray, FloatArray
-from ftaimp.results import format_number
+from ftaimp.results.base import format_number
+from ftaimp.utils.arrays import BoolArray, FloatArray
 
 TIE = 1e-12
 """Hazards or costs that differ by less than this share are equal but for rounding."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from ftaimp.errors import counted
-from ftaimp.model.arrays import FloatArray
-from ftaimp.model.laws import Law
-from ftaimp.model.subjects import Subject
-from ftaimp.model.times import format_time
-from ftaimp.results import Record, Result, format_number
+from ftaimp.laws.distributions import Law
+from ftaimp.model.ranking_levels import Subject
+from ftaimp.results.base import Record, Result, format_number
+from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.times import format_time
 
 
 class CostCurve(NamedTuple):

@@ -10,14 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ftaimp.allocation.blocks import Block, top_hazards
+from ftaimp.allocation.block_parts import Block, top_hazards
 from ftaimp.allocation.parts import Part
-from ftaimp.converter.diagram import Diagram, build_diagram
+from ftaimp.engine.bdd.diagram import Diagram, build_diagram
+from ftaimp.engine.sweep import sweep
 from ftaimp.errors import InputError, listing
-from ftaimp.importance.sweep import sweep
 from ftaimp.model import BasicEvent, Connective, Model
-from ftaimp.model.arrays import BoolArray, FloatArray, IntArray, Probabilities
-from ftaimp.model.logic import bottom_up
+from ftaimp.model.fault_tree import bottom_up
+from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, Probabilities
 
 _STAND_IN_HAZARD = 0.01
 _MONOTONE = (Connective.AND, Connective.OR, Connective.ATLEAST)

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ftaimp.allocation.hazards import CERTAIN, NEVER, log_failure, reliability_of
-from ftaimp.allocation.present import Mission
+from ftaimp.allocation.part_hazards import Mission
 from ftaimp.allocation.problem import Outcome, Problem
 from ftaimp.allocation.result import Target
-from ftaimp.importance.effects import event_effects
+from ftaimp.engine.event_effects import event_effects
 from ftaimp.model import Weibull
-from ftaimp.model.arrays import FloatArray, Probabilities, ratio
+from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
 
 
 def targets(problem: Problem, missions: Sequence[Mission], outcome: Outcome) -> tuple[Target, ...]:

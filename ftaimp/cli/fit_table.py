@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from ftaimp.cli.output import TABLE_ROWS, bullets, paragraph, table
-from ftaimp.lifedata.fit_result import LAWS, TITLES, Fit, ModeFit, describe_parameters, unit_of
-from ftaimp.results import Record, format_number
+from ftaimp.lifedata.result import LAWS, TITLES, Fit, ModeFit, describe_parameters, unit_of
+from ftaimp.results.base import Record, format_number
 
 _NAMES = {
     "mean_life": "mean life",

@@ -10,7 +10,7 @@ import click
 
 from ftaimp.cli.status_line import STATUS
 from ftaimp.errors import FtaimpError, LimitError, suggestion
-from ftaimp.progress import listening
+from ftaimp.utils.progress import listening
 from ftaimp.version import __version__
 
 COMMANDS = (
@@ -38,7 +38,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"ftaimp.cli.{cmd_name}").command
+        command: click.Command = import_module(f"ftaimp.cli.commands.{cmd_name}").command
         return command
 
     def resolve_command(
@@ -100,7 +100,7 @@ def run() -> None:
         main(prog_name="ftaimp")
     except SystemExit as stop:
         if stop.code == INTERRUPTED:  # A worker may be deep inside OxiDD, where nothing can stop it.
-            from ftaimp.converter.flat_bdd import remove_scratch_files
+            from ftaimp.engine.bdd.flat_bdd import remove_scratch_files
 
             remove_scratch_files()
             os._exit(INTERRUPTED)

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from ftaimp.loading import load
-from ftaimp.model import Model, ReadOptions, limits
-from ftaimp.model.subjects import LEVELS
+from ftaimp.loader.load import load
+from ftaimp.model import Model, ReadOptions
+from ftaimp.model.ranking_levels import LEVELS
+from ftaimp.utils import limits
 
 _RANGE = re.compile(r"\s*\[[\d<=]*x[<>]=\d+\]")
 """What Click adds to the help of a number, like [x>=1]."""

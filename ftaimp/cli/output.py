@@ -12,9 +12,9 @@ import click
 
 from ftaimp.cli.status_line import STATUS
 from ftaimp.errors import InputError, Place
-from ftaimp.export.files import same_file, write_text
-from ftaimp.export.tables import csv_pieces, json_pieces, printable
-from ftaimp.results import Result
+from ftaimp.results.base import Result
+from ftaimp.results.files import same_file, write_text
+from ftaimp.results.json_csv import csv_pieces, json_pieces, printable
 
 WIDTH = 100
 TABLE_ROWS = 50

@@ -7,10 +7,10 @@ import numpy as np
 from ftaimp.cli.output import TABLE_ROWS, paragraph, table
 from ftaimp.errors import counted
 from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
-from ftaimp.importance.ranking_result import Ranking, format_measure
-from ftaimp.importance.spread import Spread
-from ftaimp.model.times import format_time, spaced
-from ftaimp.results import format_bounds, format_number, format_per_part, quantities
+from ftaimp.importance.rank_intervals import Spread
+from ftaimp.importance.result import Ranking, format_measure
+from ftaimp.results.base import format_bounds, format_number, format_per_part, quantities
+from ftaimp.utils.times import format_time, spaced
 
 _MOST_TIMES = 6
 _MOST_MEASURES = 4

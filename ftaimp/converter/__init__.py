@@ -1,1 +1,1 @@
-"""From a model to decision diagrams, minimal cut sets and the structure function."""
+"""Minimal cut sets, path sets and the structure function."""

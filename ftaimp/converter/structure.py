@@ -1,9 +1,9 @@
 """The structure function and the reliability equation, as SymPy expressions."""
 
-from ftaimp.converter.diagram import build_diagram
-from ftaimp.converter.race import TooHard
 from ftaimp.converter.structure_result import Structure
 from ftaimp.converter.structure_steps import Polynomial, Steps, TooLong, polynomial_of, steps_of
+from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.bdd.order_search import TooHard
 from ftaimp.errors import LimitError, listing, require_type
 from ftaimp.model import Model
 

@@ -10,8 +10,8 @@ from typing import Any
 import sympy
 
 from ftaimp.converter.structure_steps import Polynomial, Steps, TooLong
+from ftaimp.laws.standby import Standby
 from ftaimp.model import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
-from ftaimp.model.standby import Standby
 
 Expression = Any
 """SymPy has no type annotations."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ftaimp.errors import counted
-from ftaimp.results import Record, Result
+from ftaimp.results.base import Record, Result
 
 _SUMMARY_CHARACTERS = 200
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple
 
-from ftaimp.converter.diagram import Diagram
-from ftaimp.converter.flat_bdd import FlatBdd
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.bdd.flat_bdd import FlatBdd
 
 ZERO, ONE = 0, 1
 _WIDEST_PRODUCT = 200

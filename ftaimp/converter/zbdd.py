@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftaimp.converter.flat_bdd import FlatBdd
+from ftaimp.engine.bdd.flat_bdd import FlatBdd
 from ftaimp.errors import LimitError
-from ftaimp.model.arrays import BoolArray, IntArray
-from ftaimp.progress import report_progress
+from ftaimp.utils.arrays import BoolArray, IntArray
+from ftaimp.utils.progress import report_progress
 
 EMPTY, BASE = 0, 1
 """The family without sets, and the family of the empty set alone."""

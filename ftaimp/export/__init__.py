@@ -1,1 +1,1 @@
-"""Results and models written out: workbooks, tables, model formats, plots and the report."""
+"""Writes results back into the user's own FMEA."""

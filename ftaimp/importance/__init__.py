@@ -1,1 +1,1 @@
-"""Sweeps over a Diagram, the importance measures, and the ranking."""
+"""The importance measures, severity weights, the ranking and its intervals."""

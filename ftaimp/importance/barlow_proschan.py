@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ftaimp.converter.diagram import Diagram
-from ftaimp.importance.integration import integrate
-from ftaimp.importance.sweep import evaluate, event_probabilities, sweep
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.sweep import evaluate, event_probabilities, sweep
+from ftaimp.engine.time_integrals import integrate
 from ftaimp.model import Model
-from ftaimp.model.arrays import FloatArray, Probabilities, ratio
-from ftaimp.progress import listening
+from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
+from ftaimp.utils.progress import listening
 
 _MUST_ADD_UP_TO = 1e-4
 

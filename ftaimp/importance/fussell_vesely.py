@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ftaimp.converter.building import new_manager
-from ftaimp.converter.diagram import Diagram
-from ftaimp.converter.family import FIRST_EVENT, Family, minimal_sets
-from ftaimp.converter.flat_bdd import freeze
-from ftaimp.converter.workers import check_wanted, on_deep_stack
+from ftaimp.converter.minimal_sets import FIRST_EVENT, Family, minimal_sets
 from ftaimp.converter.zbdd import BASE, EMPTY
+from ftaimp.engine.bdd.construct import new_manager
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.bdd.flat_bdd import freeze
+from ftaimp.engine.bdd.threads import check_wanted, on_deep_stack
+from ftaimp.engine.kernels import sweep_bdd
 from ftaimp.errors import LimitError
-from ftaimp.importance.kernels import sweep_bdd
-from ftaimp.model.arrays import FloatArray, Probabilities, ratio
-from ftaimp.progress import report_progress
+from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
+from ftaimp.utils.progress import report_progress
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ftaimp.converter.diagram import Diagram
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.event_effects import EventEffects, event_effects
 from ftaimp.errors import InputError
-from ftaimp.importance.effects import EventEffects, event_effects
 from ftaimp.importance.measures import RATINGS, ranks, ranks_of
 from ftaimp.importance.mil_criticality import criticality_by_class
 from ftaimp.model import Model, Subject
-from ftaimp.model.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 
 
 @dataclass

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ftaimp.engine.event_effects import EventEffects
+from ftaimp.engine.kernels import Slopes
 from ftaimp.errors import InputError, listing, suggestion
-from ftaimp.importance.effects import EventEffects
-from ftaimp.importance.kernels import Slopes
-from ftaimp.model.arrays import FloatArray, IntArray, ratio
+from ftaimp.utils.arrays import FloatArray, IntArray, ratio
 
 _TIED_WITHIN = 1e-10
 """Values that agree to this share differ by rounding alone, and get the same rank."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ftaimp.model import FmeaRow, Law, Model, Repairable, Subject
-from ftaimp.model.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray
 
 _Class = tuple[float, str]
 """A severity, for the order, and the name of its class."""

@@ -5,28 +5,13 @@ from itertools import compress
 
 import numpy as np
 
+from ftaimp.engine.event_effects import EventEffects
 from ftaimp.errors import counted, listing
-from ftaimp.importance.effects import EventEffects
 from ftaimp.model import Band, BasicEvent, ErrorFactor, Model, Subject
-from ftaimp.model.arrays import BoolArray, FloatArray, IntArray, ratio
-from ftaimp.model.times import format_time
+from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, ratio
+from ftaimp.utils.times import format_time
 
 _ALL_BUT_FAILED = 1e-3
-
-
-def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
-    laws = dict(zip(events, model.laws(events), strict=True))
-    notes = ["Basic events are independent of one another."]
-    fixed = [name for name, law in laws.items() if not law.depends_on_time]
-    if fixed and not model.per_part:
-        which = "every basic event" if len(fixed) == len(laws) else listing(fixed)
-        notes.append(f"The probability of {which} is fixed, the same at any mission time.")
-    if any(law.is_repairable for law in laws.values()):
-        notes.append(
-            "Some events are repaired, so a probability is that of being failed at the time "
-            "(unavailability), and its complement is availability, not reliability."
-        )
-    return notes
 
 
 def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:

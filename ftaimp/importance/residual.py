@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ftaimp.model import Model
-from ftaimp.model.arrays import FloatArray, Probabilities
+from ftaimp.utils.arrays import FloatArray, Probabilities
 
 RESIDUAL_RISK = (
     "In the FMEDA, risk is that of the failures that are dangerous and escape the diagnostics, so a safe "

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ftaimp.lifedata.families import FAMILIES, Family
-from ftaimp.lifedata.lives import Lives
+from ftaimp.laws.distributions import Law
+from ftaimp.laws.fitted_uncertainty import PARAMETERS, SIGNED
+from ftaimp.lifedata.law_families import FAMILIES, Family
+from ftaimp.lifedata.lifetimes import Lives
 from ftaimp.lifedata.newton import Peak, climb
-from ftaimp.model.arrays import FloatArray
-from ftaimp.model.fitted import PARAMETERS, SIGNED
-from ftaimp.model.laws import Law
+from ftaimp.utils.arrays import FloatArray
 
 _NUDGE = 1e-4
 _LARGEST_LOG = 300.0

@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from ftaimp.errors import InputError, Place
-from ftaimp.loading import FilePath, open_source, read_options
+from ftaimp.loader.load import FilePath, open_source, read_options
 from ftaimp.model.life_records import DATE_ORDERS, LifeData, LifeOptions, LifeRecord, whole_count
 
 _TABLE_OPTIONS = ("sheet", "header_row", "columns", "encoding", "decimal_mark")

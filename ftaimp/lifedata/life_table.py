@@ -4,9 +4,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ftaimp.lifedata.lives import Lives
-from ftaimp.model.arrays import FloatArray, ratio
-from ftaimp.results import Record
+from ftaimp.lifedata.lifetimes import Lives
+from ftaimp.results.base import Record
+from ftaimp.utils.arrays import FloatArray, ratio
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ftaimp.errors import InputError
+from ftaimp.laws.distributions import Exponential
 from ftaimp.lifedata.estimates import Bounded, LawEstimate, estimate_law, rate_upper_bound
-from ftaimp.lifedata.fit_result import LAWS, NO_FAILURES, POWER_LAW, ModeFit
-from ftaimp.lifedata.histories import Histories
+from ftaimp.lifedata.failure_histories import Histories
 from ftaimp.lifedata.life_table import life_table
-from ftaimp.lifedata.lives import Lives
+from ftaimp.lifedata.lifetimes import Lives
+from ftaimp.lifedata.result import LAWS, NO_FAILURES, POWER_LAW, ModeFit
 from ftaimp.lifedata.trend import PowerLaw, Trend, laplace_test, power_law
-from ftaimp.model.arrays import FloatArray
-from ftaimp.model.laws import Exponential
-from ftaimp.results import Record
+from ftaimp.results.base import Record
+from ftaimp.utils.arrays import FloatArray
 
 
 @dataclass(frozen=True)

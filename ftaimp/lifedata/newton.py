@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftaimp.model.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray
 
 _STEPS, _HALVINGS = 300, 40
 _DIFFERENCE = 1e-3

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ftaimp.errors import listing
-from ftaimp.lifedata.fit_result import LAWS, NO_FAILURES, POWER_LAW, TITLES, ModeFit
+from ftaimp.lifedata.result import LAWS, NO_FAILURES, POWER_LAW, TITLES, ModeFit
 from ftaimp.model.life_records import LifeRecord
 
 _FEW_FAILURES, _ENOUGH_FAILURES = 10, 30

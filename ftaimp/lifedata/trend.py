@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftaimp.lifedata.estimates import Bounded, Estimate
-from ftaimp.lifedata.histories import Histories
+from ftaimp.lifedata.failure_histories import Histories
 from ftaimp.lifedata.newton import climb
-from ftaimp.model.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray
 
 SIGNIFICANCE = 0.05
 

@@ -1,10 +1,6 @@
 """Events, gates, failure laws and FMEA rows. Immutable, and free of input and output."""
 
-from ftaimp.model.allocation_data import AllocationData, Option
-from ftaimp.model.arrays import Probabilities
-from ftaimp.model.fitted import FittedParameters
-from ftaimp.model.importing import Importer, Source
-from ftaimp.model.laws import (
+from ftaimp.laws.distributions import (
     Distribution,
     Exponential,
     Fixed,
@@ -15,12 +11,16 @@ from ftaimp.model.laws import (
     Repairable,
     Weibull,
 )
-from ftaimp.model.logic import BasicEvent, Connective, Gate
-from ftaimp.model.options import ReadOptions
-from ftaimp.model.subjects import Subject
-from ftaimp.model.system import Model
-from ftaimp.model.uncertainty import Band, ErrorFactor, Uncertainty
+from ftaimp.laws.fitted_uncertainty import FittedParameters
+from ftaimp.laws.uncertainty import Band, ErrorFactor, Uncertainty
+from ftaimp.model.allocation_data import AllocationData, Option
+from ftaimp.model.fault_tree import BasicEvent, Connective, Gate
+from ftaimp.model.importer import Importer, Source
+from ftaimp.model.model import Model
+from ftaimp.model.ranking_levels import Subject
+from ftaimp.model.read_options import ReadOptions
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
+from ftaimp.utils.arrays import Probabilities
 
 __all__ = [
     "AllocationData",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 from ftaimp.errors import InputError, Place
-from ftaimp.model.laws import require_non_negative, require_positive, require_probability
+from ftaimp.laws.distributions import require_non_negative, require_positive, require_probability
 
 FEASIBILITY_WORDS = {"easy": 0.9, "moderate": 0.5, "hard": 0.1}
 

@@ -1,15 +1,15 @@
 """An FMEA as it was read: its rows, and where each value stands, for errors and for writing back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ftaimp.errors import Place
+from ftaimp.errors import Place, listing
+from ftaimp.laws.distributions import Law
+from ftaimp.laws.uncertainty import Uncertainty
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.fmeda_data import FmedaRates, StatedTotal
-from ftaimp.model.laws import Law
-from ftaimp.model.options import ReadOptions
-from ftaimp.model.uncertainty import Uncertainty
+from ftaimp.model.read_options import ReadOptions
 
 RESULT_PREFIX = "ftaimp "
 """How the header of each column and the name of each sheet that `export` adds begin. Readers skip them."""
@@ -144,3 +144,14 @@ class Worksheet:
     def is_fmeda(self) -> bool:
         """Whether it says which of its failures are dangerous or diagnosed."""
         return any(row.fmeda for row in self.rows)
+
+
+def row_numbers(rows: Iterable[FmeaRow]) -> str:
+    """Rows for a message: 'rows 4, 7 of pump.xlsx, sheet "Drive"'."""
+    by_sheet: dict[tuple[str, str | None], list[int]] = {}
+    for row in rows:
+        by_sheet.setdefault((row.place.file, row.place.sheet), []).append(row.row)
+    return "; ".join(
+        f"row{'s' * (len(numbers) > 1)} {listing(sorted(numbers))} of {Place(*sheet)}"
+        for sheet, numbers in by_sheet.items()
+    )

@@ -7,10 +7,10 @@ from typing import Any
 
 from ftaimp.errors import InputError, require_type
 from ftaimp.model import FmeaRow, Model, Subject
-from ftaimp.model.draft import row_numbers
 from ftaimp.model.fmeda_data import FmedaRates, StatedTotal
-from ftaimp.model.names import plain
+from ftaimp.model.worksheet import row_numbers
 from ftaimp.safety_metrics.result import FIGURES, Fmeda, FmedaMode, format_figure
+from ftaimp.utils.names import plain
 
 _FIT_PER_RATE = 1e9
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 from ftaimp.model import Subject
-from ftaimp.results import Record, Result, format_number, format_share
+from ftaimp.results.base import Record, Result, format_number, format_share
 
 FIGURES = {
     "total_fit": "total rate",

@@ -8,7 +8,8 @@ import re
 from typing import TYPE_CHECKING
 
 from ftaimp.errors import InputError, LimitError, Place
-from ftaimp.model import Source, limits
+from ftaimp.model import Source
+from ftaimp.utils import limits
 
 if TYPE_CHECKING:
     from lxml import etree

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 from ftaimp.model import BasicEvent, Fixed, Gate, Model
 from tests.support import SAMPLES
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from ftaimp.allocation.allocating import allocate
+from ftaimp.allocation.allocate import allocate
 from ftaimp.errors import InputError
 from ftaimp.model import Exponential, Repairable
 from tests.allocation.systems import column, enumerated, random_system, sample, series, tree, voter

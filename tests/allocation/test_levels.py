@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import brentq
 
-from ftaimp.allocation import discrete
-from ftaimp.allocation.allocating import allocate
+from ftaimp.allocation.allocate import allocate
+from ftaimp.allocation.discrete import choose_options as discrete
 from ftaimp.errors import InputError
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 from ftaimp.model import BasicEvent, Gate, Model, Subject
 from tests.allocation.systems import (
     as_inputs,

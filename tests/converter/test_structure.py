@@ -10,11 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ftaimp.blocks import parallel, repeat, series, standby, unit
+from ftaimp.converter.boolean_views import structure_function, to_networkx
 from ftaimp.converter.structure import structure
-from ftaimp.converter.views import structure_function, to_networkx
 from ftaimp.errors import InputError, LimitError
-from ftaimp.importance.reliability import reliability
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 from ftaimp.model import (
     BasicEvent,
     Exponential,
@@ -27,6 +26,7 @@ from ftaimp.model import (
     Repairable,
     Weibull,
 )
+from ftaimp.system_reliability.reliability import reliability
 from tests.support import SAMPLES, public_file
 
 RULES = {

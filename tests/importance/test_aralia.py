@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 
 from ftaimp import cut_sets, load, rank
-from ftaimp.model.logic import bottom_up
+from ftaimp.model.fault_tree import bottom_up
 from tests.support import public_file
 
 TREES = """

@@ -3,7 +3,7 @@ import codecs
 import pytest
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.loading import open_source
+from ftaimp.loader.load import open_source
 from ftaimp_importers.xml_input import MOST_TAGS, parse, root_name
 
 BODY = '<root>\n<part name="Kühler"/>\n</root>\n'

@@ -6,9 +6,9 @@ from scipy import optimize, stats
 
 from ftaimp.errors import InputError
 from ftaimp.lifedata.estimates import estimate_law
-from ftaimp.lifedata.fit_result import LAWS
-from ftaimp.lifedata.fitting import fit
-from ftaimp.lifedata.lives import Lives
+from ftaimp.lifedata.fit import fit
+from ftaimp.lifedata.lifetimes import Lives
+from ftaimp.lifedata.result import LAWS
 
 PEERS = {
     "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),

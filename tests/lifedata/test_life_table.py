@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ftaimp.lifedata.fitting import fit
+from ftaimp.lifedata.fit import fit
 
 
 def test_with_suspensions_the_table_is_kaplan_meier():

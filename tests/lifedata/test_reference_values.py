@@ -2,7 +2,7 @@
 
 import pytest
 
-from ftaimp.lifedata.fitting import fit
+from ftaimp.lifedata.fit import fit
 from tests.support import SAMPLES
 
 TEN_TIMES = SAMPLES / "life_data" / "ten_times.csv"

@@ -3,8 +3,8 @@ import pytest
 from scipy import optimize
 
 from ftaimp.errors import InputError
-from ftaimp.lifedata.fitting import fit
-from ftaimp.lifedata.histories import histories
+from ftaimp.lifedata.failure_histories import histories
+from ftaimp.lifedata.fit import fit
 from ftaimp.lifedata.trend import laplace_test, power_law
 from ftaimp.model.life_records import LifeRecord
 

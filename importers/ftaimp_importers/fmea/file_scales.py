@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import islice
 
 from ftaimp.model import ReadOptions
-from ftaimp_importers.fmea.contents import SCALES, is_nothing, labelled_number
-from ftaimp_importers.fmea.own_scales import find_legend, stated_top
-from ftaimp_importers.fmea.ratings import OccurrenceTable
-from ftaimp_importers.fmea.scales import FileScales
+from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing, labelled_number
 from ftaimp_importers.fmea.sheet_tables import FoundTable
+from ftaimp_importers.fmea.values.own_scales import find_legend, stated_top
+from ftaimp_importers.fmea.values.ratings import OccurrenceTable
+from ftaimp_importers.fmea.values.scales import FileScales
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Sheet, Value, text_of
 

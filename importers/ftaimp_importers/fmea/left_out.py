@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from ftaimp.errors import Place, listing
-from ftaimp_importers.fmea.row_kinds import DATA
+from ftaimp_importers.fmea.layout.vocabulary import has_word
+from ftaimp_importers.fmea.rows.row_kinds import DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
 from ftaimp_importers.fmea.table_choice import REPEATS
-from ftaimp_importers.fmea.vocabulary import has_word
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import quoted
 

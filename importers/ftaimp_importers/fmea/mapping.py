@@ -7,9 +7,9 @@ from typing import Any
 
 from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.model import ReadOptions, Source
-from ftaimp_importers.fmea.chosen_columns import checked_roles
-from ftaimp_importers.fmea.contents import SCALES
-from ftaimp_importers.fmea.quantities import unit_size
+from ftaimp_importers.fmea.layout.chosen_columns import checked_roles
+from ftaimp_importers.fmea.layout.column_contents import SCALES
+from ftaimp_importers.fmea.values.quantities import unit_size
 from ftaimp_importers.tables.decoding import decode
 
 _KEYS: dict[str, tuple[tuple[type, ...], str]] = {

@@ -5,10 +5,10 @@ from itertools import chain
 from pathlib import PurePath
 
 from ftaimp.model import ReadOptions
-from ftaimp_importers.fmea.ratings import asks_per_part
-from ftaimp_importers.fmea.row_kinds import FAILURE_DATA
+from ftaimp_importers.fmea.layout.vocabulary import folded
+from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
-from ftaimp_importers.fmea.vocabulary import folded
+from ftaimp_importers.fmea.values.ratings import asks_per_part
 from ftaimp_importers.tables.sheet import text_of
 
 _FMEA = "(?:fmeca|fmea|amdec|amef|amfe|failure modes? (?:and|&) effects? analysis)"

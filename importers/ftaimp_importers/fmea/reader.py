@@ -5,26 +5,26 @@ from dataclasses import replace
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import Model, ReadOptions, Source
-from ftaimp.model.names import words
-from ftaimp.model.options import sheet_names
-from ftaimp_importers.fmea.contents import SCALES
+from ftaimp.model.read_options import sheet_names
+from ftaimp.utils.names import words
 from ftaimp_importers.fmea.file_scales import file_scales
-from ftaimp_importers.fmea.fmeda_totals import stated_metrics
-from ftaimp_importers.fmea.headers import is_ours
-from ftaimp_importers.fmea.layout import Layout
+from ftaimp_importers.fmea.layout.column_contents import SCALES
+from ftaimp_importers.fmea.layout.find_table import Layout
+from ftaimp_importers.fmea.layout.headers import is_ours
+from ftaimp_importers.fmea.layout.vocabulary import known_words
 from ftaimp_importers.fmea.left_out import LeftOut
 from ftaimp_importers.fmea.mapping import settled_options
-from ftaimp_importers.fmea.names import tell_tables_apart
 from ftaimp_importers.fmea.process_fmea import process_evidence
-from ftaimp_importers.fmea.ratings import occurrence_table
-from ftaimp_importers.fmea.records import Table
-from ftaimp_importers.fmea.scales import FileScales
+from ftaimp_importers.fmea.rows.names import tell_tables_apart
+from ftaimp_importers.fmea.rows.records import Table
 from ftaimp_importers.fmea.sheet_tables import FoundTable, find_tables
 from ftaimp_importers.fmea.table_choice import choose, is_scale, is_surely_fmea
 from ftaimp_importers.fmea.tree_table import read_tree
-from ftaimp_importers.fmea.vocabulary import known_words
+from ftaimp_importers.fmea.values.fmeda_totals import stated_metrics
+from ftaimp_importers.fmea.values.ratings import occurrence_table
+from ftaimp_importers.fmea.values.scales import FileScales
 from ftaimp_importers.fmea.worksheet import named_cells, read_worksheet
-from ftaimp_importers.tables.reading import named_sheet, read_workbook
+from ftaimp_importers.tables.reader import named_sheet, read_workbook
 from ftaimp_importers.tables.sheet import Row, Sheet, Unreadable
 
 _LOG_ROLES = frozenset(("id", "item", "mode", "cause", "quantity", "operating_time", "mttr", "cost"))
@@ -305,7 +305,7 @@ def _rows_aside(sheets: Sequence[Sheet], tables: Iterable[FoundTable]) -> list[S
 
 
 def _holds_times(layout: Layout) -> bool:
-    from ftaimp_importers.life_data.lookalikes import holds_times
+    from ftaimp_importers.life_data.wrong_file_kind import holds_times
 
     return holds_times(layout)
 

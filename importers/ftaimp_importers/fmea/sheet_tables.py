@@ -7,14 +7,20 @@ from itertools import groupby, islice, pairwise
 
 from ftaimp.errors import InputError
 from ftaimp.model import ReadOptions
-from ftaimp_importers.fmea.chosen_columns import chosen_column, with_choices
-from ftaimp_importers.fmea.contents import word_rating
-from ftaimp_importers.fmea.headers import header_share, is_ours
-from ftaimp_importers.fmea.layout import Layout, find_layout
-from ftaimp_importers.fmea.records import Table, read_table
-from ftaimp_importers.fmea.row_kinds import DATA, FAILURE_DATA, OTHER_TABLE, REPEATED_HEADER, says_something
-from ftaimp_importers.fmea.tree_columns import TreeColumns, tree_columns, tree_headers
-from ftaimp_importers.fmea.vocabulary import meaning
+from ftaimp_importers.fmea.layout.chosen_columns import chosen_column, with_choices
+from ftaimp_importers.fmea.layout.column_contents import word_rating
+from ftaimp_importers.fmea.layout.find_table import Layout, find_layout
+from ftaimp_importers.fmea.layout.headers import header_share, is_ours
+from ftaimp_importers.fmea.layout.tree_columns import TreeColumns, tree_columns, tree_headers
+from ftaimp_importers.fmea.layout.vocabulary import meaning
+from ftaimp_importers.fmea.rows.records import Table, read_table
+from ftaimp_importers.fmea.rows.row_kinds import (
+    DATA,
+    FAILURE_DATA,
+    OTHER_TABLE,
+    REPEATED_HEADER,
+    says_something,
+)
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Row, Sheet, text_of
 

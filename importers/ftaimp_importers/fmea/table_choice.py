@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ftaimp.model.names import words
-from ftaimp_importers.fmea.contents import SCALES
-from ftaimp_importers.fmea.records import Record
-from ftaimp_importers.fmea.row_kinds import FAILURE_DATA, says_something
+from ftaimp.utils.names import words
+from ftaimp_importers.fmea.layout.column_contents import SCALES
+from ftaimp_importers.fmea.layout.vocabulary import cell_words, has_word, meaning, words_in
+from ftaimp_importers.fmea.rows.records import Record
+from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA, says_something
 from ftaimp_importers.fmea.sheet_tables import FoundTable
-from ftaimp_importers.fmea.vocabulary import cell_words, has_word, meaning, words_in
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import text_of
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import BasicEvent, Connective, Gate, Model
-from ftaimp_importers.fmea.chosen_columns import with_roles
-from ftaimp_importers.fmea.contents import TEXT_ROLES, is_nothing
-from ftaimp_importers.fmea.layout import Layout
-from ftaimp_importers.fmea.records import Record, Table
-from ftaimp_importers.fmea.row_kinds import FAILURE_DATA
+from ftaimp_importers.fmea.layout.chosen_columns import with_roles
+from ftaimp_importers.fmea.layout.column_contents import TEXT_ROLES, is_nothing
+from ftaimp_importers.fmea.layout.find_table import Layout
+from ftaimp_importers.fmea.layout.tree_columns import GATE, TreeColumns, is_gate
+from ftaimp_importers.fmea.rows.records import Record, Table
+from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
-from ftaimp_importers.fmea.tree_columns import GATE, TreeColumns, is_gate
 from ftaimp_importers.tables.sheet import Row, text_of
 
 _CONNECTIVES = {

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from itertools import islice
 
 from ftaimp.errors import listing
-from ftaimp_importers.fmea.allocation import ALLOCATION_ROLES
-from ftaimp_importers.fmea.cells import Cells
-from ftaimp_importers.fmea.contents import Contents
-from ftaimp_importers.fmea.fmeda_columns import FMEDA_ROLES
-from ftaimp_importers.fmea.headers import MOST_COLUMNS, is_ours
-from ftaimp_importers.fmea.vocabulary import meaning
+from ftaimp_importers.fmea.layout.column_contents import Contents
+from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES
+from ftaimp_importers.fmea.layout.headers import MOST_COLUMNS, is_ours
+from ftaimp_importers.fmea.layout.vocabulary import meaning
+from ftaimp_importers.fmea.rows.cells import Cells
+from ftaimp_importers.fmea.values.allocation import ALLOCATION_ROLES
 from ftaimp_importers.tables.sheet import Row, text_of
 
 _NUMBERS = "holds numbers, but has no role"

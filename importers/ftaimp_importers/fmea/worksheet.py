@@ -8,26 +8,26 @@ from typing import Any
 
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.model import Exponential, FmeaRow, Model, ReadOptions, Worksheet
-from ftaimp_importers.fmea.allocation import Allocation
-from ftaimp_importers.fmea.cells import Cells, spoken
-from ftaimp_importers.fmea.contents import SCALES, is_nothing
-from ftaimp_importers.fmea.factors import Factors
-from ftaimp_importers.fmea.failure_data import FailureData, Stated
-from ftaimp_importers.fmea.fmeda_columns import SPLIT_RATES
-from ftaimp_importers.fmea.fmeda_rows import Fmeda
-from ftaimp_importers.fmea.fmeda_totals import column_totals
-from ftaimp_importers.fmea.groups import settle_groups
-from ftaimp_importers.fmea.layout import Layout
-from ftaimp_importers.fmea.like_rows import separate_like_rows
-from ftaimp_importers.fmea.names import settle_names
-from ftaimp_importers.fmea.packed_ratings import packed_roles
-from ftaimp_importers.fmea.quantities import Quantities
-from ftaimp_importers.fmea.records import Record, Table
-from ftaimp_importers.fmea.row_kinds import DATA, EXAMPLE, GUIDANCE, NO_MODE, SUM, TOTAL
-from ftaimp_importers.fmea.scales import FileScales, Scales
-from ftaimp_importers.fmea.sharing import share_out
+from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing
+from ftaimp_importers.fmea.layout.find_table import Layout
+from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
+from ftaimp_importers.fmea.layout.packed_ratings import packed_roles
+from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded, has_word
+from ftaimp_importers.fmea.rows.cells import Cells, spoken
+from ftaimp_importers.fmea.rows.groups import settle_groups
+from ftaimp_importers.fmea.rows.like_rows import separate_like_rows
+from ftaimp_importers.fmea.rows.names import settle_names
+from ftaimp_importers.fmea.rows.records import Record, Table
+from ftaimp_importers.fmea.rows.row_kinds import DATA, EXAMPLE, GUIDANCE, NO_MODE, SUM, TOTAL
 from ftaimp_importers.fmea.unused_columns import account_for_columns
-from ftaimp_importers.fmea.vocabulary import cell_words, folded, has_word
+from ftaimp_importers.fmea.values.allocation import Allocation
+from ftaimp_importers.fmea.values.factors import Factors
+from ftaimp_importers.fmea.values.failure_data import FailureData, Stated
+from ftaimp_importers.fmea.values.fmeda_rows import Fmeda
+from ftaimp_importers.fmea.values.fmeda_totals import column_totals
+from ftaimp_importers.fmea.values.quantities import Quantities
+from ftaimp_importers.fmea.values.scales import FileScales, Scales
+from ftaimp_importers.fmea.values.shared_rates import share_out
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted, text_of
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from ftaimp.errors import InputError, listing, suggestion
-from ftaimp.model.names import plain
+from ftaimp.utils.names import plain
 from ftaimp_importers.life_data.dates import looks_like_date, time_of_day
 from ftaimp_importers.life_data.layout import Table, is_number
 from ftaimp_importers.life_data.vocabulary import (

@@ -7,11 +7,11 @@ from itertools import islice
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import ReadOptions
-from ftaimp.model.options import sheet_names
+from ftaimp.model.read_options import sheet_names
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary
 from ftaimp_importers.tables.numbers import loose_number
-from ftaimp_importers.tables.reading import named_sheet
+from ftaimp_importers.tables.reader import named_sheet
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, Workbook, column_letter, quoted, text_of
 from ftaimp_importers.tables.units import time_unit
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ftaimp.errors import InputError, listing
 from ftaimp.model.life_records import whole_count
-from ftaimp.model.names import words
+from ftaimp.utils.names import words
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.quantities import Quantities
 from ftaimp_importers.life_data.vocabulary import Status, header_role, status_of

@@ -4,7 +4,7 @@ import re
 from enum import Enum
 from functools import lru_cache
 
-from ftaimp.model.names import words
+from ftaimp.utils.names import words
 from ftaimp_importers.tables.sheet import Value, text_of
 
 UNUSED = "unused"

@@ -13,7 +13,7 @@ class MsrImporter:
         return float(root_name(source.data) == "MSRFMEA")
 
     def read(self, sources: Sequence[Source], options: ReadOptions) -> Model:
-        from ftaimp_importers.msr.reading import read_model
+        from ftaimp_importers.msr.reader import read_model
 
         return read_model(sources, options)
 

@@ -16,7 +16,7 @@ class OpenPsaImporter:
         return float(root_name(source.data) in (*ROOTS, *_FRAGMENTS))
 
     def read(self, sources: Sequence[Source], options: ReadOptions) -> Model:
-        from ftaimp_importers.open_psa.reading import read_model
+        from ftaimp_importers.open_psa.reader import read_model
 
         return read_model(sources, options)
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.model import BasicEvent, Connective, Gate, limits
-from ftaimp.model.expressions import Expression, apply, number
+from ftaimp.laws.expressions import Expression, apply, number
+from ftaimp.model import BasicEvent, Connective, Gate
+from ftaimp.utils import limits
 from ftaimp_importers.open_psa.definitions import Definition, Element
 from ftaimp_importers.open_psa.documents import Documents
 from ftaimp_importers.open_psa.expressions import Expressions

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from lxml.etree import _Element as Element
 
 from ftaimp.errors import InputError, LimitError, Place, listing, suggestion
-from ftaimp.model import limits
+from ftaimp.utils import limits
 
 __all__ = ["Definition", "Element", "Scope"]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ftaimp.errors import FtaimpError, Place
 from ftaimp.model import Source
-from ftaimp.model.notes import Notes
+from ftaimp.utils.notes import Notes
 from ftaimp_importers import xml_input
 from ftaimp_importers.open_psa import ROOTS
 from ftaimp_importers.open_psa.definitions import Definition, Element, Scope

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from ftaimp.errors import InputError, Place, counted, suggestion
+from ftaimp.laws.expression_laws import Deviates, ExpressionLaw, law_of
+from ftaimp.laws.expressions import MISSION_TIME, Expression, apply, number, unavailable
+from ftaimp.laws.operators import OPERATORS
 from ftaimp.model import BasicEvent
-from ftaimp.model.expression_laws import Deviates, ExpressionLaw, law_of
-from ftaimp.model.expressions import MISSION_TIME, Expression, apply, number, unavailable
-from ftaimp.model.operators import OPERATORS
 from ftaimp_importers.open_psa.definitions import Definition, Element, Scope
 from ftaimp_importers.open_psa.documents import Documents
 

@@ -1,7 +1,7 @@
 """One name space, with public names and full paths."""
 
 from ftaimp.errors import InputError
-from ftaimp.model.notes import Notes
+from ftaimp.utils.notes import Notes
 from ftaimp_importers.open_psa.definitions import Definition, Scope
 
 

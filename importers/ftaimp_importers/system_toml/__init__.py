@@ -19,7 +19,7 @@ class ModelFileImporter:
         return 0.8 if _SECTION.search(source.data[:20_000].replace(b"\0", b"")) else 0.0
 
     def read(self, sources: Sequence[Source], options: ReadOptions) -> Model:
-        from ftaimp_importers.system_toml.reading import read_model
+        from ftaimp_importers.system_toml.reader import read_model
 
         return read_model(sources, options)
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ftaimp.errors import InputError, LimitError, Place
-from ftaimp.model import Source, limits
+from ftaimp.model import Source
+from ftaimp.utils import limits
 from ftaimp_importers.tables.decoding import decode
 
 MODEL_FILE_BYTES = 20 * 2**20

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ftaimp.errors import FtaimpError, InputError, Place, listing, suggestion
-from ftaimp.model.times import HOURS_PER_YEAR, parse_time
+from ftaimp.utils.times import HOURS_PER_YEAR, parse_time
 from ftaimp_importers.system_toml.document import Document, KeyPath
 
 

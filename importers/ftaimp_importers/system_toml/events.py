@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ftaimp.errors import listing, suggestion
+from ftaimp.laws.distributions import require_positive
 from ftaimp.model import (
     AllocationData,
     BasicEvent,
@@ -19,7 +20,6 @@ from ftaimp.model import (
     Weibull,
 )
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
-from ftaimp.model.laws import require_positive
 from ftaimp_importers.system_toml.entries import Entry
 
 _PARAMETERS = {
@@ -108,7 +108,7 @@ def _uncertainty(entry: Entry, law: Law | None) -> Uncertainty | None:
             return ErrorFactor(entry[key].number())
         if law is None:
             raise entry[key].error("a covariance belongs to a fitted law. Give the law in the same entry.")
-        from ftaimp.model.fitted import FittedParameters
+        from ftaimp.laws.fitted_uncertainty import FittedParameters
 
         example = "[[0.04, 0.01], [0.01, 0.09]]"
         fitted = FittedParameters(tuple(row.numbers(example) for row in entry[key].items(example)))

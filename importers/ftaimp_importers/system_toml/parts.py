@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from ftaimp.blocks.copies import add_copies, add_subsystem
+from ftaimp.blocks.dependent_units import add_load_sharing, add_standby, group_members
+from ftaimp.blocks.networks import ENTRANCE, EXIT, add_network
+from ftaimp.blocks.to_gates import Assembly, Heading
 from ftaimp.model import Connective
-from ftaimp.model.assembly import Assembly, Heading
-from ftaimp.model.copying import add_copies, add_subsystem
-from ftaimp.model.networks import ENTRANCE, EXIT, add_network
-from ftaimp.model.unit_groups import add_load_sharing, add_standby, group_members
 from ftaimp_importers.system_toml.entries import Entry
 from ftaimp_importers.system_toml.events import ALLOCATION_KEYS
 

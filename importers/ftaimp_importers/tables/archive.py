@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from ftaimp.errors import InputError, LimitError, Place
-from ftaimp.model import limits
+from ftaimp.utils import limits
 from ftaimp_importers.tables.sheet import check_size
 
 Element = etree._Element

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from ftaimp.errors import InputError, LimitError, Place
-from ftaimp.model import limits
 from ftaimp.model.worksheet import TextFormat
+from ftaimp.utils import limits
 from ftaimp_importers.tables.decoding import decode
 from ftaimp_importers.tables.markdown import is_markdown, read_markdown
 from ftaimp_importers.tables.numbers import Numbers

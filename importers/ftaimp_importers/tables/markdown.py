@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
-from ftaimp.model.markdown_rows import NOTES_END, NOTES_START, is_rule, lines_of, split_row
+from ftaimp.utils.markdown_rows import NOTES_END, NOTES_START, is_rule, lines_of, split_row
 from ftaimp_importers.tables.sheet import Block, Filler, Row, Sheet, trimmed
 
 if TYPE_CHECKING:

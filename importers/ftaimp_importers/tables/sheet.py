@@ -7,8 +7,8 @@ from functools import cache
 from typing import NamedTuple
 
 from ftaimp.errors import LimitError, Place
-from ftaimp.model import limits
 from ftaimp.model.worksheet import TextFormat
+from ftaimp.utils import limits
 
 LAST_COLUMN = 16_384
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ftaimp.model.times import HOURS_PER_YEAR
+from ftaimp.utils.times import HOURS_PER_YEAR
 from ftaimp_importers.tables.numbers import loose_number, plain
 
 _TIME_WORDS = {

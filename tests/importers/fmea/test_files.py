@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from ftaimp.checking import check
 from ftaimp.errors import InputError
-from ftaimp.loading import open_source
+from ftaimp.loader.load import open_source
+from ftaimp.model_check import check
 from ftaimp_importers.fmea import IMPORTER
 from tests.sheets import ods, xls, xlsx
 from tests.support import program, public_file

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ftaimp.checking import check
 from ftaimp.errors import FtaimpError
-from ftaimp.model import limits
+from ftaimp.model_check import check
+from ftaimp.utils import limits
 from tests.sheets import ods, ods_cell, patched, unzipped, xls, xlsx, zipped
 
 TABLE = """\

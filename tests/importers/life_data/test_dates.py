@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from ftaimp.errors import InputError
-from ftaimp.lifedata.fitting import fit
+from ftaimp.lifedata.fit import fit
 
 NEW_YEAR = datetime(2024, 1, 1)
 

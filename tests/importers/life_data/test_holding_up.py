@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ftaimp.errors import FtaimpError
-from ftaimp.lifedata.fitting import fit
-from ftaimp.model import limits
+from ftaimp.lifedata.fit import fit
+from ftaimp.utils import limits
 
 TABLES = [
     "Time,Status,Count,Mode,Unit|5,F,2,a,x|9,S,3,,x|12,F,1,b,y",

@@ -1,7 +1,7 @@
 import pytest
 
 from ftaimp.errors import InputError
-from ftaimp.lifedata.fitting import fit
+from ftaimp.lifedata.fit import fit
 
 
 @pytest.mark.parametrize(

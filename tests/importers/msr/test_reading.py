@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ftaimp.errors import FtaimpError, InputError
-from ftaimp.importance.ranking import rank
-from ftaimp.loading import load
+from ftaimp.importance.rank import rank
+from ftaimp.loader.load import load
 from tests.importers.msr.support import CAUSES, EFFECT, MODE, PUMP, document, fault
 from tests.support import public_file
 

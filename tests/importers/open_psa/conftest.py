@@ -1,6 +1,6 @@
 import pytest
 
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 from tests.importers.open_psa.support import event, write
 
 

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from lxml import etree
 
-from ftaimp.model.logic import bottom_up
+from ftaimp.model.fault_tree import bottom_up
 from tests.support import program
 
 TIME = "<system-mission-time/>"

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from ftaimp.converter.cut_sets import cut_sets
 from ftaimp.errors import InputError, LimitError
-from ftaimp.importance.cut_sets import cut_sets
 from tests.importers.open_psa.support import TIME, define, enumerated, event, gate, group, tag
 
 VOTE = gate("top", tag("atleast", "a", "b", "c", min=2))

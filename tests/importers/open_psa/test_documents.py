@@ -1,8 +1,8 @@
 import pytest
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.loading import load
-from ftaimp.model import limits
+from ftaimp.loader.load import load
+from ftaimp.utils import limits
 from tests.importers.open_psa.support import ABC, define, enumerated, event, gate, tag, write
 
 TOP = gate("top", tag("or", "a", tag("and", "b", "c")))

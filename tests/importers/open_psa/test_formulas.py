@@ -1,7 +1,7 @@
 import pytest
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.model import limits
+from ftaimp.utils import limits
 from tests.importers.open_psa.support import ABC, define, enumerated, event, gate, tag
 
 AB = tag("and", "a", "b")

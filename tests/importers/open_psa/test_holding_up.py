@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from ftaimp.errors import FtaimpError
-from ftaimp.export.converting import convert
-from ftaimp.loading import load
-from ftaimp.model.operators import OPERATORS
-from ftaimp.model.uncertainty import Draws
+from ftaimp.laws.operators import OPERATORS
+from ftaimp.laws.uncertainty import Draws
+from ftaimp.loader.load import load
+from ftaimp.writers.convert import convert
 from ftaimp_importers.xml_input import MOST_TAGS
 from tests.importers.open_psa.support import ABC, TIME, define, event, gate, group, parameter, tag, write
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 import ftaimp
+from ftaimp.converter.cut_sets import cut_sets
 from ftaimp.errors import InputError
-from ftaimp.importance.cut_sets import cut_sets
 from tests.support import public_file
 
 FILES = [

@@ -7,7 +7,7 @@ from scipy import stats
 
 import ftaimp
 from ftaimp.errors import InputError
-from ftaimp.model.uncertainty import Draws
+from ftaimp.laws.uncertainty import Draws
 from tests.importers.open_psa.support import TIME, define, event, gate, group, parameter, scram, tag
 
 DRAWS = Draws(seed=1, block=0, size=20_000)

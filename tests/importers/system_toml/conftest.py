@@ -1,6 +1,6 @@
 import pytest
 
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 
-from ftaimp.converter.views import structure_function
+from ftaimp.converter.boolean_views import structure_function
 from ftaimp.errors import InputError
-from ftaimp.importance.reliability import reliability
+from ftaimp.laws.uncertainty import Draws
 from ftaimp.model import Exponential
-from ftaimp.model.uncertainty import Draws
+from ftaimp.system_reliability.reliability import reliability
 
 PUMP = """[events]
 power = { reliability = 0.9 }

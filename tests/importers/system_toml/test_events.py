@@ -1,6 +1,7 @@
 import pytest
 
 from ftaimp.errors import InputError
+from ftaimp.laws.fitted_uncertainty import FittedParameters
 from ftaimp.model import (
     ErrorFactor,
     Exponential,
@@ -12,7 +13,6 @@ from ftaimp.model import (
     Repairable,
     Weibull,
 )
-from ftaimp.model.fitted import FittedParameters
 
 TREE = """<opsa-mef><define-fault-tree name="t">
 <define-gate name="top"><or><basic-event name="a"/><basic-event name="b"/></or></define-gate>

@@ -2,7 +2,7 @@ import pytest
 
 from ftaimp.errors import InputError
 from ftaimp_importers.tables.numbers import Numbers, loose_number
-from ftaimp_importers.tables.reading import read_workbook
+from ftaimp_importers.tables.reader import read_workbook
 from ftaimp_importers.tables.units import header_time_unit, rate_unit, time_unit
 
 

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from ftaimp.errors import InputError
-from ftaimp_importers.tables.reading import read_workbook
+from ftaimp_importers.tables.reader import read_workbook
 from ftaimp_importers.tables.sheet import Merge, Percent, Unreadable
 from tests.sheets import ods, ods_cell, patched, xls, xlsx, zipped
 

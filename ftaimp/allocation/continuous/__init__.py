@@ -1,0 +1,1 @@
+"""The least cost of a goal, on continuous cost curves."""

@@ -1,0 +1,143 @@
+"""Least-cost allocation: the cheapest of the local minima that several starts lead to."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ftaimp.allocation.continuous.costs import Costs, costs_of
+from ftaimp.allocation.continuous.descent import CONVERGED, Point, Surface, descend
+from ftaimp.allocation.hazards import reliability_of
+from ftaimp.allocation.problem import TIE, Outcome, Problem
+from ftaimp.allocation.result import CostCurve
+from ftaimp.errors import LimitError
+from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.progress import report_progress
+
+_CURVE_POINTS = 60
+_NEGLIGIBLE = 1e-7
+
+
+def least_cost(problem: Problem) -> Outcome:
+    costs = costs_of(problem)
+    least, v = costs.hazards(costs.upper), np.zeros(len(costs.upper))
+    if problem.meets(problem.current):
+        return Outcome(costs.current, least, costs=v, curves=_curves(costs, v))
+    best = problem.system.hazard(least)
+    if not problem.meets(best):
+        how = "with every part that may change at its max_reliability"
+        raise problem.out_of_reach(best, how, "raise max_reliability, or fix fewer parts")
+    v = _cheapest(problem, Surface(problem.system, costs, max(problem.goal * (1 - TIE / 10), best, 1e-300)))
+    prices = np.array([_cost(costs, index, v[index : index + 1])[0] for index in range(len(v))])
+    _warn(problem, costs, v, prices)
+    return Outcome(costs.hazards(v), least, costs=prices, curves=_curves(costs, v))
+
+
+def _cheapest(problem: Problem, surface: Surface) -> FloatArray:
+    starts = list(_log_prices(surface))
+    ends: list[Point] = []
+    for log_prices in starts:
+        report_progress("Minimising the cost", len(ends) / len(starts))
+        ends.append(descend(surface, _start(surface, log_prices)))
+    minima = [point for point in ends if point.promise <= CONVERGED]
+    if not minima:
+        raise LimitError(
+            f"the least cost was not found: none of {len(ends)} starts converged. Check that the cost "
+            "functions have no jumps, or give the steps as options to the discrete method.",
+            problem.inputs.model.place,
+        )
+    lowest = min(point.log_cost for point in minima)
+    margin = 1e-10 * max(1.0, abs(lowest))
+    if any(point.log_cost < lowest - 1e5 * margin for point in ends):
+        problem.warnings.append(
+            "One start found a lower cost but did not converge, so this answer is only a local minimum."
+        )
+    problem.assumptions.append(
+        f"The answer is the cheapest of the local minima from {len(ends)} starts. With redundancy or your "
+        "own cost functions, a cheaper one may exist."
+    )
+    return _tidied(next(point for point in minima if point.log_cost <= lowest + margin), margin)
+
+
+def _log_prices(surface: Surface) -> Iterator[FloatArray]:
+    """What each start takes the parts' importance to be: today's, all alike, and seeded scatters."""
+    count = len(surface.costs.upper)
+    today = surface.log_slopes(np.zeros(count))[1].clip(-1e4)
+    today = np.maximum(today - today.max(), -40.0)
+    yield today
+    yield np.zeros(count)
+    generator = np.random.default_rng(0)
+    for index in range(10 if surface.costs.own and count <= 100 else 4 if count <= 30 else 2):
+        yield today * (index % 2) + generator.normal(0, 3, count)
+
+
+def _start(surface: Surface, log_prices: FloatArray) -> FloatArray:
+    """The point of the surface at which the parts answer best to some multiple of these prices."""
+    short, enough, low, high = np.zeros(len(log_prices)), surface.costs.upper, -8.0, 35.0
+    for _ in range(14):
+        middle = (low + high) / 2
+        v = surface.costs.best_response(log_prices + math.sinh(middle))
+        if surface.excess(v) > 0:
+            short, low = v, middle
+        else:
+            enough, high = v, middle
+    return surface.between(short, enough)
+
+
+def _tidied(point: Point, margin: float) -> FloatArray:
+    """Settles the parts whose cost is too small beside the total to have steered the descent."""
+    costs = point.surface.costs
+    idle = np.maximum(point.terms.added, point.multiplier * point.gains) < _NEGLIGIBLE * point.unit
+    settled = costs.best_response(math.log(point.multiplier) + point.scale + point.log_slopes)
+    v = np.where(idle, np.minimum(settled, point.v), point.v)
+    if (v == point.v).all() or (start := point.restored(v)) is None:
+        return point.v
+    end = descend(point.surface, start)
+    return end.v if end.promise <= CONVERGED and end.log_cost <= point.log_cost + margin else point.v
+
+
+def _cost(costs: Costs, index: int, improvements: FloatArray) -> FloatArray:
+    if index in costs.own:
+        return np.array([costs.own[index].value(v) for v in improvements.tolist()])
+    with np.errstate(over="ignore"):
+        return np.asarray(np.exp(costs.effort[index] * np.expm1(improvements)) * (costs.upper[index] > 0))
+
+
+def _curves(costs: Costs, v: FloatArray) -> list[CostCurve | None]:
+    """Each cost from today to somewhat past the allocation."""
+    curves: list[CostCurve | None] = [None] * len(v)
+    for index in np.flatnonzero(costs.upper > 0).tolist():
+        end, effort = v[index] + 1, costs.effort[index]
+        if effort > 0:
+            end = min(end + 2, math.log1p(math.expm1(v[index]) + 1.5 / effort))
+        improvements = np.linspace(0, min(end, costs.upper[index]), _CURVE_POINTS)
+        values = _cost(costs, index, improvements)
+        finite = np.isfinite(values)
+        curves[index] = CostCurve(np.exp(-costs.hazards(improvements, index))[finite], values[finite])
+    return curves
+
+
+def _warn(problem: Problem, costs: Costs, v: FloatArray, prices: FloatArray) -> None:
+    if np.isinf(prices).any():
+        problem.warnings.append(
+            f"The cost is too great for a number: its natural logarithm is {costs.log_added(v):.6g}. The "
+            "targets still minimise it, but the goal is far beyond today's parts; consider redundancy."
+        )
+    hazards = costs.hazards(v)
+    if (perfect := (v > 14) & (hazards < 1e-4 * problem.goal)).any():
+        problem.warnings.append(
+            f"The target of {problem.names(perfect)} is all but perfect, because its cost stays low there. "
+            "Give a max_reliability."
+        )
+    beyond = [
+        points is not None
+        and v[index] > 0
+        and not min(p.reliability for p in points)
+        <= reliability_of(hazards[index])
+        <= max(p.reliability for p in points)
+        for index, points in enumerate(problem.inputs.optional("cost_points"))
+    ]
+    if any(beyond):
+        problem.warnings.append(
+            f"The target of {problem.names(beyond)} is outside its cost_points, so the cost is extrapolated."
+        )

@@ -1,0 +1,1 @@
+"""The cheapest choice among priced options."""

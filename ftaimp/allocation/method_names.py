@@ -1,0 +1,11 @@
+"""The names of the methods and levels, apart from the code so that `--help` need not import SciPy."""
+
+from ftaimp.model.ranking_levels import LEVELS
+
+SERIES_METHODS = ("arinc", "agree", "feasibility", "repairable")
+APPORTIONMENTS = ("equal", "weighted", *SERIES_METHODS)
+OPTION_METHODS = ("discrete", "greedy")
+METHODS = (*APPORTIONMENTS, "cost", *OPTION_METHODS)
+ALLOCATION_LEVELS = (*LEVELS, "block")
+TIME_LIMIT = 30.0
+"""The seconds after which `discrete` settles for its best answer so far."""

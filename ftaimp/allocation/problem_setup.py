@@ -1,0 +1,99 @@
+"""Sets up what a method works on: the parts, the time that each runs, and the system."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ftaimp.allocation.inputs import Inputs
+from ftaimp.allocation.method_names import SERIES_METHODS
+from ftaimp.allocation.part_hazards import Mission, SteadyState, laws_of
+from ftaimp.allocation.parts import Part, parts_of
+from ftaimp.allocation.system import System, outside_series
+from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.sweep import sweep
+from ftaimp.errors import InputError, listing
+from ftaimp.model import Model, Probabilities, Repairable
+
+
+def choose_parts(
+    model: Model, top: str, method: str, level: str | None, max_nodes: int
+) -> tuple[str, tuple[Part, ...]]:
+    """The level and its parts. By default they are the modes, or the blocks if only those are in series."""
+    for tried in [level] if level is not None else ["mode", "block"]:
+        parts = parts_of(model, tried, top)
+        if not parts:
+            raise InputError(f'"{top}" has no basic event to allocate to. Choose another top.', model.place)
+        outside = outside_series(model, top, parts, max_nodes) if method in SERIES_METHODS else []
+        if not outside:
+            return tried, parts
+    blocks = "" if tried == "block" else "--level block for the blocks under the top, or "
+    raise InputError(
+        f'the {method} method is defined for parts in series, but "{top}" can survive the failure of '
+        f"{listing(outside)}. Use {blocks}a method for any structure: equal, weighted or cost.",
+        model.place,
+    )
+
+
+def missions_of(
+    inputs: Inputs, method: str, time: float, max_nodes: int, assumptions: list[str]
+) -> list[Mission]:
+    missions = [Mission(part, laws_of(inputs.model, part), time) for part in inputs.parts]
+    if method == "repairable":
+        return _steady_states(inputs, missions, max_nodes, assumptions)
+    if method == "agree":
+        times = _or_default(inputs, "operating_time", time, "the mission time", assumptions)
+        return [replace(mission, time=own) for mission, own in zip(missions, times, strict=True)]
+    return missions
+
+
+def with_importance(system: System, inputs: Inputs, assumptions: list[str]) -> System:
+    """AGREE's system, in which a part's failure counts only by the chance that is its importance."""
+    return replace(system, importance=np.array(_or_default(inputs, "importance", 1.0, "1", assumptions)))
+
+
+def _or_default(inputs: Inputs, key: str, default: float, said: str, assumptions: list[str]) -> list[float]:
+    values = inputs.optional(key)
+    if missing := [part.id for part, value in zip(inputs.parts, values, strict=True) if value is None]:
+        assumptions.append(f"No {key} is given for {listing(missing)}, so it is {said}.")
+    return [default if value is None else value for value in values]
+
+
+def _steady_states(
+    inputs: Inputs, missions: Sequence[Mission], max_nodes: int, assumptions: list[str]
+) -> list[Mission]:
+    given = inputs.optional("repair_rate")
+    rates = [
+        (_own_repair_rate(mission, max_nodes) if rate is None else rate) or None
+        for mission, rate in zip(missions, given, strict=True)
+    ]
+    inputs.require("repair_rate", rates, np.ones(len(rates), bool), "repairable")
+    assumptions.append("The goal is a steady-state availability, with each part repaired on its own.")
+    if derived := [
+        m.part.id for m, rate in zip(missions, given, strict=True) if not rate and len(m.laws) > 1
+    ]:
+        assumptions.append(f"The repair rate of {listing(derived)} is 1 over its mean down time today.")
+    if any(law and law.depends_on_time and not law.is_repairable for m in missions for law in m.laws):
+        assumptions.append(
+            "An event without repair of its own takes its part's repair rate, and its mean failure rate "
+            f"over {missions[0].time:.10g} h."
+        )
+    return [SteadyState(m.part, m.laws, m.time, rate or 0.0) for m, rate in zip(missions, rates, strict=True)]
+
+
+def _own_repair_rate(mission: Mission, max_nodes: int) -> float | None:
+    """The frequency of a part's failures over its unavailability, if all its events are repaired."""
+    laws = [law for law in mission.laws if isinstance(law, Repairable) and law.is_repairable]
+    if len(laws) < len(mission.laws):
+        return None
+    if len(laws) == 1:
+        return laws[0].repair_rate
+    rates, repairs = np.array([(law.rate, law.repair_rate) for law in laws]).T
+    hazards = np.log1p(rates / repairs)
+    if mission.part.structure is None:
+        frequency, down = rates.sum() * np.exp(-hazards.sum()), -np.expm1(-hazards.sum())
+    else:
+        diagram = build_diagram(mission.part.structure, mission.part.id, max_nodes=max_nodes)
+        swept = sweep(diagram, Probabilities.from_hazard(hazards[:, None]))
+        frequency, down = swept.birnbaum[:, 0] @ (rates * np.exp(-hazards)), swept.top.failure[0]
+    return float(frequency / down) if down > 0 else None

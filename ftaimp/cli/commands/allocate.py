@@ -1,0 +1,162 @@
+"""`ftaimp allocate`, and the flags with which other commands ask for an allocation."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import click
+
+from ftaimp.allocation.method_names import ALLOCATION_LEVELS, METHODS, TIME_LIMIT
+from ftaimp.allocation.result import Allocation, CostCurve, Target
+from ftaimp.cli import options
+from ftaimp.cli.output import TABLE_ROWS, emit, paragraph, table
+from ftaimp.errors import InputError, listing
+from ftaimp.model import Model
+from ftaimp.results.base import format_number
+
+_FRONT_ROWS = 11
+_LEGEND = {
+    "Units": "Units: how many of today's units in parallel would give the target.",
+    "Status": "Status: short must improve, and fixed is held as it is.",
+}
+
+
+def _flags(level_flag: str, *, required: bool) -> Callable[[options.F], options.F]:
+    return options.together(
+        click.option(
+            "--method", type=click.Choice(METHODS), required=required, help="How to allocate the goal."
+        ),
+        click.option("--goal", metavar="R", help="The system reliability to reach: 0.99, 99% or 1-1e-9."),
+        click.option("--budget", type=float, metavar="COST", help="The most to spend (discrete and greedy)."),
+        click.option(
+            level_flag,
+            "allocation_level",
+            type=click.Choice(ALLOCATION_LEVELS),
+            help="What gets a target. The default is mode, or block where the method needs a series.",
+        ),
+        click.option(
+            "--fix",
+            "fixed",
+            multiple=True,
+            metavar="NAME",
+            help="An event, mode, item or block that must stay as it is. Repeatable.",
+        ),
+        click.option(
+            "--time-limit",
+            type=float,
+            metavar="SECONDS",
+            help=f"When discrete settles for its best answer so far (default {TIME_LIMIT:g}).",
+        ),
+    )
+
+
+allocation_flags: Callable[[Any], Any] = _flags("--allocate-to", required=False)
+"""An optional allocation for another command. Take them as `**flags`, and call `take_allocation_flags`."""
+
+
+def take_allocation_flags(flags: dict[str, Any]) -> dict[str, Any] | None:
+    """Remove the allocation's flags. They come back as keywords of `allocate`, or None if none is given."""
+    taken = {name: flags.pop(name) for name in ("method", "goal", "budget", "fixed", "time_limit")}
+    taken["level"] = flags.pop("allocation_level")
+    given = {name: value for name, value in taken.items() if value not in (None, ())}
+    if given and "method" not in given:
+        raise InputError(f"An allocation needs --method. Choose from {', '.join(METHODS)}.")
+    return given or None
+
+
+@click.command("allocate", cls=options.Command)
+@_flags("--level", required=True)
+@options.one_time
+@options.top_event
+@click.option(
+    "--limit", type=click.IntRange(1), default=TABLE_ROWS, metavar="N", help="The most rows in the table."
+)
+@options.max_nodes
+@options.output
+@options.model_files
+def command(limit: int, form: str | None, output: str | None, **flags: Any) -> None:
+    """Say what to improve to reach a reliability goal.
+
+    \b
+    equal, weighted     share the goal out evenly, or by weight; any structure
+    arinc               by today's failure rates; parts in series
+    agree, feasibility  by part counts, or by four ratings; parts in series
+    repairable          an availability goal, by repair rates; parts in series
+    cost                the least cost, on smooth cost curves; any structure
+    discrete, greedy    the cheapest of listed options: proven, or step by step
+    """
+    from ftaimp.allocation.allocate import allocate
+
+    request = take_allocation_flags(flags) or {}
+    model = options.load_model(flags)
+    result = allocate(model, **request, **flags)
+    emit(result, form, output, lambda: _render(model, result, limit))
+
+
+def _render(model: Model, result: Allocation, limit: int) -> Iterator[str]:
+    yield paragraph(result.summary())
+    items = list(result.items)
+    if len(items) > limit:
+        items.sort(key=lambda item: (not item.falls_short, -item.parallel_units if item.falls_short else 0))
+    yield from _targets(model, result, items[:limit])
+    if len(items) > limit:
+        yield paragraph(
+            f"The table shows {limit:,} of {len(items):,}, any that must improve first. --limit shows "
+            "more, and JSON and CSV hold them all."
+        )
+    if result.goal is not None and not result.already_met and not math.isnan(result.current):
+        able = sorted((item for item in items if not math.isnan(item.alone)), key=lambda item: item.alone)
+        alone = listing(f"{item.subject.label} at {format_number(item.alone, 6)}" for item in able)
+        yield paragraph(
+            f"One {result.level} alone could reach the goal: {alone}."
+            if able
+            else f"No single {result.level} can reach the goal alone."
+        )
+    if result.front is not None and len(result.front.cost) > 1:
+        yield _front(result, result.front)
+
+
+def _targets(model: Model, result: Allocation, items: Sequence[Target]) -> Iterator[str]:
+    """The table of targets, without the columns that do not apply, and its legend."""
+    columns = {
+        "Today": ("current", 6),
+        "Target": ("allocated", 6),
+        "Rate today/h": ("current_rate_per_hour", 4),
+    }
+    if result.already_met:
+        del columns["Target"]
+        columns |= {"Share of goal": ("share", 6), "Share rate/h": ("share_rate_per_hour", 4)}
+    else:
+        columns |= {"Target rate/h": ("rate_per_hour", 4), "Units": ("parallel_units", 3)}
+        columns |= {"New scale": ("scale", 5), "Cost": ("cost", 5)}
+    cells = {result.level.capitalize(): [item.subject.label for item in items]}
+    for header, (key, digits) in columns.items():
+        if not all(math.isnan(getattr(item, key)) for item in items):
+            cells[header] = [_number(getattr(item, key), digits) for item in items]
+    if any(item.falls_short or item.fixed for item in items):
+        cells["Status"] = ["fixed" if item.fixed else "short" if item.falls_short else "" for item in items]
+    legend = [text for header, text in _LEGEND.items() if header in cells]
+    rated = [any(model.events[name].basis == "rating" for name in item.subject.events) for item in items]
+    if any(rated) and "Today" in cells:
+        cells["Today"] = ["~" * is_rated + text for is_rated, text in zip(rated, cells["Today"], strict=True)]
+        legend.append("~ marks a figure that rests on an occurrence rating.")
+    yield table(list(cells), zip(*cells.values(), strict=True), text_columns=[0])
+    yield paragraph(" ".join(legend))
+
+
+def _number(value: float, digits: int) -> str:
+    return f"{value:.0f}" if 10**digits <= value < 1e12 else format_number(value, digits)
+
+
+def _front(result: Allocation, front: CostCurve) -> str:
+    """The points of the front around the answer."""
+    count = len(front.cost)
+    answer = int(abs(front.cost - result.cost).argmin())
+    start = max(0, min(answer - _FRONT_ROWS // 2, count - _FRONT_ROWS))
+    shown = range(start, min(start + _FRONT_ROWS, count))
+    rows = [
+        (_number(front.cost[i], 6), format_number(front.reliability[i], 6), "chosen" if i == answer else "")
+        for i in shown
+    ]
+    part = f" ({len(shown)} of {count:,} points; JSON holds them all)" if len(shown) < count else ""
+    return f"Cost front{part}:\n" + table(["Cost", result.quantity.capitalize(), ""], rows, text_columns=[2])

@@ -1,0 +1,56 @@
+"""`ftaimp export`."""
+
+from typing import Any
+
+import click
+
+from ftaimp.cli import options
+from ftaimp.cli.commands.allocate import allocation_flags, take_allocation_flags
+from ftaimp.cli.commands.rank import ranking_of, ranking_options
+from ftaimp.cli.output import bullets, paragraph, show, warn
+from ftaimp.export.export_fmea import export_fmea
+
+
+@click.command("export", cls=options.Command)
+@options.output_file
+@click.option("--in-place", is_flag=True, help="Add the results to the FMEA file itself.")
+@click.option(
+    "--flat", is_flag=True, help="Write a plain .csv, .tsv or .xlsx table, for FMEA tools to import."
+)
+@ranking_options
+@allocation_flags
+@options.model_files
+def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> None:
+    """Give your FMEA back with the results beside each row.
+
+    FILE... is the FMEA, and any fault tree or model file that goes with it. Exporting an exported file
+    updates its results: name the same files and times again. With --method and --goal, targets are
+    allocated at the longest time and added too.
+    """
+    if output is None and not in_place:
+        raise click.UsageError(
+            "Name the file to write with -o, or give --in-place to add to the FMEA itself."
+        )
+    request = take_allocation_flags(flags)
+    model = options.load_model(flags)
+    ranking = ranking_of(model, flags)
+    allocation = None
+    if request:
+        from ftaimp.allocation.allocate import allocate
+
+        at = float(ranking.times[ranking.longest]) if flags["at"] else None
+        allocation = allocate(
+            model, at=at, top_event=flags["top_event"], max_nodes=flags["max_nodes"], **request
+        )
+    export = export_fmea(
+        model,
+        ranking,
+        output,
+        allocation=allocation,
+        measures=flags["measures"],
+        flat=flat,
+        in_place=in_place,
+    )
+    blocks = [paragraph(result.summary()) for result in (ranking, allocation, export) if result is not None]
+    show("\n\n".join(filter(None, [*blocks, bullets("Assumptions", export.assumptions)])) + "\n")
+    warn(export.warnings)

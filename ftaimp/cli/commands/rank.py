@@ -1,0 +1,123 @@
+"""`ftaimp rank`."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ftaimp.cli import options
+from ftaimp.cli.output import emit
+from ftaimp.cli.rank_table import render
+from ftaimp.engine.bdd.threads import obey
+from ftaimp.errors import InputError
+from ftaimp.importance.measures import MEASURES
+from ftaimp.importance.rank import rank
+from ftaimp.importance.result import Ranking
+from ftaimp.model import Model
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_MEASURE_NAMES = ", ".join(list(MEASURES)[1:])
+
+ranking_options = options.together(
+    options.times,
+    click.option(
+        "--by", default="risk", metavar="MEASURE", help=f"Order by risk (default), {_MEASURE_NAMES}."
+    ),
+    options.level,
+    options.top_event,
+    click.option(
+        "--with",
+        "measures",
+        multiple=True,
+        metavar="MEASURE",
+        help="Add a measure to the table. fussell_vesely, barlow_proschan and mil_criticality are "
+        "computed only when named here or in --by. Repeatable.",
+    ),
+    click.option(
+        "--severity-weights",
+        metavar="RULE",
+        help="cost (default: the cost column, else doubling), doubling (2^(S-1)), linear (S), equal, "
+        "or pairs like 10=1000,9=300.",
+    ),
+    options.max_nodes,
+    click.option(
+        "--approximate", is_flag=True, help="Past the node budget, give bounds and an approximate ranking."
+    ),
+    click.option("--samples", type=int, metavar="N", help="Sample the failure data N times, for intervals."),
+    click.option("--seed", type=int, default=0, metavar="S", help="The seed of the samples (default 0)."),
+    click.option(
+        "--in-top",
+        type=click.IntRange(1),
+        default=5,
+        metavar="N",
+        help="With --samples, give each mode's chance of being in the top N (default 5).",
+    ),
+    click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Sample on N cores."),
+    click.option("--scheduler", metavar="ADDRESS", help="Sample on the Dask cluster with this scheduler."),
+)
+"""The flags of every command that ranks. Take them as `**flags`, and call `ranking_of(model, flags)`."""
+
+_RANK_FLAGS = (
+    *("at", "by", "level", "top_event", "measures", "severity_weights"),
+    *("max_nodes", "approximate", "samples", "seed", "in_top"),
+)
+
+
+@click.command("rank", cls=options.Command)
+@click.option("--limit", type=click.IntRange(1), metavar="N", help="Give only the first N (a table: 50).")
+@options.output
+@ranking_options
+@options.model_files
+def command(form: str | None, output: str | None, limit: int | None, **flags: Any) -> None:
+    """Rank failure modes by exact importance.
+
+    FILE... is an FMEA, a fault tree or a model file, or several that describe one system. The default
+    order is by risk: the severity weight times the share of system failure that the mode causes.
+    """
+    ranking = ranking_of(options.load_model(flags), flags, limit)
+    emit(ranking, form, output, lambda: render(ranking, flags["measures"]))
+
+
+def ranking_of(model: Model, flags: dict[str, Any], limit: int | None = None) -> Ranking:
+    if flags["samples"] is None and (flags["jobs"] > 1 or flags["scheduler"]):
+        raise InputError("--jobs and --scheduler share out samples. Add --samples N, or leave them out.")
+    with _executor(flags["jobs"], flags["scheduler"]) as executor:
+        return rank(model, limit=limit, executor=executor, **{name: flags[name] for name in _RANK_FLAGS})
+
+
+@contextmanager
+def _executor(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
+    if scheduler:
+        with _dask_client(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif jobs > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
+        stop = threading.Event()
+        # Threads are enough: the sweeps spend their time in NumPy, which frees the interpreter.
+        pool = ThreadPoolExecutor(jobs, initializer=obey, initargs=(stop,))
+        try:
+            yield pool
+        finally:
+            stop.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+    else:
+        yield None
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. Install ftaimp with its extra: pip install ".[dask]"'
+        ) from None
+    connect: Any = Client
+    try:
+        return connect(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None

@@ -1,0 +1,40 @@
+"""The most probable cut sets of a model that is too large for an exact answer."""
+
+import numpy as np
+
+from ftaimp.converter.cut_sets import CutSet, described
+from ftaimp.converter.minimal_sets import minimal_sets
+from ftaimp.converter.most_probable_sets import likeliest
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.bdd.graph import Graph, graph_of
+from ftaimp.model import Model
+from ftaimp.utils import limits
+from ftaimp.utils.arrays import BoolArray, FloatArray
+
+_LEADING_SETS = 20
+
+
+def leading_cut_sets(model: Model, diagram: Diagram, chances: FloatArray) -> list[CutSet]:
+    """The likeliest cut sets of a lower bound's diagram, each cut down until it needs all its events."""
+    family = minimal_sets(diagram, paths=False, max_nodes=limits.NODES)
+    graph = graph_of(model, diagram.top_event, diagram.events)
+    sets = dict.fromkeys(
+        _minimal(graph, members) for members in likeliest(family, chances, most=2 * _LEADING_SETS)
+    )
+    return described(map(list, sets), diagram.events, chances, len(sets))[:_LEADING_SETS]
+
+
+def _minimal(graph: Graph, members: list[int]) -> tuple[int, ...]:
+    while members and (spare := np.flatnonzero(_fails_without_each(graph, members))).size:
+        del members[spare[0]]
+    return tuple(sorted(members))
+
+
+def _fails_without_each(graph: Graph, members: list[int]) -> BoolArray:
+    """Whether the top occurs with all these events but the first, all but the second, and so on."""
+    values = np.zeros((graph.node_count, len(members)), bool)
+    values[np.array(members) + 1] = ~np.eye(len(members), dtype=bool)
+    for node, gate in graph.gates.items():
+        literals = np.array(gate.literals)
+        values[node] = (values[literals >> 1] ^ (literals[:, None] & 1)).sum(axis=0) >= gate.needed
+    return np.asarray(values[graph.top >> 1] ^ bool(graph.top & 1))

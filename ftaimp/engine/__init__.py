@@ -1,0 +1,1 @@
+"""Evaluates a decision diagram: the top probability, its derivatives, and bounds."""

@@ -1,0 +1,1 @@
+"""Compiles a model into binary decision diagrams, on OxiDD."""

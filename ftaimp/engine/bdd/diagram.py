@@ -1,0 +1,151 @@
+"""The Diagram: a top event as a hierarchy of solved modules, in flat arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ftaimp.engine.bdd.flat_bdd import FlatBdd
+from ftaimp.engine.bdd.graph import Vote, graph_of, polarities
+from ftaimp.engine.bdd.modules import Module, modules_of
+from ftaimp.engine.bdd.order_search import TooHard, solve
+from ftaimp.engine.bdd.simplify import simplify
+from ftaimp.engine.bdd.threads import on_deep_stack
+from ftaimp.model import Model
+from ftaimp.utils import limits
+from ftaimp.utils.arrays import IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Modules of one shape and height, which are evaluated together."""
+
+    bdd: FlatBdd | None
+    """None for a plain `or`, which has a closed form."""
+    inputs: IntArray
+    """Literals, with a row for each input and a column for each module."""
+    outputs: IntArray
+    """The node of each module."""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """One top event, ready for any probabilities. Nodes and literals are those of `graph`.
+
+    Each node is an input of at most one module, so the modules form a tree of independent parts.
+    """
+
+    top_event: str
+    events: tuple[str, ...]
+    """Every basic event under the top, absorbed ones too. `events[i]` is node i + 1."""
+    stages: tuple[Stage, ...]
+    """Each after the stages that feed it."""
+    top: int
+    node_count: int
+    coherent: bool
+    """Whether no event stands under a negation, so that no failure can mend the system."""
+    groups: tuple[tuple[int, ...], ...]
+    """The nodes of the events in each group that was asked for."""
+    group_nodes: tuple[int | None, ...]
+    """The node that is each group's `or`, where the tree has one."""
+    pruned: bool = False
+    """Whether the top module is only a lower bound on the real one."""
+
+
+def build_diagram(
+    model: Model,
+    top_event: str | None = None,
+    *,
+    groups: Sequence[Sequence[str]] | None = None,
+    max_nodes: int = limits.NODES,
+) -> Diagram:
+    """Simplify a top event and solve its modules. It needs no failure data.
+
+    `groups` are the sets of events whose joint importance will be asked for; by default, each event alone.
+    """
+    return _build(model, top_event, groups, max_nodes, leave_hard=False)[0]
+
+
+def build_what_fits(
+    model: Model, top_event: str, groups: Sequence[Sequence[str]], max_nodes: int
+) -> tuple[Diagram, Module | None]:
+    """The modules that fit the budget, and as one module those that do not and all above them."""
+    return _build(model, top_event, groups, max_nodes, leave_hard=True)
+
+
+def _build(
+    model: Model,
+    top_event: str | None,
+    groups: Sequence[Sequence[str]] | None,
+    max_nodes: int,
+    *,
+    leave_hard: bool,
+) -> tuple[Diagram, Module | None]:
+    top = model.top(top_event)
+    events = model.events_under(top)
+    node_of = {name: node for node, name in enumerate(events, 1)}
+    members = tuple(tuple(node_of[name] for name in group) for group in groups or [[name] for name in events])
+    simplified = simplify(graph_of(model, top, events), members)
+    modules = modules_of(simplified)
+    gates = {node: gate for module in modules for node, gate in module.gates.items()}
+    helping = polarities(gates, simplified.graph.top)
+    roots = {literal >> 1 for literal in helping} | set(simplified.group_nodes.values())
+    needed = [module for module in modules if module.root in roots]
+    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, leave_hard))
+    diagram = Diagram(
+        top_event=top,
+        events=events,
+        stages=stages,
+        top=simplified.graph.top,
+        node_count=simplified.graph.node_count,
+        coherent=not any(2 * node + 1 in helping for node in node_of.values()),
+        groups=members,
+        group_nodes=tuple(
+            group[0] if len(group) == 1 else simplified.group_nodes.get(index)
+            for index, group in enumerate(members)
+        ),
+    )
+    return diagram, Module(unsolved) if unsolved else None
+
+
+def _stages(
+    modules: Sequence[Module], max_nodes: int, leave_hard: bool
+) -> tuple[tuple[Stage, ...], dict[int, Vote]]:
+    solved: dict[tuple[Vote, ...], tuple[FlatBdd, list[int]]] = {}
+    unsolved: dict[int, Vote] = {}
+    heights: dict[int, int] = {}
+    batches: dict[tuple[int, int, FlatBdd | None], dict[int, Sequence[int]]] = {}
+    for module in modules:
+        if unsolved and any(node in unsolved for node in module.inputs):
+            unsolved |= module.gates
+            continue
+        bdd, literals = None, module.gates[module.root].literals
+        if not module.is_plain_or:
+            inputs, shape = module.inputs, _shape(module)
+            try:
+                solved[shape] = solved.get(shape) or solve(
+                    Module(dict(enumerate(shape, len(inputs)))), max_nodes
+                )
+            except TooHard:
+                if not leave_hard:
+                    raise
+                unsolved |= module.gates
+                continue
+            bdd, order = solved[shape]
+            literals = tuple(2 * inputs[index] for index in order)
+        heights[module.root] = height = 1 + max(heights.get(literal >> 1, 0) for literal in literals)
+        batches.setdefault((height, len(literals), bdd), {})[module.root] = literals
+    stages = tuple(
+        Stage(bdd, np.array(list(batch.values()), dtype=np.intp).T, np.array(list(batch), dtype=np.intp))
+        for (_, _, bdd), batch in sorted(batches.items(), key=lambda entry: entry[0][0])
+    )
+    return stages, unsolved
+
+
+def _shape(module: Module) -> tuple[Vote, ...]:
+    """The gates with inputs and gates numbered from 0, so that like modules share one BDD."""
+    number = {node: index for index, node in enumerate([*module.inputs, *module.gates])}
+    return tuple(
+        Vote(gate.needed, tuple(2 * number[x >> 1] + (x & 1) for x in gate.literals))
+        for gate in module.gates.values()
+    )

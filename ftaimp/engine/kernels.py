@@ -1,0 +1,109 @@
+"""The probability of one module, and its derivative by each input, for many columns at once.
+
+Values are arrays of shape (inputs, 2, columns): the chance that an input is true, and that it is false.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ftaimp.engine.bdd.flat_bdd import FlatBdd
+from ftaimp.engine.precise_derivatives import RESOLUTION, exact_differences
+from ftaimp.utils.arrays import BoolArray, FloatArray, Probabilities
+
+_BDD_CHUNK_VALUES = 1 << 21
+
+
+class Slopes(NamedTuple):
+    """Derivatives as sign × exp(log), which keeps their order where a long product would underflow."""
+
+    log: FloatArray
+    sign: FloatArray
+    rough: BoolArray
+    """Where rounding may have spoilt a derivative that is tiny beside the probability."""
+
+    @classmethod
+    def of(cls, values: FloatArray, rough: BoolArray) -> "Slopes":
+        with np.errstate(divide="ignore"):
+            return cls(np.log(np.abs(values)), np.sign(values), rough)
+
+    @property
+    def values(self) -> FloatArray:
+        return self.sign * np.exp(self.log) + 0.0
+
+
+def sweep_or(inputs: FloatArray, with_slopes: bool) -> tuple[FloatArray, Slopes | None]:
+    """An `or` of independent inputs. Its derivative by one is the chance that all the others are false."""
+    hazards = Probabilities(inputs[:, 0], inputs[:, 1]).cumulative_hazard()
+    before = np.cumsum(hazards, axis=0)
+    output = np.array(Probabilities.from_hazard(before[-1]))
+    if not with_slopes:
+        return output, None
+    others = np.zeros_like(hazards)
+    others[1:] = before[:-1]
+    others[:-1] += np.cumsum(hazards[:0:-1], axis=0)[::-1]
+    return output, Slopes(-others, np.ones_like(others), np.zeros(others.shape, bool))
+
+
+def sweep_bdd(bdd: FlatBdd, inputs: FloatArray, with_slopes: bool) -> tuple[FloatArray, Slopes | None]:
+    """Up a BDD for the probability, and down it for the derivatives, in chunks of bounded memory."""
+    count, _, columns = inputs.shape
+    output = np.empty((2, columns))
+    slopes, rough = np.zeros((count, columns)), np.zeros((count, columns), bool)
+    width = max(1, _BDD_CHUNK_VALUES // len(bdd) // 2 * 2)
+    for start in range(0, columns, width):
+        chunk = slice(start, start + width)
+        chances = np.ascontiguousarray(inputs[:, :, chunk])
+        terms = np.empty((len(bdd), 2, chances.shape[2])) if with_slopes else None
+        values = literal_probabilities(bdd, chances, terms)
+        output[:, chunk] = values[[bdd.root, bdd.root ^ 1]]
+        if terms is not None:
+            slopes[:, chunk], rough[:, chunk] = _down(bdd, chances, values, terms)
+    return np.minimum(output, 1.0), Slopes.of(slopes, rough) if with_slopes else None
+
+
+def literal_probabilities(bdd: FlatBdd, chances: FloatArray, terms: FloatArray | None = None) -> FloatArray:
+    """The probability of every literal. It only ever adds and multiplies, so nothing cancels.
+
+    `terms` receives P(high)·R(low) and P(low)·R(high) for each node. Their difference is P(high) − P(low),
+    in a form that holds near 0 and near 1 alike.
+    """
+    columns = chances.shape[2]
+    values = np.empty((2 * len(bdd), columns))
+    values[0], values[1] = 0.0, 1.0
+    for variable, nodes in bdd.levels:
+        literals = slice(2 * nodes.start, 2 * nodes.stop)
+        below = values.take(bdd.children[:, literals], axis=0)
+        np.einsum("bnc,bc->nc", below, chances[variable], out=values[literals])
+        if terms is not None:
+            high, low = below.reshape(2, -1, 2, columns)
+            np.multiply(high, low[:, ::-1], out=terms[nodes])
+    return values
+
+
+def _down(
+    bdd: FlatBdd, chances: FloatArray, values: FloatArray, terms: FloatArray
+) -> tuple[FloatArray, BoolArray]:
+    """Each variable's derivative: over its nodes, the chance of reaching one × (P(high) − P(low))."""
+    count, _, columns = chances.shape
+    reach, sums = np.zeros((len(bdd), columns)), np.zeros((count, 2, columns))
+    reach[bdd.root >> 1] = -1.0 if bdd.root & 1 else 1.0
+    # Scattering is the slowest step, and costs the same for a complex number as for a real one.
+    packed = reach.view(complex if columns % 2 == 0 else float)
+    offsets = np.arange(packed.shape[1])
+    for variable, nodes in reversed(bdd.levels):
+        np.einsum("nc,nkc->kc", reach[nodes], terms[nodes], out=sums[variable])
+        children = bdd.children[:, 2 * nodes.start : 2 * nodes.stop : 2, None]
+        flows = reach[nodes] * chances[variable][:, None]
+        if bdd.has_complement_edges:  # Only low edges can be complemented.
+            flows[1] *= 1 - 2 * (children[1] & 1)
+        targets = (children >> 1) * len(offsets) + offsets
+        np.add.at(packed.reshape(-1), targets.reshape(-1), flows.reshape(-1).view(packed.dtype))
+    gain, loss = sums[:, 0], sums[:, 1]
+    slopes = gain - loss
+    cancelled = np.abs(slopes) < RESOLUTION * (np.abs(gain) + np.abs(loss))
+    if cancelled.any():
+        slopes[cancelled], cancelled[cancelled.copy()] = exact_differences(
+            bdd, chances, values, reach, cancelled
+        )
+    return slopes, cancelled

@@ -1,0 +1,116 @@
+"""The two sweeps over a Diagram: up for the top probability, and down for every derivative.
+
+Probabilities have a row for each of `diagram.events`, and a column for each time point or sample.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.bdd.threads import check_wanted
+from ftaimp.engine.kernels import Slopes, sweep_bdd, sweep_or
+from ftaimp.model import Law, Model
+from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.progress import report_progress
+
+_CHUNK_VALUES = 1 << 20
+_CHUNK_BDD_VALUES = 1 << 24
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The top probability, with the probability of some nodes and the top's derivative by each."""
+
+    top: Probabilities
+    nodes: Probabilities
+    slopes: Slopes
+
+    @property
+    def birnbaum(self) -> FloatArray:
+        """Q1 − Q0, which is both ∂Q/∂q and ∂Rs/∂R."""
+        return self.slopes.values
+
+
+def event_probabilities(model: Model, events: Sequence[str], times: FloatArray) -> Probabilities:
+    """Each event's law at each time. It is an error if an event has no law."""
+    rows: dict[Law, int] = {}
+    row_of_event = [rows.setdefault(law, len(rows)) for law in model.laws(events)]
+    values = np.empty((2, len(rows), len(times)))
+    for law, row in rows.items():
+        values[0, row], values[1, row] = law.probabilities(times)
+    return Probabilities(values[0, row_of_event], values[1, row_of_event])
+
+
+def evaluate(diagram: Diagram, probabilities: Probabilities) -> Probabilities:
+    """The top event's probabilities, from the upward sweep alone."""
+    top = np.empty((2, probabilities.failure.shape[1]))
+    for chunk in chunks(diagram, top.shape[1]):
+        values, _ = _up(diagram, probabilities, chunk, with_slopes=False)
+        top[:, chunk] = values[[diagram.top, diagram.top ^ 1]]
+    return Probabilities(*top)
+
+
+def sweep(diagram: Diagram, probabilities: Probabilities, nodes: IntArray | None = None) -> Sweep:
+    """Both sweeps. The rows of the result are `nodes`, by default the basic events."""
+    rows = np.arange(1, len(diagram.events) + 1) if nodes is None else nodes
+    shape = (len(rows), probabilities.failure.shape[1])
+    top, chances = np.empty((2, shape[1])), np.empty((2, *shape))
+    slopes = Slopes(np.empty(shape), np.empty(shape), np.empty(shape, bool))
+    for chunk in chunks(diagram, shape[1]):
+        values, local = _up(diagram, probabilities, chunk, with_slopes=True)
+        top[:, chunk] = values[[diagram.top, diagram.top ^ 1]]
+        chances[:, :, chunk] = values[2 * rows], values[2 * rows + 1]
+        for whole, part in zip(slopes, _down(diagram, local, values.shape[1]), strict=True):
+            whole[:, chunk] = part[rows]
+    return Sweep(Probabilities(*top), Probabilities(*chances), slopes)
+
+
+def chunks(diagram: Diagram, columns: int) -> Iterator[slice]:
+    """Runs of columns that take little memory and time each."""
+    bdd_nodes = sum(len(stage.bdd) * len(stage.outputs) for stage in diagram.stages if stage.bdd is not None)
+    width = max(1, min(_CHUNK_VALUES // diagram.node_count, _CHUNK_BDD_VALUES // (bdd_nodes + 1)))
+    for start in range(0, columns, width):
+        check_wanted()
+        if columns > width:
+            report_progress("Computing probabilities", start / columns)
+        yield slice(start, min(start + width, columns))
+
+
+def _up(
+    diagram: Diagram, probabilities: Probabilities, chunk: slice, *, with_slopes: bool
+) -> tuple[FloatArray, list[Slopes]]:
+    """The probability of each literal, and each stage's derivatives by its own inputs."""
+    columns = chunk.stop - chunk.start
+    values = np.zeros((diagram.node_count, 2, columns))
+    values[0, 1] = 1.0
+    for side, chances in enumerate(probabilities):
+        values[1 : len(diagram.events) + 1, side] = chances[:, chunk]
+    literals = values.reshape(-1, columns)
+    local = []
+    for stage in diagram.stages:
+        inputs = literals[stage.inputs[:, None] ^ [[0], [1]]].reshape(len(stage.inputs), 2, -1)
+        if stage.bdd is None:
+            output, slopes = sweep_or(inputs, with_slopes)
+        else:
+            output, slopes = sweep_bdd(stage.bdd, inputs, with_slopes)
+        values[stage.outputs] = output.reshape(2, -1, columns).swapaxes(0, 1)
+        if slopes is not None:
+            local.append(slopes)
+    return literals, local
+
+
+def _down(diagram: Diagram, local: list[Slopes], columns: int) -> Slopes:
+    """The chain rule, from the top module to the basic events."""
+    shape = (diagram.node_count, columns)
+    log, sign, rough = np.full(shape, -np.inf), np.zeros(shape), np.zeros(shape, bool)
+    log[diagram.top >> 1], sign[diagram.top >> 1] = 0.0, -1.0 if diagram.top & 1 else 1.0
+    for stage, slopes in zip(reversed(diagram.stages), reversed(local), strict=True):
+        nodes, by_module = stage.inputs >> 1, (*stage.inputs.shape, columns)
+        log[nodes] = log[stage.outputs] + slopes.log.reshape(by_module)
+        sign[nodes] = (
+            sign[stage.outputs] * slopes.sign.reshape(by_module) * (1 - 2 * (stage.inputs & 1))[..., None]
+        )
+        rough[nodes] = rough[stage.outputs] | slopes.rough.reshape(by_module)
+    return Slopes(log, sign, rough)

@@ -1,0 +1,190 @@
+"""The columns of results: their headers, their number formats and their values."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from ftaimp.allocation.result import Allocation
+from ftaimp.importance.measures import MEASURES, measure_named
+from ftaimp.importance.rank_intervals import Spread
+from ftaimp.importance.result import Ranking
+from ftaimp.model.worksheet import RESULT_PREFIX
+from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.times import format_time
+
+Value = str | float | None
+
+LAST_COLUMN = 16_384
+LONGEST_TEXT = 32_767
+"""The limits of a spreadsheet."""
+
+_USUAL = ("probability", "birnbaum", "criticality", "risk_share")
+_ON_REQUEST = ("fussell_vesely", "barlow_proschan", "mil_criticality")
+_NAMES = {
+    key: m.title.lower() if key in _USUAL and key != "birnbaum" else m.title for key, m in MEASURES.items()
+}
+_OTHER_NAMES = (
+    *(
+        "rank",
+        "RPN rank",
+        "moved",
+        "implied occurrence",
+        r"chance in top \d+",
+        "note",
+        "assumptions",
+        "unused",
+    ),
+    *("target for", "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)"),
+    "must improve",
+    "(?:residual|latent) FIT",
+)
+_ANY_NAME = "|".join([*_NAMES.values(), *_OTHER_NAMES])
+_OUR_HEADER = re.compile(
+    rf"{RESULT_PREFIX}(?:cause |item )?((?:{_ANY_NAME})(?: mean| low| high)?)"
+    r"(?: at [\d.e+-]+ h| per part| by severity)?(?: \(approximate\))?"
+)
+_SMALLEST_PLAIN, _SMALLEST_FINE = 1e-3, 1e-4
+SMALLEST_PERCENT = 0.001
+
+
+class Form(StrEnum):
+    """How a value is shown, as Excel's format code."""
+
+    TEXT = "@"
+    GENERAL = "General"
+    SIGNED = "+0;-0;0"
+    PLAIN = "0.0000"
+    FINE = "0.000000"
+    SCIENTIFIC = "0.00E+00"
+    PERCENT = "0.0%"
+    SMALL_PERCENT = f'[>={SMALLEST_PERCENT}]0.0%;[>0]"<0.1%";0.0%'
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    title: str
+    form: Form
+    values: Sequence[Value]
+    of_cause: bool = False
+    """Whether it speaks of each row's own cause, rather than of what was ranked."""
+
+    @property
+    def header(self) -> str:
+        """Its header in the user's own sheet."""
+        return RESULT_PREFIX + self.title
+
+    def picked(self, indexes: Iterable[int | None]) -> "Column":
+        return replace(self, values=[None if index is None else self.values[index] for index in indexes])
+
+
+def meaning(header: str) -> str | None:
+    """What a column that ftaimp wrote holds, whatever its time. None for a column of the user's own."""
+    match = _OUR_HEADER.fullmatch(" ".join(header.split()))
+    return match[1] if match else None
+
+
+def shown_measures(ranking: Ranking, also: Iterable[str]) -> list[str]:
+    """The usual four, that of the order, and those asked for. RPN is in the sheet already."""
+    names = [*_USUAL, *map(measure_named, [ranking.ranked_by, *also]), *_ON_REQUEST]
+    return [name for name in dict.fromkeys(names) if name in ranking.measures and ranking.has_probabilities]
+
+
+def rpn_columns(ranking: Ranking) -> list[Column]:
+    return [Column("RPN rank", Form.GENERAL, ranking.rpn_ranks)] if any(ranking.rpn_ranks) else []
+
+
+def time_columns(ranking: Ranking, measures: Sequence[str], t: int) -> Iterator[Column]:
+    """The results at one mission time, with a value for each ranked mode."""
+    ranks = ranking.rank[:, t].tolist()
+    yield Column(title_at(ranking, "rank", t), Form.GENERAL, ranks)
+    for name in measures:
+        values = ranking.measures[name]
+        yield Column(title_at(ranking, _NAMES[name], t), _form(name, values), cell_values(values[:, t]))
+    if any(ranking.rpn_ranks):
+        moves = [rpn and rpn - rank for rpn, rank in zip(ranking.rpn_ranks, ranks, strict=True)]
+        yield Column(title_at(ranking, "moved", t), Form.SIGNED, moves)
+    if ranking.spread:
+        yield from _spread_columns(ranking, ranking.spread, measures, t)
+
+
+def title_at(ranking: Ranking, name: str, t: int) -> str:
+    level = "" if ranking.level == "mode" else f"{ranking.level} "
+    return f"{level}{name} {ranking._when(t)}{'' if ranking.exact else ' (approximate)'}"
+
+
+def target_columns(allocation: Allocation) -> list[Column]:
+    """The targets, with a value for each item of the allocation. A column that none has is left out."""
+    at = "" if math.isnan(allocation.time) else f" at {format_time(allocation.time)}"
+    items, quantity = allocation.items, allocation.quantity
+    current, allocated = [item.current for item in items], [item.allocated for item in items]
+    chances = [item.allocated_probability for item in items]
+    form = reliability_form([*current, *allocated, *chances])
+    numbers = [
+        (f"current {quantity}{at}", form, current),
+        (f"allocated {quantity}{at}", form, allocated),
+        (f"allocated probability{at}", form, chances),
+        ("allocated rate per hour", Form.SCIENTIFIC, [item.rate_per_hour for item in items]),
+        ("allocated cost", Form.GENERAL, [item.cost for item in items]),
+    ]
+    answers = {True: "yes", False: "no", None: None}
+    columns = [
+        Column("target for", Form.TEXT, [item.subject.full_name for item in items]),
+        *(Column(title, form, cell_values(values)) for title, form, values in numbers),
+        Column("must improve", Form.GENERAL, [answers[item.falls_short] for item in items]),
+    ]
+    return [column for column in columns if any(value is not None for value in column.values)]
+
+
+def reliability_form(values: Iterable[float]) -> Form:
+    """Six decimals, unless they would hide how far a value is from 0 or 1."""
+    return Form.GENERAL if any(0 < min(value, 1 - value) < _SMALLEST_FINE for value in values) else Form.FINE
+
+
+def text_width(text: str) -> int:
+    """In characters, of which those of East Asian scripts count twice."""
+    return (len(text) + len(text.encode(errors="replace"))) // 2
+
+
+def cell_values(numbers: Any) -> list[Value]:
+    """No spreadsheet holds infinity or NaN: the one becomes text, and the other an empty cell."""
+    return [
+        number + 0 if math.isfinite(number) else None if math.isnan(number) else str(number)
+        for number in np.asarray(numbers).tolist()
+    ]
+
+
+def _spread_columns(ranking: Ranking, spread: Spread, measures: Sequence[str], t: int) -> Iterator[Column]:
+    series = [
+        ("rank low", Form.GENERAL, spread.rank_low),
+        ("rank high", Form.GENERAL, spread.rank_high),
+        (f"chance in top {spread.top}", _share_form(spread.chance_in_top), spread.chance_in_top),
+        *(
+            (f"{_NAMES[name]} {part}", _form(name, values), values)
+            for name in measures
+            if name in spread.measures
+            for part, values in spread.measures[name]._asdict().items()
+        ),
+    ]
+    for name, form, array in series:
+        yield Column(title_at(ranking, name, t), form, cell_values(array[:, t]))
+
+
+def _share_form(values: FloatArray) -> Form:
+    """A small share must not read as none."""
+    if not ((values != 0) & (np.abs(values) < SMALLEST_PERCENT)).any():
+        return Form.PERCENT
+    return Form.SCIENTIFIC if (values < 0).any() else Form.SMALL_PERCENT
+
+
+def _form(measure: str, values: FloatArray) -> Form:
+    if measure == "risk_share":
+        return _share_form(values)
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return (
+        Form.PLAIN if ((sizes >= _SMALLEST_PLAIN) & (sizes < 1 / _SMALLEST_PLAIN)).all() else Form.SCIENTIFIC
+    )

@@ -1,0 +1,86 @@
+"""Makes sure that an export starts from the file that was ranked, and ends in one that will open."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from ftaimp.errors import InputError, Place, listing
+from ftaimp.loader.load import read_bytes
+from ftaimp.model import Model, Worksheet
+from ftaimp.results.files import protect_inputs, same_file
+
+FLAT_ENDINGS = (".csv", ".tsv", ".xlsx")
+_ENDINGS = {
+    "xlsx": (".xlsx",),
+    "xlsm": (".xlsm",),
+    "xls": (".xlsx",),
+    "ods": (".ods",),
+    "csv": (".csv", ".tsv", ".txt"),
+    "markdown": (".md", ".markdown", ".txt"),
+    "msr": (".xml",),
+}
+_OTHER_ENDINGS = (
+    *(".xltx", ".xltm", ".xlsb", ".xls", ".xlt", ".fods", ".ots", ".numbers", ".parquet", ".zip"),
+    *(".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".odp", ".tex", ".html", ".htm"),
+    *(".json", ".toml", ".yaml", ".yml", ".dot", ".png", ".svg", ".jpg", ".jpeg", ".gif"),
+)
+
+
+def original(model: Model, worksheet: Worksheet) -> bytes:
+    """The FMEA's content. Had it changed since it was read, results could land beside the wrong rows."""
+    if worksheet.kind not in _ENDINGS:
+        raise InputError("results cannot be added to this kind of file. Use --flat.", Place(worksheet.file))
+    data = read_bytes(worksheet.file)
+    if hashlib.sha256(data).hexdigest() not in (
+        file.sha256 for file in model.inputs if file.name == worksheet.file
+    ):
+        raise InputError(
+            "the file has changed since it was read. Read and rank it again.", Place(worksheet.file)
+        )
+    return data
+
+
+def target_of(model: Model, fmea: str, path: str | os.PathLike[str] | None, *, in_place: bool) -> str:
+    """The file to write, which is an input only if that is the FMEA and was asked for."""
+    if path is None and not in_place:
+        raise InputError("Name the file to write with -o, or give --in-place to add to the FMEA itself.")
+    target = fmea if path is None else os.fspath(path)
+    if same_file(target, fmea) != in_place:
+        advice = (
+            "this is not the FMEA, so it cannot be written in place. Leave out --in-place or -o."
+            if in_place
+            else "this is the FMEA itself. Write to another file, or give --in-place to add to this one."
+        )
+        raise InputError(advice, Place(target))
+    if not in_place:
+        protect_inputs(target, model)
+    return target
+
+
+def check_ending(target: str, kind: str, fmea: str) -> None:
+    """Programs go by a file's ending, and refuse one whose content is of another kind."""
+    ending, endings = Path(target).suffix.lower(), _ENDINGS[kind]
+    is_kept = kind != "xls" and ending == Path(fmea).suffix.lower()
+    is_other = any(ending in others for others in (*_ENDINGS.values(), _OTHER_ENDINGS))
+    if is_other and ending not in endings and not is_kept:
+        flat = ", or give --flat for a plain table" if ending in FLAT_ENDINGS else ""
+        choice = ".csv or .xlsx" if kind == "csv" else endings[0]
+        raise InputError(
+            f"{Path(fmea).name} comes back as {choice}. Give -o a name with that ending{flat}.",
+            Place(target),
+        )
+
+
+def turns_into_workbook(target: str, worksheet: Worksheet) -> bool:
+    """Whether a CSV file is asked for as xlsx."""
+    is_xlsx, was_xlsx = (Path(name).suffix.lower() == ".xlsx" for name in (target, worksheet.file))
+    return worksheet.kind == "csv" and is_xlsx and not was_xlsx
+
+
+def flat_ending(target: str) -> str:
+    ending = Path(target).suffix.lower()
+    if ending not in FLAT_ENDINGS:
+        raise InputError(
+            f"a flat table ends in one of {listing(FLAT_ENDINGS)}. Give -o such a name.", Place(target)
+        )
+    return ending

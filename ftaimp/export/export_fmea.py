@@ -1,0 +1,242 @@
+"""Gives the user's FMEA back with the results added."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from ftaimp.allocation.result import Allocation
+from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
+from ftaimp.export import delimited, destination, flat, markdown, msr
+from ftaimp.export.column_placement import RANKING_SHEET, named_after
+from ftaimp.export.columns import Column, shown_measures
+from ftaimp.export.ods import workbook as ods
+from ftaimp.export.previous_export import compared
+from ftaimp.export.row_results import Findings, row_columns
+from ftaimp.export.sheet_results import SheetResults, by_sheet
+from ftaimp.export.summary import Line, Page, answers, notes, ranking_page, sentences, table, widths
+from ftaimp.export.xlsx import from_csv as csv_workbook
+from ftaimp.export.xlsx import workbook as xlsx
+from ftaimp.export.zip_archive import Package
+from ftaimp.importance.result import Ranking
+from ftaimp.model import Model, Worksheet
+from ftaimp.model.worksheet import TextFormat
+from ftaimp.results.base import Record, Result
+from ftaimp.results.files import atomic_file
+from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Export(Result):
+    """What `export_fmea` wrote."""
+
+    path: str
+    columns: tuple[str, ...]
+    """The headers of the results."""
+    rows: int
+    unranked_rows: int
+    """How many of the rows got a reason in place of results."""
+    ranking_sheet: str | None
+    """The name of the added sheet, in a workbook."""
+    replaced: bool
+    """Whether another file than the FMEA was there before, and is gone."""
+
+    def summary(self) -> str:
+        verb = "Replaced" if self.replaced else "Wrote"
+        text = f"{verb} {self.path}, with results for {counted(self.rows - self.unranked_rows, 'row')}"
+        if self.unranked_rows:
+            text += f" and the reason why there are none for {self.unranked_rows:,} more"
+        return text + (f'. The sheet "{self.ranking_sheet}" has the ranking.' if self.ranking_sheet else ".")
+
+    def to_records(self) -> list[Record]:
+        return [{"column": header} for header in self.columns]
+
+    def _document(self) -> Record:
+        names = ("path", "columns", "rows", "unranked_rows", "ranking_sheet", "replaced")
+        return {name: getattr(self, name) for name in names}
+
+
+def export_fmea(
+    model: Model,
+    ranking: Ranking,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    allocation: Allocation | None = None,
+    measures: Iterable[str] = (),
+    flat: bool = False,
+    in_place: bool = False,
+) -> Export:
+    """Write the model's FMEA to `path`, with the results of its `ranking` beside each row.
+
+    `measures` adds to the usual ones. `flat` writes a plain table in place of the user's own layout.
+    Only `in_place` lets the FMEA itself be replaced, and then `path` may be left out.
+    """
+    require_type(model, Model)
+    require_type(ranking, Ranking, "ftaimp.rank(model) gives one")
+    if allocation is not None:
+        require_type(allocation, Allocation, "ftaimp.allocate(model, ...) gives one")
+    used = [sheet for sheet in model.worksheets if sheet.used]
+    if not used:
+        raise InputError(
+            "there is no FMEA to add results to. Name one, or use ftaimp rank -o FILE.csv.", model.place
+        )
+    if flat and in_place:
+        raise InputError("A flat table would replace the FMEA and lose its layout. Give -o, not --in-place.")
+    target = destination.target_of(model, used[0].file, path, in_place=in_place)
+    replaced = not in_place and os.path.isfile(target)  # noqa: PTH113 - Path.is_file raises for an impossible name.
+    also = [measures] if isinstance(measures, str) else measures
+    findings = Findings(
+        model, ranking, shown_measures(ranking, also), allocation, fmeda(model) if has_fmeda(model) else None
+    )
+    written = used if flat else [sheet for sheet in used if sheet.file == used[0].file]
+    columns = row_columns(findings, written)
+    warnings: list[str] = []
+    if flat:
+        sheet = _write_flat(findings, written, columns, target)
+    else:
+        sheet, warnings = _write_back(findings, written, columns, target)
+    if others := dict.fromkeys(other.file for other in used if not flat and other.file != used[0].file):
+        warnings.append(
+            f"Only {used[0].file} got results. For {listing(others)}, export again with it named first."
+        )
+    ranked = {row for mode in ranking.modes for row in mode.rows}
+    rows = [row for worksheet in written for row in worksheet.rows]
+    noted = notes(findings)
+    return Export(
+        path=target,
+        columns=tuple(column.header for column in columns),
+        rows=len(rows),
+        unranked_rows=sum(row not in ranked for row in rows),
+        ranking_sheet=sheet,
+        replaced=replaced,
+        assumptions=tuple(noted["Assumptions"]),
+        warnings=tuple(dict.fromkeys([*noted["Warnings"], *warnings])),
+    )
+
+
+def _write_back(
+    findings: Findings, worksheets: Sequence[Worksheet], columns: Sequence[Column], target: str
+) -> tuple[str | None, list[str]]:
+    """Returns the name of the added sheet, if any, and the warnings. The worksheets are of one file."""
+    worksheet = worksheets[0]
+    data = destination.original(findings.model, worksheet)
+    with _damage_named(worksheet.file):
+        if worksheet.kind not in ("csv", "markdown", "msr") or destination.turns_into_workbook(
+            target, worksheet
+        ):
+            return _write_workbook(findings, by_sheet(worksheets, columns), data, target)
+        destination.check_ending(target, worksheet.kind, worksheet.file)
+        if worksheet.kind == "csv":
+            ((worksheet, columns, has_room),) = by_sheet(worksheets, columns)
+            if not has_room:
+                raise InputError(
+                    "its tables stand side by side, so results cannot go beside their rows. Give --flat, or "
+                    "write an .xlsx file, which gets a sheet with the ranking.",
+                    Place(worksheet.file),
+                )
+            findings = compared(findings, worksheet, delimited.earlier_texts(data, worksheet))
+            noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
+            _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
+        elif worksheet.kind == "markdown":
+            findings = compared(findings, worksheet, markdown.earlier_texts(data, worksheet))
+            headed = {"Results of ftaimp": answers(findings), **notes(findings)}
+            _write(target, [markdown.with_results(data, worksheets, columns, headed)])
+        else:
+            findings = compared(findings, worksheet, msr.earlier_texts(data))
+            _write(
+                target,
+                msr.with_results(data, worksheet, columns, findings.ranking.level, sentences(findings)),
+            )
+        return None, list(findings.changes)
+
+
+def _write_workbook(
+    findings: Findings, sheets: list[SheetResults], data: bytes, target: str
+) -> tuple[str, list[str]]:
+    worksheet, warnings, earlier = sheets[0].worksheet, [], []
+    if worksheet.kind == "xls":
+        from ftaimp.export.xlsx import from_xls as xls
+
+        data, warnings = xls.as_xlsx(data), [xls.NOTICE]
+    elif worksheet.kind == "csv":
+        earlier = list(delimited.earlier_texts(data, worksheet))
+        data = csv_workbook.as_xlsx(data, worksheet)
+        worksheet = replace(worksheet, kind="xlsx", sheet=flat.SHEET)
+        sheets = [sheets[0]._replace(worksheet=worksheet)]
+    package = Package(data)
+    if any(part.startswith(("_xmlsignatures/", "meta-inf/documentsignatures")) for part in package):
+        warnings.append("The workbook's digital signature does not cover the results. Sign it again.")
+    workbook = (ods.Workbook if worksheet.kind == "ods" else xlsx.Workbook)(package, worksheet.file)
+    has_macros = isinstance(workbook, xlsx.Workbook) and workbook.has_macros
+    destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
+    plain = [sheet for sheet in sheets if sheet.has_room and not sheet.worksheet.transposed]
+    surveys = [workbook.add_columns(sheet.worksheet, sheet.columns) for sheet in plain]
+    name = (
+        max(surveys, key=lambda survey: bool(survey.ours)).ranking_sheet(workbook.sheets)
+        if surveys
+        else RANKING_SHEET
+    )
+    if turned := [
+        f'"{sheet.worksheet.sheet}"' for sheet in sheets if not sheet.has_room or sheet.worksheet.transposed
+    ]:
+        warnings.append(
+            f"Sheet {listing(turned)} is transposed or has tables side by side, so it was left as it is, and "
+            "its results are only on "
+            f'the sheet "{name}". '
+            "--flat gives them beside each row."
+        )
+    names = {RANKING_SHEET, *(named_after(sheet.worksheet.sheet or "") for sheet in sheets)} - {name}
+    if sheets[1:] and (stale := [f'"{other}"' for other in workbook.sheets if other in names]):
+        warnings.append(f"The sheet {listing(stale)} is from an earlier export, and was left as it is.")
+    earlier += [header for survey in surveys for header in survey.ours.values()]
+    findings = compared(findings, worksheet, [*earlier, *workbook.texts(name)])
+    workbook.put_page(ranking_page(name, findings))
+    with atomic_file(target) as file:
+        package.write(file)
+    return name, [*findings.changes, *warnings, *(text for survey in surveys for text in survey.warnings)]
+
+
+def _write_flat(
+    findings: Findings, worksheets: Sequence[Worksheet], results: Sequence[Column], target: str
+) -> str | None:
+    """Returns the name of the added sheet, if any."""
+    ending = destination.flat_ending(target)
+    own = flat.fmea_columns(findings.model, worksheets)
+    if ending != ".xlsx":
+        results = [*results, delimited.notes_column(sentences(findings), len(results[0].values))]
+    headers = [*(column.title for column in own), *(column.header for column in results)]
+    columns = [*own, *results]
+    if ending != ".xlsx":
+        form = worksheets[0].text_format or TextFormat(byte_order_mark=True)  # Excel needs the mark.
+        _write(
+            target,
+            delimited.table(headers, columns, replace(form, delimiter="\t") if ending == ".tsv" else form),
+        )
+        return None
+    package = Package(flat.blank_workbook())
+    workbook = xlsx.Workbook(package, target)
+    workbook.put_page(Page(flat.SHEET, widths(columns), [Line("header", headers), *table(columns)[1:]]))
+    workbook.put_page(ranking_page(RANKING_SHEET, findings))
+    with atomic_file(target) as file:
+        package.write(file)
+    return RANKING_SHEET
+
+
+def _write(target: str, pieces: Iterable[bytes]) -> None:
+    with atomic_file(target) as file:
+        file.writelines(pieces)
+
+
+@contextmanager
+def _damage_named(file: str) -> Iterator[None]:
+    """Damage in a part that reading passes over shows as almost any error of zipfile, xlrd or our own."""
+    try:
+        yield
+    except (FtaimpError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"results cannot be added, as a part of the file is damaged ({error}). Save it again from the "
+            "program that made it, or use --flat.",
+            Place(file),
+        ) from error

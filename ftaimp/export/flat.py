@@ -1,0 +1,109 @@
+"""The FMEA as a plain table for import wizards: one header row, no merges, no blanks for "as above"."""
+
+import hashlib
+import io
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from ftaimp.export.columns import Column, Form, Value
+from ftaimp.laws.distributions import OperatedFor
+from ftaimp.model import ErrorFactor, Exponential, Fixed, FmeaRow, Model, Weibull, Worksheet
+from ftaimp.utils.names import Namer, plain
+
+SHEET = "FMEA"
+
+
+def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
+    """The columns that some row has a value in, under the headers that ftaimp itself reads."""
+    rows = [row for sheet in worksheets for row in sheet.rows]
+    labels = {row: sheet.occurrence_labels for sheet in worksheets for row in sheet.rows}
+    events: dict[FmeaRow, list[str]] = {}
+    for link in model.links:
+        events.setdefault(link.row, []).append(link.event)
+    texts: dict[str, Callable[[FmeaRow], Value]] = {
+        "Item": lambda row: row.item,
+        "Function": lambda row: row.function,
+        "Failure mode": lambda row: row.mode,
+        "Effect": lambda row: row.effect,
+        "Cause": lambda row: row.cause,
+        "Position": lambda row: row.variant,
+        "Event": lambda row: ", ".join(events.get(row, [row.event])),
+        "Redundancy group": lambda row: row.redundancy_group,
+    }
+    numbers: dict[str, Callable[[FmeaRow], Value]] = {
+        "Needed": lambda row: row.needed,
+        "Severity": lambda row: row.severity_class or row.severity,
+        "Occurrence": lambda row: row.occurrence and labels[row].get(row.occurrence, row.occurrence),
+        "Detection": lambda row: row.detection,
+        "RPN": lambda row: row.rpn,
+        "Action priority": lambda row: row.action_priority,
+        "Cost of failure": lambda row: row.cost,
+        "Error factor": lambda row: (
+            row.uncertainty.factor if isinstance(row.uncertainty, ErrorFactor) else None
+        ),
+    }
+    numbers["Dangerous undetected failure rate (per hour)"] = _undetected_rate
+    data = [_failure_data(row) for row in rows]
+    columns = [
+        Column("ID", Form.TEXT, stable_ids(rows)),
+        *(Column(title, Form.TEXT, [read(row) for row in rows]) for title, read in texts.items()),
+        *(Column(title, Form.GENERAL, [read(row) for row in rows]) for title, read in numbers.items()),
+        *(Column(title, Form.GENERAL, [d.get(title) for d in data]) for title in _DATA),
+    ]
+    return [column for column in columns if any(value not in (None, "") for value in column.values)]
+
+
+def stable_ids(rows: Sequence[FmeaRow]) -> list[Value]:
+    """A row's own ID if no other has it. Otherwise a code of its texts, which survives sorting and rating."""
+    uses = Counter(row.id for row in rows)
+    namer = Namer(name for name, count in uses.items() if count == 1)
+    return [row.id if row.id and uses[row.id] == 1 else namer.unique(_code(row)) for row in rows]
+
+
+def blank_workbook() -> bytes:
+    from openpyxl import Workbook
+
+    book, file = Workbook(), io.BytesIO()
+    book.worksheets[0].title = SHEET
+    book.properties.creator = None
+    book.save(file)
+    return file.getvalue()
+
+
+_DATA = (
+    "Distribution",
+    "Mode failure rate (per hour)",
+    "Shape",
+    "Scale (h)",
+    "Location (h)",
+    "Failure probability",
+    "Operating time (h)",
+)
+
+
+def _failure_data(row: FmeaRow) -> dict[str, Value]:
+    """The law, with every factor applied. One that these columns cannot hold is described in words."""
+    name, rate, shape, scale, location, probability, hours = _DATA
+    match row.law if row.basis != "rating" else None:
+        case None:
+            return {}
+        case OperatedFor() as law:
+            return _failure_data(replace(row, law=law.law)) | {hours: law.hours}
+        case Exponential() as law:
+            return {rate: law.rate}
+        case Weibull() as law:
+            return {name: "Weibull", shape: law.shape, scale: law.scale, location: law.location or None}
+        case Fixed() as law:
+            return {probability: law.probability}
+        case law:
+            return {name: f"other ({law})"}
+
+
+def _undetected_rate(row: FmeaRow) -> Value:
+    return row.fmeda.dangerous_undetected if row.fmeda and row.rate_per_hour is not None else None
+
+
+def _code(row: FmeaRow) -> str:
+    texts = "\n".join(map(plain, (row.item, row.function, row.mode, row.cause + row.variant, row.effect)))
+    return f"{row.id or 'FM'}-{hashlib.sha256(texts.encode(errors='replace')).hexdigest()[:8].upper()}"

@@ -1,1 +1,0 @@
-"""Writes results back into the FMEA that they came from."""

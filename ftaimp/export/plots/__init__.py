@@ -1,1 +1,0 @@
-"""The drawing of each plot. `ftaimp.plots` has the public names."""

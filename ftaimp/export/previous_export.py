@@ -1,0 +1,55 @@
+"""Compares an export with the earlier one that it replaces, so that no forgotten file or time goes unsaid."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import PurePath
+
+from ftaimp.errors import listing
+from ftaimp.export.row_results import Findings
+from ftaimp.model import Worksheet
+from ftaimp.utils.times import DEFAULT_TIME_ASSUMPTION, format_time
+
+_CHECKSUM = re.compile(r", SHA-256 ([0-9a-f]{64})\.")
+_TIME = re.compile(r"\b(?:cause_|item_)?rank[ _]at[ _](\d[\d.e+-]*)[ _]h", re.IGNORECASE)
+_NO_TABLES = (".xml", ".toml", ".json")
+
+
+def compared(findings: Findings, worksheet: Worksheet, texts: Iterable[str]) -> Findings:
+    """The findings with warnings of what has changed. `texts` are the earlier export's headers and notes."""
+    text = "\n".join(texts)
+    return replace(findings, changes=(*_other_files(findings, worksheet, text), *_lost_times(findings, text)))
+
+
+def _other_files(findings: Findings, worksheet: Worksheet, text: str) -> Iterator[str]:
+    """A file is the same if its name or its content is. The FMEA itself may have changed in both."""
+    pieces = _CHECKSUM.split(text)
+    names = [re.split("\n|Inputs: ", piece)[-1].strip() for piece in pieces[:-1:2]]
+    if not names:
+        return
+    before = list(zip(names, pieces[1::2], strict=True))
+    tables = (i for i, name in enumerate(names) if not name.lower().endswith(_NO_TABLES))
+    del before[0 if worksheet.kind == "msr" else next(tables, 0)]
+    now = [(PurePath(f.name).name, f.sha256) for f in findings.model.inputs if f.name != worksheet.file]
+    if dropped := _missing(before, now):
+        yield (
+            f"The earlier export also used {dropped}, and this one does not, so the results may be very "
+            f"different. If that was not meant, export again and name {dropped} too."
+        )
+    if added := _missing(now, before):
+        yield f"This export uses {added}, and the earlier one did not, so the results may be very different."
+
+
+def _missing(files: list[tuple[str, str]], others: list[tuple[str, str]]) -> str:
+    known = {mark.casefold() for file in others for mark in file}
+    return listing(name for name, checksum in files if known.isdisjoint((name.casefold(), checksum)))
+
+
+def _lost_times(findings: Findings, text: str) -> Iterator[str]:
+    before = list(dict.fromkeys(f"{hours} h" for hours in _TIME.findall(text)))
+    default = format_time(findings.ranking.times[0])
+    if DEFAULT_TIME_ASSUMPTION in findings.ranking.assumptions and set(before) - {default}:
+        yield (
+            f"The earlier export had results at {listing(before)}. No time was given now, so this one has "
+            f"them at {default} alone. To keep your times, export again with --at."
+        )

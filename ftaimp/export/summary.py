@@ -1,0 +1,269 @@
+"""The sheet that is added to a workbook, and the sentences that go with the numbers in every format."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Literal, NamedTuple
+
+from ftaimp.errors import counted, listing
+from ftaimp.export.columns import (
+    Column,
+    Form,
+    Value,
+    cell_values,
+    reliability_form,
+    rpn_columns,
+    target_columns,
+    text_width,
+    time_columns,
+)
+from ftaimp.export.row_results import Findings
+from ftaimp.importance.measures import MEASURES, SYMBOLS
+from ftaimp.importance.result import Ranking
+from ftaimp.model import FmeaRow, Subject
+from ftaimp.results.base import Result, format_number, quantities
+from ftaimp.utils.times import format_time
+from ftaimp.version import __version__
+
+_LINE_POINTS = 15
+_PROSE_COLUMNS = 9
+_NUMBER_WIDTH = 14
+
+
+class Line(NamedTuple):
+    """A row of a page. A title, a heading or a sentence is one text that runs across several columns."""
+
+    kind: Literal["title", "heading", "sentence", "header", "values"]
+    values: Sequence[Value]
+    forms: Sequence[Form] = ()
+
+    @property
+    def looks(self) -> Sequence[str]:
+        """What decides the style of each cell."""
+        return self.forms or [str(self.kind)] * len(self.values)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A whole sheet of ours. Widths are in characters."""
+
+    name: str
+    widths: Sequence[float]
+    lines: Sequence[Line]
+
+    @property
+    def prose_columns(self) -> int:
+        return min(_PROSE_COLUMNS, len(self.widths))
+
+    def height(self, line: Line) -> float | None:
+        """In points, for a line that is not plain; no spreadsheet fits a merged cell's row by itself."""
+        if line.kind in ("title", "header"):
+            return (3 if line.kind == "header" else 1.6) * _LINE_POINTS
+        if line.kind == "sentence":
+            lines = math.ceil(1.1 * text_width(str(line.values[0])) / sum(self.widths[: self.prose_columns]))
+            return min(400, max(1, lines) * _LINE_POINTS)
+        return None
+
+
+def notes(findings: Findings) -> dict[str, list[str]]:
+    """What a reader of the numbers has to know, under its headings."""
+    results = _results(findings)
+    warnings = (text for result in results for text in result.warnings)
+    fmea = next(sheet.file for sheet in findings.model.worksheets if sheet.used)
+    inputs = sorted(
+        findings.model.inputs, key=lambda file: file.name != fmea
+    )  # The next export counts on it.
+    sheets = dict.fromkeys(f'"{s.sheet}"' for s in findings.model.worksheets if s.used and s.sheet)
+    return {
+        "Warnings": list(dict.fromkeys([*findings.changes, *warnings])),
+        "Assumptions": list(dict.fromkeys(text for result in results for text in result.assumptions)),
+        "Formulas": list(_formulas(findings)),
+        "Inputs": [
+            *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in inputs),
+            *[f"The FMEA is the sheet{'s' * (len(sheets) > 1)} {listing(sheets, 100)}."] * bool(sheets),
+            f"Computed by ftaimp {__version__}. After any change to the inputs, export again.",
+        ],
+    }
+
+
+def sentences(findings: Findings) -> list[str]:
+    """The answer and the notes, for a format that has no room for a sheet of their own."""
+    texts = answers(findings)
+    for heading, entries in notes(findings).items():
+        texts += [f"{heading}: {text}" for text in entries[:1]] + entries[1:]
+    return texts
+
+
+def ranking_page(name: str, findings: Findings) -> Page:
+    ranking = findings.ranking
+    columns = _ranking_columns(findings)
+    sizes, noted = widths(columns), notes(findings)
+    counts = " and ".join(
+        counted(len(noted[heading]), heading.lower()[:-1])
+        for heading in ("Warnings", "Assumptions")
+        if noted[heading]
+    )
+    kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
+    lines = [
+        Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
+        *_prose([*answers(findings), f"Before you rely on these numbers, read the {counts} below."]),
+        Line("values", []),
+        *table(columns),
+        *_section("System", table(_system_columns(ranking)) if ranking.has_probabilities else []),
+        *_section(
+            "FMEDA",
+            _prose([f"{title}: {x}" for title, x in findings.fmeda._figures().items()])
+            if findings.fmeda
+            else [],
+        ),
+    ]
+    if findings.allocation:
+        is_block = findings.allocation.level == "block"
+        names, *targets = target_columns(findings.allocation)
+        ids = Column(
+            "ID",
+            Form.TEXT,
+            [item.id if is_block else _ids(item.subject) for item in findings.allocation.items],
+        )
+        numbers = Column("No.", Form.GENERAL, range(1, len(ids.values) + 1))
+        lines += _section("Targets", table([numbers, ids, names, *targets]))
+        sizes[:3] = map(max, sizes, widths([numbers, ids, names]))
+    lines += _section(
+        "Not ranked",
+        _prose(
+            f"Row {e.row.row} of {_home(findings, e.row)} ({e.row.mode}) {e.reason}."
+            for e in ranking.unranked
+        ),
+    )
+    cut_sets = (
+        f"Probability {format_number(p)}: {', '.join(names)}" for names, p in ranking.leading_cut_sets
+    )
+    lines += _section("Leading cut sets", _prose(cut_sets))
+    for heading, texts in noted.items():
+        lines += _section(heading, _prose(texts))
+    return Page(name, sizes, lines)
+
+
+def table(columns: Sequence[Column]) -> list[Line]:
+    forms = [column.form for column in columns]
+    headers = [column.title[:1].upper() + column.title[1:] for column in columns]
+    rows = zip(*(column.values for column in columns), strict=True)
+    return [Line("header", headers), *(Line("values", values, forms) for values in rows)]
+
+
+def widths(columns: Sequence[Column]) -> list[float]:
+    return [
+        min(50, max([_NUMBER_WIDTH, *(text_width(str(value or "")) + 2 for value in column.values)]))
+        if column.form is Form.TEXT
+        else _NUMBER_WIDTH
+        for column in columns
+    ]
+
+
+def _section(heading: str, lines: Sequence[Line]) -> list[Line]:
+    return [Line("values", []), Line("heading", [heading]), *lines] if lines else []
+
+
+def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
+    return [Line("sentence", [text]) for text in texts]
+
+
+def _results(findings: Findings) -> list[Result]:
+    return [
+        result for result in (findings.ranking, findings.fmeda, findings.allocation) if result is not None
+    ]
+
+
+def answers(findings: Findings) -> list[str]:
+    return [result.summary() for result in _results(findings)]
+
+
+def _has_sheets(findings: Findings) -> bool:
+    return len({sheet.sheet for sheet in findings.model.worksheets if sheet.used} - {None}) > 1
+
+
+def _home(findings: Findings, row: FmeaRow) -> str:
+    return (
+        f'sheet "{row.place.sheet}"'
+        if row.place.sheet and _has_sheets(findings)
+        else PurePath(row.place.file).name
+    )
+
+
+def _ranking_columns(findings: Findings) -> list[Column]:
+    """The rank by which the modes are sorted comes first. The times follow in the FMEA sheet's order."""
+    ranking, modes = findings.ranking, findings.ranking.modes
+    blocks = [list(time_columns(ranking, findings.measures, t)) for t in ranking._telling_times]
+    rank = blocks[min(ranking.longest, len(blocks) - 1)].pop(0)
+    ratings: dict[str, Sequence[Value]] = {
+        "severity": [_severity(mode) for mode in modes],
+        "RPN": [mode.rpn for mode in modes],
+    }
+    return [
+        rank,
+        Column("ID", Form.TEXT, [_ids(mode) for mode in modes]),
+        Column(ranking.level, Form.TEXT, [mode.full_name for mode in modes]),
+        *(Column(title, Form.GENERAL, values) for title, values in ratings.items() if any(values)),
+        *rpn_columns(ranking),
+        *(column for block in blocks for column in block),
+        Column("severity weight", Form.GENERAL, cell_values(ranking.weights)),
+        Column("basis", Form.TEXT, ranking.bases),
+        *[Column("sheet", Form.TEXT, [listing(dict.fromkeys(r.place.sheet for r in m.rows)) for m in modes])]
+        * _has_sheets(findings),
+        Column("FMEA rows", Form.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
+    ]
+
+
+def _ids(subject: Subject) -> str:
+    """The IDs of its rows, or else its own, unless that was made up from its texts."""
+    is_own = not subject.rows or subject.label != subject.full_name
+    return listing(dict.fromkeys(row.id for row in subject.rows if row.id)) or (subject.id if is_own else "")
+
+
+def _severity(subject: Subject) -> Value:
+    """That of its worst effect, as the sheet writes it."""
+    worst = subject.severity
+    return next((row.severity_class or worst for row in subject.rows if row.severity == worst), None)
+
+
+def _system_columns(ranking: Ranking) -> list[Column]:
+    up, down = quantities(ranking.repairable, ranking.per_part)
+    series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
+    if ranking.spread:
+        series |= {f"sampled {part}": values for part, values in ranking.spread.probability._asdict().items()}
+    given = {up: ranking.reliability} | {title: v for title, v in series.items() if v is not None}
+    form = reliability_form(value for values in given.values() for value in values)
+    return [
+        *[Column("time (h)", Form.GENERAL, cell_values(ranking.times))] * (not ranking.per_part),
+        *(
+            Column(title, form, cell_values(values[: len(ranking._telling_times)]))
+            for title, values in given.items()
+        ),
+    ]
+
+
+def _formulas(findings: Findings) -> Iterator[str]:
+    ranking = findings.ranking
+    yield from [f"{SYMBOLS}."] * ranking.has_probabilities
+    yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in findings.measures)
+    yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
+    yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."
+    if any(ranking.rpn_ranks):
+        yield "Moved = RPN rank - rank: a positive number means that RPN underrates it."
+    periods = {format_time(sheet.rating_period) for sheet in findings.model.worksheets if sheet.used}
+    span = "per part" if ranking.per_part else f"over {listing(sorted(periods))}, at the mission's mean rate"
+    if ranking.has_probabilities:
+        yield (
+            "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest "
+            f"to the probability of the row's own cause {span}."
+        )
+    if findings.fmeda:
+        yield (
+            "Residual FIT is the row's own rate that is dangerous and undetected: λDU, or single-point and "
+            "residual."
+        )
+    if spread := ranking.spread:
+        yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."
+    if allocation := findings.allocation:
+        yield f'A target is that of the whole {allocation.level} under "target for", not that of each row.'

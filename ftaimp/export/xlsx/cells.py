@@ -1,0 +1,72 @@
+"""The rows, cells and ranges of an xlsx sheet, as text."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
+
+from ftaimp.export.columns import LAST_COLUMN, LONGEST_TEXT, Value
+from ftaimp.export.xml_edits import Node, escaped
+from ftaimp.results.json_csv import printable
+
+_LAST_ROW = 1_048_576
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9a-fA-F]{4}_)")
+
+
+class Area(NamedTuple):
+    """A range of cells, ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def of(cls, reference: str) -> "Area":
+        left, top, right, bottom = range_boundaries(reference)
+        return cls(top or 1, left or 1, bottom or _LAST_ROW, right or LAST_COLUMN)
+
+    def __str__(self) -> str:
+        return f"{get_column_letter(self.left)}{self.top}:{get_column_letter(self.right)}{self.bottom}"
+
+
+def rows(data: Node) -> Iterator[tuple[int, Node]]:
+    """The rows with their numbers. A row or a cell without a reference follows the one before it."""
+    number = 0
+    for row in data.find("row"):
+        number = int(row.get("r") or number + 1)
+        yield number, row
+
+
+def cells(row: Node) -> Iterator[tuple[int, Node]]:
+    column = 0
+    for node in row.find("c"):
+        letters = node.get("r").rstrip("0123456789")
+        column = column_index_from_string(letters) if letters else column + 1
+        yield column, node
+
+
+def cell(prefix: str, row: int, column: int, style: int, value: Value) -> str:
+    """A cell. Text is stored as an inline string, which is never taken for a formula."""
+    start = f'<{prefix}c r="{get_column_letter(column)}{row}" s="{style}"'
+    if value is None or value == "":
+        return f"{start}/>"
+    if isinstance(value, str):
+        text = f'<{prefix}t xml:space="preserve">{_stored(value)}</{prefix}t>'
+        return f'{start} t="inlineStr"><{prefix}is>{text}</{prefix}is></{prefix}c>'
+    return f"{start}><{prefix}v>{value!r}</{prefix}v></{prefix}c>"
+
+
+def legal(text: str) -> str:
+    """Control characters in the form in which xlsx holds them."""
+    return ILLEGAL_CHARACTERS_RE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+def _stored(text: str) -> str:
+    """Excel counts a text's length in UTF-16, and reads _x000D_ as a character."""
+    text = printable(text)
+    if len(text) > LONGEST_TEXT // 2:
+        text = text.encode("utf-16-le")[: 2 * LONGEST_TEXT].decode("utf-16-le", "ignore")
+    return escaped(_LOOKS_ESCAPED.sub("_x005F_", text))

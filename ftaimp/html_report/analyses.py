@@ -1,0 +1,143 @@
+"""Runs the analyses that the report shows, each once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ftaimp.allocation.allocate import allocate
+from ftaimp.allocation.result import Allocation
+from ftaimp.converter.cut_sets import CutSets, cut_sets
+from ftaimp.converter.structure import structure
+from ftaimp.converter.structure_result import Structure
+from ftaimp.errors import LimitError
+from ftaimp.importance.measures import measure_named
+from ftaimp.importance.result import Ranking
+from ftaimp.model import Model
+from ftaimp.plots.save import Plot, plots_of
+from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
+from ftaimp.safety_metrics.result import Fmeda
+from ftaimp.system_reliability.reliability import reliability
+from ftaimp.system_reliability.result import Reliability
+from ftaimp.utils import limits
+from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.times import mission_times
+
+T = TypeVar("T")
+
+CUT_SETS = 25
+_SLIDER_STEPS = 20
+_CURVE_STEPS = 200
+_MOST_VALUES = limits.RESULT_VALUES // 4
+"""Events × samples × times, beyond which fewer times are added to those asked for."""
+_MOST_IN_EQUATION = 60
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Findings:
+    """A result is None where it does not apply, or where `refusals` says why it is missing."""
+
+    model: Model
+    ranking: Ranking
+    missions: int
+    """How many of the ranking's times were asked for. They come first."""
+    depends_on_time: bool
+    measures: tuple[str, ...]
+    """Those asked for besides the usual ones."""
+    life: Reliability | None
+    cuts: CutSets | None
+    structure: Structure | None
+    allocation: Allocation | None
+    fmeda: Fmeda | None
+    refusals: Mapping[str, str]
+    """The limit that stopped "life", "cuts", "structure" or "allocation"."""
+    time_assumptions: tuple[str, ...]
+
+    @cached_property
+    def assumptions(self) -> tuple[str, ...]:
+        found = (text for result in self._results for text in result.assumptions)
+        return tuple(dict.fromkeys([*self.model.assumptions, *self.time_assumptions, *found]))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        found = (text for result in self._results for text in result.warnings)
+        return tuple(dict.fromkeys([*self.refusals.values(), *found]))
+
+    @cached_property
+    def plots(self) -> dict[str, Plot]:
+        finer_curve = None if self.ranking.spread else self.life
+        results = (self.ranking, finer_curve, self.allocation)
+        return {
+            name: plot for result in results if result is not None for name, plot in plots_of(result).items()
+        }
+
+    @property
+    def _results(self) -> list[Any]:
+        results = (self.ranking, self.life, self.cuts, self.structure, self.allocation, self.fmeda)
+        return [result for result in results if result is not None]
+
+
+def find(
+    model: Model,
+    options: dict[str, Any],
+    rank_with: Callable[[dict[str, Any]], Ranking],
+    request: Mapping[str, Any] | None,
+) -> Findings:
+    missions, time_assumptions = mission_times(options["at"], per_part=model.per_part)
+    top, longest = model.top(options.get("top_event")), float(missions.max())
+    events = model.events_under(top)
+    depends_on_time = not model.has_only_severities and any(law.depends_on_time for law in model.laws(events))
+    room = _MOST_VALUES // max(len(events), 1)
+    steps = min(_SLIDER_STEPS, room // max(options.get("samples") or 1, 1) - len(missions))
+    earlier = _steps(longest, steps if depends_on_time and len(missions) < _SLIDER_STEPS else 1)
+    is_timeless = model.per_part or model.has_only_severities
+    ranking = rank_with(options if is_timeless else options | {"at": [*missions, *earlier]})
+
+    refusals: dict[str, str] = {}
+
+    def within_limits(key: str, part: str, analysis: Callable[[], T]) -> T | None:
+        try:
+            return analysis()
+        except LimitError as error:
+            refusals[key] = f"The report is without {part}: {error.message[:1].lower()}{error.message[1:]}"
+            return None
+
+    same = {"top_event": top, "max_nodes": options.get("max_nodes", limits.NODES)}
+    allocation = life = cuts = equation = None
+    if request:
+        aim = {"at": None if time_assumptions else longest, **same, **request}
+        allocation = within_limits("allocation", "the allocation", partial(allocate, model, **aim))
+    if ranking.exact and depends_on_time and longest:
+        curve = _steps(longest, max(2, min(_CURVE_STEPS, room)))
+        life = within_limits("life", "the system's life", partial(reliability, model, curve, **same))
+    if ranking.exact and ranking.has_probabilities:
+        cuts = within_limits(
+            "cuts",
+            "cut sets",
+            partial(cut_sets, model, None if is_timeless else longest, limit=CUT_SETS, **same),
+        )
+    if ranking.exact and ranking.has_probabilities and len(events) <= _MOST_IN_EQUATION:
+        equation = within_limits("structure", "the equation", partial(structure, model, top_event=top))
+    asked = options.get("measures", ())
+    return Findings(
+        model=model,
+        ranking=ranking,
+        missions=len(missions),
+        depends_on_time=depends_on_time,
+        measures=tuple(map(measure_named, [asked] if isinstance(asked, str) else asked)),
+        life=life,
+        cuts=cuts,
+        structure=equation,
+        allocation=allocation,
+        fmeda=fmeda(model) if has_fmeda(model) else None,
+        refusals=refusals,
+        time_assumptions=time_assumptions if ranking.has_probabilities else (),
+    )
+
+
+def _steps(longest: float, count: int) -> FloatArray:
+    """Even steps up to the longest time, in few digits. Time 0 is left out, since nothing ranks there."""
+    between = np.linspace(0, longest, max(count, 1) + 1)[1:-1]
+    return np.array([*(float(f"{time:.4g}") for time in between), longest])

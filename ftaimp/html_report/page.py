@@ -1,0 +1,99 @@
+"""Fills the templates."""
+
+import base64
+import math
+from pathlib import PurePath
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from ftaimp.errors import counted
+from ftaimp.html_report import tree_layout as tree_drawing
+from ftaimp.html_report.analyses import CUT_SETS, Findings
+from ftaimp.html_report.equation import equation_of
+from ftaimp.html_report.summary import Events, carriers_at, code_of
+from ftaimp.html_report.table import table_of
+from ftaimp.importance.measures import MEASURES, SYMBOLS
+from ftaimp.plots.measure import Measure
+from ftaimp.plots.rpn import computed, misjudged
+from ftaimp.plots.save import render
+from ftaimp.results.base import format_number, format_ppm, format_share, quantities
+from ftaimp.results.json_csv import printable
+from ftaimp.system_reliability.result import format_life
+from ftaimp.utils.progress import report_progress
+from ftaimp.utils.times import format_time, spaced
+from ftaimp.version import __version__
+
+_MOST_MISSIONS = 8
+
+
+def page_of(findings: Findings, title: str | None) -> str:
+    """The page, in ASCII, so that no console or editor can spoil it."""
+    ranking, events = findings.ranking, Events(findings)
+    top = findings.model.gates.get(ranking.top_event) or findings.model.events.get(ranking.top_event)
+    works, fails = quantities(ranking.repairable, ranking.per_part)
+    page = _environment().get_template("page.html")
+    html = page.render(
+        title=title or "Failure mode importance",
+        top_label=top.label if top else "",
+        files=[(PurePath(file.name).name, file.sha256) for file in findings.model.inputs],
+        version=__version__,
+        findings=findings,
+        ranking=ranking,
+        longest=ranking.longest,
+        time=format_time(ranking.times[ranking.longest]),
+        missions=spaced(ranking.times[: findings.missions], _MOST_MISSIONS),
+        works=works,
+        fails=fails,
+        measure=Measure.of(ranking),
+        computed=computed(ranking),
+        misjudged=misjudged(ranking, ranking.longest) if any(ranking.rpn_ranks) else None,
+        events=events,
+        cut_sets=events.cut_sets[:CUT_SETS],
+        table=table_of(findings) if ranking.modes and ranking.has_probabilities else None,
+        tree=tree_drawing.drawing_of(events) if ranking.has_probabilities else None,
+        equation=findings.structure and equation_of(findings.structure),
+        pictures=_pictures(findings),
+    )
+    return html.encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        finalize=_printable,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(
+        number=format_number,
+        share=format_share,
+        ppm=format_ppm,
+        time=format_time,
+        life=lambda hours: format_life(float(f"{hours:.4g}")),
+        counted=counted,
+        commas="{:,}".format,
+    )
+    environment.tests.update(finite=math.isfinite, nan=math.isnan)
+    environment.globals.update(carriers_at=carriers_at, code_of=code_of, MEASURES=MEASURES, SYMBOLS=SYMBOLS)
+    environment.globals.update(BOX_WIDTH=tree_drawing.BOX_WIDTH, LINE=tree_drawing.LINE)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
+
+
+def _printable(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _pictures(findings: Findings) -> dict[str, str]:
+    """Each plot as the address of an image. As images, their IDs and styles stay out of the page."""
+    pictures = {}
+    for done, (name, plot) in enumerate(findings.plots.items()):
+        report_progress("Drawing the plots", done / len(findings.plots))
+        pictures[name] = (
+            "data:image/svg+xml;base64," + base64.b64encode(render(plot, ["svg"])["svg"]).decode()
+        )
+    return pictures

@@ -1,0 +1,100 @@
+"""The ranking table: what each cell shows at each stop of the slider, and the key that it sorts by."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ftaimp.html_report.analyses import Findings
+from ftaimp.importance.measures import measure_named, ranks_of
+from ftaimp.importance.result import Ranking
+from ftaimp.plots.measure import Measure
+from ftaimp.results.base import format_number
+from ftaimp.utils.arrays import FloatArray, IntArray
+from ftaimp.utils.times import spaced
+
+MOST_ROWS = 1_000
+_MOST_STOPS = 40
+_USUAL = ("risk_share", "probability", "birnbaum", "criticality", "raw")
+
+
+class Column(NamedTuple):
+    """`texts` and `keys` have a list of rows for each stop, or one list for all. The least key is first."""
+
+    name: str
+    title: str
+    texts: list[list[str]]
+    keys: list[list[int]]
+
+
+class Table(NamedTuple):
+    modes: list[int]
+    """Indexes into the ranking, in its order."""
+    times: list[float]
+    """The stops of the slider, ending at the longest time."""
+    columns: list[Column]
+
+
+def table_of(findings: Findings) -> Table:
+    ranking = findings.ranking
+    stops = spaced(ranking.times, _MOST_STOPS) if findings.depends_on_time else [ranking.longest]
+    modes = _leading(ranking, stops)
+    cells = np.ix_(modes, np.array(stops))
+    ranks = ranking.rank[cells]
+    columns = [_column("rank", "Rank", ranks, lambda rank: f"{rank:,}", ranks)]
+    for key in dict.fromkeys([*_USUAL, measure_named(ranking.ranked_by), *findings.measures]):
+        if key in ranking.measures:
+            measure = Measure(ranking, key)
+            columns.append(_column(key, measure.title, measure.values[cells], measure.format))
+    for texts in next(column for column in columns if column.name == "probability").texts:
+        texts[:] = [
+            "≈" * (ranking.bases[mode] == "rating") + text for mode, text in zip(modes, texts, strict=True)
+        ]
+    severities = _fixed([ranking.modes[mode].severity for mode in modes])
+    if not np.isnan(severities).all():
+        columns.append(_column("severity", "Severity", severities, format_number))
+    if any(ranking.rpn_ranks):
+        rpns, places = (
+            _fixed([ranking.modes[m].rpn for m in modes]),
+            _fixed([ranking.rpn_ranks[m] for m in modes]),
+        )
+        columns.append(_column("rpn", "RPN", rpns, Measure(ranking, "rpn").format))
+        columns.append(
+            _column("rpn_rank", "RPN rank", places, lambda rank: format_number(rank, 7), _keys(-places))
+        )
+        if ranking.ranked_by != "rpn":
+            columns.append(_column("moved", "Moved", places - ranks, _move))
+    return Table(modes.tolist(), ranking.times[stops].tolist(), columns)
+
+
+def _leading(ranking: Ranking, stops: Sequence[int]) -> IntArray:
+    """The modes with the best place at any stop, or by RPN."""
+    telling = [t for t in stops if t == ranking.longest or ranking.probability[t] > 0]
+    rpn_ranks = np.array(ranking.rpn_ranks, dtype=float)[:, None]
+    # A tie counts by position, or the thousands of modes that share one place would push out all others.
+    orders = np.argsort(np.hstack([ranking.rank[:, telling], rpn_ranks]), axis=0, kind="stable")
+    return np.sort(np.argsort(np.argsort(orders, axis=0).min(axis=1), kind="stable")[:MOST_ROWS])
+
+
+def _column(
+    name: str,
+    title: str,
+    values: FloatArray | IntArray,
+    show: Callable[[float], str],
+    keys: IntArray | None = None,
+) -> Column:
+    keys = _keys(values.astype(float)) if keys is None else keys
+    return Column(name, title, [list(map(show, stop)) for stop in values.T.tolist()], keys.T.tolist())
+
+
+def _keys(values: FloatArray) -> IntArray:
+    """The largest first, and what is undefined last."""
+    return np.where(np.isnan(values), len(values) + 1, ranks_of(values))
+
+
+def _fixed(values: Sequence[float | None]) -> FloatArray:
+    return np.array(values, dtype=float)[:, None]
+
+
+def _move(places: float) -> str:
+    return "-" if np.isnan(places) else f"{places:+,.0f}" if places else "="

@@ -1,0 +1,260 @@
+"""Ranks the causes, modes or items of a model by exact importance."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ftaimp.engine.assumptions import event_assumptions
+from ftaimp.engine.bdd.diagram import Diagram, build_diagram, build_what_fits
+from ftaimp.engine.event_effects import event_effects
+from ftaimp.engine.sweep import event_probabilities
+from ftaimp.errors import InputError, LimitError, listing, require_type
+from ftaimp.importance import severity_weights as weighting
+from ftaimp.importance.measure_table import MeasureTable, rating_ranks
+from ftaimp.importance.measures import SWEPT, measure_named, swept_measures
+from ftaimp.importance.notes import (
+    approximation_note,
+    effect_warnings,
+    rating_assumptions,
+    sampling_notes,
+    subject_assumptions,
+)
+from ftaimp.importance.rank_intervals import Sampling, check_sample_count, sample_spread
+from ftaimp.importance.residual import RESIDUAL_RISK, residual_probabilities, residual_shares
+from ftaimp.importance.result import Ranking
+from ftaimp.model import Model, Subject
+from ftaimp.model.ranking_levels import Unranked
+from ftaimp.utils import limits
+from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.times import Times, mission_times
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ftaimp.engine.bounds import Bounds
+
+_EXACT_TRY_NODES = 3_000_000
+"""How far `approximate` tries for an exact answer first."""
+
+
+def rank(
+    model: Model,
+    at: Times = None,
+    *,
+    by: str = "risk",
+    level: str = "mode",
+    top_event: str | None = None,
+    measures: Iterable[str] = (),
+    severity_weights: weighting.SeverityWeights = None,
+    limit: int | None = None,
+    max_nodes: int = limits.NODES,
+    approximate: bool = False,
+    samples: int | None = None,
+    seed: int = 0,
+    in_top: int = 5,
+    executor: "Executor | None" = None,
+) -> Ranking:
+    """Rank by one measure at each mission time, and give the others beside it.
+
+    `measures` adds those that are computed only on request: "fussell_vesely", "barlow_proschan" and
+    "mil_criticality". With `approximate`, a model past `max_nodes` gets bounds in place of an error.
+    An FMEA that has severities but no failure data is ranked by severity, with a warning.
+    With `samples`, the failure data are sampled from their uncertainty, on `executor` if there is one.
+    """
+    require_type(model, Model)
+    key = measure_named(by)
+    wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
+    times, time_assumptions = mission_times(at, per_part=model.per_part)
+    longest = int(times.argmax())
+    top = model.top(top_event)
+    subjects, events = model.subjects(level, top), model.events_under(top)
+    _check_request(len(events) * len(times), key, limit, samples)
+    if model.has_only_severities and key in ("risk_share", "severity"):
+        return _by_severity(model, top, subjects, level, times, limit, severity_weights)
+    probabilities = event_probabilities(model, events, times)
+    weights = weighting.severity_weights(model, subjects, severity_weights)
+    diagram, bounds = _solve(model, top, subjects, probabilities, longest, max_nodes, approximate)
+    effect = risk_effect = event_effects(diagram, probabilities)
+    if (shares := residual_shares(model, events)) is not None:
+        risk_effect = event_effects(diagram, residual_probabilities(probabilities, shares))
+    swept = swept_measures(effect, risk_effect, weights.values)
+    found = MeasureTable(model, subjects, diagram, times, effect, risk_effect, weights.values, swept)
+    found.add_structural(is_known=bounds is None)
+    found.add_requested(wanted, probabilities, max_nodes)
+    places = found.ranks(key)
+    order = _order(subjects, places[:, longest])
+    bases = tuple(_basis(model, subjects[index]) for index in order)
+    unranked, left_out = _unranked(model, subjects, top)
+    ranking = Ranking(
+        top_event=top,
+        level=level,
+        ranked_by="risk" if key == "risk_share" else key,
+        times=times,
+        probability=effect.top,
+        reliability=effect.reliability,
+        repairable=any(law.is_repairable for law in model.laws(events)),
+        modes=tuple(subjects[index] for index in order),
+        rank=places[order],
+        measures={name: found.values.pop(name)[order] for name in list(found.values)},
+        weights=weights.values[order],
+        bases=bases,
+        unranked=unranked,
+        mil_classes=tuple(found.mil_classes[index] for index in order) if found.mil_classes else (),
+        limit=limit,
+        per_part=model.per_part,
+        assumptions=(
+            *model.assumptions,
+            *[RESIDUAL_RISK] * (shares is not None),
+            *time_assumptions,
+            *weights.assumptions,
+            *subject_assumptions(subjects, level),
+            *rating_assumptions(model, key, level, places[:, longest], bases),
+            *event_assumptions(model, events),
+            *found.assumptions,
+        ),
+        warnings=(
+            *model.warnings,
+            *left_out,
+            *weights.warnings,
+            *effect_warnings(effect, subjects, times),
+            *found.warnings,
+        ),
+    )
+    if bounds is not None:
+        ranking = _marked_approximate(ranking, model, bounds, probabilities)
+    if samples is not None:
+        sampling = Sampling(
+            diagram,
+            [model.events[name] for name in events],
+            probabilities,
+            times,
+            weights.values,
+            key,
+            shares,
+        )
+        assumptions, warnings = sampling_notes(sampling.events)
+        if bounds is not None:
+            warnings.append("The samples are of the lower bound, so their intervals may lie too low.")
+        spread = sample_spread(sampling, order, samples, seed, in_top, executor)
+        ranking = replace(
+            ranking,
+            spread=spread,
+            assumptions=(*ranking.assumptions, *assumptions),
+            warnings=(*ranking.warnings, *warnings),
+        )
+    return ranking
+
+
+def _by_severity(
+    model: Model,
+    top: str,
+    subjects: Sequence[Subject],
+    level: str,
+    times: FloatArray,
+    limit: int | None,
+    severity_weights: weighting.SeverityWeights,
+) -> Ranking:
+    """All that can be said of an FMEA with no failure data: its order of severity. Every measure is NaN."""
+    places = rating_ranks(model, subjects, "severity", len(times))
+    order = _order(subjects, places[:, 0])
+    unranked, left_out = _unranked(model, subjects, top)
+    warning = (
+        f"No row says how often its mode occurs, so the {level}s are ranked by severity alone, and there are "
+        "no "
+        'probabilities. To rank by risk, add a column "Occurrence" (1 to 10) or "Failure rate (per hour)".'
+    )
+    return Ranking(
+        top_event=top,
+        level=level,
+        ranked_by="severity",
+        times=times,
+        probability=np.full(len(times), np.nan),
+        reliability=np.full(len(times), np.nan),
+        repairable=False,
+        modes=tuple(subjects[index] for index in order),
+        rank=places[order],
+        measures={name: np.full(places.shape, np.nan) for name in (*SWEPT, "structural")},
+        weights=weighting.severity_weights(model, subjects, severity_weights).values[order],
+        bases=("severity",) * len(subjects),
+        unranked=unranked,
+        limit=limit,
+        assumptions=(
+            *model.assumptions,
+            "Of equal severities, the one that is harder to detect is listed first.",
+        ),
+        warnings=(warning, *model.warnings, *left_out),
+    )
+
+
+def _order(subjects: Sequence[Subject], places: IntArray) -> IntArray:
+    """The subjects from first to last. Those of one rank are listed by severity, and then by detection."""
+    severity, detection = np.zeros((2, len(subjects)))
+    for index in np.flatnonzero(np.bincount(places)[places] > 1).tolist():
+        severity[index], detection[index] = subjects[index].severity or 0, subjects[index].detection or 0
+    return np.lexsort((-detection, -severity, places))
+
+
+def _check_request(values: int, by: str, limit: int | None, samples: int | None) -> None:
+    if limit is not None and not (isinstance(limit, int | np.integer) and limit >= 0):
+        raise InputError(f"The limit {limit!r} is no count. Give the number of modes to keep.")
+    if values > limits.RESULT_VALUES:
+        raise LimitError(
+            f"Events times mission times come to {values:,}, past the limit of {limits.RESULT_VALUES:,}. "
+            "Ask for fewer times."
+        )
+    if samples is not None:
+        check_sample_count(samples, values, by)
+
+
+def _solve(
+    model: Model,
+    top: str,
+    subjects: Sequence[Subject],
+    probabilities: Probabilities,
+    longest: int,
+    max_nodes: int,
+    approximate: bool,
+) -> tuple[Diagram, "Bounds | None"]:
+    groups = [subject.events for subject in subjects]
+    if not approximate:
+        return build_diagram(model, top, groups=groups, max_nodes=max_nodes), None
+    diagram, rest = build_what_fits(model, top, groups, min(max_nodes, _EXACT_TRY_NODES))
+    if rest is None:
+        return diagram, None
+    from ftaimp.engine.bounds import bounds
+
+    found = bounds(diagram, rest, probabilities, longest, max_nodes)
+    return found.diagram, found
+
+
+def _marked_approximate(
+    ranking: Ranking, model: Model, bounds: "Bounds", probabilities: Probabilities
+) -> Ranking:
+    from ftaimp.converter.leading_cut_sets import leading_cut_sets
+
+    sets = leading_cut_sets(model, bounds.diagram, probabilities.failure[:, ranking.longest])
+    note = approximation_note(bounds.lower, bounds.upper)
+    return replace(
+        ranking,
+        exact=False,
+        lower=np.minimum(bounds.lower, ranking.probability),
+        upper=bounds.upper,
+        leading_cut_sets=tuple((entry.events, entry.probability or 0.0) for entry in sets),
+        warnings=(note, *ranking.warnings),
+    )
+
+
+def _basis(model: Model, subject: Subject) -> str:
+    return "rating" if any(model.events[name].basis == "rating" for name in subject.events) else "data"
+
+
+def _unranked(model: Model, subjects: Sequence[Subject], top: str) -> tuple[tuple[Unranked, ...], list[str]]:
+    """The model's unranked rows and those of other top events, with a warning for the latter."""
+    ranked = {row for subject in subjects for row in subject.rows}
+    elsewhere = [mode for mode in model.modes if ranked.isdisjoint(mode.rows)]
+    reason = f'is not under the top event "{top}"'
+    rows = (Unranked(row, reason) for mode in model.modes for row in mode.rows if row not in ranked)
+    warnings = [f"Left out, as each {reason}: {listing(mode.id for mode in elsewhere)}."] if elsewhere else []
+    return (*model.unranked, *rows), warnings

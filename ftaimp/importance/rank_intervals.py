@@ -1,0 +1,137 @@
+"""How far a ranking moves when the failure data are sampled from their uncertainty."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.event_effects import event_effects
+from ftaimp.errors import InputError, LimitError
+from ftaimp.importance.measures import SWEPT, ranks, swept_measures
+from ftaimp.importance.residual import residual_probabilities
+from ftaimp.laws.uncertainty import Draws
+from ftaimp.model import BasicEvent
+from ftaimp.utils import limits
+from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.progress import listening, report_progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_BLOCK_SAMPLES, _BLOCK_VALUES = 2_500, 500_000
+"""The most that one task holds. Random numbers belong to a block, so a change alters every seeded result."""
+
+
+class Interval(NamedTuple):
+    """The mean over the samples, and their 5th and 95th percentiles."""
+
+    mean: FloatArray
+    low: FloatArray
+    high: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The outcome of sampling. Arrays are shaped as the ranking's own."""
+
+    samples: int
+    seed: int
+    top: int
+    """The N of `chance_in_top`."""
+    probability: Interval
+    measures: Mapping[str, Interval]
+    rank_low: IntArray
+    """The best and the worst rank of the middle 90% of the samples."""
+    rank_high: IntArray
+    chance_in_top: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """All that is needed to compute any block of samples, in this process or on another machine."""
+
+    diagram: Diagram
+    events: Sequence[BasicEvent]
+    nominal: Probabilities
+    times: FloatArray
+    weights: FloatArray
+    by: str
+    residual_shares: FloatArray | None = None
+
+    def block(self, draws: Draws) -> dict[str, FloatArray]:
+        """The top probability, the measures and the ranks, with samples as the last axis."""
+        q, r = (np.repeat(side[:, :, None], draws.size, axis=2) for side in self.nominal)
+        for row, event in enumerate(self.events):
+            if event.uncertainty is not None and event.law is not None:
+                sampled = event.uncertainty.sample(event.law, self.times, draws, event.name)
+                q[row], r[row] = sampled.failure.T, sampled.survival.T
+        shape = (len(q), len(self.times) * draws.size)
+        with listening(None):
+            chances = Probabilities(q.reshape(shape), r.reshape(shape))
+            effect = risk_effect = event_effects(self.diagram, chances)
+            if self.residual_shares is not None:
+                risk_effect = event_effects(
+                    self.diagram, residual_probabilities(chances, self.residual_shares)
+                )
+        values = swept_measures(effect, risk_effect, self.weights)
+        ranked = risk_effect if self.by == "risk_share" else effect
+        values["rank"] = ranks(self.by, values[self.by], ranked, self.weights).astype(float)
+        values["top"] = effect.top
+        return {
+            name: array.reshape(*array.shape[:-1], len(self.times), draws.size)
+            for name, array in values.items()
+        }
+
+
+def check_sample_count(samples: int, values_per_sample: int, by: str) -> None:
+    if by not in SWEPT:
+        raise InputError(f"Samples cannot be ranked by {by}. Choose another measure for --by.")
+    if samples < 2:
+        raise InputError(f"{samples} samples give no interval. Ask for 1000 or so with --samples.")
+    most = min(limits.SAMPLES, limits.RESULT_VALUES // max(values_per_sample, 1))
+    if samples > most:
+        raise LimitError(
+            f"{samples:,} samples pass the limit, which is {most:,} for this many events and times. "
+            "Ask for fewer samples or fewer times."
+        )
+
+
+def sample_spread(
+    sampling: Sampling, order: IntArray, samples: int, seed: int, top: int, executor: "Executor | None"
+) -> Spread:
+    """Sample in blocks, and sum up. The rows of the result are the diagram's groups in `order`."""
+    size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (sampling.nominal.failure.size + 1)))
+    starts = range(0, samples, size)
+    draws = [Draws(seed, index, min(size, samples - start)) for index, start in enumerate(starts)]
+    values: dict[str, FloatArray] = {}
+    for start, block in zip(starts, _blocks(sampling, draws, executor), strict=True):
+        report_progress("Sampling", start / samples)
+        for name, array in block.items():
+            if name not in values:
+                values[name] = np.empty((*array.shape[:-1], samples))
+            values[name][..., start : start + size] = array if name == "top" else array[order]
+    rank = values.pop("rank")
+    _, best, worst = _interval(rank)
+    probability = _interval(values.pop("top"))
+    measures = {name: _interval(array) for name, array in values.items()}
+    in_top = np.asarray((rank <= top).mean(axis=-1))
+    return Spread(
+        samples, seed, top, probability, measures, best.astype(np.intp), worst.astype(np.intp), in_top
+    )
+
+
+def _blocks(
+    sampling: Sampling, draws: list[Draws], executor: "Executor | None"
+) -> Iterator[dict[str, FloatArray]]:
+    if executor is None:
+        return map(sampling.block, draws)
+    return executor.map(sampling.block, draws)
+
+
+def _interval(samples: FloatArray) -> Interval:
+    """Percentiles are sampled values, not interpolations, so that infinite ones stay meaningful."""
+    low, high = np.quantile(samples, [0.05, 0.95], axis=-1, method="inverted_cdf")
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Interval(samples.mean(axis=-1), low, high)

@@ -1,0 +1,257 @@
+"""The result of `rank`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ftaimp.errors import InputError, counted, suggestion
+from ftaimp.importance.measures import MEASURES, RATINGS, measure_named, ranks_of
+from ftaimp.importance.rank_intervals import Spread
+from ftaimp.model import Subject
+from ftaimp.model.ranking_levels import Unranked
+from ftaimp.results.base import (
+    Record,
+    Result,
+    format_bounds,
+    format_number,
+    format_per_part,
+    format_share,
+    occasion,
+    quantities,
+)
+from ftaimp.utils.arrays import FloatArray, IntArray
+from ftaimp.utils.times import format_time
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Ranking(Result):
+    """Modes in order of importance at the longest time. Arrays have a row per mode and a column per time."""
+
+    top_event: str
+    level: str
+    ranked_by: str
+    times: FloatArray
+    probability: FloatArray
+    """Of the top event, at each time."""
+    reliability: FloatArray
+    repairable: bool
+    """Whether some event is repaired, so that `reliability` is an availability."""
+    modes: tuple[Subject, ...]
+    rank: IntArray
+    measures: Mapping[str, FloatArray]
+    weights: FloatArray
+    bases: tuple[str, ...]
+    """"rating" for a mode that rests on an occurrence rating, "severity" with no data, and else "data"."""
+    unranked: tuple[Unranked, ...] = ()
+    exact: bool = True
+    lower: FloatArray | None = None
+    """With `upper`, bounds on the top probability when the ranking is not exact."""
+    upper: FloatArray | None = None
+    leading_cut_sets: tuple[tuple[tuple[str, ...], float], ...] = ()
+    """Of an approximate ranking: events and probability at the longest time, most probable first."""
+    spread: Spread | None = None
+    mil_classes: tuple[Mapping[str, FloatArray], ...] = field(default=())
+    limit: int | None = None
+    """How many modes the records and the JSON document hold. The arrays always hold all."""
+    per_part: bool = False
+    """Whether it is of a process FMEA, so that probabilities are for one part made and times mean nothing."""
+
+    @property
+    def has_probabilities(self) -> bool:
+        """False for an FMEA without failure data, which is ranked by severity alone."""
+        return not np.isnan(self.probability).all()
+
+    @property
+    def _telling_times(self) -> range:
+        """The columns of the times that are worth showing."""
+        return range(len(self.times) if self.has_probabilities and not self.per_part else 1)
+
+    def _when(self, t: int) -> str:
+        """Such as "at 8760 h" or "per part"."""
+        return occasion(self.times[t], self.per_part) if self.has_probabilities else "by severity"
+
+    @property
+    def longest(self) -> int:
+        """The column of the longest time."""
+        return int(self.times.argmax())
+
+    @cached_property
+    def rpn_ranks(self) -> tuple[int | None, ...]:
+        """Each mode's rank by RPN, which is that of its worst row."""
+        rpns = [mode.rpn for mode in self.modes]
+        places = iter(
+            ranks_of(np.array([rpn for rpn in rpns if rpn is not None]).reshape(-1, 1))[:, 0].tolist()
+        )
+        return tuple(None if rpn is None else next(places) for rpn in rpns)
+
+    def moved(self, index: int) -> IntArray | None:
+        """How many places a mode stands above its RPN rank, at each time."""
+        rpn_rank = self.rpn_ranks[index]
+        return None if rpn_rank is None else rpn_rank - self.rank[index]
+
+    def __getitem__(self, mode: str | int) -> Record:
+        """A mode's entry of the JSON document, with arrays over time, by its ID or its place from 0."""
+        if not isinstance(mode, str):
+            return self._entry(range(len(self))[mode])
+        if mode not in self._indexes:
+            raise InputError(f'The ranking has no mode "{mode}".{suggestion(mode, self._indexes)}')
+        return self._entry(self._indexes[mode])
+
+    def __iter__(self) -> Iterator[Record]:
+        return map(self._entry, range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self.modes)
+
+    def __contains__(self, mode_id: object) -> bool:
+        return mode_id in self._indexes
+
+    def summary(self) -> str:
+        t = self.longest
+        if self.lower is None or self.upper is None:
+            chance = format_number(self.probability[t])
+        else:
+            chance = format_bounds(self.lower[t], self.upper[t])
+        quantity = quantities(self.repairable)[1]
+        text = f'At {format_time(self.times[t])}, the {quantity} of "{self.top_event}" is {chance}.'
+        if self.per_part:
+            text = format_per_part(self.probability[t], self.reliability[t])
+        if not self.has_probabilities:
+            text = "There are no failure data, and so no probabilities."
+        if self.modes:
+            title = MEASURES[measure_named(self.ranked_by)].title
+            order = "" if self.exact else ", in an approximate ranking"
+            others = int((self.rank[:, t] == 1).sum()) - 1
+            tie = f", level with {counted(others, 'other')}" if others else ""
+            text += f" {title} puts {self.modes[0].full_name} first{tie}{order}."
+        return text
+
+    def to_records(self) -> list[Record]:
+        """One record for each mode and time, then one for each unranked row."""
+        return list(self._records())
+
+    def _records(self) -> Iterator[Record]:
+        for index in islice(range(len(self.modes)), self.limit):
+            entry: Record = {**_flat(self._entry(index)), "exact": self.exact}
+            if not self.exact:
+                entry |= {"top_lower": self.lower, "top_upper": self.upper}
+            entry["rows"] = " ".join(map(str, entry["rows"]))
+            series = {name: value.tolist() for name, value in entry.items() if isinstance(value, np.ndarray)}
+            for t, time in enumerate(self.times.tolist()):
+                yield {
+                    "time": time,
+                    **entry,
+                    **{name: values[t] for name, values in series.items()},
+                    "unranked": "",
+                }
+        for row, reason in ((entry.row, entry.reason) for entry in self.unranked):
+            texts = {"id": row.id, "name": row.mode, "item": row.item}
+            yield {**texts, "rows": str(row.row), "sheet": row.place.sheet, "unranked": reason}
+
+    def _notebook_records(self) -> list[Record]:
+        names = dict.fromkeys(["probability", "birnbaum", "risk_share", measure_named(self.ranked_by)])
+        records = []
+        for index, mode in enumerate(self.modes[: self.limit]):
+            record: Record = {self.level.capitalize(): mode.label}
+            for t in self._telling_times if len(self._telling_times) <= 3 else [self.longest]:
+                record[f"Rank {self._when(t)}"] = self.rank[index, t]
+                shown = names if self.has_probabilities else ()
+                record |= {
+                    f"{MEASURES[name].title} {self._when(t)}": self._shown(name, index, t) for name in shown
+                }
+            records.append(record | ({"RPN rank": self.rpn_ranks[index]} if any(self.rpn_ranks) else {}))
+        return records
+
+    def _shown(self, measure: str, index: int, t: int) -> str:
+        """A value for people, with a ~ before a probability that rests on a rating."""
+        if measure in RATINGS:
+            return format_measure(measure, getattr(self.modes[index], measure))
+        mark = "~" if measure == "probability" and self.bases[index] == "rating" else ""
+        return mark + format_measure(measure, self.measures[measure][index, t])
+
+    def _document(self) -> Record:
+        document: Record = {
+            "top_event": self.top_event,
+            "exact": self.exact,
+            "times": self.times,
+            "probability": self.probability,
+            "reliability": self.reliability,
+            "repairable": self.repairable,
+            "per_part": self.per_part,
+            "ranked_by": self.ranked_by,
+            "level": self.level,
+            "formulas": {name: MEASURES[name].formula for name in self.measures},
+        }
+        if not self.exact:
+            sets = [{"events": events, "probability": chance} for events, chance in self.leading_cut_sets]
+            document |= {"lower": self.lower, "upper": self.upper, "cut_sets": sets}
+        if spread := self.spread:
+            settings = {"samples": spread.samples, "seed": spread.seed, "top": spread.top}
+            document["uncertainty"] = settings | {"probability": spread.probability._asdict()}
+        document["modes"] = islice(self, self.limit)
+        document["unranked"] = [
+            {
+                "place": str(e.row.place),
+                "row": e.row.row,
+                "id": e.row.id,
+                "name": e.row.mode,
+                "reason": e.reason,
+            }
+            for e in self.unranked
+        ]
+        return document
+
+    @cached_property
+    def _indexes(self) -> dict[str, int]:
+        return {mode.id: index for index, mode in enumerate(self.modes)}
+
+    def _entry(self, index: int) -> Record:
+        mode = self.modes[index]
+        entry: Record = {
+            "id": mode.id,
+            "name": mode.name,
+            "item": mode.item,
+            "rank": self.rank[index],
+            **{name: values[index] for name, values in self.measures.items()},
+            "weight": float(self.weights[index]),
+            "severity": mode.severity,
+            "detection": mode.detection,
+            "rpn": mode.rpn,
+            "rpn_rank": self.rpn_ranks[index],
+            "moved": self.moved(index),
+            "action_priority": mode.action_priority,
+            "basis": self.bases[index],
+            "rows": [row.row for row in mode.rows],
+            "sheet": mode.rows[0].place.sheet if mode.rows else None,
+        }
+        if self.mil_classes:
+            entry["mil_criticality_by_class"] = self.mil_classes[index]
+        if spread := self.spread:
+            entry["uncertainty"] = {
+                "rank": {"low": spread.rank_low[index], "high": spread.rank_high[index]},
+                "chance_in_top": spread.chance_in_top[index],
+                **{
+                    name: {part: values[index] for part, values in interval._asdict().items()}
+                    for name, interval in spread.measures.items()
+                },
+            }
+        return entry
+
+
+def format_measure(measure: str, value: float | None) -> str:
+    if measure == "risk_share" and value is not None:
+        return format_share(value)
+    return format_number(value, 7 if measure == "rpn" else 3)
+
+
+def _flat(entry: Record) -> Record:
+    """An entry with its intervals as columns, such as `birnbaum_low`."""
+    entry.pop("mil_criticality_by_class", None)
+    for name, value in entry.pop("uncertainty", {}).items():
+        entry |= (
+            {f"{name}_{part}": x for part, x in value.items()} if isinstance(value, dict) else {name: value}
+        )
+    return entry

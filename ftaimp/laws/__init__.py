@@ -1,0 +1,1 @@
+"""Failure laws, their uncertainty and their numerics."""

@@ -1,0 +1,110 @@
+"""The unavailability of a standby item whose failures stay hidden until a periodic test finds them.
+
+The functions take the arguments of Open-PSA's `periodic-test` in its order, as arrays that broadcast, so
+that one call covers every sample and time. The item is working, in repair, or failed unnoticed. All three
+chances are carried, so that a small one is never a difference.
+"""
+
+import numpy as np
+
+from ftaimp.utils.arrays import FloatArray, Probabilities
+
+_WORKING, _IN_REPAIR, _HIDDEN = range(3)
+
+
+def tested_at_once(
+    rate: FloatArray, interval: FloatArray, first: FloatArray, time: FloatArray
+) -> Probabilities:
+    """Tests and repairs take no time. At the instant of a test, the value is the one just before it."""
+    _, since = _periods(time, first, interval)
+    age = np.where(time <= first, time, np.where(since == 0, interval, since))
+    return Probabilities.from_hazard(rate * age)
+
+
+def tested_and_repaired(
+    rate: FloatArray, repair_rate: FloatArray, interval: FloatArray, first: FloatArray, time: FloatArray
+) -> Probabilities:
+    """Tests take no time and find every failure; repairs take time."""
+    zero, one = np.zeros(()), np.ones(())
+    return tested_imperfectly(rate, rate, repair_rate, interval, first, zero, zero, one, one, zero, time)
+
+
+def tested_imperfectly(
+    rate: FloatArray,
+    test_rate: FloatArray,
+    repair_rate: FloatArray,
+    interval: FloatArray,
+    first: FloatArray,
+    breakage: FloatArray,
+    duration: FloatArray,
+    usable: FloatArray,
+    detection: FloatArray,
+    bad_repair: FloatArray,
+    time: FloatArray,
+) -> Probabilities:
+    """Tests take time, and may break the item or miss a failure; a repair may leave it failed."""
+
+    def standing_by(hours: FloatArray) -> FloatArray:
+        failed, works = Probabilities.from_hazard(rate * hours)
+        return _matrix((works, 0, failed), _repair(rate, repair_rate, bad_repair, hours), (0, 0, 1))
+
+    def testing(hours: FloatArray, found: FloatArray | float, up: FloatArray | float) -> FloatArray:
+        failed, works = Probabilities.from_hazard(test_rate * hours)
+        down = (1 - up) + up * (breakage + (1 - breakage) * failed)
+        return _matrix(
+            (up * (1 - breakage) * works, found * down, (1 - found) * down),
+            _repair(rate, repair_rate, bad_repair, hours),
+            (0, found, 1 - found),
+        )
+
+    periods, since = _periods(time, first, interval)
+    whole_test = testing(duration, detection, 1.0)
+    start = standing_by(np.minimum(time, first))[..., :1, :]
+    at_test = _repeat(start, whole_test @ standing_by(np.maximum(interval - duration, 0)), periods)
+    during = at_test @ testing(since, 0.0, np.where(usable != 0, 1.0, 0.0))
+    after = at_test @ whole_test @ standing_by(np.maximum(since - duration, 0))
+    state = np.where(
+        _per_matrix(time <= first), start, np.where(_per_matrix(since <= duration), during, after)
+    )
+    return Probabilities(state[..., 0, _IN_REPAIR] + state[..., 0, _HIDDEN], state[..., 0, _WORKING])
+
+
+def _periods(time: FloatArray, first: FloatArray, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The whole intervals since the first test, and the rest. Rounding does not move a time across a test."""
+    elapsed = np.maximum(time - first, 0.0)
+    nearest = np.round(elapsed / interval)
+    on_test = (nearest > 0) & (np.abs(elapsed - nearest * interval) <= 4 * np.spacing(time))
+    periods, since = np.divmod(elapsed, interval)
+    return np.where(on_test, nearest, periods), np.where(on_test, 0.0, since)
+
+
+def _repair(
+    rate: FloatArray, repair_rate: FloatArray, bad_repair: FloatArray, hours: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The chances that an item in repair is, after these hours, working, in repair or failed unnoticed."""
+    gap = np.abs(repair_rate - rate)
+    span = np.where(gap > 0, -np.expm1(-gap * hours) / np.where(gap > 0, gap, 1.0), hours)
+    working = (1 - bad_repair) * repair_rate * np.exp(-np.minimum(rate, repair_rate) * hours) * span
+    ended, going_on = Probabilities.from_hazard(repair_rate * hours)
+    return working, going_on, np.maximum(ended - working, 0.0)
+
+
+def _matrix(*rows: tuple[FloatArray | float, ...]) -> FloatArray:
+    """Transition matrices, in the last two axes."""
+    entries = np.broadcast_arrays(*(entry for row in rows for entry in row))
+    return np.stack(entries, axis=-1, dtype=float).reshape(*entries[0].shape, 3, 3)
+
+
+def _per_matrix(condition: np.ndarray) -> np.ndarray:
+    return np.asarray(condition)[..., None, None]
+
+
+def _repeat(state: FloatArray, period: FloatArray, count: FloatArray) -> FloatArray:
+    """The state after `count` periods, by repeated squaring."""
+    count = np.nan_to_num(count)
+    while np.any(count > 0):
+        count, odd = np.divmod(count, 2)
+        state = np.where(_per_matrix(odd == 1), state @ period, state)
+        period = period @ period
+        period /= period.sum(axis=-1, keepdims=True)
+    return state

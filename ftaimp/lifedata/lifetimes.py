@@ -1,0 +1,65 @@
+"""Lifetimes as arrays, in order of time, with like records joined."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ftaimp.model.life_records import LifeRecord
+from ftaimp.utils.arrays import BoolArray, FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """Each life ended between `after` and `time`, which are equal unless it is a grouped failure."""
+
+    time: FloatArray
+    after: FloatArray
+    failed: BoolArray
+    count: FloatArray
+
+    @classmethod
+    def joined(cls, time: FloatArray, after: FloatArray, failed: BoolArray, count: FloatArray) -> "Lives":
+        order = np.lexsort((failed, after, time))
+        time, after, failed = time[order], after[order], failed[order]
+        is_new = (time[1:] != time[:-1]) | (after[1:] != after[:-1]) | (failed[1:] != failed[:-1])
+        first = np.flatnonzero(np.append(True, is_new))
+        return cls(time[first], after[first], failed[first], np.add.reduceat(count[order], first))
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[self.failed].sum())
+
+    @property
+    def suspensions(self) -> int:
+        return int(self.count[~self.failed].sum())
+
+    @property
+    def grouped(self) -> BoolArray:
+        return self.after < self.time
+
+    @property
+    def exposure(self) -> float:
+        """The total time in service, with a grouped failure at the middle of its interval."""
+        return float(np.sum(self.count * (self.after + self.time)) / 2)
+
+    def where(self, chosen: BoolArray) -> "Lives":
+        return Lives(self.time[chosen], self.after[chosen], self.failed[chosen], self.count[chosen])
+
+
+class Population:
+    """Units that each end at their first failure, of whichever mode."""
+
+    def __init__(self, records: Sequence[LifeRecord]) -> None:
+        self._time = np.array([r.time for r in records], float)
+        self._after = np.array([r.time if r.after is None else r.after for r in records], float)
+        self._failed = np.array([r.failed for r in records])
+        self._count = np.array([r.count for r in records], float)
+        self._modes = np.array([r.mode for r in records], object)
+
+    def lives(self, mode: str | None) -> Lives:
+        """The lives under one mode, or under all. Another mode's failure is a suspension, mid-interval."""
+        failed = self._failed if mode is None else self._failed & (self._modes == mode)
+        middle = (self._after + self._time) / 2
+        time, after = np.where(failed, self._time, middle), np.where(failed, self._after, middle)
+        return Lives.joined(time, after, failed, self._count)

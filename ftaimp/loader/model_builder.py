@@ -1,0 +1,67 @@
+"""A model while `load` is putting it together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.fault_tree import BasicEvent, Gate
+from ftaimp.model.model import Link, Model
+from ftaimp.model.ranking_levels import Subject, Unranked
+from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
+
+
+@dataclass
+class Draft:
+    """The fields of `Model`, open to change."""
+
+    events: dict[str, BasicEvent] = field(default_factory=dict)
+    gates: dict[str, Gate] = field(default_factory=dict)
+    house_events: dict[str, bool] = field(default_factory=dict)
+    declared_tops: list[str] = field(default_factory=list)
+    worksheets: list[Worksheet] = field(default_factory=list)
+    allocation: dict[str, AllocationData] = field(default_factory=dict)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    causes: list[Subject] = field(default_factory=list)
+    modes: list[Subject] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    unranked: list[Unranked] = field(default_factory=list)
+    overridden: set[str] = field(default_factory=set)
+    """The names whose data a model file's entry has replaced."""
+
+    def names(self) -> list[str]:
+        return [*self.events, *self.gates, *self.house_events]
+
+    def add_allocation(self, name: str, data: Iterable[AllocationData | None]) -> None:
+        """Later data win over earlier."""
+        for entry in data:
+            if entry is not None:
+                self.allocation[name] = (
+                    self.allocation[name].updated(entry) if name in self.allocation else entry
+                )
+
+    def leave_unranked(self, rows: Iterable[FmeaRow], reason: str) -> None:
+        """`reason` completes the sentence "This row ..."."""
+        self.unranked += [Unranked(row, reason) for row in rows]
+
+    def finished(self) -> Model:
+        return Model(
+            events=self.events,
+            gates=self.gates,
+            house_events=self.house_events,
+            declared_tops=tuple(dict.fromkeys(self.declared_tops)),
+            worksheets=tuple(self.worksheets),
+            allocation=self.allocation,
+            assumptions=tuple(dict.fromkeys(self.assumptions)),
+            warnings=tuple(dict.fromkeys(self.warnings)),
+            problems=tuple(self.problems),
+            causes=tuple(self.causes),
+            modes=tuple(self.modes),
+            links=tuple(self.links),
+            unranked=tuple(sorted(self.unranked, key=_position)),
+        )
+
+
+def _position(entry: Unranked) -> tuple[str, str, int]:
+    return entry.row.place.file, entry.row.place.sheet or "", entry.row.row

@@ -1,0 +1,65 @@
+"""Gives each basic event to one failure mode, where FMEA rows overlap in the tree. Risk then counts once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ftaimp.errors import listing
+from ftaimp.loader.model_builder import Draft
+from ftaimp.model.ranking_levels import Subject
+
+
+def separate_modes(draft: Draft) -> None:
+    """An event goes to its narrowest mode. One that several share, like a common cause, stands alone."""
+    modes = _one_per_event_set(draft.modes)
+    claimants: dict[str, list[Subject]] = {}
+    for mode in modes:
+        for event in mode.events:
+            claimants.setdefault(event, []).append(mode)
+    owners = {event: _narrowest(candidates) for event, candidates in claimants.items()}
+    draft.modes, reduced = [], []
+    for mode in modes:
+        own = tuple(event for event in mode.events if len(owners[event]) == 1 and owners[event][0] is mode)
+        if own:
+            draft.modes.append(replace(mode, events=own))
+        elif not any(owner is mode for event in mode.events for owner in owners[event]):
+            draft.leave_unranked(mode.rows, "only sums up other rows")
+        if own and own != mode.events:
+            reduced.append(mode.id)
+    rows = {
+        event: dict.fromkeys(row for mode in found for row in mode.rows) for event, found in owners.items()
+    }
+    shared = [draft.events[event] for event, found in owners.items() if len(found) > 1]
+    draft.modes += [
+        Subject(e.name, e.label or e.name, (e.name,), e.item, tuple(rows[e.name])) for e in shared
+    ]
+    causes = [cause for cause in draft.causes if cause.rows[0] in rows[cause.events[0]]]
+    draft.causes = _one_per_event_set(causes)
+    if reduced:
+        draft.assumptions.append(
+            f"Some events under {listing(reduced)} have a row of their own, or are shared with other modes. "
+            "They are ranked apart, and count in no other mode."
+        )
+
+
+def _narrowest(modes: list[Subject]) -> list[Subject]:
+    if len(modes) == 1:
+        return modes
+    sets = [set(mode.events) for mode in modes]
+    return [
+        mode for mode, events in zip(modes, sets, strict=True) if not any(other < events for other in sets)
+    ]
+
+
+def _one_per_event_set(subjects: Sequence[Subject]) -> list[Subject]:
+    """Subjects that stand for the very same events become one."""
+    alike: dict[frozenset[str], list[Subject]] = {}
+    for subject in subjects:
+        alike.setdefault(frozenset(subject.events), []).append(subject)
+    return [
+        replace(
+            group[0],
+            name=" / ".join(dict.fromkeys(subject.name for subject in group)),
+            rows=tuple(dict.fromkeys(row for subject in group for row in subject.rows)),
+        )
+        for group in alike.values()
+    ]

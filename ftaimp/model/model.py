@@ -1,0 +1,216 @@
+"""The model: everything that was read about one system."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+
+from ftaimp.errors import InputError, Place, counted, listing, suggestion
+from ftaimp.laws.distributions import Law, as_law
+from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.fault_tree import BasicEvent, Gate, bottom_up
+from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
+from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
+from ftaimp.utils.names import Namer, plain
+from ftaimp.utils.notebook import notebook_view
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that the model was read from."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """An FMEA row's match in the fault tree, and what made it: "event column", "ID" or "name"."""
+
+    row: FmeaRow
+    event: str
+    by: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A system in failure space. It is immutable; gates are checked for cycles and unknown names.
+
+    An importer fills in what its files hold, and `ftaimp.load` merges the parts and links the FMEA.
+    """
+
+    events: Mapping[str, BasicEvent] = field(default_factory=dict)
+    gates: Mapping[str, Gate] = field(default_factory=dict)
+    house_events: Mapping[str, bool] = field(default_factory=dict)
+    declared_tops: tuple[str, ...] = ()
+    """The top events, where the file names them."""
+    _: KW_ONLY
+    worksheets: tuple[Worksheet, ...] = ()
+    allocation: Mapping[str, AllocationData] = field(default_factory=dict)
+    """By the name of an event, gate, mode or item."""
+    copied: tuple[str, ...] = ()
+    """The events from whose laws the units of other blocks were made."""
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    causes: tuple[Subject, ...] = ()
+    """The basic events that have FMEA rows. This and the fields below are filled in by `load`."""
+    modes: tuple[Subject, ...] = ()
+    links: tuple[Link, ...] = ()
+    unranked: tuple[Unranked, ...] = ()
+    inputs: tuple[InputFile, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, gate in self.gates.items():
+            if name in self.events or name in self.house_events:
+                raise InputError(f'"{name}" is both a gate and an event. Rename one of them.', gate.place)
+            for argument in gate.arguments:
+                if argument not in self:
+                    hint = suggestion(argument, [*self.gates, *self.events])
+                    raise InputError(
+                        f'gate "{name}" uses "{argument}", which is not defined. Define it.{hint}', gate.place
+                    )
+        for _ in bottom_up(self.gates, self.gates):
+            pass
+
+    @classmethod
+    def of(cls, *parts: BasicEvent | Gate, house_events: Mapping[str, bool] | None = None) -> "Model":
+        """A fault tree from its events and gates."""
+        named: dict[str, BasicEvent | Gate] = {}
+        for part in parts:
+            if named.setdefault(part.name, part) != part:
+                raise InputError(f'"{part.name}" is defined twice. Rename one of the two.')
+        return cls(
+            events={name: part for name, part in named.items() if isinstance(part, BasicEvent)},
+            gates={name: part for name, part in named.items() if isinstance(part, Gate)},
+            house_events=dict(house_events or {}),
+        )
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.events or name in self.gates or name in self.house_events
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.events), 'basic event')}, {counted(len(self.gates), 'gate')}"
+        return f"<Model: {size}; top: {listing(self.top_events) or 'none'}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            {"Basic event": name, "Label": event.label, "Failure data": str(event.law or "none")}
+            for name, event in self.events.items()
+        ]
+        return notebook_view(repr(self)[1:-1], rows, self.assumptions, self.warnings)
+
+    @cached_property
+    def top_events(self) -> tuple[str, ...]:
+        """The declared tops, or else the named gates that no other gate uses."""
+        if self.declared_tops:
+            return self.declared_tops
+        used = {argument for gate in self.gates.values() for argument in gate.arguments}
+        return tuple(name for name, gate in self.gates.items() if name not in used and not gate.anonymous)
+
+    @cached_property
+    def per_part(self) -> bool:
+        """Whether it comes from a process FMEA, so that each probability is for one part made."""
+        used = [sheet.per_part for sheet in self.worksheets if sheet.used]
+        timed = (event.law is not None and event.law.depends_on_time for event in self.events.values())
+        return bool(used) and all(used) and not any(timed)
+
+    @cached_property
+    def has_only_severities(self) -> bool:
+        """Whether its FMEA rates severity, while no event has failure data."""
+        has_data = any(event.law is not None for event in self.events.values())
+        return not has_data and any(mode.severity is not None for mode in self.modes)
+
+    @property
+    def place(self) -> Place | None:
+        """The input files, for an error about the model as a whole."""
+        return Place(listing((file.name for file in self.inputs), 3)) if self.inputs else None
+
+    def top(self, name: str | None = None) -> str:
+        """The top event to analyse: the one named, which may be any gate or event, or else the only one."""
+        if name is not None:
+            if name in self:
+                return name
+            hint = suggestion(name, self.gates) or f" The top events are {listing(self.top_events, 30)}."
+            raise InputError(f'there is no gate "{name}" to take as the top event.{hint}', self.place)
+        if len(self.top_events) == 1:
+            return self.top_events[0]
+        if self.top_events:
+            raise InputError(
+                f"there are {len(self.top_events)} top events: {listing(self.top_events, 30)}. "
+                "Choose one with --top-event.",
+                self.place,
+            )
+        if self.unranked:
+            first = self.unranked[0]
+            raise InputError(
+                f"no failure mode is left to analyse; this one {first.reason}. ftaimp check lists them all.",
+                first.row.place,
+            )
+        raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
+
+    def events_under(self, top: str) -> tuple[str, ...]:
+        """The basic events below a gate, in the order of their definitions."""
+        reached = set(bottom_up(self.gates, [top]))
+        return tuple(name for name in self.events if name in reached)
+
+    def laws(self, events: Iterable[str]) -> list[Law]:
+        """The laws of these events. It is an error if any has none."""
+        chosen = [self.events[name] for name in events]
+        missing = [event for event in chosen if event.law is None]
+        if missing and self.worksheets and not any(event.law for event in self.events.values()):
+            raise InputError(
+                "no failure mode has failure data. Add a failure rate, MTTF, probability or occurrence "
+                "rating, or name its column with --column ROLE=HEADER.",
+                missing[0].place or self.place,
+            )
+        if missing:
+            with_data = [name for name, event in self.events.items() if event.law]
+            hint = "" if missing[1:] else suggestion(missing[0].name, with_data)
+            raise InputError(
+                f"there is no failure data for {listing(event.name for event in missing)}. Give each a "
+                f"probability or a law, in this file, an FMEA or a model file.{hint}",
+                missing[0].place or self.place,
+            )
+        return [event.law for event in chosen if event.law is not None]
+
+    def with_laws(self, laws: Mapping[str, object]) -> "Model":
+        """A copy in which these events have new laws, fixed probabilities or frozen SciPy distributions."""
+        events = dict(self.events)
+        for name, law in laws.items():
+            if name not in events:
+                raise InputError(f'there is no basic event "{name}".{suggestion(name, events)}', self.place)
+            events[name] = replace(events[name], law=as_law(law), uncertainty=None, basis="")
+        return replace(self, events=events)
+
+    def subjects(self, level: str, top: str) -> tuple[Subject, ...]:
+        """The causes, modes or items under a top event. Every basic event under it belongs to one."""
+        if level not in LEVELS:
+            raise InputError(f'"{level}" is not a level. Choose from {listing(LEVELS)}.')
+        under = dict.fromkeys(self.events_under(top))
+        described = [
+            replace(subject, events=events) if events != subject.events else subject
+            for subject in (self.causes if level == "cause" else self.modes)
+            if (events := tuple(event for event in subject.events if event in under))
+        ]
+        covered = {event for subject in described for event in subject.events}
+        rest = [self.events[name] for name in under if name not in covered]
+        subjects = [*described, *(Subject(e.name, e.label or e.name, (e.name,), e.item) for e in rest)]
+        return _by_item(subjects) if level == "item" else tuple(subjects)
+
+
+def _by_item(modes: Iterable[Subject]) -> tuple[Subject, ...]:
+    """The modes of each item as one subject. A mode without an item stands for itself."""
+    members: dict[tuple[bool, str], list[Subject]] = {}
+    for mode in modes:
+        members.setdefault((bool(mode.item), plain(mode.item) or mode.id), []).append(mode)
+    namer = Namer()
+    return tuple(
+        Subject(
+            namer.unique(group[0].item or group[0].id),
+            group[0].item or group[0].name,
+            tuple(dict.fromkeys(event for mode in group for event in mode.events)),
+            group[0].item,
+            tuple(dict.fromkeys(row for mode in group for row in mode.rows)),
+        )
+        for group in members.values()
+    )

@@ -1,0 +1,22 @@
+"""Plots of results. Each function draws on the Matplotlib axes given, or else on a new pyplot figure."""
+
+from ftaimp.plots.area import plot_importance_area
+from ftaimp.plots.bars import plot_importance
+from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
+from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
+from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
+from ftaimp.plots.rpn import plot_rpn_ranks
+from ftaimp.plots.save import save_plots
+
+__all__ = [
+    "plot_cost_curves",
+    "plot_cost_front",
+    "plot_cumulative_failures",
+    "plot_importance",
+    "plot_importance_area",
+    "plot_importance_over_time",
+    "plot_reliability",
+    "plot_rpn_ranks",
+    "plot_weibull",
+    "save_plots",
+]

@@ -1,0 +1,98 @@
+"""Life data against their fit: the Weibull probability plot, and cumulative failures."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from ftaimp.errors import InputError, listing, require_type
+from ftaimp.lifedata.result import POWER_LAW, Fit, ModeFit
+from ftaimp.plots.canvas import BLUE, FAINT, SMALL, VERMILION, axes_for, entitle, plain_numbers
+from ftaimp.plots.fonts import literally
+from ftaimp.results.json_csv import one_line
+from ftaimp.utils.arrays import FloatArray
+
+_FAILED_TICKS = np.array([*10.0 ** np.arange(-9, -1), 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
+_MOST_AS_VECTORS = 2_000
+
+
+def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -> Axes:
+    """Median ranks and the fitted law on Weibull paper, where a Weibull law is a straight line."""
+    chosen = _chosen(fit, mode)
+    times, failed = chosen.median_ranks
+    if not (times > 0).any():
+        raise InputError(f"A fit with the model {chosen.model} has no lives for a probability plot.")
+    ax, at_zero = axes_for(ax), int((times <= 0).sum())
+    times, heights = times[at_zero:], _paper(1 - failed[at_zero:])
+    grid = np.geomspace(times.min() / 1.5, max(times.max(), chosen.longest) * 1.5, 200)
+    line, low, high = map(_paper, chosen.curve(grid))
+    ax.plot(
+        times, heights, "o", color=BLUE, ms=4, label="Median ranks", rasterized=len(times) > _MOST_AS_VECTORS
+    )
+    ax.plot(grid, line, color=VERMILION, label="Fit")
+    _band(ax, fit, grid, low, high)
+    bottom, top = heights.min() - 0.7, max(heights.max() + 0.5, min(line[-1], 1.6))
+    ticks = _FAILED_TICKS
+    if top - bottom > 9:
+        ticks = ticks[~np.isin(ticks, (0.02, 0.05, 0.2, 0.3, 0.7, 0.99))]
+    ax.set_yticks(_paper(1 - ticks), [f"{100 * tick:g}%" for tick in ticks])
+    ax.set(xscale="log", xlim=(grid[0], grid[-1]), ylim=(bottom, top), ylabel="Failed")
+    decades = np.log10(grid[-1] / grid[0])
+    ax.xaxis.set_major_locator(
+        LogLocator(subs=(1,) if decades > 3.5 else (1, 2, 5) if decades > 1 else "all")
+    )
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    note = f"Failures at time 0 have no place on this scale: {at_zero:,}." if at_zero else ""
+    return _finish(ax, fit, chosen, "Weibull probability plot", note)
+
+
+def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -> Axes:
+    """The failures of a repairable system against its age, and those that the fitted process expects."""
+    chosen = _chosen(fit, mode)
+    ages, counts = chosen.cumulative_failures
+    if not len(ages):
+        raise InputError(
+            "This fit has no repair history to plot. Fit successive failures with repairable=True."
+        )
+    ax, end = axes_for(ax), max(ages.max(), chosen.longest)
+    ax.step([0, *ages, end], [0, *counts, counts[-1]], where="post", color=BLUE, label="Observed")
+    grid = np.linspace(end / 1000, end, 200)
+    if chosen.model == POWER_LAW:
+        expected, low, high = chosen.curve(grid)
+        ax.plot(grid, expected, color=VERMILION, label="Fitted process")
+        _band(ax, fit, grid, low, high)
+    else:
+        ax.plot(grid, grid / chosen.figures["mean_life"], color=VERMILION, label="Age / mean life")
+    ax.set(
+        xlim=(0, 1.02 * end), ylim=(0, min(ax.get_ylim()[1], 2 * counts[-1])), ylabel="Failures per system"
+    )
+    return _finish(ax, fit, chosen, "Cumulative failures")
+
+
+def _chosen(fit: Fit, mode: str | None) -> ModeFit:
+    """The fit of one mode, or else of all the failures together."""
+    require_type(fit, Fit, "ftaimp.fit(path) gives one")
+    fits = {each.name: each for each in fit.fits}
+    if mode is not None and mode not in fits:
+        raise InputError(f'The fit has no mode "{mode}". Choose from {listing(fits)}.')
+    return fit.overall if mode is None else fits[mode]
+
+
+def _paper(reliability: FloatArray) -> FloatArray:
+    return np.log(-np.log(np.clip(reliability, 1e-300, 1 - 1e-16)))
+
+
+def _band(ax: Axes, fit: Fit, times: FloatArray, low: FloatArray, high: FloatArray) -> None:
+    label = f"{100 * fit.confidence:g}% confidence"
+    ax.fill_between(times, low, high, color=VERMILION, alpha=0.14, linewidth=0, label=label)
+
+
+def _finish(ax: Axes, fit: Fit, chosen: ModeFit, title: str, note: str = "") -> Axes:
+    label = f"Age ({one_line(fit.unit)})"
+    ax.set_xlabel(label, **literally(label))
+    plain_numbers(ax.xaxis)
+    ax.grid(color=FAINT)
+    ax.legend(loc="upper left", frameon=False, fontsize=SMALL)
+    is_named = fit.named or chosen is not fit.overall
+    return entitle(
+        ax, f"{title}: {chosen.name}" if is_named else title, [f"Fit: {chosen.describe(fit.unit)}.", note]
+    )

@@ -1,0 +1,101 @@
+"""Importance and system reliability against mission time."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ftaimp.errors import InputError, require_type
+from ftaimp.importance.result import Ranking
+from ftaimp.plots.canvas import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    FAINT,
+    Label,
+    axes_for,
+    entitle,
+    label_at_right,
+    plain_numbers,
+)
+from ftaimp.plots.measure import Measure, check_limit, check_ranking, marked, name_of, part_note, rating_note
+from ftaimp.results.base import quantities
+from ftaimp.system_reliability.result import Reliability
+from ftaimp.utils.arrays import FloatArray
+
+_MOST_MARKERS = 30
+_READS_AS_ONE = 1e-4
+
+
+def plot_importance_over_time(
+    ranking: Ranking, ax: Axes | None = None, *, measure: str | None = None, limit: int = 7
+) -> Axes:
+    """A line for each of the modes that come nearest to the first place at some time."""
+    check_ranking(ranking)
+    check_limit(limit)
+    if len(ranking.times) < 2:
+        raise InputError('The ranking holds one mission time. Rank at several, such as at="100:1y:20".')
+    shown, by_time = Measure.of(ranking, measure), np.argsort(ranking.times)
+    telling = np.nan_to_num(shown.values).any(axis=0)  # At time 0, all the modes may tie for first place.
+    best = shown.ranks[:, telling].min(axis=1, initial=len(ranking.modes))
+    modes = np.argsort(best, kind="stable")[:limit]
+    ax, times, labels = axes_for(ax), ranking.times[by_time], []
+    for mode, colour, dashes in zip(modes, cycle(COLOURS), cycle(DASHES)):
+        values, name = shown.values[mode, by_time], name_of(ranking, mode)
+        ax.plot(times, values, color=colour, linestyle=dashes, marker=_marker(times), markersize=2.5)
+        if (finite := np.flatnonzero(np.isfinite(values))).size:
+            labels.append(Label(name, times[finite[-1]], values[finite[-1]], colour))
+    ax.axhline(0, color=FAINT, zorder=0)
+    _time_axes(ax, times, shown.title)
+    plain_numbers(ax.yaxis, percent=shown.key == "risk_share")
+    label_at_right(ax, labels)
+    notes = [part_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
+    notes += ["Infinite values are left out."] * bool(np.isinf(shown.values[modes]).any())
+    return entitle(ax, marked(ranking, f"{shown.title} against mission time"), notes)
+
+
+def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> Axes:
+    """The system's reliability at the result's times, or its complement where that is too small to see."""
+    if not isinstance(result, Ranking):
+        require_type(result, Reliability, "ftaimp.reliability(model) gives one, and a Ranking will do too")
+    by_time = np.argsort(result.times)
+    times, ax = result.times[by_time], axes_for(ax)
+    is_tiny = result.probability.max() < _READS_AS_ONE
+    quantity = quantities(result.repairable)[bool(is_tiny)]
+    values = result.probability if is_tiny else result.reliability
+    ax.plot(times, values[by_time], color=BLUE, marker=_marker(times), markersize=3.5)
+    title, notes = f"System {quantity}", []
+    if isinstance(result, Ranking):
+        title = marked(result, title)
+        notes += ["It rests on occurrence ratings."] * ("rating" in result.bases)
+        for note, *sides in _bands(result):
+            low, high = (side[by_time] if is_tiny else 1 - side[by_time] for side in sides)
+            band = ax.fill_between if len(times) > 1 else ax.vlines
+            band(times, low, high, color=BLUE, alpha=0.2)
+            notes.append(note)
+    if result.repairable:
+        notes.append("Peaks between the computed times, as before a periodic test, do not show.")
+    _time_axes(ax, times, quantity.capitalize())
+    plain_numbers(ax.yaxis)
+    return entitle(ax, title, notes)
+
+
+def _bands(ranking: Ranking) -> list[tuple[str, FloatArray, FloatArray]]:
+    bands = []
+    if ranking.lower is not None and ranking.upper is not None:
+        bands.append(("The exact value lies within the band.", ranking.lower, ranking.upper))
+    if ranking.spread:
+        _, low, high = ranking.spread.probability
+        bands.append(("The band holds 90% of the samples.", low, high))
+    return bands
+
+
+def _marker(times: FloatArray) -> str:
+    return "o" if len(times) <= _MOST_MARKERS else ""
+
+
+def _time_axes(ax: Axes, times: FloatArray, quantity: str) -> None:
+    ax.set(xlim=(0, 1.01 * times[-1] or 1), xlabel="Mission time (h)", ylabel=quantity)
+    ax.locator_params(axis="x", nbins=6)
+    plain_numbers(ax.xaxis)
+    ax.grid(color=FAINT)

@@ -1,0 +1,145 @@
+"""The plots that a result has, as SVG and PNG."""
+
+import io
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib import font_manager, style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from ftaimp.allocation.result import Allocation
+from ftaimp.errors import InputError, Place
+from ftaimp.importance.result import Ranking
+from ftaimp.lifedata.result import Fit
+from ftaimp.plots.area import has_area, plot_importance_area
+from ftaimp.plots.bars import bars_height, plot_importance
+from ftaimp.plots.canvas import GREY, HEIGHT, WIDTH
+from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
+from ftaimp.plots.fonts import literally
+from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
+from ftaimp.plots.measure import Measure
+from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
+from ftaimp.plots.rpn import plot_rpn_ranks
+from ftaimp.plots.text_wrap import wrap
+from ftaimp.results.base import Result
+from ftaimp.results.files import atomic_file
+from ftaimp.system_reliability.result import Reliability
+from ftaimp.utils.progress import report_progress
+
+_FONTS = ("Segoe UI", "Arial", "Liberation Sans", "DejaVu Sans")
+_STYLE = {
+    "font.size": 9,
+    "axes.edgecolor": GREY,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": "black",
+    "ytick.labelcolor": "black",
+    "svg.hashsalt": "ftaimp",  # Without it, an SVG file's IDs are random.
+}
+_FOOT_POINTS, _FOOT_LINES = 7, 8
+
+
+class Plot(NamedTuple):
+    draw: Callable[[Axes], Axes]
+    height: float = HEIGHT
+
+
+def save_plots(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
+    """Write each plot of a Ranking, Reliability, Allocation or Fit as SVG and PNG, and give the paths."""
+    return write_plots(plots_of(result), folder, result.assumptions)
+
+
+def plots_of(result: Result) -> dict[str, Plot]:
+    """The plots that apply to a result, by the stem of their file names."""
+    if isinstance(result, Ranking):
+        return dict(_of_ranking(result)) if result.modes and result.has_probabilities else {}
+    if isinstance(result, Reliability):
+        return {"reliability": Plot(partial(plot_reliability, result))}
+    if isinstance(result, Allocation):
+        return dict(_of_allocation(result))
+    if isinstance(result, Fit):
+        return dict(_of_fit(result))
+    raise InputError(f"{type(result).__name__} has no plots. Give a Ranking, Reliability, Allocation or Fit.")
+
+
+def write_plots(
+    plots: Mapping[str, Plot], folder: str | os.PathLike[str], assumptions: Sequence[str]
+) -> list[Path]:
+    """The files have the assumptions at their foot, since they will be passed on alone."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        message = f"this cannot be made a folder ({error.strerror}). Name another for the plots."
+        raise InputError(message, Place(os.fspath(folder))) from None
+    paths = []
+    for done, (name, plot) in enumerate(plots.items()):
+        report_progress("Saving the plots", done / len(plots))
+        for form, picture in render(plot, ("svg", "png"), assumptions).items():
+            paths.append(Path(folder, f"{name}.{form}"))
+            with atomic_file(paths[-1]) as file:
+                file.write(picture)
+    return paths
+
+
+def render(plot: Plot, forms: Sequence[str], assumptions: Sequence[str] = ()) -> dict[str, bytes]:
+    """The plot in each format. It is the same on every run, whatever Matplotlib's settings are."""
+    installed = font_manager.get_font_names()
+    family = next(font for font in _FONTS if font in installed)
+    foot = (
+        wrap("Assumed: " + " ".join(assumptions), 78 * WIDTH / _FOOT_POINTS, _FOOT_LINES)
+        if assumptions
+        else []
+    )
+    margin = len(foot) * _FOOT_POINTS / 50
+    with style.context(["default", _STYLE | {"font.family": family}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure((WIDTH, plot.height + margin))
+        share = margin / figure.get_figheight()
+        figure.subplots_adjust(bottom=0.11 + 0.89 * share)
+        figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0, share, 1, 1 - share), w_pad=0.08))
+        plot.draw(figure.add_subplot())
+        text = "\n".join(foot)
+        figure.text(0.01, 0.01, text, va="bottom", size=_FOOT_POINTS, color=GREY, **literally(text))
+        pictures = {form: io.BytesIO() for form in forms}
+        for form, picture in pictures.items():
+            figure.savefig(picture, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None)
+    return {form: picture.getvalue() for form, picture in pictures.items()}
+
+
+def _of_ranking(ranking: Ranking) -> Iterator[tuple[str, Plot]]:
+    yield "importance", Plot(partial(plot_importance, ranking), bars_height(ranking))
+    if has_area(Measure.of(ranking), ranking.longest).any():
+        yield "importance_area", Plot(partial(plot_importance_area, ranking))
+    if any(ranking.rpn_ranks):
+        yield "rpn_ranks", Plot(partial(plot_rpn_ranks, ranking))
+    chances = ranking.measures["probability"]
+    if (chances != chances[:, :1]).any():
+        yield "importance_over_time", Plot(partial(plot_importance_over_time, ranking))
+        yield "reliability", Plot(partial(plot_reliability, ranking))
+
+
+def _of_allocation(allocation: Allocation) -> Iterator[tuple[str, Plot]]:
+    if any(item.cost_curve is not None for item in allocation.items):
+        yield "cost_curves", Plot(partial(plot_cost_curves, allocation))
+    if allocation.front is not None:
+        yield "cost_front", Plot(partial(plot_cost_front, allocation))
+
+
+def _of_fit(fit: Fit) -> Iterator[tuple[str, Plot]]:
+    """A mode's files take its number, and as much of its name as any file system holds."""
+    for number, each in enumerate(fit.fits, 1):
+        mode = each.name if fit.modes else None
+        ending = (
+            "_".join(["", str(number), *re.findall("[a-z0-9]+", each.name.lower()[:40])]) if fit.modes else ""
+        )
+        if (each.median_ranks[0] > 0).any():
+            yield f"weibull{ending}", Plot(partial(plot_weibull, fit, mode=mode))
+        if len(each.cumulative_failures[0]):
+            yield f"cumulative_failures{ending}", Plot(partial(plot_cumulative_failures, fit, mode=mode))

@@ -1,0 +1,1 @@
+"""Reliability over time, the hazard rate, MTTF and availability."""

@@ -1,0 +1,192 @@
+"""System reliability over time, the hazard, MTTF and B-lives, or availability where events are repaired."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ftaimp.engine.assumptions import event_assumptions
+from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.bdd.graph import graph_of, polarities
+from ftaimp.errors import InputError, listing, require_type
+from ftaimp.laws.expression_laws import ExpressionLaw
+from ftaimp.laws.quadrature import LONGEST_TIME, quantiles
+from ftaimp.model import Model, Probabilities
+from ftaimp.system_reliability.result import Reliability
+from ftaimp.system_reliability.system_law import SURVEY_TIMES, SystemLaw, mean_life, time_averages
+from ftaimp.utils import limits
+from ftaimp.utils.arrays import FloatArray, ratio
+from ftaimp.utils.times import Times, format_time, mission_times
+
+_LATE_TIMES = 1e13 * np.sqrt([1, 2, 3, 5, 7])
+"""Times that no test interval divides alike."""
+_USUAL_TIMES = np.geomspace(1e-3, 1e7, 2_000)
+_ROUGH = 1e-5
+_SMALLEST_SURVIVAL = 1e-200
+
+
+def reliability(
+    model: Model,
+    at: Times = None,
+    *,
+    top_event: str | None = None,
+    b_life: float | Iterable[float] = (),
+    max_nodes: int = limits.NODES,
+) -> Reliability:
+    """The system at each mission time, and over its whole life. `b_life` adds percentages to the usual 10."""
+    require_type(model, Model)
+    times, time_assumptions = mission_times(at, per_part=model.per_part)
+    percentages = sorted({10.0, *map(float, b_life if isinstance(b_life, Iterable) else [b_life])})
+    if not all(0 < percentage < 100 for percentage in percentages):
+        raise InputError("A B-life is for a percentage above 0 and below 100. Give one like 1 or 50.")
+    top = model.top(top_event)
+    events = model.events_under(top)
+    assumptions = (*model.assumptions, *time_assumptions, *event_assumptions(model, events))
+    system = SystemLaw(model, build_diagram(model, top, max_nodes=max_nodes))
+    chances, undefined = system.probabilities(times), np.full(len(times), math.nan)
+    result = Reliability(
+        top_event=top,
+        times=times,
+        repairable=any(law.is_repairable for law in system.laws),
+        probability=chances.failure,
+        reliability=chances.survival,
+        hazard=undefined,
+        mttf=math.nan,
+        b_lives=dict.fromkeys(percentages, math.nan),
+        mean_availability=undefined,
+        mean_unavailability=undefined,
+        steady_state_availability=math.nan,
+        steady_state_unavailability=math.nan,
+        reasons=(),
+        per_part=model.per_part,
+        assumptions=assumptions,
+        warnings=model.warnings,
+    )
+    if result.repairable:
+        return _with_availability(result, system)
+    if cause := _why_no_life(system):
+        return replace(result, reasons=(f"There is no hazard, MTTF or B-life, because {cause}.",))
+    return _with_life(_with_hazard(result, system), system)
+
+
+def _why_no_life(system: SystemLaw) -> str:
+    """Why the top probability is not the distribution of a time to failure, if it is not."""
+    model, events = system.model, system.diagram.events
+    timed = {node: name for node, name in enumerate(events, 1) if model.laws([name])[0].depends_on_time}
+    if not timed:
+        return "no probability depends on time"
+    if not system.diagram.coherent:
+        graph = graph_of(model, system.diagram.top_event, events)
+        helping = polarities(graph.gates, graph.top)
+        if negated := [name for node, name in timed.items() if 2 * node + 1 in helping]:
+            return (
+                f"the tree is not coherent: {listing(negated)} may end the top event. So each probability is "
+                "that of the state at that time, not of any failure up to then"
+            )
+    return ""
+
+
+def _with_hazard(result: Reliability, system: SystemLaw) -> Reliability:
+    hazard = ratio(system.density(result.times), result.reliability) + 0.0
+    hazard[result.reliability < _SMALLEST_SURVIVAL] = math.nan
+    if lost := listing(map(format_time, result.times[np.isnan(hazard)]), 3):
+        reason = f"There is no hazard at {lost}, where the reliability is all but 0 or a density is infinite."
+        return replace(result, hazard=hazard, reasons=(reason,))
+    return replace(result, hazard=hazard)
+
+
+def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
+    shares = np.array(list(result.b_lives))
+    try:
+        if falling := _falling_events(system):
+            reason = f"There is no hazard, MTTF or B-life, as the probability of {listing(falling)} falls."
+            return replace(result, hazard=np.full_like(result.hazard, math.nan), reasons=(reason,))
+        failure, survival = system.probabilities(SURVEY_TIMES)
+        mttf, error, remark = mean_life(system, survival)
+        lives = quantiles(system, Probabilities(shares / 100, (100 - shares) / 100), digits=12)
+    except InputError as problem:
+        return _noting(
+            result, f"There is no MTTF or B-life, because a law does not hold for ever ({problem})"
+        )
+    fixed = not all(law.depends_on_time for law in system.laws)
+    assumed = "For the MTTF and B-lives, an event with a fixed probability occurs at time 0 or never."
+    result = replace(
+        result,
+        mttf=mttf,
+        b_lives=dict(zip(result.b_lives, lives.tolist(), strict=True)),
+        assumptions=(*result.assumptions, *[assumed] * fixed),
+        warnings=(*result.warnings, *_roughness("MTTF", np.array([mttf]), np.array([error]))),
+    )
+    return _noting(
+        result,
+        remark,
+        _lives_remark(shares[lives == 0], f"0, because the probability is {failure[0]:.4g} from the start"),
+        _lives_remark(
+            shares[np.isinf(lives)], f"infinite, because the probability never passes {failure[-1]:.4g}"
+        ),
+    )
+
+
+def _with_availability(result: Reliability, system: SystemLaw) -> Reliability:
+    means = time_averages(system, result.times, Probabilities(result.probability, result.reliability))
+    result = replace(
+        result,
+        mean_unavailability=means.values[0],
+        mean_availability=means.values[1],
+        assumptions=(*result.assumptions, "Each repair goes ahead whatever the state of the other events."),
+        warnings=(*result.warnings, *_roughness("mean availability", *means)),
+        reasons=(
+            "There is no hazard, MTTF or B-life, because availability does not tell the first failure.",
+        ),
+    )
+    laws = dict(zip(system.diagram.events, system.laws, strict=True))
+    try:
+        late = {
+            law: law.probabilities(_LATE_TIMES).failure for law in set(laws.values()) if law.is_repairable
+        }
+        if cycling := [name for name, law in laws.items() if law in late and _varies(late[law])]:
+            return _noting(
+                result,
+                f"There is no steady state, because the probability of {listing(cycling)} never settles. "
+                "The mean over a long time takes its place.",
+            )
+        down, up = (side.item() for side in system.probabilities(np.array([LONGEST_TIME])))
+    except InputError as problem:
+        return _noting(result, f"There is no steady state, because a law does not hold for ever ({problem})")
+    lasting = [name for name, law in laws.items() if law.depends_on_time and not law.is_repairable]
+    return _noting(
+        replace(result, steady_state_availability=up, steady_state_unavailability=down),
+        f"In the steady state, what is never repaired has failed: {listing(lasting)}." if lasting else "",
+    )
+
+
+def _falling_events(system: SystemLaw) -> list[str]:
+    """An expression of the mission time need not be the distribution of a life."""
+    falling = set()
+    for law in set(system.laws):
+        if isinstance(law, ExpressionLaw):
+            failure = law.probabilities(np.union1d(_USUAL_TIMES, law.breakpoints(_USUAL_TIMES[-1]))).failure
+            if (failure[1:] < failure[:-1] * (1 - 1e-9)).any():
+                falling.add(law)
+    return [name for name, law in zip(system.diagram.events, system.laws, strict=True) if law in falling]
+
+
+def _varies(values: FloatArray) -> bool:
+    return bool(np.ptp(values) > 1e-9 * values.max())
+
+
+def _lives_remark(shares: FloatArray, verdict: str) -> str:
+    names = listing(f"B{share:g}" for share in shares)
+    return names and f"{names} {'are' if len(shares) > 1 else 'is'} {verdict}."
+
+
+def _roughness(figure: str, values: FloatArray, errors: FloatArray) -> Sequence[str]:
+    worst = np.nan_to_num(ratio(errors, values)).max()
+    return [f"The {figure} is hard to integrate, and may be off by {worst:.0e} of itself."] * int(
+        worst > _ROUGH
+    )
+
+
+def _noting(result: Reliability, *reasons: str) -> Reliability:
+    return replace(result, reasons=(*result.reasons, *filter(None, reasons)))

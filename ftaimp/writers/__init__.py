@@ -1,0 +1,1 @@
+"""Writes a model as Open-PSA, TOML or DOT, and writes mapping files and law files."""

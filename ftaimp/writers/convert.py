@@ -1,0 +1,186 @@
+"""`convert`: any model as Open-PSA XML, a model file or a Graphviz graph."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ftaimp.errors import InputError, Place, counted, listing, require_type
+from ftaimp.model import BasicEvent, Connective, Fixed, Gate, Law, Model
+from ftaimp.model.fault_tree import bottom_up
+from ftaimp.results.base import Record, Result
+from ftaimp.results.files import protect_inputs, write_text
+from ftaimp.utils.names import Namer
+from ftaimp.utils.notes import Notes
+from ftaimp.utils.times import Time, format_time, parse_time
+from ftaimp.writers import dot, model_file, open_psa, open_psa_laws
+
+
+@dataclass(frozen=True)
+class _Format:
+    title: str
+    holds: Callable[[Law], bool]
+    write: Callable[[Model, Notes], str]
+    """The text, with whatever it could not hold added to the notes."""
+    comment: Callable[[str, Sequence[str]], str]
+    """The text with these sentences at its head."""
+
+
+_FORMATS = {
+    "open-psa": _Format("Open-PSA XML", open_psa_laws.holds, open_psa.write, open_psa.comment),
+    "toml": _Format("the model file", model_file.holds, model_file.write, model_file.comment),
+    "dot": _Format("Graphviz DOT", lambda law: True, dot.write, dot.comment),
+}
+_OTHER_NAMES = {"xml": "open-psa", "opsa": "open-psa", "mef": "open-psa", "gv": "dot"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Conversion(Result):
+    """A model in another format. The warnings say what the format could not hold."""
+
+    format: str
+    text: str
+    path: str | None
+    top_events: tuple[str, ...]
+    events: int
+    gates: int
+
+    def summary(self) -> str:
+        size = f"{counted(self.events, 'basic event')} and {counted(self.gates, 'gate')}"
+        where = f", written to {self.path}" if self.path else ""
+        return f"{size} in {_FORMATS[self.format].title}{where}."
+
+    def to_records(self) -> list[Record]:
+        return [{"format": self.format, "path": self.path, "events": self.events, "gates": self.gates}]
+
+    def _document(self) -> Record:
+        return {**self.to_records()[0], "top_events": self.top_events, "text": self.text}
+
+
+def convert(
+    model: Model,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    to: str | None = None,
+    top_event: str | None = None,
+    at: Time | None = None,
+) -> Conversion:
+    """The model as "open-psa", "toml" or "dot", by default as the ending of `path` says.
+
+    With `top_event`, only what lies under that gate is written. A law that the format cannot hold is an
+    error, unless `at` gives a mission time at which to write its probability instead.
+    """
+    require_type(model, Model)
+    name = _format_name(to, path)
+    form, losses = _FORMATS[name], Notes()
+    part = _with_laws_of(form, _part(model, top_event, losses), at, losses)
+    if name != "dot":
+        _note_fmea(model, losses)
+    body = form.write(part, losses)
+    warnings = (*model.warnings, *losses.sentences())
+    notes = [*(f"Assumed: {text}" for text in part.assumptions), *(f"Warning: {text}" for text in warnings)]
+    sources = listing(Path(file.name).name for file in model.inputs)
+    text = form.comment(
+        body, [f"Written by ftaimp{sources and ' from '}{sources}. Times are in hours.", *notes]
+    )
+    if path is not None:
+        protect_inputs(path, model)
+        write_text(path, text)
+    return Conversion(
+        format=name,
+        text=text,
+        path=None if path is None else os.fspath(path),
+        top_events=part.top_events,
+        events=len(part.events),
+        gates=len(part.gates),
+        assumptions=part.assumptions,
+        warnings=warnings,
+    )
+
+
+def _format_name(to: str | None, path: str | os.PathLike[str] | None) -> str:
+    if to is None and path is None:
+        return "open-psa"
+    word = (to or Path(path or "").suffix[1:]).lower()
+    if (name := _OTHER_NAMES.get(word, word)) in _FORMATS:
+        return name
+    if to:
+        raise InputError(f'"{to}" is not a format to convert to. Choose from {listing(_FORMATS)}.')
+    raise InputError(
+        "the ending names no format. End it in .xml, .toml or .dot, or choose one with --to.",
+        Place(os.fspath(path or "")),
+    )
+
+
+def _part(model: Model, top_event: str | None, losses: Notes) -> Model:
+    """What lies under the top events, each of which is a gate. A model of data alone keeps all its events."""
+    if not (model.events or model.gates):
+        model.top()  # Raises the error that says why there is nothing.
+    tops = list(model.top_events if top_event is None else [model.top(top_event)])
+    kept = set(bottom_up(model.gates, tops or [*model.events, *model.house_events]))
+    gates = {name: gate for name, gate in model.gates.items() if name in kept}
+    if top_event is None:
+        for name in (name for name in [*model.gates, *model.events] if name not in kept):
+            losses.add("Left out, as they are under no top event: {}.", name)
+    for i, top in enumerate(tops):
+        if top not in gates:
+            tops[i] = Namer([*kept, *gates]).unique("top")
+            gates[tops[i]] = Gate(tops[i], Connective.OR, (top,))
+    return Model(
+        {name: event for name, event in model.events.items() if name in kept},
+        gates,
+        {name: state for name, state in model.house_events.items() if name in kept},
+        tuple(tops),
+        allocation={
+            name: data for name, data in model.allocation.items() if name in kept or name not in model
+        },
+        assumptions=model.assumptions,
+    )
+
+
+def _with_laws_of(form: _Format, model: Model, at: Time | None, losses: Notes) -> Model:
+    """The model with every law that the format cannot hold replaced by its probability at one time."""
+    unfit = {
+        event.name: event.law for event in model.events.values() if event.law and not form.holds(event.law)
+    }
+    if at is None and unfit:
+        name, law = next(iter(unfit.items()))
+        others = f" The same goes for {listing(list(unfit)[1:])}." if len(unfit) > 1 else ""
+        raise InputError(
+            f'{form.title} cannot hold the law of "{name}" ({law}).{others} Add --at T to write the '
+            "probability at that mission time instead.",
+            model.events[name].place,
+        )
+    if at is None:
+        return model
+    hours = parse_time(at)
+    if not unfit:
+        losses.add(f"--at changes nothing here, since {form.title} holds every law of this model.")
+        return model
+    frozen = {name: _frozen(model.events[name], law, hours) for name, law in unfit.items()}
+    note = (
+        f"The laws of {listing(unfit)} are written as their probabilities at {format_time(hours)}, without "
+        "any uncertainty, so the file is right at that mission time only."
+    )
+    losses.add("Some laws hold only at one mission time: {}.", format_time(hours))
+    return replace(model, events={**model.events, **frozen}, assumptions=(*model.assumptions, note))
+
+
+def _frozen(event: BasicEvent, law: Law, hours: float) -> BasicEvent:
+    failure, survival = (float(side[0]) for side in law.probabilities(np.array([hours])))
+    fixed = Fixed(failure) if failure < 0.5 else Fixed.from_reliability(survival)
+    label = f"{event.label or event.name} (at {format_time(hours)})"
+    return replace(event, law=fixed, label=label, uncertainty=None)
+
+
+def _note_fmea(model: Model, losses: Notes) -> None:
+    if model.modes:
+        losses.add(
+            "The FMEA's effects, severities and other ratings are not written, so a ranking of this file "
+            "weighs all events alike."
+        )
+    for mode in model.modes:
+        if len(mode.events) > 1:
+            losses.add("A mode with several causes is ranked from this file cause by cause: {}.", mode.id)

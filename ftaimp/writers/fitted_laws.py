@@ -1,0 +1,67 @@
+"""Fitted laws as a model file, which overrides the data of the events or failure modes that it names."""
+
+import os
+from dataclasses import replace
+
+from ftaimp.errors import InputError, Place, counted, listing
+from ftaimp.laws.fitted_uncertainty import FittedParameters
+from ftaimp.lifedata.result import POWER_LAW, Fit, ModeFit
+from ftaimp.model import BasicEvent, Model
+from ftaimp.model.life_records import HOURS
+from ftaimp.results.base import format_number
+from ftaimp.results.files import same_file, write_text
+from ftaimp.utils.notes import Notes
+from ftaimp.writers import model_file
+
+
+def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
+    """Write one event for each fit that has a law. The result comes back with warnings about the file."""
+    place = Place(os.fspath(path))
+    if result.file and same_file(path, result.file):
+        raise InputError("this is an input, which would be lost. Write to another file.", place)
+    if result.unit != HOURS:
+        raise InputError(
+            f"nothing is written: a model's laws are in hours, and these are in {result.unit}. "
+            "Give the hours in one of them, like --time-unit 0.5h.",
+            place,
+        )
+    written = [fit for fit in result.fits if fit.law]
+    if not written:
+        raise InputError(
+            f"nothing is written, as a bound is no law. {result.summary()} "
+            "To rank with that bound, enter it as the rate yourself.",
+            place,
+        )
+    events = {f.name: BasicEvent(f.name, f.law, uncertainty=FittedParameters(f.covariance)) for f in written}
+    stand_ins = [_stand_in(fit) for fit in written if fit.model == POWER_LAW]
+    model = Model(events=events, assumptions=(_origin(result, written), *stand_ins))
+    notes = [*result.assumptions, *(f"Warning: {warning}" for warning in result.warnings)]
+    write_text(path, model_file.comment(model_file.write(model, Notes()), notes))
+    return replace(result, warnings=(*result.warnings, *stand_ins, *_omissions(result)))
+
+
+def _origin(result: Fit, written: list[ModeFit]) -> str:
+    counts = listing(f'"{fit.name}" ({counted(fit.failures, "failure")})' for fit in written)
+    source = f" in {result.file}" if result.file else ""
+    renewals = any(fit.trend and fit.model != POWER_LAW for fit in written)
+    return f"Fitted to the life data{source}: {counts}." + " Time counts from a repair." * renewals
+
+
+def _stand_in(fit: ModeFit) -> str:
+    worse = " The real rate is still rising." if fit.parameters["shape"] > 1 else ""
+    return (
+        f'A power-law process is no life law, so "{fit.name}" is written as a constant rate: '
+        f"{format_number(fit.figures['rate'])} per h, which it had at {fit.longest:.6g} h.{worse}"
+    )
+
+
+def _omissions(result: Fit) -> list[str]:
+    notes = []
+    if unwritten := [f'"{fit.name}"' for fit in result.fits if not fit.law]:
+        notes.append(f"No law is written for {listing(unwritten)}, as a bound from no failures is no law.")
+    if not result.modes and not result.named:
+        notes.append(
+            f'The law is written for an event called "{result.overall.name}". '
+            "Give the name or ID of yours with --event."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""Tells the FMEA rows of a table from its other rows, and names their failure modes."""

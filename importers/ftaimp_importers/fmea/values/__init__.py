@@ -1,0 +1,1 @@
+"""Reads the ratings, rates and laws of the FMEA rows."""

@@ -1,0 +1,184 @@
+"""Turns a stated law into the row's final one, by its ratio, quantity, coverage, operating time or repair."""
+
+import math
+import re
+from dataclasses import replace
+
+from ftaimp.errors import InputError
+from ftaimp.laws.distributions import OperatedFor, require_non_negative, scale_hazard
+from ftaimp.model import ErrorFactor, Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
+from ftaimp.model.fmeda_data import FmedaRates
+from ftaimp.utils.times import format_time
+from ftaimp_importers.fmea.rows.cells import Cells
+from ftaimp_importers.fmea.rows.records import Record
+from ftaimp_importers.fmea.values.failure_data import Stated
+from ftaimp_importers.fmea.values.fmeda_rows import Fmeda
+from ftaimp_importers.fmea.values.quantities import Quantities
+from ftaimp_importers.tables.numbers import Number, loose_number
+from ftaimp_importers.tables.sheet import Value
+from ftaimp_importers.tables.units import rate_unit
+
+_TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
+_FMEDA_APPLIED = "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
+_FMEDA_NOT_APPLIED = (
+    "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and detected "
+    "failures count there too. --apply-coverage leaves them out."
+)
+_MEANINGS = {
+    "effect_probability": (
+        "Failure data were multiplied by the effect probability in {}; a blank counts as 1."
+    ),
+    "quantity": (
+        "Failure data were multiplied by the quantity in {}: any one unit's failure is the "
+        "mode, with no redundancy."
+    ),
+    "duty_cycle": "Items age only for the share of the time in {}.",
+    "coverage": "Only the share of each failure that the coverage in {} leaves undetected is counted.",
+}
+
+
+class Factors:
+    def __init__(self, cells: Cells, quantities: Quantities, fmeda: Fmeda | None) -> None:
+        self.cells, self.quantities, self.fmeda = cells, quantities, fmeda
+        self._longest_operation = 0.0
+        self._time_is_per = rate_unit(cells.layout.header("operating_time"))
+        """For an operating time such as hours per year: one over that period."""
+        self._used: set[str] = set()
+        self._rate_is_total = bool(_TOTAL.search(cells.layout.header("rate")))
+
+    def final_law(self, record: Record, stated: Stated) -> tuple[Law | None, FmedaRates | None]:
+        """The law with every factor applied, and in an FMEDA the parts of its rate."""
+        ratio = 1.0 if stated.ratio is None else stated.ratio
+        chance = ratio * self._fraction(record, "effect_probability", 1.0)
+        if self.cells.options.apply_coverage and not self.fmeda:
+            chance *= 1 - self._fraction(record, "coverage", 0.0)
+        units = self.cells.read(record, "quantity", self._quantity)
+        if units is not None and stated.role == "rate" and self._rate_is_total:
+            self.cells.assume(
+                f"The rates in {self.cells.column('rate')} are totals, and were not multiplied by the "
+                "quantity."
+            )
+            units = None
+        if units is not None and units != 1:
+            self._used.add("quantity")
+            if units > 1 and "redundancy_group" in record.values:
+                message = (
+                    "these units count as one member of the redundancy group, in series. Give each "
+                    "redundant unit its own rows."
+                )
+                self.cells.report(record, "quantity", message, blocking=False)
+        count = stated.share * (1.0 if units is None else units)
+        law = stated.law
+        try:
+            if isinstance(law, Fixed):
+                law = scale_hazard(law if chance == 1 else Fixed(law.probability * chance), count)
+            else:
+                law = scale_hazard(_slowed(law, self._fraction(record, "duty_cycle", 1.0)), chance * count)
+            rates = None
+            if self.fmeda:
+                rates = self.fmeda.rates(
+                    record, law.rate if isinstance(law, Exponential) else 0.0, units or 1.0
+                )
+                law = scale_hazard(law, rates.residual_share) if self.cells.options.apply_coverage else law
+            if "operating_time" in record.values and stated.basis != "rating" and law.depends_on_time:
+                law = self._while_operating(record, law)
+            return self._with_repair(record, law), rates
+        except InputError as error:
+            self.cells.report(record, stated.role, error.message, blocking=True)
+            return None, None
+
+    def _while_operating(self, record: Record, law: Law) -> Law:
+        """MIL-STD-1629A's t: the item is at risk for only these hours of the mission."""
+        if loose_number(record.values["operating_time"]) == Number(0.0):
+            return scale_hazard(law, 0.0)
+        hours = self.quantities.measure(record, "operating_time")
+        if hours is None:
+            return law
+        if self._time_is_per:
+            self.cells.assume(f"Items age only for the time in {self.cells.column('operating_time')}.")
+            return _slowed(law, min(1.0, hours * self._time_is_per))
+        self._longest_operation = max(self._longest_operation, hours)
+        return OperatedFor(law, hours)
+
+    def repair_rate(self, record: Record) -> float | None:
+        if "repair_rate" not in record.values and "mttr" not in record.values:
+            return None
+        rate, time = self.quantities.measure(record, "repair_rate"), self.quantities.measure(record, "mttr")
+        return 1 / time if rate is None and time else rate
+
+    def error_factor(self, record: Record) -> ErrorFactor | None:
+        return self.cells.read(record, "error_factor", self._error_factor)
+
+    def conclude(self) -> None:
+        """Say which factors were applied."""
+        for role, sentence in _MEANINGS.items():
+            if role in self._used:
+                self.cells.assume(sentence.format(self.cells.column(role)))
+        if self._longest_operation:
+            self.cells.assume(
+                "Each item is at risk only for its operating time in "
+                f"{self.cells.column('operating_time')}, so for such items any mission time from "
+                f"{format_time(self._longest_operation)} on gives the results of one mission. --column "
+                "operating_time= puts them at risk all the time."
+            )
+        has_coverage = "coverage" in self.cells.layout.roles
+        if self.fmeda:
+            self.cells.assume(_FMEDA_APPLIED if self.cells.options.apply_coverage else _FMEDA_NOT_APPLIED)
+        elif has_coverage and not self.cells.options.apply_coverage:
+            self.cells.assume(
+                f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures "
+                "count too. --apply-coverage leaves them out."
+            )
+        elif self.cells.options.apply_coverage and not has_coverage:
+            self.cells.warn(
+                "--apply-coverage found no coverage column. Name it with --column coverage=HEADER."
+            )
+
+    def _fraction(self, record: Record, role: str, blank: float) -> float:
+        value = self.quantities.fraction(record, role) if role in record.values else None
+        if value is None:
+            return blank
+        self._used.add(role)
+        return value
+
+    def _quantity(self, value: Value, role: str) -> float:
+        quantity = self.cells.plain_number(value, role)
+        require_non_negative("quantity", quantity)
+        return quantity
+
+    def _error_factor(self, value: Value, role: str) -> ErrorFactor:
+        return ErrorFactor(self.cells.plain_number(value, role))
+
+    def _with_repair(self, record: Record, law: Law) -> Law:
+        repair_rate = self.repair_rate(record)
+        if not repair_rate:
+            return law
+        role = "mttr" if "mttr" in self.cells.layout.roles else "repair_rate"
+        if not isinstance(law, Exponential):
+            self.cells.warn(
+                f"The repair data in {self.cells.column(role)} were not used for rows without a constant "
+                "failure rate."
+            )
+            return law
+        self.cells.assume(
+            f"Rows with repair data in {self.cells.column(role)} are repairable, so their probability is "
+            f"that of being down at the mission time, not of having failed by then. --column {role}= leaves "
+            "repair out."
+        )
+        return Repairable(law.rate, repair_rate)
+
+
+def _slowed(law: Law, duty: float) -> Law:
+    """The law in calendar time of an item that ages only for this share of it."""
+    if duty == 1:
+        return law
+    if duty == 0 or isinstance(law, Exponential):
+        return scale_hazard(law, duty)
+    if isinstance(law, Weibull):
+        return Weibull(law.shape, law.scale / duty, law.location / duty)
+    if isinstance(law, Normal):
+        return Normal(law.mean / duty, law.sd / duty)
+    if isinstance(law, Lognormal):
+        return replace(law, mu=law.mu - math.log(duty))
+    assert isinstance(law, Gamma)
+    return replace(law, scale=law.scale / duty)

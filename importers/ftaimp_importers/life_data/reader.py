@@ -1,0 +1,70 @@
+"""From a file to its life records."""
+
+from ftaimp.errors import InputError, listing
+from ftaimp.model import ReadOptions, Source
+from ftaimp.model.life_records import LifeData, LifeOptions
+from ftaimp_importers.life_data.columns import assign_roles
+from ftaimp_importers.life_data.date_rows import Dated
+from ftaimp_importers.life_data.layout import Table, fill_merged, find_table
+from ftaimp_importers.life_data.outcomes import Outcomes
+from ftaimp_importers.life_data.quantities import Quantities
+from ftaimp_importers.life_data.time_rows import Timed
+from ftaimp_importers.life_data.wrong_file_kind import refuse_fmea, refuse_models
+from ftaimp_importers.tables.reader import read_workbook
+
+
+def read_life_data(source: Source, options: ReadOptions, life: LifeOptions) -> LifeData:
+    """The life data in a CSV file or workbook. Bad input raises `InputError`, which names the cell."""
+    refuse_models(source)
+    workbook = read_workbook(source.name, source.data, options.encoding)
+    table = find_table(workbook, source.name, options)
+    if not options.columns:
+        refuse_fmea(table.sheet)
+    assign_roles(table, options.columns)
+    _drop_empty_rows(table)
+    fill_merged(table, ("mode", "system", "installed", "status"))
+    is_dated = "date" in table.roles
+    _refuse_idle_options(table, life, is_dated)
+    successive = life.repairable or (is_dated and "installed" not in table.roles)
+    quantities = Quantities(table, options.decimal_mark, life.time_unit)
+    outcomes = Outcomes(table, quantities, successive)
+    if is_dated:
+        dated = Dated(table, outcomes, life)
+        records, resolution = dated.successive() if successive else dated.lives(), dated.resolution
+    else:
+        records, resolution = Timed(table, quantities, outcomes, successive).records(), None
+    if successive and not life.repairable:
+        table.assumptions.append(
+            "Dates with no column of dates in service are successive failures, each repaired."
+        )
+    return LifeData(
+        records=tuple(records),
+        successive=successive,
+        unit=quantities.unit,
+        converted=quantities.converted,
+        resolution=resolution,
+        assumptions=(*workbook.assumptions, *table.assumptions),
+        warnings=(*workbook.warnings, *table.warnings),
+    )
+
+
+def _drop_empty_rows(table: Table) -> None:
+    """Leave out the rows that hold nothing in any column that is read."""
+    columns = set(table.roles.values())
+    if empty := [number for number, row in table.rows.items() if columns.isdisjoint(row)]:
+        table.warnings.append(f"Left out for want of a time: row {listing(empty)}.")
+    for number in empty:
+        del table.rows[number]
+
+
+def _refuse_idle_options(table: Table, life: LifeOptions, is_dated: bool) -> None:
+    if is_dated and life.time_unit:
+        raise InputError(
+            "the times come from dates, which need no --time-unit. Leave it out.", table.sheet.place()
+        )
+    if not is_dated and (life.start or life.end):
+        raise InputError(
+            "--start and a date for --end go with dates, but the times here are numbers. Give --end as a "
+            "time, or read the dates instead with --column date=LETTER.",
+            table.sheet.place(),
+        )

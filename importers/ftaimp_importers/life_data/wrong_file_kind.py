@@ -1,0 +1,49 @@
+"""Tells life data from the files that the other commands read, for the user who mixes them up."""
+
+from itertools import islice
+
+from ftaimp.errors import InputError, Place
+from ftaimp.model import Source
+from ftaimp_importers.fmea.layout.column_contents import SCALES
+from ftaimp_importers.fmea.layout.find_table import Layout, find_layout
+from ftaimp_importers.fmea.rows.row_kinds import DATA
+from ftaimp_importers.life_data.dates import looks_like_date
+from ftaimp_importers.life_data.layout import TIME_ROLES, is_number
+from ftaimp_importers.life_data.vocabulary import header_role
+from ftaimp_importers.tables.sheet import Sheet
+from ftaimp_importers.xml_input import root_name
+
+_ROWS_SAMPLED = 50
+_FIT_NEEDS = (
+    "which ftaimp rank reads. fit needs life data: a table with the time or date of each failure, such as a "
+    "maintenance log."
+)
+
+
+def refuse_models(source: Source) -> None:
+    if root := root_name(source.data):
+        kind = "a fault tree" if root == "opsa-mef" else "a fault tree or an FMEA in XML"
+        raise InputError(f"this looks like {kind}, {_FIT_NEEDS}", Place(source.name))
+    if source.path.suffix.lower() == ".toml":
+        raise InputError(f"this looks like a model file, {_FIT_NEEDS}", Place(source.name))
+
+
+def refuse_fmea(sheet: Sheet) -> None:
+    """A log may have modes and severities too, but it has no RPN, and a column of times."""
+    layout = find_layout(sheet)
+    roles = layout.roles.keys()
+    is_rated = "rpn" in roles and not roles.isdisjoint(SCALES)
+    if "mode" in roles and (is_rated or (roles & DATA and not holds_times(layout))):
+        raise InputError(
+            f"this looks like an FMEA, {_FIT_NEEDS} If these are life data, name its times with --column "
+            "time=HEADER or date=HEADER.",
+            sheet.place(),
+        )
+
+
+def holds_times(layout: Layout) -> bool:
+    """Whether a column is headed as times or dates, and holds some."""
+    below = (row for number, row in layout.sheet.rows.items() if number > layout.header_rows[-1])
+    rows = list(islice(below, _ROWS_SAMPLED))
+    columns = [column for column, header in layout.headers.items() if header_role(header.text) in TIME_ROLES]
+    return any(is_number(row[c]) or looks_like_date(row[c]) for c in columns for row in rows if c in row)

@@ -1,0 +1,110 @@
+"""Puts the entries of the model files together into one model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ftaimp.blocks.to_gates import Assembly
+from ftaimp.errors import listing, suggestion
+from ftaimp.model import BasicEvent, Connective, Gate, Model, ReadOptions, Repairable, Source
+from ftaimp.model.fault_tree import bottom_up, overridden
+from ftaimp_importers.system_toml.document import read_document
+from ftaimp_importers.system_toml.entries import Entry
+from ftaimp_importers.system_toml.events import REPAIR_KEYS, read_allocation, read_event
+from ftaimp_importers.system_toml.parts import Part, PartReader
+
+FORMAT = 1
+_SECTIONS = ("events", "house_events", "blocks", "gates")
+
+
+def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
+    files = [_file(source, options) for source in sources]
+    sections = [(key, file.section(key)) for file in files for key in _SECTIONS]
+    assembly = Assembly(reserved=_defined_names(sections))
+    for file in files:
+        stated = file["assumptions"].items('["A sentence."]') if "assumptions" in file else []
+        assembly.assumptions += [*file.document.assumptions, *(entry.text() for entry in stated)]
+    parts: dict[str, Part] = {}
+    for key, entries in sections:
+        if key == "house_events":
+            assembly.house_events.update((name, entry.flag()) for name, entry in entries.items())
+            continue
+        if key == "events":
+            _add_events(assembly, entries)
+        for name, entry in entries.items():
+            if key != "events":
+                reader = PartReader(name, key == "blocks", assembly.fresh_name)
+                parts.update((part.heading.name, part) for part in reader.read(entry))
+            if data := read_allocation(entry):
+                assembly.allocation[name] = assembly.allocation.get(name, data).updated(data)
+    _build(assembly, parts)
+    tops = _tops(files, assembly)
+    for name in assembly.set_patterns_aside(tops):
+        assembly.events[name] = replace(assembly.events[name], basis="pattern")
+    return assembly.model(tops)
+
+
+def _file(source: Source, options: ReadOptions) -> Entry:
+    document = read_document(source, options.encoding)
+    file = Entry(document, (), document.values)
+    if "format" in file and (number := file["format"].count()) != FORMAT:
+        mend = "Upgrade ftaimp." if number > FORMAT else f"Write format = {FORMAT}."
+        raise file["format"].error(
+            f"the file has format {number:g}, and this ftaimp reads format {FORMAT}. {mend}"
+        )
+    for key in ("events", "blocks", "gates"):
+        if isinstance(file.section(key).get("top", file).value, str):
+            raise file[key]["top"].error('"top" stands under a heading. Move it above the first heading.')
+    return file.table(("format", "top", "assumptions", *_SECTIONS), "")
+
+
+def _defined_names(sections: Sequence[tuple[str, Mapping[str, Entry]]]) -> set[str]:
+    """Only an event may have several entries, in different files."""
+    first: dict[str, Entry] = {}
+    for key, entries in sections:
+        for name, entry in entries.items():
+            earlier = first.setdefault(name, entry)
+            if earlier is not entry and (earlier.path[0], key) != ("events", "events"):
+                raise entry.error(f"the name is also defined at {earlier.place}. Rename one of the two.")
+    return set(first)
+
+
+def _add_events(assembly: Assembly, entries: Mapping[str, Entry]) -> None:
+    replaced, unrepaired = [], []
+    for name, entry in entries.items():
+        event, earlier = read_event(name, entry), assembly.events.get(name)
+        if earlier and earlier.law and event.law and earlier.law != event.law:
+            replaced.append(name)
+        if any(key in entry for key in REPAIR_KEYS) and not isinstance(event.law, Repairable):
+            unrepaired.append(name)
+        assembly.events[name] = overridden(earlier, event) if earlier else event
+    if replaced:
+        file = entries[replaced[0]].place.file
+        assembly.warnings.append(f"{file} replaces the laws that an earlier file gives {listing(replaced)}.")
+    if unrepaired:
+        assembly.assumptions.append(
+            f"The repair data of {listing(unrepaired)} serve allocation only. An event is repaired only "
+            "where its entry also has a rate or an MTTF."
+        )
+
+
+def _build(assembly: Assembly, parts: Mapping[str, Part]) -> None:
+    """Members first, and subsystems before the parts that may name what is in them."""
+    uses = {name: Gate(name, Connective.OR, p.members, place=p.heading.place) for name, p in parts.items()}
+    for name in bottom_up(uses, sorted(parts, key=lambda name: bool(parts[name].members))):
+        if part := parts.get(name):
+            for member in part.members:
+                if member not in assembly:
+                    assembly.events[member] = BasicEvent(member, overrides=True, place=part.heading.place)
+            with part.entry.blamed():
+                part.build(assembly, part.heading)
+
+
+def _tops(files: Sequence[Entry], assembly: Assembly) -> tuple[str, ...]:
+    named = [entry for file in files if "top" in file for entry in file["top"].one_or_more()]
+    for entry in named:
+        if entry.name() not in assembly:
+            raise entry.error(
+                f'the top event "{entry.name()}" is not defined. Name a block or gate of this file; for that '
+                f"of another file, use --top-event.{suggestion(entry.name(), assembly.reserved)}"
+            )
+    return tuple(dict.fromkeys(entry.name() for entry in named))

@@ -1,0 +1,67 @@
+import math
+
+import numpy as np
+import pytest
+
+import ftaimp
+from ftaimp import plots
+from ftaimp.allocation.allocate import allocate
+from ftaimp.lifedata.fit import fit
+from tests.plots.support import clashes, joined, new_axes
+from tests.support import SAMPLES
+
+LIVES = [8, 20, 34, 46, 63, 86, 111, 141, 186, 266]
+AGES = [50, 90, 120, 135, 150, 155, 163, 167, 170, 171, 173]
+
+
+@pytest.fixture(scope="module")
+def upgrades():
+    return allocate(ftaimp.load(SAMPLES / "allocation" / "discrete.toml"), method="discrete", goal=0.85)
+
+
+def test_a_weibull_law_is_a_line_whose_slope_is_the_shape():
+    fitted = fit(LIVES)
+    times, heights = plots.plot_weibull(fitted, new_axes()).lines[1].get_data()
+    assert np.diff(heights) / np.diff(np.log(times)) == pytest.approx(fitted.parameters["shape"])
+
+
+def test_failures_stand_at_their_median_ranks():
+    times, heights = plots.plot_weibull(fit(LIVES), new_axes()).lines[0].get_data()
+    assert list(times) == LIVES
+    assert -np.expm1(-np.exp(heights)) == pytest.approx((np.arange(1, 11) - 0.3) / 10.4, abs=0.002)
+
+
+def test_the_fitted_process_ends_at_the_number_of_failures():
+    observed, process = plots.plot_cumulative_failures(fit(AGES, repairable=True), new_axes()).lines
+    assert list(observed.get_xdata()[1:-1]) == AGES
+    assert process.get_xydata()[-1] == pytest.approx([173, 11])
+
+
+def test_lives_have_no_cumulative_failures():
+    with pytest.raises(ftaimp.InputError, match="repairable=True"):
+        plots.plot_cumulative_failures(fit(LIVES), new_axes())
+
+
+def test_a_cost_curve_joins_the_options_on_offer(upgrades):
+    curves = [line.get_xydata().tolist() for line in plots.plot_cost_curves(upgrades, new_axes()).lines]
+    offered = [[0.96, 0], [0.97, 30], [0.98, 90], [0.99, 180]]
+    assert any(len(curve) == 4 and np.allclose(curve, offered) for curve in curves)
+
+
+def test_targets_near_one_stay_apart():
+    model = joined("or", {"A": 0.1, "B": 1e-3, "C": 1e-4})
+    ax = plots.plot_cost_curves(allocate(model, method="cost", goal=0.95), new_axes())
+    assert ax.get_xscale() == "logit"
+    assert not clashes(ax)
+
+
+def test_the_cost_front_runs_from_today_and_shows_the_goal(upgrades):
+    front, _, goal = plots.plot_cost_front(upgrades, new_axes()).lines
+    assert front.get_xydata()[0] == pytest.approx([0, math.prod([0.96, 0.95, 0.9])])
+    assert goal.get_ydata()[0] == 0.85
+
+
+@pytest.mark.parametrize("plot", [plots.plot_cost_curves, plots.plot_cost_front])
+def test_an_apportionment_has_no_costs_to_plot(plot):
+    with pytest.raises(ftaimp.InputError, match="Use the method"):
+        plot(allocate(joined("or", {"A": 0.1, "B": 0.2}), method="equal", goal=0.9), new_axes())
