@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ftaimp.converter.cut_sets import CutSet, CutSets, cut_sets
     from ftaimp.converter.structure import structure
     from ftaimp.converter.structure_result import Structure
+    from ftaimp.engine.bdd.compiled_model import CompiledModel, compile
     from ftaimp.errors import FtaimpError, InputError, LimitError
     from ftaimp.export.export_fmea import Export, export_fmea
     from ftaimp.html_report.report import Report, report
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Allocation",
     "Check",
+    "CompiledModel",
     "Conversion",
     "CutSet",
     "CutSets",
@@ -58,6 +60,7 @@ __all__ = [
     "__version__",
     "allocate",
     "check",
+    "compile",
     "convert",
     "cut_sets",
     "export_fmea",
@@ -80,6 +83,7 @@ _HOMES = {
     "converter.structure": "structure",
     "converter.structure_result": "Structure",
     "converter.boolean_views": "structure_function to_networkx",
+    "engine.bdd.compiled_model": "CompiledModel compile",
     "errors": "FtaimpError InputError LimitError",
     "writers.convert": "Conversion convert",
     "writers.fitted_laws": "write_laws",

@@ -14,7 +14,8 @@ from ftaimp.allocation.problem_setup import choose_parts, missions_of, with_impo
 from ftaimp.allocation.result import Allocation
 from ftaimp.allocation.system import build_system
 from ftaimp.allocation.targets import targets
-from ftaimp.errors import InputError, listing, require_type, suggestion
+from ftaimp.engine.bdd.compiled_model import keeping_diagrams
+from ftaimp.errors import InputError, listing, suggestion
 from ftaimp.model import Model
 from ftaimp.utils import limits
 from ftaimp.utils.times import Time, mission_times
@@ -44,7 +45,7 @@ def allocate(
     and "discrete" settles for its best answer after about `time_limit` seconds.
     """
     _check_request(method, goal, budget, time_limit)
-    require_type(model, Model)
+    model = keeping_diagrams(model)
     aim = None if goal is None else parse_goal(goal)
     time, time_assumptions = _mission_time(at)
     top = model.top(top_event)

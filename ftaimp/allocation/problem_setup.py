@@ -10,7 +10,7 @@ from ftaimp.allocation.method_names import SERIES_METHODS
 from ftaimp.allocation.part_hazards import Mission, SteadyState, laws_of
 from ftaimp.allocation.parts import Part, parts_of
 from ftaimp.allocation.system import System, outside_series
-from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.engine.sweep import sweep
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Model, Probabilities, Repairable
@@ -93,7 +93,7 @@ def _own_repair_rate(mission: Mission, max_nodes: int) -> float | None:
     if mission.part.structure is None:
         frequency, down = rates.sum() * np.exp(-hazards.sum()), -np.expm1(-hazards.sum())
     else:
-        diagram = build_diagram(mission.part.structure, mission.part.id, max_nodes=max_nodes)
+        diagram = diagram_of(mission.part.structure, mission.part.id, max_nodes=max_nodes)
         swept = sweep(diagram, Probabilities.from_hazard(hazards[:, None]))
         frequency, down = swept.birnbaum[:, 0] @ (rates * np.exp(-hazards)), swept.top.failure[0]
     return float(frequency / down) if down > 0 else None

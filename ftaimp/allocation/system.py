@@ -12,7 +12,8 @@ import numpy as np
 
 from ftaimp.allocation.block_parts import Block, top_hazards
 from ftaimp.allocation.parts import Part
-from ftaimp.engine.bdd.diagram import Diagram, build_diagram
+from ftaimp.engine.bdd.compiled_model import diagram_of
+from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.sweep import sweep
 from ftaimp.errors import InputError, listing
 from ftaimp.model import BasicEvent, Connective, Model
@@ -146,7 +147,7 @@ def _as_events(model: Model, blocks: Collection[str]) -> Model:
 def _coherent_diagram(
     model: Model, top: str, groups: Sequence[Sequence[str]] | None, max_nodes: int
 ) -> Diagram:
-    diagram = build_diagram(model, top, groups=groups, max_nodes=max_nodes)
+    diagram = diagram_of(model, top, groups=groups, max_nodes=max_nodes)
     if not diagram.coherent:
         gates = (model.gates[name] for name in bottom_up(model.gates, [top]) if name in model.gates)
         negating = [gate for gate in gates if gate.connective not in _MONOTONE]

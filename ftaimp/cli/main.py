@@ -11,6 +11,7 @@ import click
 from ftaimp.cli.status_line import STATUS
 from ftaimp.errors import FtaimpError, LimitError, suggestion
 from ftaimp.utils.progress import listening
+from ftaimp.utils.spelling import spelling_flags
 from ftaimp.version import __version__
 
 COMMANDS = (
@@ -55,7 +56,7 @@ class _Commands(click.Group):
         from ftaimp.cli.output import tell
 
         try:
-            with listening(STATUS.draw if sys.stderr.isatty() else None):
+            with spelling_flags(), listening(STATUS.draw if sys.stderr.isatty() else None):
                 super().invoke(ctx)
         except FtaimpError as error:
             tell(f"Error: {error}")

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.loader.load import load
 from ftaimp.model import Model, ReadOptions
 from ftaimp.model.ranking_levels import LEVELS
@@ -178,5 +179,8 @@ def take_reading_flags(flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def load_model(flags: dict[str, Any]) -> Model:
-    """Load the files of `model_files`. What stays in `flags` is the command's own."""
-    return load(*flags.pop("files"), **take_reading_flags(flags))
+    """Load the files of `model_files`. What stays in `flags` is the command's own.
+
+    The model keeps its decision diagrams, so a command that runs several analyses builds each once.
+    """
+    return keeping_diagrams(load(*flags.pop("files"), **take_reading_flags(flags)))

@@ -10,9 +10,9 @@ import numpy as np
 from ftaimp.converter.minimal_sets import minimal_sets
 from ftaimp.converter.most_probable_sets import likeliest
 from ftaimp.engine.assumptions import event_assumptions
-from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.sweep import evaluate, event_probabilities
-from ftaimp.errors import InputError, LimitError, counted, listing, require_type
+from ftaimp.errors import InputError, LimitError, counted, listing
 from ftaimp.model import Model
 from ftaimp.results.base import Record, Result, format_number, occasion, quantities
 from ftaimp.utils import limits
@@ -98,10 +98,10 @@ def cut_sets(
     max_nodes: int = limits.NODES,
 ) -> CutSets:
     """The minimal cut sets, or with `paths` the minimal path sets. `limit=0` only counts them."""
-    require_type(model, Model)
+    model = keeping_diagrams(model)
     times, time_assumptions = mission_times(at, per_part=model.per_part)
     _check_request(len(times), limit, max_order, cutoff)
-    diagram = build_diagram(model, top_event, max_nodes=max_nodes)
+    diagram = diagram_of(model, model.top(top_event), max_nodes=max_nodes)
     family = minimal_sets(diagram, paths=paths, max_nodes=max_nodes)
     by_order = family.counts_by_order()
     assumptions, warnings = list(model.assumptions), list(model.warnings)

@@ -2,9 +2,9 @@
 
 from ftaimp.converter.structure_result import Structure
 from ftaimp.converter.structure_steps import Polynomial, Steps, TooLong, polynomial_of, steps_of
-from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.bdd.order_search import TooHard
-from ftaimp.errors import LimitError, listing, require_type
+from ftaimp.errors import LimitError, listing
 from ftaimp.model import Model
 
 EQUATION_SYMBOLS = 20_000
@@ -19,12 +19,12 @@ def structure(
     model: Model, *, top_event: str | None = None, expanded: bool | None = None, derivatives: bool = False
 ) -> Structure:
     """The equations in success space. They need no failure data, and are expanded if short unless told."""
-    require_type(model, Model)
+    model = keeping_diagrams(model)
     top = model.top(top_event)
     try:
         if len(model.events_under(top)) > EQUATION_SYMBOLS:
             raise TooLong
-        diagram = build_diagram(model, top, max_nodes=_NODE_BUDGET)
+        diagram = diagram_of(model, top, max_nodes=_NODE_BUDGET)
         steps = steps_of(diagram, EQUATION_SYMBOLS)
     except (TooLong, TooHard):
         raise LimitError(

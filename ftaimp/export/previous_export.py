@@ -8,7 +8,7 @@ from pathlib import PurePath
 from ftaimp.errors import listing
 from ftaimp.export.row_results import Findings
 from ftaimp.model import Worksheet
-from ftaimp.utils.times import DEFAULT_TIME_ASSUMPTION, format_time
+from ftaimp.utils.times import default_time_assumption, format_time
 
 _CHECKSUM = re.compile(r", SHA-256 ([0-9a-f]{64})\.")
 _TIME = re.compile(r"\b(?:cause_|item_)?rank[ _]at[ _](\d[\d.e+-]*)[ _]h", re.IGNORECASE)
@@ -48,7 +48,7 @@ def _missing(files: list[tuple[str, str]], others: list[tuple[str, str]]) -> str
 def _lost_times(findings: Findings, text: str) -> Iterator[str]:
     before = list(dict.fromkeys(f"{hours} h" for hours in _TIME.findall(text)))
     default = format_time(findings.ranking.times[0])
-    if DEFAULT_TIME_ASSUMPTION in findings.ranking.assumptions and set(before) - {default}:
+    if default_time_assumption() in findings.ranking.assumptions and set(before) - {default}:
         yield (
             f"The earlier export had results at {listing(before)}. No time was given now, so this one has "
             f"them at {default} alone. To keep your times, export again with --at."

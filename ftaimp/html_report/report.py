@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ftaimp.allocation.result import Allocation
+from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.errors import InputError, Place, counted, require_type
 from ftaimp.html_report.analyses import find
 from ftaimp.html_report.page import page_of
@@ -64,7 +65,7 @@ def report(
     `options` are those of `rank`. `allocation` holds keywords of `allocate`, such as
     `{"method": "cost", "goal": 0.999}`, for an allocation at the longest time.
     """
-    require_type(model, Model)
+    model = keeping_diagrams(model)
     if allocation is not None:
         require_type(
             allocation, Mapping, 'give the keywords of allocate, like {"method": "equal", "goal": 0.99}'

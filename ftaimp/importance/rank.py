@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ftaimp.engine.assumptions import event_assumptions
-from ftaimp.engine.bdd.diagram import Diagram, build_diagram, build_what_fits
+from ftaimp.engine.bdd.compiled_model import diagram_of, diagram_that_fits, keeping_diagrams
+from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.event_effects import event_effects
 from ftaimp.engine.sweep import event_probabilities
-from ftaimp.errors import InputError, LimitError, listing, require_type
+from ftaimp.errors import InputError, LimitError, listing
 from ftaimp.importance import severity_weights as weighting
 from ftaimp.importance.measure_table import MeasureTable, rating_ranks
 from ftaimp.importance.measures import SWEPT, measure_named, swept_measures
@@ -63,7 +64,7 @@ def rank(
     An FMEA that has severities but no failure data is ranked by severity, with a warning.
     With `samples`, the failure data are sampled from their uncertainty, on `executor` if there is one.
     """
-    require_type(model, Model)
+    model = keeping_diagrams(model)
     key = measure_named(by)
     wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
     times, time_assumptions = mission_times(at, per_part=model.per_part)
@@ -219,8 +220,8 @@ def _solve(
 ) -> tuple[Diagram, "Bounds | None"]:
     groups = [subject.events for subject in subjects]
     if not approximate:
-        return build_diagram(model, top, groups=groups, max_nodes=max_nodes), None
-    diagram, rest = build_what_fits(model, top, groups, min(max_nodes, _EXACT_TRY_NODES))
+        return diagram_of(model, top, groups=groups, max_nodes=max_nodes), None
+    diagram, rest = diagram_that_fits(model, top, groups, min(max_nodes, _EXACT_TRY_NODES))
     if rest is None:
         return diagram, None
     from ftaimp.engine.bounds import bounds

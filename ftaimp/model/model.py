@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.laws.distributions import Law, as_law
@@ -10,6 +11,7 @@ from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.fault_tree import BasicEvent, Gate, bottom_up
 from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
+from ftaimp.utils.frozen_dict import FrozenDict
 from ftaimp.utils.names import Namer, plain
 from ftaimp.utils.notebook import notebook_view
 
@@ -60,6 +62,12 @@ class Model:
     inputs: tuple[InputFile, ...] = ()
 
     def __post_init__(self) -> None:
+        for name in ("events", "gates", "house_events", "allocation"):
+            if not isinstance(mapping := getattr(self, name), FrozenDict):
+                object.__setattr__(self, name, FrozenDict(mapping))
+        self._check_gates()
+
+    def _check_gates(self) -> None:
         for name, gate in self.gates.items():
             if name in self.events or name in self.house_events:
                 raise InputError(f'"{name}" is both a gate and an event. Rename one of them.', gate.place)
@@ -173,7 +181,7 @@ class Model:
             )
         return [event.law for event in chosen if event.law is not None]
 
-    def with_laws(self, laws: Mapping[str, object]) -> "Model":
+    def with_laws(self, laws: Mapping[str, object]) -> Self:
         """A copy in which these events have new laws, fixed probabilities or frozen SciPy distributions."""
         events = dict(self.events)
         for name, law in laws.items():

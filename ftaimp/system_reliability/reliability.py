@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ftaimp.engine.assumptions import event_assumptions
-from ftaimp.engine.bdd.diagram import build_diagram
+from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.bdd.graph import graph_of, polarities
-from ftaimp.errors import InputError, listing, require_type
+from ftaimp.errors import InputError, listing
 from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.quadrature import LONGEST_TIME, quantiles
 from ftaimp.model import Model, Probabilities
@@ -35,7 +35,7 @@ def reliability(
     max_nodes: int = limits.NODES,
 ) -> Reliability:
     """The system at each mission time, and over its whole life. `b_life` adds percentages to the usual 10."""
-    require_type(model, Model)
+    model = keeping_diagrams(model)
     times, time_assumptions = mission_times(at, per_part=model.per_part)
     percentages = sorted({10.0, *map(float, b_life if isinstance(b_life, Iterable) else [b_life])})
     if not all(0 < percentage < 100 for percentage in percentages):
@@ -43,7 +43,7 @@ def reliability(
     top = model.top(top_event)
     events = model.events_under(top)
     assumptions = (*model.assumptions, *time_assumptions, *event_assumptions(model, events))
-    system = SystemLaw(model, build_diagram(model, top, max_nodes=max_nodes))
+    system = SystemLaw(model, diagram_of(model, top, max_nodes=max_nodes))
     chances, undefined = system.probabilities(times), np.full(len(times), math.nan)
     result = Reliability(
         top_event=top,

@@ -10,9 +10,9 @@ import numpy as np
 from ftaimp.errors import InputError, LimitError
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.spelling import option
 
 HOURS_PER_YEAR = 8760.0
-DEFAULT_TIME_ASSUMPTION = "No mission time was given, so it is one year (8760 h). Choose yours with --at."
 
 Time = float | str | timedelta
 Times = Time | Iterable[Time] | None
@@ -53,10 +53,14 @@ def mission_times(at: Times, *, per_part: bool = False) -> tuple[FloatArray, tup
         hours.extend(_parse_range(str(entry)) if is_range else [parse_time(entry)])
         _check_count(len(hours))
     if not hours:
-        return np.array([HOURS_PER_YEAR]), (DEFAULT_TIME_ASSUMPTION,) * (not per_part)
+        return np.array([HOURS_PER_YEAR]), (default_time_assumption(),) * (not per_part)
     return np.array(list(dict.fromkeys(hours))), (
-        "The chances are per part, so --at changes nothing.",
+        f"The chances are per part, so {option('at')} changes nothing.",
     ) * per_part
+
+
+def default_time_assumption() -> str:
+    return f"No mission time was given, so it is one year (8760 h). Choose yours with {option('at')}."
 
 
 def format_time(hours: float) -> str:

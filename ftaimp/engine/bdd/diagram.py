@@ -12,7 +12,6 @@ from ftaimp.engine.bdd.order_search import TooHard, solve
 from ftaimp.engine.bdd.simplify import simplify
 from ftaimp.engine.bdd.threads import on_deep_stack
 from ftaimp.model import Model
-from ftaimp.utils import limits
 from ftaimp.utils.arrays import IntArray
 
 
@@ -52,36 +51,21 @@ class Diagram:
     """Whether the top module is only a lower bound on the real one."""
 
 
+Groups = tuple[tuple[str, ...], ...]
+"""Sets of basic events whose joint importance will be asked for, such as the causes of each failure mode."""
+SolvedModules = dict[tuple[Vote, ...], tuple[FlatBdd, list[int]]]
+"""The BDD of each shape of module, and the order of its inputs. It depends on no name, so tops share it."""
+
+
 def build_diagram(
-    model: Model,
-    top_event: str | None = None,
-    *,
-    groups: Sequence[Sequence[str]] | None = None,
-    max_nodes: int = limits.NODES,
-) -> Diagram:
-    """Simplify a top event and solve its modules. It needs no failure data.
+    model: Model, top: str, groups: Groups | None, max_nodes: int, solved: SolvedModules, *, leave_hard: bool
+) -> tuple[Diagram, Module | None]:
+    """Simplify a top event and solve its modules. This needs no failure data.
 
-    `groups` are the sets of events whose joint importance will be asked for; by default, each event alone.
+    Without `groups`, each event is a group of its own. Modules are looked up in `solved`, and added to it.
+    A module that passes `max_nodes` raises `TooHard`. With `leave_hard`, it is returned instead, as one
+    module together with all the gates above it.
     """
-    return _build(model, top_event, groups, max_nodes, leave_hard=False)[0]
-
-
-def build_what_fits(
-    model: Model, top_event: str, groups: Sequence[Sequence[str]], max_nodes: int
-) -> tuple[Diagram, Module | None]:
-    """The modules that fit the budget, and as one module those that do not and all above them."""
-    return _build(model, top_event, groups, max_nodes, leave_hard=True)
-
-
-def _build(
-    model: Model,
-    top_event: str | None,
-    groups: Sequence[Sequence[str]] | None,
-    max_nodes: int,
-    *,
-    leave_hard: bool,
-) -> tuple[Diagram, Module | None]:
-    top = model.top(top_event)
     events = model.events_under(top)
     node_of = {name: node for node, name in enumerate(events, 1)}
     members = tuple(tuple(node_of[name] for name in group) for group in groups or [[name] for name in events])
@@ -91,7 +75,7 @@ def _build(
     helping = polarities(gates, simplified.graph.top)
     roots = {literal >> 1 for literal in helping} | set(simplified.group_nodes.values())
     needed = [module for module in modules if module.root in roots]
-    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, leave_hard))
+    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, solved, leave_hard))
     diagram = Diagram(
         top_event=top,
         events=events,
@@ -109,9 +93,8 @@ def _build(
 
 
 def _stages(
-    modules: Sequence[Module], max_nodes: int, leave_hard: bool
+    modules: Sequence[Module], max_nodes: int, solved: SolvedModules, leave_hard: bool
 ) -> tuple[tuple[Stage, ...], dict[int, Vote]]:
-    solved: dict[tuple[Vote, ...], tuple[FlatBdd, list[int]]] = {}
     unsolved: dict[int, Vote] = {}
     heights: dict[int, int] = {}
     batches: dict[tuple[int, int, FlatBdd | None], dict[int, Sequence[int]]] = {}

@@ -175,7 +175,7 @@ REFUSE_ALL = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
 from ftaimp.errors import LimitError
-from ftaimp.loading import load
+from ftaimp.loader.load import load
 for name in sys.argv[1:]:
     try:
         load(name)
