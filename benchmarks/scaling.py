@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from pathlib import Path
 
 from benchmarks.timing import DATA, FTAIMP, cost, meets
@@ -66,7 +67,7 @@ def rows(folder: Path) -> bool:
 
 
 def released(folder: Path) -> bool:
-    """50,000 rows, against release 0.1 as git has it. The two take turns, and the best of five counts."""
+    """Trees and long sheets, against release 0.1 as git has it. The two take turns, and the best counts."""
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder / "old", filter="data")
@@ -76,18 +77,40 @@ def released(folder: Path) -> bool:
         "-c",
         f"import sys; sys.path[:0] = {paths}; from ftaimp.cli.main import run; run()",
     )
-    met = []
+    jobs: dict[str, tuple[object, ...]] = {
+        f"rank, {name}": ("rank", DATA / "aralia" / f"{name}.xml")
+        for name in ("chinese", "edfpa14q", "cea9601")
+    }
     for kind in ("csv", "xlsx"):
         sheet = _write_fmea(folder / f"large.{kind}", ROWS[1])
-        for command, *flags in (("rank", "--format", "json"), ("export", "-o", str(folder / f"out.{kind}"))):
-            runs = [
-                [cost(*start, command, sheet, *flags, repeats=1) for start in (old, FTAIMP)] for _ in range(5)
-            ]
-            before, now = map(min, zip(*runs, strict=True))
-            print(f"{command}, {kind}: release 0.1 {before}; now {now}")
-            met.append(meets("times its time", now.seconds / before.seconds, at_most=_NOISE))
-            met.append(meets("times its memory", now.megabytes / before.megabytes, at_most=_NOISE))
+        jobs[f"rank, {ROWS[1]:,} rows of {kind}"] = ("rank", sheet, "--format", "json")
+        jobs[f"export, {ROWS[1]:,} rows of {kind}"] = ("export", sheet, "-o", folder / f"out.{kind}")
+    met = []
+    for title, job in jobs.items():
+        runs = [[cost(*start, *job, repeats=5) for start in (old, FTAIMP)] for _ in range(4)]
+        before, now = map(min, zip(*runs, strict=True))
+        print(f"{title}: release 0.1 {before}; now {now}")
+        met.append(meets("times its time", now.seconds / before.seconds, at_most=_NOISE))
+        met.append(meets("times its memory", now.megabytes / before.megabytes, at_most=_NOISE))
     return all(met)
+
+
+def recompute(folder: Path) -> bool:
+    """Within one process, as a script would do it. A small tree first pays for the imports."""
+    import ftaimp
+
+    ftaimp.rank(ftaimp.load(DATA / "aralia" / "chinese.xml"))
+    model, draw = ftaimp.load(DATA / "aralia" / "cea9601.xml"), random.Random(1)
+    first, again = [], []
+    for _ in range(5):
+        began = time.perf_counter()
+        ftaimp.rank(compiled := ftaimp.compile(model))
+        ranked = time.perf_counter()
+        ftaimp.rank(compiled.with_laws({name: draw.uniform(1e-3, 0.02) for name in model.events}))
+        first.append(ranked - began)
+        again.append(time.perf_counter() - ranked)
+    print(f"cea9601: compiled and ranked in {min(first):.3f} s; ranked with other data in {min(again):.3f} s")
+    return meets("the first time, times the second", min(first) / min(again), at_least=10)
 
 
 def bounds(folder: Path) -> bool:
@@ -128,6 +151,6 @@ def _write_fmea(path: Path, count: int) -> Path:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, times, rows, released, bounds)}
+    parts = {part.__name__: part for part in (start, times, rows, released, recompute, bounds)}
     with tempfile.TemporaryDirectory() as scratch:
         sys.exit(not all([parts[name](Path(scratch)) for name in sys.argv[1:] or parts]))  # noqa: C419

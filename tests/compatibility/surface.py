@@ -1,5 +1,6 @@
 """The public surface as a set of lines. `python -m tests.compatibility.surface` records new ones."""
 
+import csv
 import dataclasses
 import inspect
 import json
@@ -29,6 +30,14 @@ JSON_RUNS = (
     "allocate allocation/mettas_1.toml --method cost --goal 0.9 --at 100",
     "allocate allocation/discrete.toml --method discrete --goal 0.85",
     "fit life_data/ten_times.csv",
+    "fit life_data/pump_log.csv",
+    "fit life_data/pumps_by_month.csv",
+    "check with_problems.csv",
+    "check six_modes.csv",
+    "rank with_problems.csv",
+    "cutsets four_computers.toml --paths",
+    "structure pump_station.xml",
+    "allocate allocation/repairable.toml --method repairable --goal 0.99",
     "fit life_data/ten_times.csv --repairable",
 )
 
@@ -49,8 +58,12 @@ def python_lines():
                     if dataclasses.is_dataclass(thing)
                     else []
                 )
-                members = {*fields, *(member for base in own for member in vars(base))}
-                yield from (f"{title}.{member}" for member in members if not member.startswith("_"))
+                for member in {*fields, *(member for base in own for member in vars(base))}:
+                    if not member.startswith("_"):
+                        yield f"{title}.{member}"
+                        method = getattr(thing, member, None)
+                        if inspect.isfunction(method) or inspect.ismethod(method):
+                            yield from _parameters(f"{title}.{member}", method)
 
 
 def flag_lines():
@@ -60,17 +73,25 @@ def flag_lines():
                 choices = getattr(option.type, "choices", [""])
                 for flag in (*option.opts, *option.secondary_opts):
                     yield from (f"$ {name} {flag} {choice}".strip() for choice in choices)
+                    if isinstance(option.default, str | int | float):
+                        yield f"$ {name} {flag} defaults to {option.default!r}"
 
 
 def json_lines():
     for run in JSON_RUNS:
-        words = [str(SAMPLES / word) if (SAMPLES / word).is_file() else word for word in run.split()]
-        document = json.loads(CliRunner().invoke(main, [*words, "--format", "json"]).stdout)
-        yield from _keys(f"json {words[0]} ", document)
+        words = [_located(word) for word in run.split()]
+        document, table = (CliRunner().invoke(main, [*words, "--format", f]).stdout for f in ("json", "csv"))
+        yield from _keys(f"json {words[0]} ", json.loads(document))
+        yield from (f"csv {words[0]} {name}" for name in next(csv.reader(table.splitlines())))
 
 
 def surface():
     return {*python_lines(), *flag_lines(), *json_lines()}
+
+
+def _located(word):
+    """The path of a sample or of a file beside this one, or else the word itself."""
+    return next((str(f / word) for f in (SAMPLES, RECORD.parent) if (f / word).is_file()), word)
 
 
 def _parameters(title, function):
@@ -79,6 +100,7 @@ def _parameters(title, function):
         yield f"{title}({place}{parameter.name})"
         if parameter.default is not parameter.empty:
             yield f"{title}({parameter.name} is optional)"
+            yield f"{title}({parameter.name} defaults to {parameter.default!r})"
 
 
 def _keys(path, value):
@@ -88,6 +110,8 @@ def _keys(path, value):
             yield from _keys(f"{path}.{key}", item)
     elif isinstance(value, list):
         yield f"{path}[]"
+        if value:
+            yield f"{path}[] has entries"
         for item in value:
             yield from _keys(f"{path}[]", item)
 
