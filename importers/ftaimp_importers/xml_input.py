@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ftaimp.errors import InputError, LimitError, Place
 from ftaimp.model import Source
 from ftaimp.utils import limits
+from ftaimp.utils.spelling import option
 
 if TYPE_CHECKING:
     from lxml import etree
@@ -92,13 +93,14 @@ def _decode(source: Source, chosen: str | None) -> str:
         return source.data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(
-            f"the text is not in the encoding {encoding}. Save the file as UTF-8, or name its encoding "
-            "with --encoding, like cp1252.",
+            f"the text is not in the encoding {encoding}. Save the file as UTF-8, or name its encoding with "
+            f"{option('encoding')}, like cp1252.",
             Place(source.name, line=source.data.count(b"\n", 0, error.start) + 1),
         ) from None
     except (LookupError, ValueError):
         raise InputError(
-            f'"{encoding}" is not a known encoding. Name the right one with --encoding, like cp1252.',
+            f'"{encoding}" is not a known encoding. Name the right one with {option("encoding")}, like '
+            "cp1252.",
             Place(source.name),
         ) from None
 

@@ -53,7 +53,7 @@ def test_other_data_have_no_root(data):
 
 
 def test_an_undeclared_code_page_is_not_guessed(parsed):
-    with pytest.raises(InputError, match=r"line 2: .*--encoding"):
+    with pytest.raises(InputError, match=r"line 2: .*`encoding`"):
         parsed(BODY.encode("cp1252"))
     assert parsed(BODY.encode("cp1252"), "cp1252")[0].get("name") == "Kühler"
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ftaimp.model import ReadOptions
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing, labelled_number
 from ftaimp_importers.fmea.sheet_tables import FoundTable
 from ftaimp_importers.fmea.values.own_scales import find_legend, stated_top
@@ -54,7 +55,7 @@ def file_scales(
     )
     return scales, [
         f"The file's own occurrence table ({replace(legend.place, file='')}) {fault}, so it was not used. "
-        "Complete it, or give it with --occurrence-table."
+        f"Complete it, or give it with {option('occurrence_table')}."
     ]
 
 

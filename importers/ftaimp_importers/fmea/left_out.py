@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from ftaimp.errors import Place, listing
+from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.fmea.layout.vocabulary import has_word
 from ftaimp_importers.fmea.rows.row_kinds import DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
@@ -80,11 +81,11 @@ class LeftOut:
 
     def _offer(self, table: FoundTable) -> str:
         sheet = table.layout.sheet
-        option = f'--sheet "{sheet.name}"' if sheet.name else ""
+        choice: dict[str, object] = {"sheet": sheet.name} if sheet.name else {}
         if not sheet.name or self._fmea_sheets[sheet.name] > 1:
-            rows = (table.top,) if sheet.transposed else table.layout.header_rows
-            option = " ".join(filter(None, [option, *(f"--header-row {number}" for number in rows)]))
-        return f" To rank such a table, name it, like {option}; repeat that option to rank several together."
+            choice["header_row"] = (table.top,) if sheet.transposed else table.layout.header_rows
+        several = by_interface(python="give a list", command_line="repeat that option")
+        return f" To rank such a table, name it, like {option(**choice)}; {several} to rank several together."
 
 
 def _may_hold_modes(table: FoundTable) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.model import ReadOptions, Source
+from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.fmea.layout.chosen_columns import checked_roles
 from ftaimp_importers.fmea.layout.column_contents import SCALES
 from ftaimp_importers.fmea.values.quantities import unit_size
@@ -46,7 +47,10 @@ def settled_options(options: ReadOptions, source: Source) -> ReadOptions:
 
 def _read_mapping(name: str, source: Source) -> dict[str, Any]:
     if not Path(name).is_file():
-        raise InputError("there is no such mapping file. Write one with check --write-mapping.", Place(name))
+        writer = by_interface(
+            python="`ftaimp.check(...).write_mapping(path)`", command_line="check --write-mapping"
+        )
+        raise InputError(f"there is no such mapping file. Write one with {writer}.", Place(name))
     data = source.open(str(Path(name).absolute())).data
     try:
         given = tomllib.loads(decode(name, data, None, None).text)
@@ -68,23 +72,26 @@ def _read_mapping(name: str, source: Source) -> dict[str, Any]:
 
 def _check(options: ReadOptions) -> None:
     choices = [
-        ("--ratings", options.ratings, ("original", "revised")),
-        ("--rates-per", options.rates_per, ("item", "mode")),
+        ("ratings", options.ratings, ("original", "revised")),
+        ("rates_per", options.rates_per, ("item", "mode")),
     ]
-    for flag, value, known in [*choices, *(("--reverse", role, SCALES) for role in options.reverse)]:
+    for keyword, value, known in [*choices, *(("reverse", role, SCALES) for role in options.reverse)]:
         if value is not None and value not in known:
-            raise InputError(f'"{value}" is no choice for {flag}. Choose from {listing(known)}.')
+            raise InputError(f'"{value}" is no choice for {option(keyword)}. Choose from {listing(known)}.')
     if options.scale is not None and not (
         isinstance(options.scale, int) and 2 <= options.scale <= _LONGEST_SCALE
     ):
         raise InputError(
-            f"--scale is {options.scale}. Give the top of the rating scales, from 2 to {_LONGEST_SCALE}."
+            f"{option('scale')} is {options.scale}. Give the top of the rating scales, from 2 to "
+            f"{_LONGEST_SCALE}."
         )
     rows = [options.header_row] if isinstance(options.header_row, int) else options.header_row or ()
     if len(rows) > 200 or not all(isinstance(row, int) and row > 0 for row in rows):
-        raise InputError(f"--header-row is {options.header_row}. Give up to 200 row numbers, counted from 1.")
+        raise InputError(
+            f"{option('header_row')} is {options.header_row}. Give up to 200 row numbers, counted from 1."
+        )
     if options.rate_unit and not unit_size(options.rate_unit, "rate"):
         raise InputError(
-            f'"{options.rate_unit}" is not a unit. Give --rate-unit one like FIT, FPMH, "per year", '
-            "hours or years."
+            f'"{options.rate_unit}" is not a unit. Give {option("rate_unit")} one like FIT, FPMH, "per '
+            'year", hours or years.'
         )

@@ -5,6 +5,7 @@ from itertools import chain
 from pathlib import PurePath
 
 from ftaimp.model import ReadOptions
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.vocabulary import folded
 from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
@@ -39,7 +40,7 @@ def process_evidence(table: FoundTable, options: ReadOptions) -> str:
     if not (FAILURE_DATA - {"probability"}).isdisjoint(layout.roles):
         return ""
     if options.rating_period is not None:
-        return "--rating-period" if asks_per_part(options) else ""
+        return option("rating_period") if asks_per_part(options) else ""
     sheet = layout.sheet
     above = [
         text_of(cell)

@@ -7,6 +7,7 @@ from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import Model, ReadOptions, Source
 from ftaimp.model.read_options import sheet_names
 from ftaimp.utils.names import words
+from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.fmea.file_scales import file_scales
 from ftaimp_importers.fmea.layout.column_contents import SCALES
 from ftaimp_importers.fmea.layout.find_table import Layout
@@ -24,12 +25,12 @@ from ftaimp_importers.fmea.values.fmeda_totals import stated_metrics
 from ftaimp_importers.fmea.values.ratings import occurrence_table
 from ftaimp_importers.fmea.values.scales import FileScales
 from ftaimp_importers.fmea.worksheet import named_cells, read_worksheet
+from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.reader import named_sheet, read_workbook
 from ftaimp_importers.tables.sheet import Row, Sheet, Unreadable
 
 _LOG_ROLES = frozenset(("id", "item", "mode", "cause", "quantity", "operating_time", "mttr", "cost"))
 """The roles that the columns of a failure log may get."""
-_USE_FIT = 'Run "ftaimp fit {} -o laws.toml", and name laws.toml beside your FMEA or fault tree.'
 
 
 def read_fmeas(sources: Sequence[Source], options: ReadOptions) -> Model:
@@ -150,15 +151,15 @@ class _File:
         ):
             raise InputError(
                 f"this looks like a failure log: it has times or dates, but no rates or occurrence ratings. "
-                f"{_USE_FIT.format(self.source.name)} If it is an FMEA, say so with "
-                f"{first.option_for('mode', first.roles[first.naming_role or 'mode'])}.",
+                f"{_advice_to_fit(self.source.name)} If it is an FMEA, say so with "
+                f"{column_option('mode', first.roles[first.naming_role or 'mode'])}.",
                 first.sheet.place(),
             )
         revised = (f"revised_{role}" in layout.roles for layout in layouts for role in SCALES)
         if self.options.ratings == "revised" and not any(revised):
             raise InputError(
-                "there are no revised ratings. Leave out --ratings, or name them, like --column "
-                "revised_severity=HEADER.",
+                f"there are no revised ratings. Leave out {option('ratings')}, or name them, like "
+                f"{option(columns={'revised_severity': 'HEADER'})}.",
                 first.sheet.place(),
             )
 
@@ -183,7 +184,7 @@ class _File:
         read = dict.fromkeys(f'"{sheet.sheet}"' for sheet in model.worksheets if sheet.sheet)
         assumptions = [
             *[f"Sheets {listing(read, 30)} were read as one FMEA."] * (len(read) > 1),
-            *[f"As chosen with --sheet, sheet {listing(passed, 30)} was not read."] * bool(passed),
+            *[f"As chosen with {option('sheet')}, sheet {listing(passed, 30)} was not read."] * bool(passed),
             *self.left_out.assumptions(self.reasons, scales.occurrence.place),
         ]
         return replace(
@@ -212,7 +213,7 @@ class _File:
                 own.assume(
                     f"By {evidence}, this is a process FMEA, so each probability is that of a defect in one "
                     "part made, or in one run of the process. For chances over a time, give one like "
-                    "--rating-period 1y."
+                    f"{option(rating_period='1y')}."
                 )
             part = read_worksheet(self.workbook, own, table.table, scales)
             if table.layout.is_fmeda and not any(
@@ -304,6 +305,14 @@ def _rows_aside(sheets: Sequence[Sheet], tables: Iterable[FoundTable]) -> list[S
     return [sheet.part(n for n in sheet.rows if n not in taken.get(sheet.name, ())) for sheet in sheets]
 
 
+def _advice_to_fit(file: str) -> str:
+    return by_interface(
+        python=f"Call `ftaimp.fit({file!r})`, and use the fitted laws in your FMEA or fault tree.",
+        command_line=f'Run "ftaimp fit {file} -o laws.toml", and name laws.toml beside your FMEA or fault '
+        "tree.",
+    )
+
+
 def _holds_times(layout: Layout) -> bool:
     from ftaimp_importers.life_data.wrong_file_kind import holds_times
 
@@ -313,7 +322,8 @@ def _holds_times(layout: Layout) -> bool:
 def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
     if not layouts:
         return InputError(
-            "there are no failure modes: no filled table was found. Fill one in, or check --sheet.",
+            "there are no failure modes: no filled table was found. Fill one in, or check "
+            f"{option('sheet')}.",
             Place(source.name),
         )
     layout = max(layouts, key=lambda one: one.columns.score)
@@ -324,14 +334,15 @@ def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
                 return InputError(Unreadable().message, sheet.place(number, column))
     if role := layout.naming_role:
         return InputError(
-            f'there are no failure modes under the header "{layout.header(role)}". Fill in the rows, '
-            "or choose another --sheet, --header-row or --column mode=HEADER.",
+            f'there are no failure modes under the header "{layout.header(role)}". Fill in the rows, or '
+            f"choose another {option('sheet')}, {option('header_row')} or "
+            f"{option(columns={'mode': 'HEADER'})}.",
             sheet.place(row, layout.roles[role]),
         )
     headers = listing((f'"{header.text[:30]}"' for header in layout.headers.values()), 12)
-    hint = f" Is it life data? {_USE_FIT.format(source.name)}" if _holds_times(layout) else ""
+    hint = f" Is it life data? {_advice_to_fit(source.name)}" if _holds_times(layout) else ""
     return InputError(
         f"no column of failure modes was found among the headers of this row ({headers or 'none'}). Name it "
-        f"with --column mode=HEADER, or give the --header-row.{hint}",
+        f"with {option(columns={'mode': 'HEADER'})}, or give the {option('header_row')}.{hint}",
         sheet.place(row, min(layout.headers, default=1)),
     )

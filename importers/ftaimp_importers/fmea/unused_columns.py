@@ -5,12 +5,14 @@ from collections.abc import Collection
 from itertools import islice
 
 from ftaimp.errors import listing
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import Contents
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES
 from ftaimp_importers.fmea.layout.headers import MOST_COLUMNS, is_ours
 from ftaimp_importers.fmea.layout.vocabulary import meaning
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.values.allocation import ALLOCATION_ROLES
+from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.sheet import Row, text_of
 
 _NUMBERS = "holds numbers, but has no role"
@@ -92,12 +94,13 @@ def _warn(cells: Cells, reasons: dict[int, str]) -> None:
         role = _rival_of(cells, column) or ""
         cells.warn(
             f"The {role} is that of {cells.column(role)}, not of {layout.describe(column)}. For the other, "
-            f"give {layout.option_for(role, column)}."
+            f"give {column_option(role, column)}."
         )
     if numeric := [layout.describe(column) for column, reason in reasons.items() if reason == _NUMBERS]:
         cells.warn(
-            f"The numbers in column {listing(numeric)} were not used. If they bear on how often or how badly "
-            "a mode occurs, the ranking misses that. Where ftaimp has a role for them, --column gives it."
+            f"The numbers in column {listing(numeric)} were not used. If they bear on how often or how "
+            "badly a mode occurs, the ranking misses that. Where ftaimp has a role for them, "
+            f"{option('columns')} gives it."
         )
     if gates := [layout.describe(column) for column, reason in reasons.items() if reason == _GATES]:
         cells.warn(f'The gates in column {listing(gates)} were not used. Add a column "Inputs" or "Parent".')

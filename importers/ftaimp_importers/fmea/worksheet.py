@@ -8,6 +8,7 @@ from typing import Any
 
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.model import Exponential, FmeaRow, Model, ReadOptions, Worksheet
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
@@ -176,10 +177,10 @@ class _Rows:
             factor = float(f"{math.exp(min(abs(median), 100)):.2g}")
             side, error = ("higher", "understated") if median > 0 else ("lower", "overstated")
             self.cells.warn(
-                f"In the {counted(len(logs), 'row')} with both, the failure rate is typically "
-                f"{factor:,g} times {side} than the occurrence rating stands for, so the rows with only a "
-                f"rating are probably {error}. Give them rates too, or change --occurrence-table or "
-                "--rating-period."
+                f"In the {counted(len(logs), 'row')} with both, the failure rate is typically {factor:,g} "
+                f"times {side} than the occurrence rating stands for, so the rows with only a rating are "
+                f"probably {error}. Give them rates too, or change {option('occurrence_table')} or "
+                f"{option('rating_period')}."
             )
 
     def _note_placeholders(self, record: Record) -> None:

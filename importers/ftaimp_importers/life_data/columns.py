@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ftaimp.errors import InputError, listing, suggestion
 from ftaimp.utils.names import plain
+from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.dates import looks_like_date, time_of_day
 from ftaimp_importers.life_data.layout import Table, is_number
 from ftaimp_importers.life_data.vocabulary import (
@@ -49,7 +50,9 @@ _SURELY_SERIAL = 5
 def assign_roles(table: Table, given: Mapping[str, str]) -> None:
     roles = {_checked_role(role): _named_column(table, role, name) for role, name in given.items() if name}
     if len(set(roles.values())) < len(roles):
-        raise InputError("--column gives one column two roles. Give each role its own.", table.sheet.place())
+        raise InputError(
+            f"{option('columns')} gives one column two roles. Give each role its own.", table.sheet.place()
+        )
     samples = _samples(table)
     found: Candidates = {}
     for column, values in samples.items():
@@ -193,7 +196,8 @@ def _layout(
     numeric = [c for c in found.get(None, []) if _are_numbers(samples[c])]
     if not (times := [c for c in numeric if not _are_flags(samples[c])] or numeric):
         raise InputError(
-            "no column holds times or dates. Name one, like --column time=B or --column date=B.",
+            f"no column holds times or dates. Name one, like {option(columns={'time': 'B'})} or "
+            f"{option(columns={'date': 'B'})}.",
             table.sheet.place(),
         )
     found["time"] = times
@@ -209,13 +213,11 @@ def _only(table: Table, role: str, columns: list[int]) -> int:
             column for column in columns if headers[column].removeprefix("failure ") == role
         ] or columns
     if len(columns) > 1:
-        comma = ' If commas are decimal marks, add --decimal-mark ",".'
+        advice = f"Choose one, like {option(columns={role: column_letter(columns[0])})}."
+        if not table.headers and table.sheet.delimiter == ",":
+            advice += f" If commas are decimal marks, add {option(decimal_mark=',')}."
         raise InputError(
-            f"{listing(map(table.title, columns))} may each be {ROLES[role]}. "
-            f"Choose one, like --column {role}={column_letter(columns[0])}."
-            + comma
-            * (not table.headers and table.sheet.delimiter == ","),
-            table.sheet.place(),
+            f"{listing(map(table.title, columns))} may each be {ROLES[role]}. {advice}", table.sheet.place()
         )
     return columns[0]
 
@@ -232,14 +234,14 @@ def _settle_counts(table: Table, given: Mapping[str, str], samples: dict[int, li
         roles["count"] = roles.pop(tallies.pop())
     if tallies and (rival := next((role for role in ("count", "status") if role in roles), None)):
         raise InputError(
-            f"{table.title(roles[rival])} and {table.title(roles[tallies[0]])} both say how many "
-            f"units failed or did not. Leave one out, like --column {rival}=.",
+            f"{table.title(roles[rival])} and {table.title(roles[tallies[0]])} both say how many units "
+            f"failed or did not. Leave one out, like {option(columns={rival: ''})}.",
             table.sheet.place(),
         )
     if tallies == ["suspensions"]:
         raise InputError(
-            f"{table.title(roles['suspensions'])} counts suspensions, but no column counts failures. "
-            "Name one, like --column failures=B.",
+            f"{table.title(roles['suspensions'])} counts suspensions, but no column counts failures. Name "
+            f"one, like {option(columns={'failures': 'B'})}.",
             table.sheet.place(),
         )
     counted = samples.get(roles.get("failures", 0), [])
@@ -247,7 +249,8 @@ def _settle_counts(table: Table, given: Mapping[str, str], samples: dict[int, li
         letter = column_letter(roles["failures"])
         raise InputError(
             f"{table.title(roles['failures'])} runs 1, 2, 3, so it may number the failures or count them. "
-            f"Leave it out with --column failures=, or give --column failures={letter}.",
+            f"Leave it out with {option(columns={'failures': ''})}, or give "
+            f"{option(columns={'failures': letter})}.",
             table.sheet.place(),
         )
 
@@ -261,8 +264,8 @@ def _find_flags(table: Table, unknown: list[int], samples: dict[int, list[Value]
         table.roles["status"] = _only(table, "status", flags)
     else:
         table.warnings.append(
-            f"{table.title(flags[0])} may say which units failed, but is not used. "
-            f"If so, add --column status={column_letter(flags[0])}."
+            f"{table.title(flags[0])} may say which units failed, but is not used. If so, add "
+            f"{option(columns={'status': column_letter(flags[0])})}."
         )
 
 

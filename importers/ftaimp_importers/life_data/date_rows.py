@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model.life_records import LifeOptions, LifeRecord
+from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.dates import read_dates, time_of_day
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.outcomes import Outcome, Outcomes
@@ -53,7 +54,9 @@ class Dated:
                 raise InputError(problem, table.place(row, "clock"))
             date = datetime.combine(date, time()) + since_midnight
         if date and end and (date if end.time() != time() else datetime.combine(date, time())) > end:
-            raise InputError(f"this date is after --end {end:%Y-%m-%d}. Correct one of them.", place)
+            raise InputError(
+                f"this date is after {option(end=end.date().isoformat())}. Correct one of them.", place
+            )
         for outcome in outcomes.of(row, Status.SUSPENDED if runs_on else None):
             if date is None and outcome.status is not Status.SUSPENDED:
                 raise InputError("the date is blank. Enter it, or remove the row.", place)
@@ -95,7 +98,8 @@ class Dated:
         if lost:
             self._table.warnings.append(
                 "No date in service is known, so ages count from the first entry "
-                f"({listing(place.cell for place in lost)}), which is not fitted. Give it with --start."
+                f"({listing(place.cell for place in lost)}), which is not fitted. Give it with "
+                f"{option('start')}."
             )
         self._note()
         return records
@@ -109,8 +113,8 @@ class Dated:
         origins = {entry.installed: entry.place for entry in entries if entry.installed}
         if len(origins) > 1:
             raise InputError(
-                "this date in service differs from the system's first. Name each row's system in a "
-                "System column, or leave out --repairable.",
+                "this date in service differs from the system's first. Name each row's system in a System "
+                f"column, or leave out {option('repairable')}.",
                 list(origins.values())[1],
             )
         return next(iter(origins), self._options.start)
@@ -138,8 +142,8 @@ class Dated:
         notes.append("Times are calendar hours between the dates, whether or not the unit ran.")
         if not self._options.end and any(entry.date is None for entry in self._entries):
             notes.append(
-                f"Units without a date were still working on {self._latest:%Y-%m-%d}, the table's last date. "
-                "Give the true day with --end."
+                f"Units without a date were still working on {self._latest:%Y-%m-%d}, the table's last "
+                f"date. Give the true day with {option('end')}."
             )
         if self._at_start:
             cells = listing(place.cell for place in self._at_start)

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from ftaimp.errors import InputError, Place
 from ftaimp.model.life_records import DATE_ORDERS
+from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.sheet import Unreadable, Value, quoted, text_of
 
 _MONTH_NAMES = (
@@ -57,7 +58,7 @@ def read_dates(cells: Mapping[Place, Value], order: str | None) -> dict[Place, d
     for place, value in cells.items():
         readings[place] = _checked_readings(value, place)
         if not (allowed := [each for each in orders if each in readings[place]]):
-            why = "--date-order" if order else "the dates before it"
+            why = option("date_order") if order else "the dates before it"
             raise InputError(
                 f"{quoted(value)} has day and month in another order than {why}. Write it like 2024-12-31.",
                 place,
@@ -67,8 +68,8 @@ def read_dates(cells: Mapping[Place, Value], order: str | None) -> dict[Place, d
         if len(meanings := {options[each]: each for each in orders}) > 1:
             choices = " or ".join(f"{day:%Y-%m-%d} ({each})" for day, each in meanings.items())
             raise InputError(
-                f"the date {quoted(cells[place])} is ambiguous: it may be {choices}. "
-                f"Settle it with --date-order {' or '.join(meanings.values())}.",
+                f"the date {quoted(cells[place])} is ambiguous: it may be {choices}. Settle it with "
+                f"{option('date_order')} {' or '.join(meanings.values())}.",
                 place,
             )
     _refuse_half_converted(cells, readings)

@@ -8,6 +8,7 @@ from itertools import islice
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import ReadOptions
 from ftaimp.model.read_options import sheet_names
+from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary
 from ftaimp_importers.tables.numbers import loose_number
@@ -65,7 +66,8 @@ def _holds_data(row: Row) -> bool:
 def find_table(workbook: Workbook, file: str, options: ReadOptions) -> Table:
     sheets = [named_sheet(workbook, name) for name in sheet_names(options)]
     if sheets[1:]:
-        raise InputError("life data are read from one sheet. Give --sheet once.", Place(file))
+        advice = by_interface(python="Give `sheet` one name.", command_line="Give --sheet once.")
+        raise InputError(f"life data are read from one sheet. {advice}", Place(file))
     sheets = sheets or workbook.sheets
     found = [
         (sheet, *_header_rows(sheet, options))
@@ -80,7 +82,9 @@ def find_table(workbook: Workbook, file: str, options: ReadOptions) -> Table:
     table = _table(sheet, header_rows)
     if len(found) > 1:
         others = listing(f'"{other.name}"' for other, _, _ in found if other is not sheet)
-        table.assumptions.append(f'The sheet "{sheet.name}" is read, and not {others}. --sheet chooses.')
+        table.assumptions.append(
+            f'The sheet "{sheet.name}" is read, and not {others}. {option("sheet")} chooses.'
+        )
     return table
 
 
@@ -173,8 +177,8 @@ def _refuse_split_numbers(table: Table, width: int) -> None:
     for number, row in table.rows.items():
         if text_of(row.get(width + 1)).isdigit():
             raise InputError(
-                "this row has more cells than the header, so a comma may have split a number. "
-                'Put it in quotes, add --decimal-mark "," for a lone column, or give the column a header.',
+                "this row has more cells than the header, so a comma may have split a number. Put it in "
+                f"quotes, add {option(decimal_mark=',')} for a lone column, or give the column a header.",
                 table.sheet.place(number, width + 1),
             )
 

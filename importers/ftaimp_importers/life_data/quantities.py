@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from ftaimp.errors import InputError
 from ftaimp.model.life_records import HOURS, require_time
+from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.vocabulary import Status
@@ -24,7 +25,7 @@ _COUNTED = re.compile(
 
 
 class Quantities:
-    """Reads a cell's number. A time's unit is its own, else that of --time-unit, else its header's."""
+    """Reads numbers and times. A time's unit comes from its cell, else `time_unit`, else its header."""
 
     def __init__(self, table: Table, decimal_mark: str | None, given_unit: str | None) -> None:
         columns = [column for role, column in table.roles.items() if role in _TIME_ROLES]
@@ -72,7 +73,7 @@ class Quantities:
     def note_units(self) -> None:
         notes = self._table.assumptions
         if self._unstated and self.unit == HOURS:
-            notes.append("Times without a unit are hours. If not, give --time-unit.")
+            notes.append(f"Times without a unit are hours. If not, give {option('time_unit')}.")
         sizes = {size for size in self._hours.values() if size not in (None, 1)}
         notes += [f"Each unit of the table's times is {size:.10g} h." for size in sizes]
 
@@ -98,5 +99,7 @@ def _given_unit(text: str) -> float:
     number = loose_number(text) or Number(1.0, text)
     size = _unit_size(number.rest.strip())
     if size is None or not 1e-15 < number.value < 1e15:
-        raise InputError(f'"{text}" is not a unit of time. Give --time-unit one like days, months or 0.5h.')
+        raise InputError(
+            f'"{text}" is not a unit of time. Give {option("time_unit")} one like days, months or 0.5h.'
+        )
     return number.value * size

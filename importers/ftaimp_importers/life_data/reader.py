@@ -3,6 +3,7 @@
 from ftaimp.errors import InputError, listing
 from ftaimp.model import ReadOptions, Source
 from ftaimp.model.life_records import LifeData, LifeOptions
+from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.columns import assign_roles
 from ftaimp_importers.life_data.date_rows import Dated
 from ftaimp_importers.life_data.layout import Table, fill_merged, find_table
@@ -60,11 +61,13 @@ def _drop_empty_rows(table: Table) -> None:
 def _refuse_idle_options(table: Table, life: LifeOptions, is_dated: bool) -> None:
     if is_dated and life.time_unit:
         raise InputError(
-            "the times come from dates, which need no --time-unit. Leave it out.", table.sheet.place()
+            f"the times come from dates, which need no {option('time_unit')}. Leave it out.",
+            table.sheet.place(),
         )
     if not is_dated and (life.start or life.end):
         raise InputError(
-            "--start and a date for --end go with dates, but the times here are numbers. Give --end as a "
-            "time, or read the dates instead with --column date=LETTER.",
+            f"{option('start')} and a date for {option('end')} go with dates, but the times here are "
+            f"numbers. Give {option('end')} as a time, or read the dates instead with "
+            f"{option(columns={'date': 'LETTER'})}.",
             table.sheet.place(),
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ftaimp.errors import InputError
 from ftaimp.model.life_records import LifeRecord
+from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.outcomes import Outcome, Outcomes
 from ftaimp_importers.life_data.quantities import Quantities
@@ -112,7 +113,7 @@ class Timed:
         if is_grouped and not all(record.failed for record in records):
             table.assumptions.append("A unit suspended in an interval worked until its end.")
         if "failures" in table.roles and not is_grouped:
-            hint = f"If the rows count failures since the row above, add --column end={letter}."
+            hint = f"If the rows count failures since the row above, add {option(columns={'end': letter})}."
             empty = next((record for record in records if not record.count), None)
             if empty and "suspensions" not in table.roles:
                 raise InputError(

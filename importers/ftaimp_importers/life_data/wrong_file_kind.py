@@ -4,6 +4,7 @@ from itertools import islice
 
 from ftaimp.errors import InputError, Place
 from ftaimp.model import Source
+from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.fmea.layout.column_contents import SCALES
 from ftaimp_importers.fmea.layout.find_table import Layout, find_layout
 from ftaimp_importers.fmea.rows.row_kinds import DATA
@@ -14,18 +15,22 @@ from ftaimp_importers.tables.sheet import Sheet
 from ftaimp_importers.xml_input import root_name
 
 _ROWS_SAMPLED = 50
-_FIT_NEEDS = (
-    "which ftaimp rank reads. fit needs life data: a table with the time or date of each failure, such as a "
-    "maintenance log."
-)
+
+
+def _not_life_data(kind: str) -> str:
+    reader = by_interface(python="`ftaimp.load`", command_line="ftaimp rank")
+    return (
+        f"this looks like {kind}, which {reader} reads. fit needs life data: a table with the time or date "
+        "of each failure, such as a maintenance log."
+    )
 
 
 def refuse_models(source: Source) -> None:
     if root := root_name(source.data):
         kind = "a fault tree" if root == "opsa-mef" else "a fault tree or an FMEA in XML"
-        raise InputError(f"this looks like {kind}, {_FIT_NEEDS}", Place(source.name))
+        raise InputError(_not_life_data(kind), Place(source.name))
     if source.path.suffix.lower() == ".toml":
-        raise InputError(f"this looks like a model file, {_FIT_NEEDS}", Place(source.name))
+        raise InputError(_not_life_data("a model file"), Place(source.name))
 
 
 def refuse_fmea(sheet: Sheet) -> None:
@@ -34,9 +39,10 @@ def refuse_fmea(sheet: Sheet) -> None:
     roles = layout.roles.keys()
     is_rated = "rpn" in roles and not roles.isdisjoint(SCALES)
     if "mode" in roles and (is_rated or (roles & DATA and not holds_times(layout))):
+        dates = by_interface(python=option(columns={"date": "HEADER"}), command_line="date=HEADER")
         raise InputError(
-            f"this looks like an FMEA, {_FIT_NEEDS} If these are life data, name its times with --column "
-            "time=HEADER or date=HEADER.",
+            f"{_not_life_data('an FMEA')} If these are life data, name its times with "
+            f"{option(columns={'time': 'HEADER'})} or {dates}.",
             sheet.place(),
         )
 

@@ -10,6 +10,7 @@ from ftaimp.errors import InputError, LimitError, Place, listing
 from ftaimp.model import FmeaRow, Model, Problem, ReadOptions, Source, Worksheet
 from ftaimp.utils import limits
 from ftaimp.utils.names import plain
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.values.ratings import OccurrenceTable, action_priority, occurrence_table
 from ftaimp_importers.msr.net import Element, Fault, causes_first, read_net
 from ftaimp_importers.xml_input import parse
@@ -96,9 +97,10 @@ class _Reader:
             rating = top + 1 - rating
         if self.table.covers(rating) if role == "occurrence" else 1 <= rating <= top:
             return rating
+        options = option("scale") + (f" or {option('occurrence_table')}" if role == "occurrence" else "")
         message = (
             f'the {role} of "{fault.name}" is "{text[:20]}". Give a rating from 1 to {top}, or name the '
-            f"scale with --scale{' or --occurrence-table' * (role == 'occurrence')}."
+            f"scale with {options}."
         )
         self.problems.append(Problem(Place(self.source.name, line=factors[0].sourceline), message, True))
         self.bad.add(fault)
@@ -159,8 +161,8 @@ class _Reader:
         highest = max((rating for rated in self.ratings.values() for rating in rated.values()), default=10)
         if self.options.scale is None and highest <= _SHORT_SCALE:
             self.warnings.append(
-                f"No rating in {self.source.name} is above {highest:g}, yet the scales were taken to run "
-                "to 10. If they are shorter, give --scale."
+                f"No rating in {self.source.name} is above {highest:g}, yet the scales were taken to run to "
+                f"10. If they are shorter, give {option('scale')}."
             )
 
 

@@ -8,6 +8,7 @@ from ftaimp.errors import InputError, LimitError
 from ftaimp.laws.expressions import Expression, apply, number
 from ftaimp.model import BasicEvent, Connective, Gate
 from ftaimp.utils import limits
+from ftaimp.utils.spelling import option
 from ftaimp_importers.open_psa.definitions import Definition, Element
 from ftaimp_importers.open_psa.documents import Documents
 from ftaimp_importers.open_psa.expressions import Expressions
@@ -115,7 +116,7 @@ class Group:
             )
         self._documents.assumptions.add(
             "The members of the common-cause groups {} are split into an event for failing alone and events "
-            "for failing together; --level item ranks each group as a whole.",
+            f"for failing together; {option(level='item')} ranks each group as a whole.",
             group.name,
         )
 

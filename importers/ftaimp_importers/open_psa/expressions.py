@@ -10,6 +10,7 @@ from ftaimp.laws.expression_laws import Deviates, ExpressionLaw, law_of
 from ftaimp.laws.expressions import MISSION_TIME, Expression, apply, number, unavailable
 from ftaimp.laws.operators import OPERATORS
 from ftaimp.model import BasicEvent
+from ftaimp.utils.spelling import option
 from ftaimp_importers.open_psa.definitions import Definition, Element, Scope
 from ftaimp_importers.open_psa.documents import Documents
 
@@ -17,14 +18,17 @@ _HISTOGRAMS = {
     "spec": (
         "histogram",
         "The histograms of {} are read as the specification does, each bin's second number being a value. "
-        "SCRAM takes it as a weight and gets another mean; --histogram scram does the same.",
+        "SCRAM takes it as a weight and gets another mean",
+        "scram",
     ),
     "scram": (
         "weighted-histogram",
         "The histograms of {} are read as SCRAM does, each bin's second number being a weight. "
-        "The specification takes it as a value and gets another mean; --histogram spec does the same.",
+        "The specification takes it as a value and gets another mean",
+        "spec",
     ),
 }
+"""For each way to read a histogram: its operator, the warning that it gets, and the other way."""
 _OPERATIONS = OPERATORS.keys() - {"weighted-histogram"}
 _TIMES = ("system-mission-time", "mission-time")
 _TRUTHS = ("bool", "true", "false")
@@ -43,7 +47,8 @@ class Expressions:
     def __init__(self, documents: Documents, histogram: str | None) -> None:
         if histogram not in (None, *_HISTOGRAMS):
             raise InputError(f'"{histogram}" is no way to read a histogram. Choose "spec" or "scram".')
-        self._histogram, self._histogram_warning = _HISTOGRAMS[histogram or "spec"]
+        self._histogram, warning, other = _HISTOGRAMS[histogram or "spec"]
+        self._histogram_warning = f"{warning}; {option(histogram=other)} does the same."
         self._documents = documents
         self._parameters: dict[str, Expression] = {}
         self._deviates: Counter[str] = Counter()

@@ -9,6 +9,7 @@ from typing import Any
 from ftaimp.errors import InputError, LimitError, Place
 from ftaimp.model import Source
 from ftaimp.utils import limits
+from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.decoding import decode
 
 MODEL_FILE_BYTES = 20 * 2**20
@@ -69,7 +70,9 @@ def read_document(source: Source, encoding: str | None) -> Document:
                 Place(source.name, line=line),
             )
         lines.setdefault(path[:_DEEPEST_PLACE], line)
-    guess = f"{source.name} is not UTF-8, and was read as {decoded.encoding}. --encoding changes that."
+    guess = (
+        f"{source.name} is not UTF-8, and was read as {decoded.encoding}. {option('encoding')} changes that."
+    )
     return Document(source, _parse(source.name, text), lines, (guess,) if decoded.guessed else ())
 
 

@@ -7,6 +7,7 @@ from ftaimp.blocks.to_gates import Assembly
 from ftaimp.errors import listing, suggestion
 from ftaimp.model import BasicEvent, Connective, Gate, Model, ReadOptions, Repairable, Source
 from ftaimp.model.fault_tree import bottom_up, overridden
+from ftaimp.utils.spelling import option
 from ftaimp_importers.system_toml.document import read_document
 from ftaimp_importers.system_toml.entries import Entry
 from ftaimp_importers.system_toml.events import REPAIR_KEYS, read_allocation, read_event
@@ -104,7 +105,8 @@ def _tops(files: Sequence[Entry], assembly: Assembly) -> tuple[str, ...]:
     for entry in named:
         if entry.name() not in assembly:
             raise entry.error(
-                f'the top event "{entry.name()}" is not defined. Name a block or gate of this file; for that '
-                f"of another file, use --top-event.{suggestion(entry.name(), assembly.reserved)}"
+                f'the top event "{entry.name()}" is not defined. Name a block or gate of this file; for '
+                "that of another file, use "
+                f"{option('top_event')}.{suggestion(entry.name(), assembly.reserved)}"
             )
     return tuple(dict.fromkeys(entry.name() for entry in named))

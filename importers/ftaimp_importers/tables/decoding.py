@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, Place
+from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.signatures import unicode_encoding
 
 _WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
@@ -47,7 +48,8 @@ def decode(name: str, data: bytes, encoding: str | None, known_words: Callable[[
     except UnicodeDecodeError as error:
         if encoding or mark or found != "utf-8" or _is_mostly_utf8(data):
             raise InputError(
-                f"the text is not valid {found}. Save the file as CSV UTF-8, or name its --encoding.",
+                f"the text is not valid {found}. Save the file as CSV UTF-8, or name its "
+                f"{option('encoding')}.",
                 Place(name, line=data.count(b"\n", 0, error.start) + 1),
             ) from None
     except (LookupError, ValueError):

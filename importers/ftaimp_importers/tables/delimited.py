@@ -10,6 +10,7 @@ from itertools import islice
 from ftaimp.errors import InputError, LimitError, Place
 from ftaimp.model.worksheet import TextFormat
 from ftaimp.utils import limits
+from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.decoding import decode
 from ftaimp_importers.tables.markdown import is_markdown, read_markdown
 from ftaimp_importers.tables.numbers import Numbers
@@ -32,7 +33,10 @@ def read_delimited(
             "there is a zero byte, so this is neither text nor a workbook. Save the table as xlsx or CSV.",
             Place(name, line=text.count("\n", 0, text.index("\x00")) + 1),
         )
-    guess = f"The text of {name} was read as {decoded.encoding}. If names look wrong, give its --encoding."
+    guess = (
+        f"The text of {name} was read as {decoded.encoding}. If names look wrong, give its "
+        f"{option('encoding')}."
+    )
     doubt = f"The encoding of {name} is uncertain. Look at its names, or save it as CSV UTF-8."
     assumptions, warnings = (guess,) * decoded.guessed, (doubt,) * decoded.doubtful
     if is_markdown(name, text):

@@ -4,9 +4,15 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 
 from ftaimp.errors import InputError, Place, listing, suggestion
+from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.sheet import Sheet, column_letter, column_number
 
 _LETTERS = re.compile(r"(?i)(column |\$)?([a-z]{1,3})")
+
+
+def column_option(role: str, column: int) -> str:
+    """Spell, for a message, the option that gives a column this role."""
+    return option(columns={role: f"column {column_letter(column)}"})
 
 
 def named_column(
@@ -31,7 +37,7 @@ def named_column(
         letters = [column_letter(column) for column in headed]
         raise InputError(
             f'columns {listing(letters)} are all headed "{name}". Name one, like '
-            f'--column "{role}=column {letters[0]}".',
+            f"{column_option(role, headed[0])}.",
             place,
         )
     if headed and lettered:
@@ -39,9 +45,7 @@ def named_column(
             return lettered if suits(lettered) else headed[0]
         raise InputError(
             f'"{name}" is both the header of column {column_letter(headed[0])} and the letter of another. '
-            "Give "
-            f'--column "{role}=column {column_letter(headed[0])}" or --column "{role}=column '
-            f'{name.upper()}".',
+            f"Give {column_option(role, headed[0])} or {column_option(role, lettered)}.",
             place,
         )
     if not headed and not lettered:

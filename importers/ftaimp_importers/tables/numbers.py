@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ftaimp.errors import InputError
+from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.sheet import Percent, Sheet, Value, quoted, text_of
 
 _SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
@@ -131,7 +132,7 @@ class Numbers:
         if dot and comma and dot != comma:
             raise InputError(
                 f"{quoted(value)} is ambiguous: it is {dot.value:g} with a decimal point, and "
-                f'{comma.value:g} with a decimal comma. Settle it with --decimal-mark "." or ",".'
+                f'{comma.value:g} with a decimal comma. Settle it with {option("decimal_mark")} "." or ",".'
             )
         return dot
 

@@ -45,7 +45,7 @@ def read_workbook(
 
 
 def named_sheet(workbook: Workbook, name: str) -> Sheet:
-    """The sheet that `--sheet` names. A text file has just one table, whatever the name."""
+    """The sheet with this name, ignoring case. A text file has just one sheet, whatever the name."""
     sheets = {sheet.name or name: sheet for sheet in workbook.sheets}
     alike = [sheet for key, sheet in sheets.items() if key.strip().casefold() == name.strip().casefold()]
     if not alike:

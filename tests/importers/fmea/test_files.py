@@ -83,7 +83,7 @@ def test_header_words_tell_code_pages_apart_that_decode_alike(read, encoding, co
 
 def test_an_ambiguous_number_names_its_cell_and_the_option(read):
     data = b"Failure mode;MTTF (h)\nLeaks;1,200\nStops;800\n"
-    assert "--decimal-mark" in read(data).blocking["B2"]
+    assert "`decimal_mark`" in read(data).blocking["B2"]
     assert read(data, decimal_mark=".").rows[0].rate_per_hour == 1 / 1200
 
 

@@ -110,7 +110,7 @@ def test_a_part_of_a_rate_is_not_taken_for_the_rate(read):
 
 def test_a_group_column_that_was_not_used_is_named(read):
     found = read(b"Mode,Probability,Redundancy\nA,0.1,g\nB,0.1,g\n")
-    assert '--column "redundancy_group=column C"' in found.assumed
+    assert '`columns={"redundancy_group": "column C"}`' in found.assumed
 
 
 @pytest.mark.parametrize(("group", "warned"), [("", True), ("-", False)])

@@ -88,9 +88,11 @@ def test_a_placeholder_that_leaves_a_row_to_its_rating_is_named(read):
 
 
 @pytest.mark.parametrize("name", ["pump_log.csv", "ten_times.csv", "pumps_by_month.csv"])
-def test_life_data_is_sent_to_fit(name):
-    with pytest.raises(InputError, match=f"ftaimp fit .*{name} -o laws.toml"):
-        load(SAMPLES / "life_data" / name)
+def test_loading_life_data_is_an_error_that_points_to_fit(cli, name):
+    path = SAMPLES / "life_data" / name
+    with pytest.raises(InputError, match=rf"`ftaimp\.fit\('.*{name}'\)`"):
+        load(path)
+    assert f"ftaimp fit {path} -o laws.toml" in cli("rank", path).stderr
 
 
 @pytest.mark.parametrize(

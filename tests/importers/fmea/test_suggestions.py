@@ -10,6 +10,8 @@ from tests.support import FMEA_CASES, public_file
 
 _OPTION = (
     r'--(?:column|sheet|rate-unit|occurrence-table|severity-weights) "[^"]*"|--(?:scale|header-row) \d+'
+    # A plain value has no quotes. What follows it tells it from a sentence that only names the flag.
+    r"|--sheet [\w.+-]+(?=;| --header-row)|--(?:occurrence-table|severity-weights) \w+=\w+(?=\.(?: |$))"
     r"|--(?:rate-unit (?:FIT|years)|rating-period 1y|rates-per (?:item|mode)|reverse \w+|apply-coverage"
     r"|skip-bad-rows)\b"
     r"|--column \w+=(?= )"

@@ -88,8 +88,8 @@ def test_a_failure_on_the_first_day_is_put_at_midday(read):
         ("Installed,Failed|2024-01-05,2024-01-02", {}, "B2: .* the time is negative"),
         ("Installed,Date,Status|2024-01-05,2024-01-07,F|2024-01-05,,F", {}, "B3: the date is blank"),
         ("Installed,Date|2024-01-05,2024-01-07|,2024-01-08", {}, "B3: this row lacks a date in service"),
-        ("Date|2024-01-02", {"end": NEW_YEAR}, "A2: this date is after --end"),
-        ("Date|2024-01-02", {"time_unit": "d"}, "need no --time-unit"),
+        ("Date|2024-01-02", {"end": NEW_YEAR}, 'A2: this date is after `end="2024-01-01"`'),
+        ("Date|2024-01-02", {"time_unit": "d"}, "need no `time_unit`"),
         ("time|5", {"start": NEW_YEAR}, "go with dates"),
     ],
 )

@@ -27,7 +27,7 @@ def test_a_column_of_times_is_found(lives, text):
 
 
 def test_a_bare_column_with_decimal_commas_needs_its_mark(lives):
-    with pytest.raises(InputError, match="--decimal-mark"):
+    with pytest.raises(InputError, match='`decimal_mark=","`'):
         lives("8,5|20|34,25")
     assert lives("8,5|20|34,25", decimal_mark=",") == "8.5F 20F 34.25F"
     assert lives("Zeit|8|34,25", decimal_mark=",") == "8F 34.25F"
@@ -72,7 +72,7 @@ def test_the_meaning_of_one_and_zero_is_stated(read):
 
 
 def test_an_unused_column_of_flags_is_pointed_out(read, lives):
-    assert "--column status=B" in read("time,kaputt|10,1|20,0").warnings[0]
+    assert '`columns={"status": "B"}`' in read("time,kaputt|10,1|20,0").warnings[0]
     assert lives("time,kaputt|10,1|20,0", columns={"status": "B"}) == "10F 20S"
 
 
@@ -129,7 +129,7 @@ def test_cycles_are_not_taken_for_hours(read):
 
 def test_a_bare_end_is_refused_where_the_table_is_not_in_hours(tmp_path):
     (tmp_path / "a.csv").write_text("Days\n1\n3\n", encoding="utf-8")
-    with pytest.raises(InputError, match="--end 300 has no unit"):
+    with pytest.raises(InputError, match="`end` 300 has no unit"):
         fit(tmp_path / "a.csv", repairable=True, end="300")
 
 

@@ -55,7 +55,7 @@ def test_scales_can_be_short_and_backwards(read):
     model = read(text, scale=5, reverse=["severity"])
     assert each(model, "severity", "occurrence") == [(5, 5)]
     assert rank(model, 8760).probability == pytest.approx([0.1])
-    assert "--scale" in read(text).warnings[0]
+    assert "`scale`" in read(text).warnings[0]
 
 
 def test_severity_comes_down_from_the_top_of_a_deep_net(read):

@@ -171,7 +171,7 @@ def test_deviates_are_said_to_count_at_their_means(read):
 def test_a_histogram_has_two_readings_and_always_a_warning(read, reading, mean):
     model = read(event("e", HISTOGRAM), histogram=reading)
     assert model.events["e"].law.probability == pytest.approx(mean)
-    assert "--histogram" in model.warnings[0]
+    assert "`histogram=" in model.warnings[0]
 
 
 @pytest.mark.parametrize(("reading", "mean"), [("spec", 7.77778e-5), ("scram", 198.261)])

@@ -73,7 +73,7 @@ def test_a_number_like_1200_is_settled_by_its_column_or_else_its_file(text, valu
 
 @pytest.mark.parametrize("text", ["a;b\nx;1,200\ny;800", 'a,b\nx,"1,200"', "a;b\n1.1;1.200\n1.2;800"])
 def test_otherwise_it_is_ambiguous_until_the_mark_is_given(text):
-    with pytest.raises(InputError, match=r"ambiguous.*--decimal-mark"):
+    with pytest.raises(InputError, match=r"ambiguous.*`decimal_mark`"):
         first_value(text)
     assert {first_value(text, "."), first_value(text, ",")} == {1.2, 1200}
 

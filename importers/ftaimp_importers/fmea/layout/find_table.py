@@ -93,10 +93,6 @@ class Layout:
         name = str(column) if self.sheet.transposed else column_letter(column)
         return f"{name} ({quoted(header.text)})" if header else name
 
-    def option_for(self, role: str, column: int) -> str:
-        """The option that gives a column this role, for a message."""
-        return f'--column "{role}=column {column_letter(column)}"'
-
 
 def names_mttf(header: str) -> bool:
     return "mttf" in meaning(header).scores

@@ -1,11 +1,13 @@
 """Tells the names of redundancy groups from a mere yes or no, and says where a group is missing."""
 
 from ftaimp.errors import listing
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded, meaning
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.rows.row_kinds import says_something
-from ftaimp_importers.tables.sheet import column_letter, quoted
+from ftaimp_importers.tables.named_columns import column_option
+from ftaimp_importers.tables.sheet import quoted
 
 _GROUP = "redundancy_group"
 
@@ -78,13 +80,13 @@ def _note_unused_columns(cells: Cells) -> None:
     for column, header in layout.headers.items():
         if column not in layout.roles.values() and _GROUP in meaning(header.text).scores:
             cells.assume(
-                f"Column {layout.describe(column)} was not used. If it names groups of redundant items, give "
-                f'--column "redundancy_group=column {column_letter(column)}".'
+                f"Column {layout.describe(column)} was not used. If it names groups of redundant items, "
+                f"give {column_option(_GROUP, column)}."
             )
     needed = layout.roles.get("needed") or layout.columns.lone_needed
     if needed and any(says_something(layout.sheet.rows[r.number].get(needed, 0.0)) for r in cells.records):
         cells.warn(
             f"Column {layout.describe(needed)} is filled in, but no column names the redundancy groups, so "
-            'nothing was taken as redundant. Head one "Redundancy group", or give --column '
-            "redundancy_group=HEADER."
+            'nothing was taken as redundant. Head one "Redundancy group", or give '
+            f"{option(columns={_GROUP: 'HEADER'})}."
         )

@@ -9,6 +9,7 @@ from ftaimp_importers.fmea.layout.vocabulary import has_word, meaning
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA
+from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import text_of
 
@@ -73,7 +74,7 @@ class _LikeRows:
             start = f"Rows {listing(sorted(rows))} repeat an item, mode and cause, and were counted once"
             self.cells.warn(
                 f"{start}, although column {self.layout.describe(column)} differs. If they are separate "
-                f"events, give {self.layout.option_for('variant', column)}."
+                f"events, give {column_option('variant', column)}."
                 if column
                 else f"{start}. If they are like parts, give each its own ID, or add a Quantity column."
             )

@@ -3,11 +3,13 @@
 import math
 import re
 from dataclasses import replace
+from functools import cached_property
 
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import OperatedFor, require_non_negative, scale_hazard
 from ftaimp.model import ErrorFactor, Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
 from ftaimp.model.fmeda_data import FmedaRates
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
@@ -19,11 +21,6 @@ from ftaimp_importers.tables.sheet import Value
 from ftaimp_importers.tables.units import rate_unit
 
 _TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
-_FMEDA_APPLIED = "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
-_FMEDA_NOT_APPLIED = (
-    "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and detected "
-    "failures count there too. --apply-coverage leaves them out."
-)
 _MEANINGS = {
     "effect_probability": (
         "Failure data were multiplied by the effect probability in {}; a blank counts as 1."
@@ -44,6 +41,7 @@ class Factors:
         self._time_is_per = rate_unit(cells.layout.header("operating_time"))
         """For an operating time such as hours per year: one over that period."""
         self._used: set[str] = set()
+        self._repair_role = "mttr" if "mttr" in cells.layout.roles else "repair_rate"
         self._rate_is_total = bool(_TOTAL.search(cells.layout.header("rate")))
 
     def final_law(self, record: Record, stated: Stated) -> tuple[Law | None, FmedaRates | None]:
@@ -118,20 +116,28 @@ class Factors:
             self.cells.assume(
                 "Each item is at risk only for its operating time in "
                 f"{self.cells.column('operating_time')}, so for such items any mission time from "
-                f"{format_time(self._longest_operation)} on gives the results of one mission. --column "
-                "operating_time= puts them at risk all the time."
+                f"{format_time(self._longest_operation)} on gives the results of one mission. "
+                f"{option(columns={'operating_time': ''})} puts them at risk all the time."
             )
         has_coverage = "coverage" in self.cells.layout.roles
-        if self.fmeda:
-            self.cells.assume(_FMEDA_APPLIED if self.cells.options.apply_coverage else _FMEDA_NOT_APPLIED)
+        if self.fmeda and self.cells.options.apply_coverage:
+            self.cells.assume(
+                "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
+            )
+        elif self.fmeda:
+            self.cells.assume(
+                "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and "
+                f"detected failures count there too. {option(apply_coverage=True)} leaves them out."
+            )
         elif has_coverage and not self.cells.options.apply_coverage:
             self.cells.assume(
                 f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures "
-                "count too. --apply-coverage leaves them out."
+                f"count too. {option(apply_coverage=True)} leaves them out."
             )
         elif self.cells.options.apply_coverage and not has_coverage:
             self.cells.warn(
-                "--apply-coverage found no coverage column. Name it with --column coverage=HEADER."
+                f"{option(apply_coverage=True)} found no coverage column. Name it with "
+                f"{option(columns={'coverage': 'HEADER'})}."
             )
 
     def _fraction(self, record: Record, role: str, blank: float) -> float:
@@ -153,19 +159,22 @@ class Factors:
         repair_rate = self.repair_rate(record)
         if not repair_rate:
             return law
-        role = "mttr" if "mttr" in self.cells.layout.roles else "repair_rate"
         if not isinstance(law, Exponential):
             self.cells.warn(
-                f"The repair data in {self.cells.column(role)} were not used for rows without a constant "
-                "failure rate."
+                f"The repair data in {self.cells.column(self._repair_role)} were not used for rows without "
+                "a constant failure rate."
             )
             return law
-        self.cells.assume(
-            f"Rows with repair data in {self.cells.column(role)} are repairable, so their probability is "
-            f"that of being down at the mission time, not of having failed by then. --column {role}= leaves "
-            "repair out."
-        )
+        self.cells.assume(self._repair_assumption)
         return Repairable(law.rate, repair_rate)
+
+    @cached_property
+    def _repair_assumption(self) -> str:
+        return (
+            f"Rows with repair data in {self.cells.column(self._repair_role)} are repairable, so their "
+            "probability is that of being down at the mission time, not of having failed by then. "
+            f"{option(columns={self._repair_role: ''})} leaves repair out."
+        )
 
 
 def _slowed(law: Law, duty: float) -> Law:

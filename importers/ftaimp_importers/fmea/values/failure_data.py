@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ftaimp.errors import InputError
 from ftaimp.model import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Weibull
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import law_name
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
@@ -130,7 +131,9 @@ class FailureData:
         elif name in ("normal", "lognormal"):
             law = self._normal(record, name, number, mean, scale)
         if law is None and not record.bad:
-            raise InputError(f"{_NEEDS[name]}. Fill in what is missing, or name its column with --column.")
+            raise InputError(
+                f"{_NEEDS[name]}. Fill in what is missing, or name its column with {option('columns')}."
+            )
         return law
 
     def _normal(

@@ -6,11 +6,13 @@ from functools import cache
 
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import require_non_negative, require_positive, require_probability
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import labelled_number
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, meaning, words_in
 from ftaimp_importers.fmea.rows.cells import Cells, Doubt, spoken
 from ftaimp_importers.fmea.rows.records import Record
+from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.numbers import Number, loose_number
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
 from ftaimp_importers.tables.units import (
@@ -67,7 +69,8 @@ class Quantities:
         self.cells, self.layout = cells, cells.layout
         self._column_unit = cache(self._find_column_unit)
         self._assumed_unit = cache(self._assume_unit)
-        self._as_ratings = cache(self._offer_ratings)
+        self._implausible_warning = cache(self._word_implausible_warning)
+        self._unit_error = cache(self._word_unit_error)
         self._note_on = cache(self._find_note)
         self._in_percent = cache(self._find_in_percent)
 
@@ -87,19 +90,20 @@ class Quantities:
             else role == "mttf" and value < 1 / _PLAUSIBLE_RATE
         )
         if too_likely and not (found[1] or "unit" in record.values or self._column_unit(role)):
-            self.cells.warn(
-                f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or "
-                "sooner, which is implausible. Give their unit, like --rate-unit "
-                f"{'years' if role == 'mttf' else 'FIT'}{self._as_ratings(role)}."
-            )
+            self.cells.warn(self._implausible_warning(role))
         return value
 
-    def _offer_ratings(self, role: str) -> str:
-        """The option that reads a column as occurrence ratings, if its numbers may be such."""
+    def _word_implausible_warning(self, role: str) -> str:
+        """Advise giving a unit, or reading the column as occurrence ratings if it holds only 1 to 10."""
+        advice = option(rate_unit="years" if role == "mttf" else "FIT")
         numbers = (loose_number(record.values.get(role)) for record in self.cells.records)
-        if not all(number.value in range(1, 11) for number in numbers if number):
-            return ""
-        return f"; if they are ratings, give {self.layout.option_for('occurrence', self.layout.roles[role])}"
+        if all(number.value in range(1, 11) for number in numbers if number):
+            as_ratings = column_option("occurrence", self.layout.roles[role])
+            advice += f"; if they are ratings, give {as_ratings}"
+        return (
+            f"Taken in hours, values in {self.cells.column(role)} mean a failure every few days or "
+            f"sooner, which is implausible. Give their unit, like {advice}."
+        )
 
     def unit(self, record: Record, role: str, *, needed: bool = True) -> float | None:
         """The unit of a cell that names none itself. None, with a problem, if it is not one of time."""
@@ -108,17 +112,19 @@ class Quantities:
             return unit
         if not named and (unit := self._assumed_unit(role)):
             return unit
+        self.cells.report(record, role, self._unit_error(role, named), blocking=needed)
+        return None
+
+    def _word_unit_error(self, role: str, named: str) -> str:
+        """The message for a unit that is not one of time. `named` is the row's Unit cell, if it has one."""
         message = (
             f"the unit in {quoted(named or self._note_on(role) or self.layout.full_header(role))} is not "
             f"one of time that suits {spoken(role)}. Write one like FIT, per year or hours"
         )
-        option = '"per 2 h"' if role in RATES else '"2 h"'
-        ending = (
-            f", or say how long the whole of that unit takes. If it takes 2 h, give --rate-unit {option}."
-        )
-        ending = "." if named or role in _REPAIR else ending
-        self.cells.report(record, role, message + ending, blocking=needed)
-        return None
+        if named or role in _REPAIR:
+            return f"{message}."
+        example = option(rate_unit="per 2 h" if role in RATES else "2 h")
+        return f"{message}, or say how long the whole of that unit takes. If it takes 2 h, give {example}."
 
     def _assume_unit(self, role: str) -> float | None:
         """Hours, unless the header names a unit that is unknown or not one of time."""
@@ -137,15 +143,15 @@ class Quantities:
         ):
             self.cells.assume(
                 f"The values in {self.cells.column(role)} have no unit, and were taken in FIT, which the "
-                "sheet names elsewhere. Name another in its header or with --rate-unit."
+                f"sheet names elsewhere. Name another in its header or with {option('rate_unit')}."
             )
             return 1e-9
         taken = "per hour" if role in RATES else "in hours"
-        option = "its header" if role in _REPAIR else "its header or with --rate-unit"
+        where = "its header" if role in _REPAIR else f"its header or with {option('rate_unit')}"
         last_word = "".join(header.split("_")[-1].split()[-1:])
         (self.cells.warn if _is_unknown(last_word) else self.cells.assume)(
             f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in "
-            f"{option}."
+            f"{where}."
         )
         return split_factor(header)[1]
 
@@ -206,7 +212,7 @@ class Quantities:
             return None
         self.cells.assume(
             f"The values in {self.cells.column(role)} are counts per {hours:g} h. If they are times, give "
-            f"{self.layout.option_for('mttr' if role == 'repair_rate' else 'mttf', self.layout.roles[role])}."
+            f"{column_option('mttr' if role == 'repair_rate' else 'mttf', self.layout.roles[role])}."
         )
         return 1 / hours
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import Band, Exponential, Fixed, Law, ReadOptions, Source
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import HOURS_PER_YEAR, format_time, parse_time
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.reader import read_workbook
@@ -68,13 +69,13 @@ class OccurrenceTable:
             return (
                 f"Occurrence ratings were read as {'failure rates' if self.rates else 'chances per part'}, "
                 f"by {table}{stretched}, so results that rest on them are preliminary. Change this with "
-                "--occurrence-table."
+                f"{option('occurrence_table')}."
             )
         return (
             f"Occurrence ratings were read as probabilities over {format_time(self.period)}, by "
             f"{table}{stretched}, so results that rest on them are preliminary. Change this with "
-            "--occurrence-table and --rating-period, or give failure rates. For a process FMEA, give "
-            "--rating-period part."
+            f"{option('occurrence_table')} and {option('rating_period')}, or give failure rates. For a "
+            f"process FMEA, give {option(rating_period='part')}."
         )
 
     def stretched(self, top: int) -> "OccurrenceTable":
@@ -126,7 +127,7 @@ def occurrence_table(options: ReadOptions, source: Source) -> OccurrenceTable:
     is_time = options.rating_period is not None and not asks_per_part(options)
     period = parse_time(options.rating_period or 0) if is_time else HOURS_PER_YEAR
     if not period:
-        raise InputError("The rating period is 0. Give --rating-period a time like 1y or 5000h.")
+        raise InputError(f"The rating period is 0. Give {option('rating_period')} a time like 1y or 5000h.")
     choice = options.occurrence_table or "aiag-vda"
     if isinstance(choice, Mapping):
         return own_table([(str(key), str(value)) for key, value in choice.items()], period, None)

@@ -9,11 +9,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, listing
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing, labelled_number, word_rating
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.ratings import OccurrenceTable, action_priority
+from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.numbers import loose_number
 from ftaimp_importers.tables.sheet import Sheet, Value, quoted, text_of
 
@@ -65,7 +67,8 @@ class Scales:
         self.table = table if self.options.scale else table.stretched(self.tops["occurrence"])
         if "occurrence" in self.options.reverse and not table.built_in:
             raise InputError(
-                "Your table already says what each occurrence means. Leave out --reverse occurrence."
+                "Your table already says what each occurrence means. Leave out "
+                f"{option(reverse=['occurrence'])}."
             )
         self.labels = {folded(label): rating for rating, label in table.labels.items()}
         self.chance_of_detection = (
@@ -74,6 +77,7 @@ class Scales:
         self.highest = dict.fromkeys(SCALES, 0.0)
         self.revised = self.options.ratings == "revised"
         self._values = cache(self._values_under)
+        self._unknown_label = cache(self._word_unknown_label)
         self.any_rating = bool(self.layout.roles.keys() & {*SCALES, "severity_class"})
 
     def role_of(self, record: Record, role: str) -> str:
@@ -163,7 +167,9 @@ class Scales:
         top = self.tops[scale]
         if scale == "occurrence" and not self.table.built_in:
             if self.labels or not self.table.covers(rating):
-                raise InputError(f"occurrence {rating:g} is not in your table. Add it to --occurrence-table.")
+                raise InputError(
+                    f"occurrence {rating:g} is not in your table. Add it to {option('occurrence_table')}."
+                )
         elif scale == "detection" and self.chance_of_detection and 0 <= rating <= 100:
             return
         elif not (1 <= rating <= top or (rating == 0 and scale in self.stated)):
@@ -176,10 +182,10 @@ class Scales:
         """The option under which this sheet's ratings would be on their scale, if there is one."""
         numbers = [number.value for value in self._values(scale) if (number := loose_number(value))]
         if scale == "occurrence" and 0 < rating < 1 and max(numbers, default=2) <= 1:
-            option = self.layout.option_for("probability", self.layout.roles[scale])
+            as_probability = column_option("probability", self.layout.roles[scale])
             return (
-                f". Fractions are no ratings, and may be relative frequencies, which give no probability. If "
-                f"they are probabilities, give {option}"
+                ". Fractions are no ratings, and may be relative frequencies, which give no probability. If "
+                f"they are probabilities, give {as_probability}"
             )
         highest = max(rating, *self.file.highest.values(), 2)
         if (rating < 1 and rating != 0) or highest > 1000:
@@ -189,7 +195,7 @@ class Scales:
             if highest > 10
             else max(self.tops[scale], math.ceil(highest))
         )
-        return f", or, if the sheet has another scale, give its top, like --scale {top}"
+        return f", or, if the sheet has another scale, give its top, like {option(scale=top)}"
 
     def _values_under(self, role: str) -> list[Value]:
         """The different values in a column."""
@@ -205,14 +211,14 @@ class Scales:
                 return _Rating(None, None, text)
             self.cells.assume(
                 "Occurrence words were counted as ratings out of 10, such as remote 2, low 3, medium 5, "
-                "high 8, frequent 9. Give each its own probability with --occurrence-table."
+                f"high 8, frequent 9. Give each its own probability with {option('occurrence_table')}."
             )
             return _Rating(1 + (rating - 1) * (self.tops[scale] - 1) / 9, None, text)
         if rating is not None:
             self.cells.assume(
                 "Severity words were counted as ratings out of 10, such as catastrophic (I) 10, critical "
                 "(II) 7, marginal (III) 4, minor (IV) 1, high 8, medium 5, low 2. Set your own with "
-                "--severity-weights."
+                f"{option('severity_weights')}."
             )
             return _Rating(1 + (rating - 1) * (self.tops[scale] - 1) / 9, None, text)
         if scale == "detection" or self._is_numeric(scale):
@@ -221,8 +227,8 @@ class Scales:
             )
         self.cells.warn(
             f"The severities in {self.cells.column(scale)} are letters or words of unknown order, which all "
-            "weigh the same unless each is given a weight, like --severity-weights "
-            f"{self._pairs(scale, 1, 2)}."
+            "weigh the same unless each is given a weight, like "
+            f"{option(severity_weights=self._pairs(scale, 1, 2))}."
         )
         return _Rating(None, None, text)
 
@@ -230,9 +236,9 @@ class Scales:
         values = [record.values[role] for record in self.cells.records[:200] if role in record.values]
         return 2 * sum(loose_number(value) is not None for value in values) >= len(values)
 
-    def _unknown_label(self, label: str) -> str:
+    def _word_unknown_label(self, label: str) -> str:
         if self.labels:
-            return f"occurrence {quoted(label)} is not in your table. Add it to --occurrence-table."
+            return f"occurrence {quoted(label)} is not in your table. Add it to {option('occurrence_table')}."
         if self._is_numeric("occurrence") or any(
             re.search('[=,;"]', text_of(v)) for v in self._values("occurrence")
         ):
@@ -241,26 +247,22 @@ class Scales:
                 f"{self.tops['occurrence']}."
             )
         return (
-            f"occurrence {quoted(label)} is not a number, and sheets use such marks in either order. Enter a "
-            "rating, or give your own probability for each, like --occurrence-table "
-            f"{self._pairs('occurrence', 1e-6, 3)}."
+            f"occurrence {quoted(label)} is not a number, and sheets use such marks in either order. Enter "
+            "a rating, or give your own probability for each, like "
+            f"{option(occurrence_table=self._pairs('occurrence', 1e-6, 3))}."
         )
 
     def _pairs(self, role: str, first: float, step: float) -> str:
         """An option's value that names every mark in a column, with numbers for the user to replace."""
-        marks = sorted({text_of(value).casefold(): text_of(value) for value in self._values(role)}.values())[
-            :12
-        ]
-        return '"{}"'.format(
-            ",".join(f"{mark}={first * step**index:.1g}" for index, mark in enumerate(marks))
-        )
+        marks = sorted({text_of(value).casefold(): text_of(value) for value in self._values(role)}.values())
+        return ",".join(f"{mark}={first * step**index:.1g}" for index, mark in enumerate(marks[:12]))
 
     def _warn_backwards(self, scale: str) -> None:
         if scale not in self.options.reverse:
+            top = max(3, math.ceil(max(self.file.highest.values(), default=0)), self.stated.get(scale, 0))
             self.cells.warn(
                 f"The {scale} scale seems to run backwards, with 1 as the worst, but higher was taken as "
-                f"worse. If it does, give --reverse {scale} --scale "
-                f"{max(3, math.ceil(max(self.file.highest.values(), default=0)), self.stated.get(scale, 0))}."
+                f"worse. If it does, give {option(reverse=[scale], scale=top)}."
             )
 
     def conclude(self) -> None:
@@ -275,21 +277,21 @@ class Scales:
         if 0 < highest <= _SHORT:
             self.cells.warn(
                 f"No rating is above {highest:g}, yet they were read on a scale of 1 to 10. If the sheet's "
-                f"scale is shorter, give its top, like --scale {max(3, math.ceil(highest))}."
+                f"scale is shorter, give its top, like {option(scale=max(3, math.ceil(highest)))}."
             )
         if short := [f"{role} to {self.tops[role]}" for role in used if self.tops[role] != 10]:
             if self.options.scale:
                 self.cells.assume(f"The rating scales run up to {self.options.scale}.")
             else:
                 (self.cells.assume if self.source == "their headers" else self.cells.warn)(
-                    f"By {self.source}, the scales run: {listing(short)}. If not, give --scale."
+                    f"By {self.source}, the scales run: {listing(short)}. If not, give {option('scale')}."
                 )
         if reverse := [role for role in used if role in self.options.reverse]:
             self.cells.assume(f"The {listing(reverse)} ratings were turned round, so that higher is worse.")
         if self.chance_of_detection and "detection" in used:
             self.cells.assume(
                 f"Detection in {self.cells.column('detection')} is a chance, where higher is better, so "
-                "there is no RPN. --reverse detection --scale 100 makes it a rating."
+                f"there is no RPN. {option(reverse=['detection'], scale=100)} makes it a rating."
             )
         for role in used:
             if self._seems_backwards(role):

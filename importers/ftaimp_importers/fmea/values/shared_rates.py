@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from ftaimp.errors import counted, listing
 from ftaimp.model import Exponential
+from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.layout.vocabulary import WEIGHTS, meaning
 from ftaimp_importers.fmea.rows.cells import Cells
@@ -53,7 +54,7 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
     if repeated and not cells.options.rates_per and not with_ratio:
         cells.assume(
             f"Rows of one item repeat the same rate ({counted(repeated, 'case')}), and each was given it in "
-            "full. If it is the whole item's rate, give --rates-per item."
+            f"full. If it is the whole item's rate, give {option(rates_per='item')}."
         )
 
 
@@ -113,16 +114,16 @@ def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
     if included:
         cells.assume(
             f"Each rate is its mode's own, and already includes the mode ratio in {ratios}. If it is the "
-            "whole item's, give --rates-per item."
+            f"whole item's, give {option(rates_per='item')}."
         )
     else:
         cells.assume(
             f"Each rate is the whole item's, and was multiplied by the mode ratio in {ratios}. If it "
-            "already includes that, give --rates-per mode."
+            f"already includes that, give {option(rates_per='mode')}."
         )
     if equal and in_step and not cells.options.rates_per:
         cells.warn(
             "Some items' rates seem to include the mode ratio, and others' do not. Make them alike, and "
-            "check --rates-per."
+            f"check {option('rates_per')}."
         )
     return included

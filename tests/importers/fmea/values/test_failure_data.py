@@ -59,7 +59,7 @@ def test_a_rate_without_a_unit_is_per_hour_and_said_to_be(read):
 
 def test_an_implausible_rate_names_the_option_that_gives_its_unit(read):
     text = "Failure mode | Failure rate\nLeaks | 250"
-    assert "--rate-unit" in read(text).warned
+    assert "`rate_unit=" in read(text).warned
     assert rates(read(text, rate_unit="FIT")) == pytest.approx([2.5e-7])
     assert rates(read("Failure mode | MTTF\nLeaks | 10", rate_unit="years")) == pytest.approx([1 / 87600])
 
@@ -154,7 +154,7 @@ def test_the_published_fmeca_example_gives_its_mode_criticalities(read):
 def test_quantity_duty_cycle_and_coverage_scale_a_rate(read):
     text = "Failure mode | FIT | Qty | Duty cycle | Diagnostic coverage\nOpen | 100 | 4 | 50% | high (0.99)"
     assert rates(read(text)) == pytest.approx([2e-7])
-    assert "--apply-coverage" in read(text).assumed
+    assert "`apply_coverage=True`" in read(text).assumed
     assert rates(read(text, apply_coverage=True)) == pytest.approx([2e-9])
 
 
@@ -237,7 +237,7 @@ def test_a_mode_ratio_repeated_for_each_cause_is_counted_once(read):
 
 def test_a_rate_repeated_on_an_items_rows_is_each_rows_own_unless_told_otherwise(read):
     text = "Item | Failure mode | FIT\nValve | Leaks | 10\nValve | Sticks | 10"
-    assert (rates(read(text)), "--rates-per item" in read(text).assumed) == (
+    assert (rates(read(text)), '`rates_per="item"`' in read(text).assumed) == (
         pytest.approx([1e-8, 1e-8]),
         True,
     )

@@ -77,7 +77,7 @@ def test_rows_whose_own_rpn_or_priority_differs_are_flagged(read):
 
 def test_a_short_scale_ranks_with_a_warning_that_names_the_option(read):
     found = read(f"{HEADER}\nA | 5 | 5 | 2\nB | 2 | 1 | 3")
-    assert "--scale 5" in found.warned
+    assert "`scale=5`" in found.warned
     assert len(ftaimp.load(found.path).events) == 2
 
 
@@ -101,7 +101,7 @@ def test_a_stated_short_scale_is_laid_over_the_whole_table(read, header, scale):
     ],
 )
 def test_a_backwards_scale_is_pointed_out_and_can_be_turned_round(read, sheets):
-    assert "--reverse severity" in read(sheets).warned
+    assert '`reverse=["severity"], scale=' in read(sheets).warned
     turned = read(sheets, reverse=["severity"], scale=4)
     assert turned.each("severity") == [4, 1]
     assert "backwards" not in turned.warned
@@ -109,7 +109,7 @@ def test_a_backwards_scale_is_pointed_out_and_can_be_turned_round(read, sheets):
 
 def test_a_scale_to_100_needs_the_option_and_a_chance_of_detection_gives_no_rpn(read):
     text = "Problem | Severity | Likeliness | Detection %\nA | 100 | 100 | 90\nB | 0 | 20 | 0"
-    assert "--scale" in read(text).blocking["B2"]
+    assert "`scale=100`" in read(text).blocking["B2"]
     found = read(text, scale=100)
     assert (found.blocking, found.each("rpn"), over(found.rows[0])) == ({}, [None, None], pytest.approx(0.1))
     assert read(text, scale=100, reverse=["detection"]).each("detection") == [10, 100]
@@ -119,7 +119,7 @@ LETTERS = "Failure mode | Severity | Probability\nLeaks | 9 | A\nStops | 9 | e -
 
 
 def test_letters_get_a_message_that_names_the_option(read):
-    assert "--occurrence-table" in read(LETTERS).blocking["C2"]
+    assert '`occurrence_table="A=' in read(LETTERS).blocking["C2"]
 
 
 @pytest.mark.parametrize("table", ["E=0,2;A=1e-6", "A=1 in 1,000,000, E=20%", {"A": 1e-6, "E": 0.2}, "file"])
@@ -155,4 +155,4 @@ def test_severity_classes_keep_their_order(read):
 def test_severity_letters_name_the_option_that_weighs_them(read):
     found = read("Failure mode | Severity | FIT\nOpen | A | 5\nShort | C | 5")
     assert found.each("severity", "severity_class") == [(None, "A"), (None, "C")]
-    assert "--severity-weights" in found.warned
+    assert "`severity_weights=" in found.warned
