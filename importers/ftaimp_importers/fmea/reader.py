@@ -9,6 +9,7 @@ from ftaimp.model.read_options import sheet_names
 from ftaimp.utils.names import words
 from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.fmea.file_scales import file_scales
+from ftaimp_importers.fmea.joining import join_like_tables, join_models
 from ftaimp_importers.fmea.layout.column_contents import SCALES
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.headers import is_ours
@@ -17,7 +18,6 @@ from ftaimp_importers.fmea.left_out import LeftOut
 from ftaimp_importers.fmea.mapping import settled_options
 from ftaimp_importers.fmea.process_fmea import process_evidence
 from ftaimp_importers.fmea.rows.names import tell_tables_apart
-from ftaimp_importers.fmea.rows.records import Table
 from ftaimp_importers.fmea.sheet_tables import FoundTable, find_tables
 from ftaimp_importers.fmea.table_choice import choose, is_scale, is_surely_fmea
 from ftaimp_importers.fmea.tree_table import read_tree
@@ -27,7 +27,7 @@ from ftaimp_importers.fmea.values.scales import FileScales
 from ftaimp_importers.fmea.worksheet import named_cells, read_worksheet
 from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.reader import named_sheet, read_workbook
-from ftaimp_importers.tables.sheet import Row, Sheet, Unreadable
+from ftaimp_importers.tables.sheet import Sheet, Unreadable
 
 _LOG_ROLES = frozenset(("id", "item", "mode", "cause", "quantity", "operating_time", "mttr", "cost"))
 """The roles that the columns of a failure log may get."""
@@ -37,41 +37,7 @@ def read_fmeas(sources: Sequence[Source], options: ReadOptions) -> Model:
     options = settled_options(options, sources[0])
     files = [_File(source, options) for source in sources]
     has_fmea = any(file.used for file in files)
-    return _joined([(file.source.name, file.model(has_fmea)) for file in files])
-
-
-def _joined(parts: Sequence[tuple[str, Model]]) -> Model:
-    """Several models as one. A sentence that does not hold for all of them names its own."""
-
-    def sentences(kind: str) -> tuple[str, ...]:
-        found: dict[str, dict[str, None]] = {}
-        for name, part in parts:
-            for sentence in getattr(part, kind):
-                found.setdefault(sentence, {})[name] = None
-        count = len({name for name, _ in parts})
-        return tuple(
-            text if len(names) == count or "" in names else f"{listing(names)}: {text}"
-            for text, names in found.items()
-        )
-
-    models = [part for _, part in parts]
-    gates = {name: gate for part in models for name, gate in part.gates.items()}
-    if twice := [gate for part in models for name, gate in part.gates.items() if gates[name] is not gate]:
-        name = twice[0].name
-        raise InputError(
-            f'"{name}" is also defined in {gates[name].place}. Rename one of the two.', twice[0].place
-        )
-    events = sorted(
-        (event for part in models for event in part.events.values()), key=lambda e: e.law is not None
-    )
-    return Model(
-        {event.name: event for event in events if event.name not in gates},
-        gates,
-        worksheets=tuple(sheet for part in models for sheet in part.worksheets),
-        problems=tuple(problem for part in models for problem in part.problems),
-        assumptions=sentences("assumptions"),
-        warnings=sentences("warnings"),
-    )
+    return join_models([(file.source.name, file.model(has_fmea)) for file in files])
 
 
 class _File:
@@ -167,7 +133,7 @@ class _File:
         """The file's worksheets and trees. `has_fmea` is whether any of the files has an FMEA."""
         aside = _rows_aside(self.workbook.sheets, [*self.used, *self.reasons, *self.trees])
         scales, notes = file_scales(self.used, aside, self.occurrence, self.options)
-        parts = self._read(_joined_by_form(self.used), scales, aside)
+        parts = self._read(join_like_tables(self.used), scales, aside)
         parts += [("", self._tree(tree, events, scales, has_fmea)) for tree, events in self.trees.values()]
         unused = {table: self._unused(table, scales) for table in self.reasons if not table.tree}
         rankable = [
@@ -175,7 +141,7 @@ class _File:
             for t, m in unused.items()
             if (t.rows_with_data or t.has_severity) and not any(p.blocking for p in m.problems)
         ]
-        model = _joined(parts)
+        model = join_models(parts)
         passed = [
             f'"{sheet.name}"'
             for sheet in self.workbook.sheets
@@ -260,36 +226,6 @@ class _File:
             if row.law and row.event in tree.events
         }
         return replace(part, events={**tree.events, **with_data}, worksheets=())
-
-
-def _joined_by_form(tables: Sequence[FoundTable]) -> list[FoundTable]:
-    """Tables of one sheet that have the same columns become one, in which their headings are sections."""
-    groups: dict[object, list[FoundTable]] = {}
-    for table in tables:
-        layout = table.layout
-        key = (
-            table
-            if layout.sheet.transposed
-            else (layout.sheet.name, layout.form, tuple(layout.roles.items()))
-        )
-        groups.setdefault(key, []).append(table)
-    return [group[0] if len(group) == 1 else _as_one(group) for group in groups.values()]
-
-
-def _as_one(group: Sequence[FoundTable]) -> FoundTable:
-    whole = Table(repeated_headers=tuple(table.layout.header_rows[-1] for table in group[1:]))
-    rows: dict[int, Row] = {}
-    for table in group:
-        for record in table.table.records:
-            record.owners = (
-                record.owners[0] or table.heading or f"Table at row {table.top}",
-                *record.owners[1:],
-            )
-        whole.records += table.table.records
-        whole.other_rows |= table.table.other_rows
-        rows |= table.layout.sheet.rows
-    layout = group[0].layout
-    return FoundTable(replace(layout, sheet=replace(layout.sheet, rows=rows)), whole, group[0].heading)
 
 
 def _rows_aside(sheets: Sequence[Sheet], tables: Iterable[FoundTable]) -> list[Sheet]:

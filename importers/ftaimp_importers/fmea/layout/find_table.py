@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 from ftaimp_importers.fmea.layout.column_contents import SCALES
-from ftaimp_importers.fmea.layout.columns import Columns, assign
+from ftaimp_importers.fmea.layout.columns import Columns, assign_roles
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES, SPLIT_RATES
 from ftaimp_importers.fmea.layout.headers import (
     Header,
@@ -124,7 +124,7 @@ def _best(sheet: Sheet, names: Sequence[str], rows: tuple[int, ...] | None, resp
         else:
             sample += islice(below, 0, None, len(sheet.rows) // _SAMPLE_ROWS + 1)
         sample = [row for row in sample if not repeats_header(row, headers)]
-        layouts.append(Layout(sheet, band, headers, assign(headers, sample, respell)))
+        layouts.append(Layout(sheet, band, headers, assign_roles(headers, sample, respell)))
 
     def merit(layout: Layout) -> float:
         named = sum(any(header.is_called(name) for header in layout.headers.values()) for name in names)
