@@ -18,6 +18,7 @@ from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.errors import InputError, listing, suggestion
 from ftaimp.model import Model
 from ftaimp.utils import limits
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Time, mission_times
 
 _NEED_PRESENT_DATA = ("arinc", "cost", *OPTION_METHODS)
@@ -116,10 +117,14 @@ def _check_request(method: str, goal: float | str | None, budget: float | None, 
             f'"{method}" is not a method. Choose from {listing(METHODS, 20)}.{suggestion(method, METHODS)}'
         )
     if budget is not None and method not in OPTION_METHODS:
-        raise InputError(f"The {method} method takes no budget. Give --goal, or use discrete or greedy.")
+        raise InputError(
+            f"The {method} method takes no budget. Give {option('goal')}, or use discrete or greedy."
+        )
     if goal is None and budget is None:
-        other = ", or --budget" if method in OPTION_METHODS else ""
-        raise InputError(f"The {method} method needs a goal. Give --goal, like --goal 0.99{other}.")
+        other = f", or {option('budget')}" if method in OPTION_METHODS else ""
+        raise InputError(
+            f"The {method} method needs a goal. Give {option('goal')}, like {option(goal=0.99)}{other}."
+        )
     if budget is not None and not 0 <= budget < math.inf:
         raise InputError(f"The budget {budget:g} is impossible. Give a finite number of 0 or more.")
     if not 0 <= time_limit < math.inf:
@@ -129,5 +134,5 @@ def _check_request(method: str, goal: float | str | None, budget: float | None, 
 def _mission_time(at: Time | None) -> tuple[float, tuple[str, ...]]:
     times, assumptions = mission_times(at)
     if len(times) > 1 or times[0] == 0:
-        raise InputError("A goal is for one mission time above 0. Give one, like --at 1000.")
+        raise InputError(f"A goal is for one mission time above 0. Give one, like {option(at=1000)}.")
     return float(times[0]), assumptions

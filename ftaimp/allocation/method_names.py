@@ -1,4 +1,4 @@
-"""The names of the methods and levels, apart from the code so that `--help` need not import SciPy."""
+"""The names of the methods and levels, in a module that the command line can import without SciPy."""
 
 from ftaimp.model.ranking_levels import LEVELS
 

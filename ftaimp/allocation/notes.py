@@ -14,6 +14,7 @@ from ftaimp.errors import listing
 from ftaimp.model import Exponential, Repairable
 from ftaimp.model.worksheet import row_numbers
 from ftaimp.results.base import format_number
+from ftaimp.utils.spelling import command
 
 
 def general_assumptions(problem: Problem, missions: Sequence[Mission]) -> list[str]:
@@ -46,7 +47,7 @@ def general_warnings(
     if model.unranked:
         notes.append(
             "Some rows are no part of the system, and get no share of the goal: "
-            f"{row_numbers(entry.row for entry in model.unranked)}. ftaimp check says why."
+            f"{row_numbers(entry.row for entry in model.unranked)}. {command('check')} says why."
         )
     if problem.method in APPORTIONMENTS and 0 < (unknown := np.isnan(system.current)).sum() < len(unknown):
         notes.append(f"Today's reliability of {problem.names(unknown)} is unknown, and so is the system's.")

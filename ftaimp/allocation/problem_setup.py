@@ -14,6 +14,7 @@ from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.engine.sweep import sweep
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Model, Probabilities, Repairable
+from ftaimp.utils.spelling import option
 
 
 def choose_parts(
@@ -27,7 +28,7 @@ def choose_parts(
         outside = outside_series(model, top, parts, max_nodes) if method in SERIES_METHODS else []
         if not outside:
             return tried, parts
-    blocks = "" if tried == "block" else "--level block for the blocks under the top, or "
+    blocks = "" if tried == "block" else f"{option(level='block')} for the blocks under the top, or "
     raise InputError(
         f'the {method} method is defined for parts in series, but "{top}" can survive the failure of '
         f"{listing(outside)}. Use {blocks}a method for any structure: equal, weighted or cost.",

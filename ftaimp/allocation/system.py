@@ -19,6 +19,7 @@ from ftaimp.errors import InputError, listing
 from ftaimp.model import BasicEvent, Connective, Model
 from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, Probabilities
+from ftaimp.utils.spelling import option
 
 _STAND_IN_HAZARD = 0.01
 _MONOTONE = (Connective.AND, Connective.OR, Connective.ATLEAST)
@@ -154,7 +155,7 @@ def _coherent_diagram(
         raise InputError(
             f'"{top}" is not coherent: with the negations in {listing((g.name for g in negating), 4)}, a '
             "better component can make the system worse, so targets would not ensure the goal. Remove "
-            "them, or choose a coherent gate with --top-event.",
+            f"them, or choose a coherent gate with {option('top_event')}.",
             negating[0].place or model.place,
         )
     return diagram

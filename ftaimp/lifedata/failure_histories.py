@@ -10,6 +10,7 @@ from ftaimp.errors import InputError
 from ftaimp.lifedata.lifetimes import Lives
 from ftaimp.model.life_records import LifeRecord
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
+from ftaimp.utils.spelling import option
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +97,14 @@ def _check_follows(record: LifeRecord, before: LifeRecord | None, end: float | N
     if record.after is not None:
         raise InputError(
             "the trend test needs the time of each failure, and this is an interval. "
-            "Give the times, or leave out --repairable.",
+            f"Give the times, or leave out {option('repairable')}.",
             record.place,
         )
     if before and record.time < before.time:
         raise InputError(
             f"{time} is out of order: it follows {before.time:.10g} {unit}. Give the system's age at each "
-            "failure, earliest first. If these are times between failures, add --column gap=LETTER.",
+            "failure, earliest first. If these are times between failures, add "
+            f"{option(columns={'gap': 'LETTER'})}.",
             record.place,
         )
     if before and not before.failed:
@@ -113,5 +115,6 @@ def _check_follows(record: LifeRecord, before: LifeRecord | None, end: float | N
         )
     if end is not None and record.time > end:
         raise InputError(
-            f"{time} is after the end of observation, {end:.10g} {unit}. Correct it, or --end.", record.place
+            f"{time} is after the end of observation, {end:.10g} {unit}. Correct it, or {option('end')}.",
+            record.place,
         )

@@ -18,6 +18,7 @@ from ftaimp.lifedata.result import LAWS, Fit, ModeFit
 from ftaimp.loader.load import FilePath
 from ftaimp.model.life_records import HOURS, LifeData, LifeOptions, require_time
 from ftaimp.utils.progress import report_progress
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Time, Times, mission_times, parse_time
 
 MOST_MODES = 500
@@ -53,13 +54,13 @@ def fit(
     request = _request(law, confidence, at)
     options = LifeOptions(
         repairable=repairable,
-        start=as_date("--start", start),
-        end=as_date("--end", end),
+        start=as_date("start", start),
+        end=as_date("end", end),
         date_order=date_order,
         time_unit=time_unit,
     )
     if start is not None and options.start is None:
-        raise InputError(f'--start "{start}" is not a date. Write it like 2024-12-31.')
+        raise InputError(f'{option("start")} "{start}" is not a date. Write it like 2024-12-31.')
     file = fspath(data) if isinstance(data, str | PathLike) else None
     if isinstance(data, str | PathLike):
         if any(array is not None for array in (failed, counts, modes)):
@@ -86,7 +87,7 @@ def fit(
     if law and not names and fits[0].model in LAWS and fits[0].model != law:
         raise InputError(
             f"there is too little data for a {law} law, which needs failures at two or more distinct times. "
-            "Fit a constant rate with --law exponential.",
+            f"Fit a constant rate with {option(law='exponential')}.",
             Place(file) if file else None,
         )
     if event and any(record.mode for record in life.records):
@@ -122,12 +123,13 @@ def _request(law: str | None, confidence: float, at: Times) -> Request:
 def _last_age(end: Time, life: LifeData) -> float:
     if not life.successive:
         raise InputError(
-            "--end is the end of a repairable system's record. Add --repairable, "
+            f"{option('end')} is the end of a repairable system's record. Add {option(repairable=True)}, "
             "or enter the units that still work as suspensions."
         )
     if life.converted and isinstance(end, str) and not re.search(r"[a-zA-Z]\s*$", end):
         raise InputError(
-            f"--end {end} has no unit, and the table is not in hours. Write {end}h, {end}d or {end}y."
+            f"{option('end')} {end} has no unit, and the table is not in hours. "
+            f"Write {end}h, {end}d or {end}y."
         )
     age = parse_time(end)
     require_time(age)
@@ -159,7 +161,7 @@ def _mode_names(life: LifeData, file: str | None) -> list[str]:
         raise LimitError(
             f"{counted(len(failures), 'failure mode')} at {times:,} distinct times pass the limit of "
             f"{MOST_MODES} modes and {MOST_WORK:,} modes x times. Use fewer names, round the times, "
-            "or fit all failures as one with --event.",
+            f"or fit all failures as one with {option('event')}.",
             Place(file) if file else None,
         )
     return [name for name, _ in failures.most_common()]
@@ -206,6 +208,6 @@ def _data_warnings(life: LifeData, modes: list[str]) -> list[str]:
         )
     if life.unit != HOURS:
         warnings.append(
-            f"All times are in {life.unit}, not hours. --time-unit gives the hours in one of them."
+            f"All times are in {life.unit}, not hours. {option('time_unit')} gives the hours in one of them."
         )
     return warnings

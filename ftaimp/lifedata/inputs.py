@@ -9,6 +9,7 @@ from typing import Any
 from ftaimp.errors import InputError, Place
 from ftaimp.loader.load import FilePath, open_source, read_options
 from ftaimp.model.life_records import DATE_ORDERS, LifeData, LifeOptions, LifeRecord, whole_count
+from ftaimp.utils.spelling import option
 
 _TABLE_OPTIONS = ("sheet", "header_row", "columns", "encoding", "decimal_mark")
 
@@ -67,7 +68,7 @@ def _record(place: Place, hours: Any, failed: Any, count: Any, mode: Any) -> Lif
     return LifeRecord(by, bool(failed), whole_count(number, place), start, name, place=place)
 
 
-def as_date(flag: str, value: object) -> datetime | None:
+def as_date(keyword: str, value: object) -> datetime | None:
     """The date that a value names, or None if it does not look like one."""
     if isinstance(value, date):
         return value.replace(tzinfo=None) if isinstance(value, datetime) else datetime.combine(value, time())
@@ -76,4 +77,4 @@ def as_date(flag: str, value: object) -> datetime | None:
     try:
         return datetime.fromisoformat(value.strip()).replace(tzinfo=None)
     except ValueError:
-        raise InputError(f'{flag} "{value}" is not a date. Write it like 2024-12-31.') from None
+        raise InputError(f'{option(keyword)} "{value}" is not a date. Write it like 2024-12-31.') from None

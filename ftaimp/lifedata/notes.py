@@ -8,6 +8,7 @@ import numpy as np
 from ftaimp.errors import listing
 from ftaimp.lifedata.result import LAWS, NO_FAILURES, POWER_LAW, TITLES, ModeFit
 from ftaimp.model.life_records import LifeRecord
+from ftaimp.utils.spelling import option
 
 _FEW_FAILURES, _ENOUGH_FAILURES = 10, 30
 _CLEARLY_BETTER = 4.0
@@ -35,7 +36,7 @@ def about_histories(records: Sequence[LifeRecord], fits: Sequence[ModeFit], has_
         yield f"The {len(last):,} systems are alike, and are fitted together by age."
     if not has_end and (open_ended := [name for name, record in last.items() if record.failed]):
         whose = f" for {listing(open_ended)}" if len(last) > 1 else ""
-        yield f"Observation ended at the last failure{whose}. If it went on, give --end."
+        yield f"Observation ended at the last failure{whose}. If it went on, give {option('end')}."
     if len(fits) > 1:
         yield "Each mode is a process of its own: repairing another mode does not renew it."
     if any(fit.model in LAWS for fit in fits):
@@ -49,7 +50,7 @@ def repeated_units(records: Sequence[LifeRecord]) -> Iterator[str]:
     if repeated := [name for name, count in rows.items() if count > 1]:
         yield (
             f"Each row is taken as a life of its own, though several rows name {listing(repeated, 3)}. "
-            "If the times are ages at successive failures, add --repairable."
+            f"If the times are ages at successive failures, add {option(repairable=True)}."
         )
 
 
@@ -80,11 +81,11 @@ def cautions(fits: Sequence[ModeFit], law: str | None, by_mode: bool) -> Iterato
         ),
         (
             lambda fit: law is not None and fit.model == POWER_LAW,
-            "--law is not used{}, as no life law suits failures with a trend.",
+            f"{option('law')} is not used{{}}, as no life law suits failures with a trend.",
         ),
         (
             _fails_at_birth,
-            "The normal law{} has over 1% of units failed at time 0. Choose another with --law.",
+            f"The normal law{{}} has over 1% of units failed at time 0. Choose another with {option('law')}.",
         ),
         (
             _is_extrapolated,
@@ -97,7 +98,7 @@ def cautions(fits: Sequence[ModeFit], law: str | None, by_mode: bool) -> Iterato
     better = [(fit.name, fit.comparison[0]["model"]) for fit in fits if _is_outdone(fit)]
     if better:
         laws = listing(f'{model} for "{name}"' if by_mode else model for name, model in better)
-        yield f"By AICc another law fits clearly better: {laws}. Choose it with --law."
+        yield f"By AICc another law fits clearly better: {laws}. Choose it with {option('law')}."
 
 
 def _fails_at_birth(fit: ModeFit) -> bool:

@@ -14,6 +14,7 @@ from ftaimp.results.base import Record, Result
 from ftaimp.results.files import protect_inputs, write_text
 from ftaimp.utils.names import Namer
 from ftaimp.utils.notes import Notes
+from ftaimp.utils.spelling import by_interface, option
 from ftaimp.utils.times import Time, format_time, parse_time
 from ftaimp.writers import dot, model_file, open_psa, open_psa_laws
 
@@ -109,7 +110,7 @@ def _format_name(to: str | None, path: str | os.PathLike[str] | None) -> str:
     if to:
         raise InputError(f'"{to}" is not a format to convert to. Choose from {listing(_FORMATS)}.')
     raise InputError(
-        "the ending names no format. End it in .xml, .toml or .dot, or choose one with --to.",
+        f"the ending names no format. End it in .xml, .toml or .dot, or choose one with {option('to')}.",
         Place(os.fspath(path or "")),
     )
 
@@ -148,8 +149,9 @@ def _with_laws_of(form: _Format, model: Model, at: Time | None, losses: Notes) -
     if at is None and unfit:
         name, law = next(iter(unfit.items()))
         others = f" The same goes for {listing(list(unfit)[1:])}." if len(unfit) > 1 else ""
+        remedy = by_interface(python="Give a time as `at`", command_line="Add --at T")
         raise InputError(
-            f'{form.title} cannot hold the law of "{name}" ({law}).{others} Add --at T to write the '
+            f'{form.title} cannot hold the law of "{name}" ({law}).{others} {remedy} to write the '
             "probability at that mission time instead.",
             model.events[name].place,
         )
@@ -157,7 +159,7 @@ def _with_laws_of(form: _Format, model: Model, at: Time | None, losses: Notes) -
         return model
     hours = parse_time(at)
     if not unfit:
-        losses.add(f"--at changes nothing here, since {form.title} holds every law of this model.")
+        losses.add(f"{option('at')} changes nothing here, since {form.title} holds every law of this model.")
         return model
     frozen = {name: _frozen(model.events[name], law, hours) for name, law in unfit.items()}
     note = (

@@ -11,6 +11,7 @@ from ftaimp.model.life_records import HOURS
 from ftaimp.results.base import format_number
 from ftaimp.results.files import same_file, write_text
 from ftaimp.utils.notes import Notes
+from ftaimp.utils.spelling import by_interface, command, option
 from ftaimp.writers import model_file
 
 
@@ -22,7 +23,7 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
     if result.unit != HOURS:
         raise InputError(
             f"nothing is written: a model's laws are in hours, and these are in {result.unit}. "
-            "Give the hours in one of them, like --time-unit 0.5h.",
+            f"Give the hours in one of them, like {_fit_option(time_unit='0.5h')}.",
             place,
         )
     written = [fit for fit in result.fits if fit.law]
@@ -38,6 +39,11 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
     notes = [*result.assumptions, *(f"Warning: {warning}" for warning in result.warnings)]
     write_text(path, model_file.comment(model_file.write(model, Notes()), notes))
     return replace(result, warnings=(*result.warnings, *stand_ins, *_omissions(result)))
+
+
+def _fit_option(keyword: str = "", /, **values: object) -> str:
+    """Spell an option of `fit`. A Python caller of `write_laws` is told that it belongs to that function."""
+    return option(keyword, **values) + by_interface(python=f" in {command('fit')}", command_line="")
 
 
 def _origin(result: Fit, written: list[ModeFit]) -> str:
@@ -62,6 +68,6 @@ def _omissions(result: Fit) -> list[str]:
     if not result.modes and not result.named:
         notes.append(
             f'The law is written for an event called "{result.overall.name}". '
-            "Give the name or ID of yours with --event."
+            f"Give the name or ID of yours with {_fit_option('event')}."
         )
     return notes

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ftaimp.model import ReadOptions, Worksheet
+from ftaimp.utils.spelling import by_interface
 
 _EXAMPLES: dict[str, object] = {
     "encoding": "cp1252",
@@ -39,7 +40,8 @@ def mapping_text(sheets: Sequence[Worksheet]) -> str:
     """The mapping of one file. If it has several tables, only the columns that they share are named."""
     sheet, options = sheets[0], sheets[0].options or ReadOptions()
     names = list(dict.fromkeys(other.sheet for other in sheets if other.sheet))
-    lines = ["# How ftaimp reads this FMEA. Edit it, and give it to any command with --mapping.", ""]
+    use = by_interface(python="`ftaimp.load` as `mapping`", command_line="any command with --mapping")
+    lines = [f"# How ftaimp reads this FMEA. Edit it, and give it to {use}.", ""]
     lines += [f"sheet = {_toml(names if names[1:] else names[0])}"] if names else []
     rows = (
         options.header_row if sheets[1:] or sheet.transposed or sheet.repeated_headers else sheet.header_rows

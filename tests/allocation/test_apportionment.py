@@ -137,7 +137,7 @@ def test_a_series_method_goes_to_the_blocks_of_another_structure():
     assert column(result, "allocated") == approx([math.sqrt(0.9), math.sqrt(0.96)])
 
 
-@pytest.mark.parametrize(("level", "mend"), [(None, "Use a method"), ("mode", "--level block")])
+@pytest.mark.parametrize(("level", "mend"), [(None, "Use a method"), ("mode", '`level="block"`')])
 def test_a_series_method_says_why_it_cannot_take_a_voter(level, mend):
     with pytest.raises(InputError, match=f"parts in series.*survive the failure of c0, c1, c2.*{mend}"):
         allocate(voter(2, [0.9] * 3), method="arinc", goal=0.99, level=level)

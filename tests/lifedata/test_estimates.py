@@ -159,6 +159,6 @@ def test_the_aicc_of_too_few_units_is_undefined():
 def test_a_clearly_better_law_is_named():
     times = stats.lognorm(1.5, scale=100).ppf(np.arange(0.5, 200) / 200)
     assert fit(times).warnings == (
-        "By AICc another law fits clearly better: lognormal. Choose it with --law.",
+        "By AICc another law fits clearly better: lognormal. Choose it with `law`.",
     )
     assert fit(times, law="lognormal").warnings == ()

@@ -60,7 +60,7 @@ def test_a_result_survives_pickling_and_escapes_names():
         ([5, 6], {"counts": [1, 1.5]}, "entry 1: the count 1.5"),
         ([5, 6], {"law": "weibul"}, 'Did you mean "weibull"'),
         ([5, 6], {"confidence": 0.05}, "confidence 0.05 is impossible"),
-        ([5, 6], {"end": 9}, "Add --repairable"),
+        ([5, 6], {"end": 9}, "Add `repairable=True`"),
         ([5, 6], {"time_unit": "days"}, "go with a file"),
     ],
 )
@@ -70,7 +70,7 @@ def test_bad_arguments_are_refused(times, options, message):
 
 
 def test_too_many_modes_pass_a_limit():
-    with pytest.raises(LimitError, match="--event"):
+    with pytest.raises(LimitError, match="`event`"):
         fit([5] * (MOST_MODES + 1), modes=map(str, range(MOST_MODES + 1)))
 
 

@@ -90,7 +90,7 @@ def test_failures_at_only_one_age_cannot_show_a_trend(ages):
 
 
 def test_a_law_that_a_trend_rules_out_is_reported():
-    assert any("--law is not used" in text for text in fit(WORSENING, repairable=True, law="gamma").warnings)
+    assert any("`law` is not used" in text for text in fit(WORSENING, repairable=True, law="gamma").warnings)
 
 
 @pytest.mark.parametrize(

@@ -254,7 +254,7 @@ def test_an_uncertainty_that_is_not_written_is_reported():
 @pytest.mark.parametrize("ending", LAWS)
 def test_a_law_that_does_not_fit_is_refused_or_written_at_one_time(tmp_path, ending):
     model, path = lone(stats.fisk(3, scale=900)), tmp_path / f"model.{ending}"
-    with pytest.raises(InputError, match=r'cannot hold the law of "e" \(SciPy distribution fisk\).*--at'):
+    with pytest.raises(InputError, match=r'cannot hold the law of "e" \(SciPy distribution fisk\).*`at`'):
         convert(model, path)
     assert not path.exists()
     assert "at 900 h" in convert(model, path, at=900).assumptions[0]

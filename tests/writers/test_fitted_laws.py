@@ -44,7 +44,7 @@ def test_nothing_is_written_for_no_failures(tmp_path):
 
 def test_cycles_are_not_written_as_hours(tmp_path):
     (tmp_path / "a.csv").write_text("Cycles\n5\n9\n", encoding="utf-8")
-    with pytest.raises(InputError, match="--time-unit"):
+    with pytest.raises(InputError, match=r'`time_unit="0\.5h"` in `ftaimp\.fit`'):
         write_laws(fit(tmp_path / "a.csv"), tmp_path / "laws.toml")
 
 
