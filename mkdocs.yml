@@ -1,0 +1,64 @@
+# Build the site with `mkdocs build --strict`, or read it with `mkdocs serve`. It loads nothing from the network.
+site_name: ftaimp
+site_description: Rank failure modes by exact importance, from FMEA spreadsheets and fault trees
+use_directory_urls: false # so that the pages also open straight from the disk
+
+theme:
+  name: readthedocs
+  highlightjs: false # it would come from a CDN
+  navigation_depth: 3
+extra_css: [site.css]
+
+nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - Inputs:
+      - Preparing an FMEA: fmea.md
+      - Layouts: layouts.md
+      - The model file: model-file.md
+      - Open-PSA: open-psa.md
+  - Analyses:
+      - Measures: measures.md
+      - FMEDA: fmeda.md
+      - Reliability and structure: reliability.md
+      - Allocation: allocation.md
+      - Life data: life-data.md
+  - Outputs:
+      - Exporting: export.md
+      - The report: report.md
+  - Reference:
+      - Commands: commands.md
+      - Glossary: glossary.md
+      - API and JSON: api.md
+      - Python reference: reference.md
+  - Development:
+      - Importer plugins: plugins.md
+      - Performance: performance.md
+      - Architecture: architecture.md
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            filters: public # in a module, only the names in __all__
+            show_if_no_docstring: true
+            show_root_heading: true
+            show_source: false
+            merge_init_into_class: true
+            separate_signature: true
+            show_signature_annotations: true
+            docstring_section_style: list
