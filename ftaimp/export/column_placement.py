@@ -12,6 +12,7 @@ from openpyxl.utils import column_index_from_string, get_column_letter
 from ftaimp.errors import InputError, LimitError, Place
 from ftaimp.export.columns import LAST_COLUMN, Column, Form, Value, meaning, text_width
 from ftaimp.model.worksheet import RESULT_PREFIX, Worksheet
+from ftaimp.utils.spelling import option
 
 Slots = dict[int, Column | None]
 """What each column of the sheet gets. None empties a column of an earlier export."""
@@ -172,7 +173,7 @@ class Survey:
         if length and start + length - 1 > LAST_COLUMN:
             raise LimitError(
                 f"there is no room for {length:,} more columns within the limit of {LAST_COLUMN:,}. "
-                "Clear the columns after the table, or use --flat.",
+                f"Clear the columns after the table, or use {option(flat=True)}.",
                 Place(self.worksheet.file, self.worksheet.sheet),
             )
         return range(start, start + length)

@@ -14,7 +14,7 @@ from ftaimp.importance.measures import MEASURES, measure_named
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking
 from ftaimp.model.worksheet import RESULT_PREFIX
-from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray, IntArray
 from ftaimp.utils.times import format_time
 
 Value = str | float | None
@@ -98,16 +98,17 @@ def rpn_columns(ranking: Ranking) -> list[Column]:
     return [Column("RPN rank", Form.GENERAL, ranking.rpn_ranks)] if any(ranking.rpn_ranks) else []
 
 
-def time_columns(ranking: Ranking, measures: Sequence[str], t: int) -> Iterator[Column]:
-    """The results at one mission time, with a value for each ranked mode."""
-    ranks = ranking.rank[:, t].tolist()
-    yield Column(title_at(ranking, "rank", t), Form.GENERAL, ranks)
+def time_columns(
+    ranking: Ranking, measures: Sequence[str], moves: Sequence[IntArray | None], t: int
+) -> Iterator[Column]:
+    """The results at one mission time, with a value for each mode. `moves` is `Ranking.moved` of each."""
+    yield Column(title_at(ranking, "rank", t), Form.GENERAL, ranking.rank[:, t].tolist())
     for name in measures:
         values = ranking.measures[name]
         yield Column(title_at(ranking, _NAMES[name], t), _form(name, values), cell_values(values[:, t]))
     if any(ranking.rpn_ranks):
-        moves = [rpn and rpn - rank for rpn, rank in zip(ranking.rpn_ranks, ranks, strict=True)]
-        yield Column(title_at(ranking, "moved", t), Form.SIGNED, moves)
+        places = [None if moved is None else moved.item(t) for moved in moves]
+        yield Column(title_at(ranking, "moved", t), Form.SIGNED, places)
     if ranking.spread:
         yield from _spread_columns(ranking, ranking.spread, measures, t)
 

@@ -136,10 +136,8 @@ def _field(value: Value, form: TextFormat) -> str:
     if value is None:
         return ""
     text = csv_text(value) if isinstance(value, str) else f"{value:.15g}".replace(".", form.decimal_mark)
-    is_plain = not any(mark in text for mark in (form.delimiter, '"', "\n")) and not (
-        isinstance(value, str) and re.search("[,;\t|]", text)
-    )
-    return text if is_plain else '"{}"'.format(text.replace('"', '""'))
+    needs_quotes = form.delimiter in text or (isinstance(value, str) and re.search('[,;\t|"\n]', text))
+    return '"{}"'.format(text.replace('"', '""')) if needs_quotes else text
 
 
 def _encoded(lines: Iterable[str], form: TextFormat) -> Iterator[bytes]:

@@ -8,6 +8,7 @@ from ftaimp.errors import InputError, Place, listing
 from ftaimp.loader.load import read_bytes
 from ftaimp.model import Model, Worksheet
 from ftaimp.results.files import protect_inputs, same_file
+from ftaimp.utils.spelling import option
 
 FLAT_ENDINGS = (".csv", ".tsv", ".xlsx")
 _ENDINGS = {
@@ -29,7 +30,9 @@ _OTHER_ENDINGS = (
 def original(model: Model, worksheet: Worksheet) -> bytes:
     """The FMEA's content. Had it changed since it was read, results could land beside the wrong rows."""
     if worksheet.kind not in _ENDINGS:
-        raise InputError("results cannot be added to this kind of file. Use --flat.", Place(worksheet.file))
+        raise InputError(
+            f"results cannot be added to this kind of file. Use {option(flat=True)}.", Place(worksheet.file)
+        )
     data = read_bytes(worksheet.file)
     if hashlib.sha256(data).hexdigest() not in (
         file.sha256 for file in model.inputs if file.name == worksheet.file
@@ -42,14 +45,17 @@ def original(model: Model, worksheet: Worksheet) -> bytes:
 
 def target_of(model: Model, fmea: str, path: str | os.PathLike[str] | None, *, in_place: bool) -> str:
     """The file to write, which is an input only if that is the FMEA and was asked for."""
+    output, overwrite = option("path"), option(in_place=True)
     if path is None and not in_place:
-        raise InputError("Name the file to write with -o, or give --in-place to add to the FMEA itself.")
+        raise InputError(
+            f"Name the file to write with {output}, or give {overwrite} to add to the FMEA itself."
+        )
     target = fmea if path is None else os.fspath(path)
     if same_file(target, fmea) != in_place:
         advice = (
-            "this is not the FMEA, so it cannot be written in place. Leave out --in-place or -o."
+            f"this is not the FMEA, so it cannot be written in place. Leave out {overwrite} or {output}."
             if in_place
-            else "this is the FMEA itself. Write to another file, or give --in-place to add to this one."
+            else f"this is the FMEA itself. Write to another file, or give {overwrite} to add to this one."
         )
         raise InputError(advice, Place(target))
     if not in_place:
@@ -63,10 +69,10 @@ def check_ending(target: str, kind: str, fmea: str) -> None:
     is_kept = kind != "xls" and ending == Path(fmea).suffix.lower()
     is_other = any(ending in others for others in (*_ENDINGS.values(), _OTHER_ENDINGS))
     if is_other and ending not in endings and not is_kept:
-        flat = ", or give --flat for a plain table" if ending in FLAT_ENDINGS else ""
+        flat = f", or give {option(flat=True)} for a plain table" if ending in FLAT_ENDINGS else ""
         choice = ".csv or .xlsx" if kind == "csv" else endings[0]
         raise InputError(
-            f"{Path(fmea).name} comes back as {choice}. Give -o a name with that ending{flat}.",
+            f"{Path(fmea).name} comes back as {choice}. Give {option('path')} a name with that ending{flat}.",
             Place(target),
         )
 
@@ -81,6 +87,7 @@ def flat_ending(target: str) -> str:
     ending = Path(target).suffix.lower()
     if ending not in FLAT_ENDINGS:
         raise InputError(
-            f"a flat table ends in one of {listing(FLAT_ENDINGS)}. Give -o such a name.", Place(target)
+            f"a flat table ends in one of {listing(FLAT_ENDINGS)}. Give {option('path')} such a name.",
+            Place(target),
         )
     return ending

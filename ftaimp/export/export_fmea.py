@@ -10,13 +10,13 @@ from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, requ
 from ftaimp.export import delimited, destination, flat, markdown, msr
 from ftaimp.export.column_placement import RANKING_SHEET, named_after
 from ftaimp.export.columns import Column, shown_measures
-from ftaimp.export.ods import workbook as ods
+from ftaimp.export.ods.workbook import OdsWorkbook
 from ftaimp.export.previous_export import compared
 from ftaimp.export.row_results import Findings, row_columns
 from ftaimp.export.sheet_results import SheetResults, by_sheet
 from ftaimp.export.summary import Line, Page, answers, notes, ranking_page, sentences, table, widths
-from ftaimp.export.xlsx import from_csv as csv_workbook
-from ftaimp.export.xlsx import workbook as xlsx
+from ftaimp.export.xlsx import from_csv
+from ftaimp.export.xlsx.workbook import XlsxWorkbook
 from ftaimp.export.zip_archive import Package
 from ftaimp.importance.result import Ranking
 from ftaimp.model import Model, Worksheet
@@ -24,6 +24,7 @@ from ftaimp.model.worksheet import TextFormat
 from ftaimp.results.base import Record, Result
 from ftaimp.results.files import atomic_file
 from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
+from ftaimp.utils.spelling import by_interface, option
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -77,16 +78,23 @@ def export_fmea(
         require_type(allocation, Allocation, "ftaimp.allocate(model, ...) gives one")
     used = [sheet for sheet in model.worksheets if sheet.used]
     if not used:
-        raise InputError(
-            "there is no FMEA to add results to. Name one, or use ftaimp rank -o FILE.csv.", model.place
-        )
+        instead = by_interface(python="`ranking.to_records()`", command_line="ftaimp rank -o FILE.csv")
+        raise InputError(f"there is no FMEA to add results to. Name one, or use {instead}.", model.place)
     if flat and in_place:
-        raise InputError("A flat table would replace the FMEA and lose its layout. Give -o, not --in-place.")
+        raise InputError(
+            "A flat table would replace the FMEA and lose its layout. "
+            f"Give {option('path')}, not {option(in_place=True)}."
+        )
     target = destination.target_of(model, used[0].file, path, in_place=in_place)
     replaced = not in_place and os.path.isfile(target)  # noqa: PTH113 - Path.is_file raises for an impossible name.
     also = [measures] if isinstance(measures, str) else measures
     findings = Findings(
-        model, ranking, shown_measures(ranking, also), allocation, fmeda(model) if has_fmeda(model) else None
+        model,
+        ranking,
+        shown_measures(ranking, also),
+        list(map(ranking.moved, range(len(ranking)))),
+        allocation,
+        fmeda(model) if has_fmeda(model) else None,
     )
     written = used if flat else [sheet for sheet in used if sheet.file == used[0].file]
     columns = row_columns(findings, written)
@@ -130,8 +138,8 @@ def _write_back(
             ((worksheet, columns, has_room),) = by_sheet(worksheets, columns)
             if not has_room:
                 raise InputError(
-                    "its tables stand side by side, so results cannot go beside their rows. Give --flat, or "
-                    "write an .xlsx file, which gets a sheet with the ranking.",
+                    "its tables stand side by side, so results cannot go beside their rows. "
+                    f"Give {option(flat=True)}, or write an .xlsx file, which gets a sheet with the ranking.",
                     Place(worksheet.file),
                 )
             findings = compared(findings, worksheet, delimited.earlier_texts(data, worksheet))
@@ -155,19 +163,19 @@ def _write_workbook(
 ) -> tuple[str, list[str]]:
     worksheet, warnings, earlier = sheets[0].worksheet, [], []
     if worksheet.kind == "xls":
-        from ftaimp.export.xlsx import from_xls as xls
+        from ftaimp.export.xlsx import from_xls
 
-        data, warnings = xls.as_xlsx(data), [xls.NOTICE]
+        data, warnings = from_xls.as_xlsx(data), [from_xls.NOTICE]
     elif worksheet.kind == "csv":
         earlier = list(delimited.earlier_texts(data, worksheet))
-        data = csv_workbook.as_xlsx(data, worksheet)
+        data = from_csv.as_xlsx(data, worksheet)
         worksheet = replace(worksheet, kind="xlsx", sheet=flat.SHEET)
         sheets = [sheets[0]._replace(worksheet=worksheet)]
     package = Package(data)
     if any(part.startswith(("_xmlsignatures/", "meta-inf/documentsignatures")) for part in package):
         warnings.append("The workbook's digital signature does not cover the results. Sign it again.")
-    workbook = (ods.Workbook if worksheet.kind == "ods" else xlsx.Workbook)(package, worksheet.file)
-    has_macros = isinstance(workbook, xlsx.Workbook) and workbook.has_macros
+    workbook = (OdsWorkbook if worksheet.kind == "ods" else XlsxWorkbook)(package, worksheet.file)
+    has_macros = isinstance(workbook, XlsxWorkbook) and workbook.has_macros
     destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
     plain = [sheet for sheet in sheets if sheet.has_room and not sheet.worksheet.transposed]
     surveys = [workbook.add_columns(sheet.worksheet, sheet.columns) for sheet in plain]
@@ -181,9 +189,7 @@ def _write_workbook(
     ]:
         warnings.append(
             f"Sheet {listing(turned)} is transposed or has tables side by side, so it was left as it is, and "
-            "its results are only on "
-            f'the sheet "{name}". '
-            "--flat gives them beside each row."
+            f'its results are only on the sheet "{name}". {option(flat=True)} gives them beside each row.'
         )
     names = {RANKING_SHEET, *(named_after(sheet.worksheet.sheet or "") for sheet in sheets)} - {name}
     if sheets[1:] and (stale := [f'"{other}"' for other in workbook.sheets if other in names]):
@@ -214,7 +220,7 @@ def _write_flat(
         )
         return None
     package = Package(flat.blank_workbook())
-    workbook = xlsx.Workbook(package, target)
+    workbook = XlsxWorkbook(package, target)
     workbook.put_page(Page(flat.SHEET, widths(columns), [Line("header", headers), *table(columns)[1:]]))
     workbook.put_page(ranking_page(RANKING_SHEET, findings))
     with atomic_file(target) as file:
@@ -237,6 +243,6 @@ def _damage_named(file: str) -> Iterator[None]:
     except Exception as error:
         raise InputError(
             f"results cannot be added, as a part of the file is damaged ({error}). Save it again from the "
-            "program that made it, or use --flat.",
+            f"program that made it, or use {option(flat=True)}.",
             Place(file),
         ) from error

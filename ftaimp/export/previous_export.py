@@ -8,6 +8,7 @@ from pathlib import PurePath
 from ftaimp.errors import listing
 from ftaimp.export.row_results import Findings
 from ftaimp.model import Worksheet
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import default_time_assumption, format_time
 
 _CHECKSUM = re.compile(r", SHA-256 ([0-9a-f]{64})\.")
@@ -51,5 +52,5 @@ def _lost_times(findings: Findings, text: str) -> Iterator[str]:
     if default_time_assumption() in findings.ranking.assumptions and set(before) - {default}:
         yield (
             f"The earlier export had results at {listing(before)}. No time was given now, so this one has "
-            f"them at {default} alone. To keep your times, export again with --at."
+            f"them at {default} alone. To keep your times, export again with {option('at')}."
         )

@@ -12,7 +12,8 @@ from ftaimp.importance.result import Ranking
 from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet
 from ftaimp.safety_metrics.result import Fmeda
 from ftaimp.utils import limits
-from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.arrays import FloatArray, IntArray
+from ftaimp.utils.spelling import by_interface
 
 _MOST_COLUMNS = 8_000
 _MOST_CELLS = limits.CELLS // 4
@@ -26,6 +27,8 @@ class Findings:
     model: Model
     ranking: Ranking
     measures: Sequence[str]
+    moves: Sequence[IntArray | None]
+    """`Ranking.moved` of each mode, computed once for all the times and sheets."""
     allocation: Allocation | None
     fmeda: Fmeda | None = None
     changes: tuple[str, ...] = ()
@@ -44,7 +47,9 @@ def row_columns(findings: Findings, worksheets: Sequence[Worksheet]) -> list[Col
     columns += _fmeda_columns(rows)
     for t in ranking._telling_times:
         time = float(ranking.times[t])
-        block = [column.picked(best) for column in time_columns(ranking, findings.measures, t)]
+        block = [
+            column.picked(best) for column in time_columns(ranking, findings.measures, findings.moves, t)
+        ]
         ratings = [rating for sheet in worksheets for rating in _implied_ratings(sheet, laws, time)]
         if ranking.has_probabilities:
             block.append(
@@ -146,7 +151,8 @@ def _period_hazard(law: Law, time: float, period: float) -> float:
 
 def _check_size(columns: int, rows: int) -> None:
     if columns > _MOST_COLUMNS or columns * rows > _MOST_CELLS:
+        instead = by_interface(python="`ranking.to_records()`", command_line="ftaimp rank --format csv")
         raise LimitError(
             f"{columns:,} columns of results for {rows:,} rows pass the limit of {_MOST_COLUMNS:,} "
-            f"columns or {_MOST_CELLS:,} cells. Ask for fewer times, or use ftaimp rank --format csv."
+            f"columns or {_MOST_CELLS:,} cells. Ask for fewer times, or use {instead}."
         )

@@ -23,6 +23,7 @@ from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.result import Ranking
 from ftaimp.model import FmeaRow, Subject
 from ftaimp.results.base import Result, format_number, quantities
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 from ftaimp.version import __version__
 
@@ -194,7 +195,9 @@ def _home(findings: Findings, row: FmeaRow) -> str:
 def _ranking_columns(findings: Findings) -> list[Column]:
     """The rank by which the modes are sorted comes first. The times follow in the FMEA sheet's order."""
     ranking, modes = findings.ranking, findings.ranking.modes
-    blocks = [list(time_columns(ranking, findings.measures, t)) for t in ranking._telling_times]
+    blocks = [
+        list(time_columns(ranking, findings.measures, findings.moves, t)) for t in ranking._telling_times
+    ]
     rank = blocks[min(ranking.longest, len(blocks) - 1)].pop(0)
     ratings: dict[str, Sequence[Value]] = {
         "severity": [_severity(mode) for mode in modes],
@@ -255,8 +258,8 @@ def _formulas(findings: Findings) -> Iterator[str]:
     span = "per part" if ranking.per_part else f"over {listing(sorted(periods))}, at the mission's mean rate"
     if ranking.has_probabilities:
         yield (
-            "Implied occurrence is the rating of the occurrence table (--occurrence-table) that is nearest "
-            f"to the probability of the row's own cause {span}."
+            f"Implied occurrence is the rating of the occurrence table ({option('occurrence_table')}) that "
+            f"is nearest to the probability of the row's own cause {span}."
         )
     if findings.fmeda:
         yield (

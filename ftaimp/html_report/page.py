@@ -2,13 +2,14 @@
 
 import base64
 import math
+import re
 from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ftaimp.errors import counted
-from ftaimp.html_report import tree_layout as tree_drawing
+from ftaimp.html_report import tree_layout
 from ftaimp.html_report.analyses import CUT_SETS, Findings
 from ftaimp.html_report.equation import equation_of
 from ftaimp.html_report.summary import Events, carriers_at, code_of
@@ -21,10 +22,13 @@ from ftaimp.results.base import format_number, format_ppm, format_share, quantit
 from ftaimp.results.json_csv import printable
 from ftaimp.system_reliability.result import format_life
 from ftaimp.utils.progress import report_progress
+from ftaimp.utils.spelling import by_interface
 from ftaimp.utils.times import format_time, spaced
 from ftaimp.version import __version__
 
 _MOST_MISSIONS = 8
+_FLAG_OR_KEYWORD = re.compile(r"(?<!\S)(-{2}\S+)|(?<![^\s(])`([A-Za-z_][^`]*?)(?:`|(?=\.\.\.$))")
+"""A flag, or a keyword in backticks. A shortened message may end in "..." before the closing backtick."""
 
 
 def page_of(findings: Findings, title: str | None) -> str:
@@ -51,7 +55,7 @@ def page_of(findings: Findings, title: str | None) -> str:
         events=events,
         cut_sets=events.cut_sets[:CUT_SETS],
         table=table_of(findings) if ranking.modes and ranking.has_probabilities else None,
-        tree=tree_drawing.drawing_of(events) if ranking.has_probabilities else None,
+        tree=tree_layout.drawing_of(events) if ranking.has_probabilities else None,
         equation=findings.structure and equation_of(findings.structure),
         pictures=_pictures(findings),
     )
@@ -76,12 +80,19 @@ def _environment() -> Environment:
         life=lambda hours: format_life(float(f"{hours:.4g}")),
         counted=counted,
         commas="{:,}".format,
+        message=_message_html,
     )
     environment.tests.update(finite=math.isfinite, nan=math.isnan)
     environment.globals.update(carriers_at=carriers_at, code_of=code_of, MEASURES=MEASURES, SYMBOLS=SYMBOLS)
-    environment.globals.update(BOX_WIDTH=tree_drawing.BOX_WIDTH, LINE=tree_drawing.LINE)
+    environment.globals.update(BOX_WIDTH=tree_layout.BOX_WIDTH, LINE=tree_layout.LINE)
+    environment.globals.update(by_interface=by_interface)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
+
+
+def _message_html(message: str) -> Markup:
+    """A warning or an assumption as HTML, with its flags and keywords in code font."""
+    return Markup(_FLAG_OR_KEYWORD.sub(r"<code>\1\2</code>", str(escape(printable(message)))))
 
 
 def _printable(value: object) -> object:

@@ -91,7 +91,11 @@ def write_report(
         _check_destination(path, model)
     findings = find(model, options, rank_with, allocation)
     html = page_of(findings, title)
-    plots = () if folder is None else tuple(write_plots(findings.plots, folder, findings.assumptions))
+    plots = (
+        ()
+        if folder is None
+        else tuple(write_plots(findings.plots, folder, findings.warnings, findings.assumptions))
+    )
     if path is not None:  # After the plots, whose new folder it may share.
         write_text(path, html)
     return Report(

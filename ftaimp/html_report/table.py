@@ -63,7 +63,9 @@ def table_of(findings: Findings) -> Table:
             _column("rpn_rank", "RPN rank", places, lambda rank: format_number(rank, 7), _keys(-places))
         )
         if ranking.ranked_by != "rpn":
-            columns.append(_column("moved", "Moved", places - ranks, _move))
+            moves = map(ranking.moved, modes.tolist())
+            values = np.array([np.full(len(stops), np.nan) if one is None else one[stops] for one in moves])
+            columns.append(_column("moved", "Moved", values, _move))
     return Table(modes.tolist(), ranking.times[stops].tolist(), columns)
 
 

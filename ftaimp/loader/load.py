@@ -14,6 +14,7 @@ from ftaimp.loader.merge import merge
 from ftaimp.model import Importer, Model, ReadOptions, Source
 from ftaimp.model.model import InputFile
 from ftaimp.utils import limits
+from ftaimp.utils.spelling import command, option
 
 FilePath = str | PathLike[str]
 
@@ -27,7 +28,7 @@ def load(*paths: FilePath, **options: Any) -> Model:
 
 
 def read_options(options: dict[str, Any]) -> ReadOptions:
-    known = [option.name for option in fields(ReadOptions)]
+    known = [one.name for one in fields(ReadOptions)]
     for name in options:
         if name not in known:
             raise InputError(f'"{name}" is not an option for reading files.{suggestion(name, known)}')
@@ -156,14 +157,14 @@ def _importers() -> tuple[dict[str, Importer], tuple[str, ...]]:
 def skipping_offer(model: Model) -> str:
     """The sentence that offers to skip bad rows, unless that would leave no failure data to analyse."""
     is_left = any(event.law is not None for event in model.events.values())
-    return "--skip-bad-rows leaves such rows out." if is_left else ""
+    return f"{option(skip_bad_rows=True)} leaves such rows out." if is_left else ""
 
 
 def _without_problems(model: Model, options: ReadOptions) -> Model:
     """Stop at impossible values, unless told to skip their rows; the other problems become warnings."""
     blocking = [problem for problem in model.problems if problem.blocking]
     if blocking and not options.skip_bad_rows:
-        more = f"{counted(len(blocking) - 1, 'more value')} like this: ftaimp check lists them all. "
+        more = f"{counted(len(blocking) - 1, 'more value')} like this: {command('check')} lists them all. "
         raise InputError(
             f"{blocking[0].message}\n{more if blocking[1:] else ''}{skipping_offer(model)}".rstrip(),
             blocking[0].place,
@@ -172,5 +173,5 @@ def _without_problems(model: Model, options: ReadOptions) -> Model:
     warnings = [str(problem) for problem in problems[:_PROBLEMS_SHOWN]]
     if rest := problems[_PROBLEMS_SHOWN:]:
         places = listing(problem.place.cell or problem.place for problem in rest)
-        warnings.append(f"There are more problems, at {places}. ftaimp check lists them all.")
+        warnings.append(f"There are more problems, at {places}. {command('check')} lists them all.")
     return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model

@@ -11,6 +11,7 @@ from ftaimp.loader.tree_links import link_to_tree
 from ftaimp.model.fault_tree import BasicEvent, overridden
 from ftaimp.model.model import Model
 from ftaimp.model.worksheet import FmeaRow, row_numbers
+from ftaimp.utils.spelling import command
 
 _REASONS_SHOWN = 5
 
@@ -112,4 +113,6 @@ def _note_unranked(draft: Draft) -> None:
     for reason, rows in list(by_reason.items())[:_REASONS_SHOWN]:
         draft.warnings.append(f"Left out, as {'each' if rows[1:] else 'it'} {reason}: {row_numbers(rows)}.")
     if rest := [row for rows in list(by_reason.values())[_REASONS_SHOWN:] for row in rows]:
-        draft.warnings.append(f"Left out for other reasons, which ftaimp check gives: {row_numbers(rest)}.")
+        draft.warnings.append(
+            f"Left out for other reasons, which {command('check')} gives: {row_numbers(rest)}."
+        )

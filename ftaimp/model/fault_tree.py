@@ -39,7 +39,7 @@ class BasicEvent:
     """None when no file gives data. A number or a frozen SciPy distribution is turned into a law."""
     label: str = ""
     item: str = ""
-    """What `--level item` ranks it with: its component, or its common-cause group."""
+    """What `level="item"` ranks it with: its component, or its common-cause group."""
     uncertainty: Uncertainty | None = None
     basis: str = ""
     """"rating" when the law comes from an occurrence rating, so that results can say so.

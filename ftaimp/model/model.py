@@ -14,6 +14,7 @@ from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 from ftaimp.utils.frozen_dict import FrozenDict
 from ftaimp.utils.names import Namer, plain
 from ftaimp.utils.notebook import notebook_view
+from ftaimp.utils.spelling import command, option
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Model:
         return cls(
             events={name: part for name, part in named.items() if isinstance(part, BasicEvent)},
             gates={name: part for name, part in named.items() if isinstance(part, Gate)},
-            house_events=dict(house_events or {}),
+            house_events=house_events or {},
         )
 
     def __contains__(self, name: str) -> bool:
@@ -145,13 +146,14 @@ class Model:
         if self.top_events:
             raise InputError(
                 f"there are {len(self.top_events)} top events: {listing(self.top_events, 30)}. "
-                "Choose one with --top-event.",
+                f"Choose one with {option('top_event')}.",
                 self.place,
             )
         if self.unranked:
             first = self.unranked[0]
             raise InputError(
-                f"no failure mode is left to analyse; this one {first.reason}. ftaimp check lists them all.",
+                f"no failure mode is left to analyse; this one {first.reason}. "
+                f"{command('check')} lists them all.",
                 first.row.place,
             )
         raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
@@ -168,7 +170,7 @@ class Model:
         if missing and self.worksheets and not any(event.law for event in self.events.values()):
             raise InputError(
                 "no failure mode has failure data. Add a failure rate, MTTF, probability or occurrence "
-                "rating, or name its column with --column ROLE=HEADER.",
+                f"rating, or name its column with {option(columns={'ROLE': 'HEADER'})}.",
                 missing[0].place or self.place,
             )
         if missing:

@@ -10,6 +10,7 @@ from ftaimp.plots.canvas import BLUE, FAINT, SMALL, VERMILION, axes_for, entitle
 from ftaimp.plots.fonts import literally
 from ftaimp.results.json_csv import one_line
 from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.spelling import option
 
 _FAILED_TICKS = np.array([*10.0 ** np.arange(-9, -1), 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
 _MOST_AS_VECTORS = 2_000
@@ -51,7 +52,7 @@ def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | No
     ages, counts = chosen.cumulative_failures
     if not len(ages):
         raise InputError(
-            "This fit has no repair history to plot. Fit successive failures with repairable=True."
+            f"This fit has no repair history to plot. Fit successive failures with {option(repairable=True)}."
         )
     ax, end = axes_for(ax), max(ages.max(), chosen.longest)
     ax.step([0, *ages, end], [0, *counts, counts[-1]], where="post", color=BLUE, label="Observed")

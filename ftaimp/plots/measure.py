@@ -9,6 +9,7 @@ from ftaimp.errors import InputError, listing, require_type
 from ftaimp.importance.measures import MEASURES, RATINGS, measure_named, ranks_of
 from ftaimp.importance.result import Ranking, format_measure
 from ftaimp.utils.arrays import FloatArray, IntArray
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Time, format_time, parse_time
 
 
@@ -24,7 +25,7 @@ class Measure:
         """The measure of this name, or else the one that orders the ranking."""
         key = measure_named(name or ranking.ranked_by)
         if key not in RATINGS and key not in ranking.measures:
-            raise InputError(f'The ranking does not hold {key}. Rank with measures=["{key}"].')
+            raise InputError(f"The ranking does not hold {key}. Rank with {option(measures=[key])}.")
         return cls(ranking, key)
 
     @property
@@ -96,4 +97,4 @@ def check_ranking(ranking: Ranking) -> None:
 
 def check_limit(limit: int) -> None:
     if limit < 1:
-        raise InputError(f"A limit of {limit} leaves nothing to plot. Give 1 or more.")
+        raise InputError(f"{option('limit')} is {limit}, which leaves nothing to plot. Give 1 or more.")

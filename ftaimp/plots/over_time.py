@@ -22,6 +22,7 @@ from ftaimp.plots.measure import Measure, check_limit, check_ranking, marked, na
 from ftaimp.results.base import quantities
 from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.spelling import option
 
 _MOST_MARKERS = 30
 _READS_AS_ONE = 1e-4
@@ -34,7 +35,9 @@ def plot_importance_over_time(
     check_ranking(ranking)
     check_limit(limit)
     if len(ranking.times) < 2:
-        raise InputError('The ranking holds one mission time. Rank at several, such as at="100:1y:20".')
+        raise InputError(
+            f"The ranking holds one mission time. Rank at several, such as {option(at='100:1y:20')}."
+        )
     shown, by_time = Measure.of(ranking, measure), np.argsort(ranking.times)
     telling = np.nan_to_num(shown.values).any(axis=0)  # At time 0, all the modes may tie for first place.
     best = shown.ranks[:, telling].min(axis=1, initial=len(ranking.modes))

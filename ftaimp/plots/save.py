@@ -3,11 +3,11 @@
 import io
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from warnings import catch_warnings, filterwarnings
 
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
@@ -43,7 +43,7 @@ _STYLE = {
     "ytick.labelcolor": "black",
     "svg.hashsalt": "ftaimp",  # Without it, an SVG file's IDs are random.
 }
-_FOOT_POINTS, _FOOT_LINES = 7, 8
+_FOOTER_POINTS, _FOOTER_LINES = 7, 10
 
 
 class Plot(NamedTuple):
@@ -53,7 +53,7 @@ class Plot(NamedTuple):
 
 def save_plots(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
     """Write each plot of a Ranking, Reliability, Allocation or Fit as SVG and PNG, and give the paths."""
-    return write_plots(plots_of(result), folder, result.assumptions)
+    return write_plots(plots_of(result), folder, result.warnings, result.assumptions)
 
 
 def plots_of(result: Result) -> dict[str, Plot]:
@@ -70,47 +70,51 @@ def plots_of(result: Result) -> dict[str, Plot]:
 
 
 def write_plots(
-    plots: Mapping[str, Plot], folder: str | os.PathLike[str], assumptions: Sequence[str]
+    plots: Mapping[str, Plot],
+    folder: str | os.PathLike[str],
+    warnings: Sequence[str],
+    assumptions: Sequence[str],
 ) -> list[Path]:
-    """The files have the assumptions at their foot, since they will be passed on alone."""
+    """Write each plot with the warnings and assumptions below it, since a file may be passed on alone."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"this cannot be made a folder ({error.strerror}). Name another for the plots."
         raise InputError(message, Place(os.fspath(folder))) from None
-    paths = []
+    paths, footer = [], [*_footer_lines("Warning", warnings), *_footer_lines("Assumed", assumptions)]
     for done, (name, plot) in enumerate(plots.items()):
         report_progress("Saving the plots", done / len(plots))
-        for form, picture in render(plot, ("svg", "png"), assumptions).items():
+        for form, picture in render(plot, ("svg", "png"), footer).items():
             paths.append(Path(folder, f"{name}.{form}"))
             with atomic_file(paths[-1]) as file:
                 file.write(picture)
     return paths
 
 
-def render(plot: Plot, forms: Sequence[str], assumptions: Sequence[str] = ()) -> dict[str, bytes]:
+def render(plot: Plot, forms: Sequence[str], footer: Sequence[str] = ()) -> dict[str, bytes]:
     """The plot in each format. It is the same on every run, whatever Matplotlib's settings are."""
     installed = font_manager.get_font_names()
     family = next(font for font in _FONTS if font in installed)
-    foot = (
-        wrap("Assumed: " + " ".join(assumptions), 78 * WIDTH / _FOOT_POINTS, _FOOT_LINES)
-        if assumptions
-        else []
-    )
-    margin = len(foot) * _FOOT_POINTS / 50
-    with style.context(["default", _STYLE | {"font.family": family}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    margin = len(footer) * _FOOTER_POINTS / 50
+    with style.context(["default", _STYLE | {"font.family": family}]), catch_warnings():
+        filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure((WIDTH, plot.height + margin))
         share = margin / figure.get_figheight()
         figure.subplots_adjust(bottom=0.11 + 0.89 * share)
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0, share, 1, 1 - share), w_pad=0.08))
         plot.draw(figure.add_subplot())
-        text = "\n".join(foot)
-        figure.text(0.01, 0.01, text, va="bottom", size=_FOOT_POINTS, color=GREY, **literally(text))
+        text = "\n".join(footer)
+        figure.text(0.01, 0.01, text, va="bottom", size=_FOOTER_POINTS, color=GREY, **literally(text))
         pictures = {form: io.BytesIO() for form in forms}
         for form, picture in pictures.items():
             figure.savefig(picture, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None)
     return {form: picture.getvalue() for form, picture in pictures.items()}
+
+
+def _footer_lines(heading: str, sentences: Sequence[str]) -> list[str]:
+    """One paragraph of the footer. Each has its own limit of lines, so that neither pushes the other out."""
+    text = f"{heading}: {' '.join(sentences)}"
+    return wrap(text, 68 * WIDTH / _FOOTER_POINTS, _FOOTER_LINES) if sentences else []
 
 
 def _of_ranking(ranking: Ranking) -> Iterator[tuple[str, Plot]]:

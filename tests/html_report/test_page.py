@@ -1,16 +1,18 @@
 import hashlib
 import json
 import math
+from dataclasses import replace
 
 import pytest
 from lxml import html
 
 import ftaimp
 from ftaimp.errors import LimitError
-from ftaimp.html_report import analyses as findings
+from ftaimp.html_report import analyses
 from ftaimp.html_report.report import report
 from ftaimp.laws.uncertainty import ErrorFactor
 from ftaimp.model import BasicEvent, Exponential, Gate, Model, Repairable, Weibull
+from ftaimp.utils.spelling import spelling_flags
 from tests.html_report.support import rows, sections, small_fmea, text
 from tests.plots.support import AS_SHOWN, ODD_NAMES, joined, series_of
 from tests.support import SAMPLES, public_file
@@ -87,7 +89,7 @@ def test_the_audit_has_the_version_the_checksums_and_every_assumption(page_of, t
     audit = text(page_of(model), "assumptions")
     checksum = hashlib.sha256((tmp_path / "fmea.csv").read_bytes()).hexdigest()
     for part in (f"ftaimp {ftaimp.__version__}", checksum, *ftaimp.rank(model).assumptions):
-        assert part in audit
+        assert part.replace("`", "") in audit
 
 
 def test_figures_from_ratings_are_marked(page_of):
@@ -116,7 +118,7 @@ def test_the_rest_comes_when_one_analysis_passes_a_limit(page_of, monkeypatch, a
     def refuse(*arguments, **keywords):
         raise LimitError("It is too large.")
 
-    monkeypatch.setattr(findings, analysis, refuse)
+    monkeypatch.setattr(analyses, analysis, refuse)
     page = page_of(series_of("AB"), allocation={"method": "equal", "goal": 0.99})
     assert "it is too large." in text(page, "answer")
     assert len(rows(page, "modes")) == 2
@@ -171,3 +173,18 @@ def test_odd_names_stay_text(page_of):
 
 def test_the_page_is_the_same_on_every_run():
     assert report(FUSE_OR_BOTH).html == report(FUSE_OR_BOTH).html
+
+
+@pytest.mark.parametrize("section", ["answer", "assumptions"])
+def test_keywords_and_flags_are_set_in_code_font_without_backticks(page_of, tmp_path, section):
+    model = replace(small_fmea(tmp_path), warnings=('Give `rate_unit="<b> h"` for "`pump`".',))
+    part = page_of(model).get_element_by_id(section)
+    assert {"at", 'rate_unit="<b> h"'} <= set(part.xpath(".//li/code/text()"))
+    assert 'Give rate_unit="<b> h" for "`pump`".' in part.text_content()
+    with spelling_flags():
+        assert "--at." in page_of(model).get_element_by_id(section).xpath(".//li/code/text()")
+
+
+def test_a_warning_that_is_shortened_within_a_keyword_shows_no_backtick(page_of, tmp_path):
+    model = replace(small_fmea(tmp_path), warnings=(f'Give `sheet="{"long name " * 50}"`.',))
+    assert "`" not in text(page_of(model), "answer")

@@ -1,8 +1,10 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
 
 import ftaimp
 from ftaimp.allocation.allocate import allocate
@@ -22,6 +24,28 @@ def test_each_plot_is_saved_as_svg_and_png_with_its_assumptions(tmp_path):
     assert (svg.name, png.name) == ("reliability.svg", "reliability.png")
     assert png.read_bytes().startswith(b"\x89PNG")
     assert "Basic events are independent" in svg.read_text(encoding="utf-8")
+    assert "Warning" not in svg.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("count", [1, 200])
+def test_a_saved_plot_shows_the_models_warnings_before_the_assumptions(tmp_path, count):
+    model = replace(series_of("AB"), warnings=tuple(f"Row {row} was left out." for row in range(count)))
+    svg = save_plots(reliability(model, [100, 200]), tmp_path)[0].read_text(encoding="utf-8")
+    assert svg.index("Warning: Row 0 was left out.") < svg.index("Assumed: ")
+    assert "Basic events are independent" in svg
+
+
+def test_a_long_footer_stays_within_the_picture(tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *arguments, **options: figures.append(figure))
+    save_plots(replace(RESULT, warnings=("The rows of the second sheet were left out.",) * 50), tmp_path)
+    assert figures[0].bbox.contains(*figures[0].texts[0].get_window_extent().max)
+
+
+def test_the_plots_saved_with_a_report_show_its_warnings(tmp_path):
+    model = replace(joined("or", {"A": 0.0}), warnings=("Row 7 was left out.",))
+    svg, _ = ftaimp.report(model, plots=tmp_path).plots
+    assert "Warning: Row 7 was left out." in svg.read_text(encoding="utf-8")
 
 
 def test_files_repeat_whatever_the_settings_and_leave_them_alone(tmp_path):

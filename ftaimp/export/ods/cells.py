@@ -17,7 +17,7 @@ def rows(table: Node) -> Iterator[Run]:
     return _runs(table.find("table-row"), "number-rows-repeated")
 
 
-def columns(table: Node) -> list[Run]:
+def column_runs(table: Node) -> list[Run]:
     return list(_runs(table.find("table-column"), _REPEATED))
 
 

@@ -9,8 +9,7 @@ from openpyxl.utils import column_index_from_string, get_column_letter
 
 from ftaimp.export.column_placement import Slots, Survey, column_at, new_widths, title_row
 from ftaimp.export.columns import Column
-from ftaimp.export.ods import cells as ods_cells
-from ftaimp.export.ods.cells import Run, cell, cells, count, node_at, overlay, rows
+from ftaimp.export.ods.cells import Run, cell, cells, column_runs, count, node_at, overlay, rows
 from ftaimp.export.ods.styles import Styles, points
 from ftaimp.export.xml_edits import Edit, Node, element, find
 from ftaimp.model import Worksheet
@@ -29,7 +28,7 @@ class Sheet:
 
     def __init__(self, table: Node, worksheet: Worksheet, styles: Styles) -> None:
         self._table, self._styles = table, styles
-        self._columns = ods_cells.columns(table)
+        self._columns = column_runs(table)
         self.survey = Survey(worksheet)
         self.header_style = ""
         self._heights: dict[int, float | None] = {}

@@ -22,7 +22,7 @@ _NAMESPACES = {
 }
 
 
-class Workbook:
+class OdsWorkbook:
     """Takes the columns, then the page."""
 
     def __init__(self, package: Package, file: str) -> None:

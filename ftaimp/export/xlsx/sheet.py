@@ -7,9 +7,9 @@ from openpyxl.utils import get_column_letter
 
 from ftaimp.export.column_placement import HEADER_LINES, Slots, Survey, Widths, new_widths, title_row
 from ftaimp.export.columns import Column
-from ftaimp.export.xlsx import ranges as xlsx_ranges
 from ftaimp.export.xlsx.cells import Area, cell, cells, rows
 from ftaimp.export.xlsx.obstacles import obstacles
+from ftaimp.export.xlsx.ranges import Ranges
 from ftaimp.export.xlsx.styles import Styles
 from ftaimp.export.xml_edits import Attributes, Node, edited, element, find, only, spliced
 from ftaimp.export.zip_archive import Package, related_parts
@@ -43,7 +43,7 @@ class Sheet:
     def add(self, columns: Sequence[Column], styles: Styles) -> None:
         """Put the edited sheet into the package."""
         slots = self.survey.slots(columns)
-        ranges = xlsx_ranges.Ranges(self._package, self._workbook, self.survey, slots)
+        ranges = Ranges(self._package, self._workbook, self.survey, slots)
         tail = ranges.stretch(self._part, self._tail)
         titles = title_row(self._heights, ranges.button_row)
         size = styles.font_size(self.header_style)

@@ -20,7 +20,7 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
 
 
-class Workbook:
+class XlsxWorkbook:
     def __init__(self, package: Package, file: str) -> None:
         self._package, self._file = package, file
         self._part = [*related_parts(package, "", "officeDocument"), "xl/workbook.xml"][0]
