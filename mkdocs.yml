@@ -1,7 +1,7 @@
 # Build the site with `mkdocs build --strict`, or read it with `mkdocs serve`. It loads nothing from the network.
 site_name: ftaimp
 site_description: Rank failure modes by exact importance, from FMEA spreadsheets and fault trees
-use_directory_urls: false # so that the pages also open straight from the disk
+use_directory_urls: false # so that the pages also open straight from the disk; only search needs a server
 
 theme:
   name: readthedocs
@@ -55,10 +55,11 @@ plugins:
           options:
             docstring_style: numpy
             filters: public # in a module, only the names in __all__
-            show_if_no_docstring: true
+            summary: { functions: true, classes: true }
+            show_bases: false
+            show_labels: false
             show_root_heading: true
             show_source: false
             merge_init_into_class: true
             separate_signature: true
             show_signature_annotations: true
-            docstring_section_style: list
