@@ -38,12 +38,69 @@ def allocate(
     time_limit: float = TIME_LIMIT,
     max_nodes: int = limits.NODES,
 ) -> Allocation:
-    """Give each cause, mode, item or block a target, so that the system meets a goal at one mission time.
+    """Allocate a reliability goal, or a budget, among the parts of a system.
 
-    `level` is "mode" by default, or "block" where the method needs a series and the modes are none.
-    `inputs` adds to the model's own, by name: `{"pump": {"feasibility": "hard", "cost": function}}`.
-    What `fixed` names stays as it is. "discrete" and "greedy" take a `budget` too, or in place of the goal,
-    and "discrete" settles for its best answer after about `time_limit` seconds.
+    Each part gets a target reliability Rᵢ, such that the system meets the goal at one mission time. Six
+    methods apportion the goal as requirements, so a good part may be allowed to get worse. With λ =
+    −ln(goal)/t for the mission time t, they are:
+
+    - ``"equal"``: every part gets the same Rᵢ.
+    - ``"weighted"``: Rᵢ = exp(−s·wᵢ) for each part's ``weight`` wᵢ, with s solved for the goal.
+    - ``"arinc"``: λ is shared in proportion to the current failure rates.
+    - ``"agree"``: λᵢ = λ·t·nᵢ/(Σn·wᵢ·tᵢ), for ``parts`` n, ``importance`` w and ``operating_time`` tᵢ.
+    - ``"feasibility"``: λ is shared in proportion to the product of each part's four ``ratings``.
+    - ``"repairable"``: each of n parts gets the steady-state availability goal^(1/n).
+
+    The last four of these need parts in series. Three more methods plan improvements, and leave no part below
+    its current reliability:
+
+    - ``"cost"``: the least total cost on continuous cost curves.
+    - ``"discrete"``: the best choice among each part's priced ``options``.
+    - ``"greedy"``: the same options, taken in order of gain for their cost.
+
+    Parameters
+    ----------
+    model
+        A coherent system, from `load` or `Model.of`.
+    method
+        One of the nine methods above.
+    goal
+        The system reliability to reach: a number above 0 and up to 1, or text like ``"99%"`` or ``"1-1e-9"``.
+        Needed unless `budget` is given. A goal that cannot be reached raises `InputError`.
+    at
+        One mission time: hours, text like ``"30d"``, or a timedelta. Default 8760 h.
+    budget
+        For "discrete" and "greedy", the most to spend, in the currency of the options. Without a `goal`, the
+        result is the highest reliability that it buys. Default: no limit.
+    level
+        The parts that get a target: "cause", "mode", "item", or "block" for the gates and events directly
+        under the top event. Default "mode", or "block" if the method needs a series and the modes are not in
+        series.
+    top_event
+        The gate or block that must meet the goal. Needed only if the model has several top events.
+    inputs
+        The inputs of the method by part name, like ``{"pump": {"feasibility": "hard"}}``. The keys are the
+        fields of `AllocationData`. They override the inputs in the model. Default: only those in the model.
+    fixed
+        Names of events, modes, items or blocks that must stay as they are. Default: none.
+    time_limit
+        Seconds after which "discrete" stops and returns its best answer so far. Default 30.
+    max_nodes
+        The most nodes that a decision diagram may use; past it, `LimitError` is raised. Default 20 million.
+
+    Returns
+    -------
+    Allocation
+        A `Target` for each part, and the system reliability when all targets are met.
+
+    Examples
+    --------
+    Four parts in series each need 0.9^(1/4):
+
+    >>> model = ftaimp.load("samples/allocation/apportionment.toml")
+    >>> result = ftaimp.allocate(model, method="equal", goal=0.9, at="1y")
+    >>> [round(target.allocated, 4) for target in result.items]
+    [0.974, 0.974, 0.974, 0.974]
     """
     _check_request(method, goal, budget, time_limit)
     model = keeping_diagrams(model)

@@ -21,73 +21,149 @@ class CostCurve(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Target:
-    """What is asked of one cause, mode, item or block. A number that does not apply is NaN."""
+    """The reliability allocated to one part: a cause, mode, item or block.
+
+    A number that does not apply is NaN. If any event is repaired, each reliability is an availability.
+
+    Attributes
+    ----------
+    subject
+        The part's events and FMEA rows. A block has the rows of all the modes inside it.
+    current
+        The part's current reliability at the mission time.
+    allocated
+        The reliability that the part must have at the mission time.
+    allocated_probability
+        1 − `allocated`, without loss of digits near 1.
+    current_rate_per_hour
+        The constant failure rate that gives the current reliability.
+    rate_per_hour
+        The constant failure rate that gives the allocated reliability.
+    falls_short
+        Whether the part must improve. None if it has no failure data.
+    fixed
+        Whether the part was held as it is.
+    parallel_units
+        How many of the current units in parallel give the target: ln(1 − allocated)/ln(1 − current).
+    scale
+        For a Weibull law, the scale in hours that gives the target at the same shape.
+    law
+        The part's law, rescaled to the target. None unless the part is one basic event with failure data.
+    cost
+        The cost of reaching the target, for the methods "cost", "discrete" and "greedy".
+    alone
+        The reliability at which this part would meet the system's goal with no other part changed. NaN if it
+        cannot.
+    share
+        The reliability that an apportionment gives the part. It equals `allocated`, except that when the goal
+        is already met, `allocated` stays at the current reliability.
+    share_rate_per_hour
+        The constant failure rate that gives `share`.
+    cost_curve
+        Arrays of reliability and cost, for plots: the part's cost function, or its current state and its
+        options. None for an apportionment, and for a part that cannot change.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/allocation/apportionment.toml")
+    >>> power = ftaimp.allocate(model, method="equal", goal=0.9, at="1y").items[0]
+    >>> power.id, round(power.current, 4), round(power.allocated, 4), power.falls_short
+    ('power', 0.9323, 0.974, True)
+    """
 
     subject: Subject
-    """Its events and FMEA rows. A block has the rows of all the modes inside it."""
     current: float
-    """Today's reliability."""
     allocated: float
     allocated_probability: float
-    """1 − allocated, with all its digits."""
     current_rate_per_hour: float
     rate_per_hour: float
-    """The constant failure rate that gives the allocated reliability."""
     falls_short: bool | None
-    """Whether it has to improve. None without present data."""
     fixed: bool
     parallel_units: float
-    """How many of today's units in parallel give the allocated reliability."""
     scale: float
-    """The new scale of a Weibull life, in hours."""
     law: Law | None
-    """The rescaled law, where the component is one basic event with data."""
     cost: float
     alone: float
-    """The reliability at which it would reach the goal with no other change, if it can."""
     share: float
-    """Its part of the goal by an apportionment. This is `allocated`, unless the goal is already met."""
     share_rate_per_hour: float
     cost_curve: CostCurve | None
-    """Its cost function around the allocation, or today's state and its options."""
 
     @property
     def id(self) -> str:
+        """The part's ID in the model."""
         return self.subject.id
 
     @property
     def name(self) -> str:
+        """The part's name for display."""
         return self.subject.name
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Allocation(Result):
-    """Targets that meet a goal, or that make the most of a budget. A number that does not apply is NaN."""
+    """The result of `allocate`: targets that meet a goal, or that make the most of a budget.
+
+    A number that does not apply is NaN.
+
+    Attributes
+    ----------
+    top_event
+        The gate or block that must meet the goal.
+    method
+        The method of allocation.
+    level
+        The kind of part in `items`: "cause", "mode", "item" or "block".
+    quantity
+        "reliability", or "availability" if any event is repaired. It applies to every reliability here.
+    time
+        The mission time in hours. NaN for the steady state of the "repairable" method.
+    goal
+        The system reliability that was asked for, if any.
+    budget
+        The most that may be spent, if given.
+    current
+        The system's current reliability.
+    achieved
+        The system's exact reliability when every target is met.
+    achieved_probability
+        1 − `achieved`, without loss of digits near 1.
+    already_met
+        Whether the system meets the goal without any change.
+    cost
+        The sum of the parts' costs, for the methods "cost", "discrete" and "greedy".
+    gap
+        For "discrete", the fraction of the cost that a better choice of options might still save. With only a
+        budget, it is a fraction of the failure probability. 0 means a proven optimum.
+    items
+        The target of each part.
+    front
+        For "discrete" and "greedy", arrays of the system's reliability and the cost of reaching it.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/allocation/discrete.toml")
+    >>> result = ftaimp.allocate(model, method="discrete", goal=0.85)
+    >>> result.current, result.achieved, result.cost
+    (0.8208, 0.85728, 90.0)
+    >>> [target.id for target in result.items if target.falls_short]
+    ['C3']
+    """
 
     top_event: str
     method: str
     level: str
-    """What the items are: "cause", "mode", "item" or "block"."""
     quantity: str
-    """What every reliability here is: "reliability", or with repair "availability"."""
     time: float
-    """The mission time in hours. NaN for a steady state."""
     goal: float | None
     budget: float | None
     current: float
-    """The system's reliability today."""
     achieved: float
-    """The system's exact reliability with every target met."""
     achieved_probability: float
-    """1 − achieved, with all its digits."""
     already_met: bool
     cost: float
     gap: float
-    """For `discrete`: the share of the cost (with a budget, of the failure probability) that a better
-    choice might still save. 0 is a proven optimum."""
     items: tuple[Target, ...]
     front: CostCurve | None
-    """For `discrete` and `greedy`: the system's reliability against the cost of reaching it."""
 
     def summary(self) -> str:
         when = "in the steady state" if math.isnan(self.time) else f"at {format_time(self.time)}"

@@ -1,6 +1,7 @@
-"""Block diagrams in Python: `series(a, parallel(b, c)).to_model()`.
+"""Build reliability block diagrams in Python, like `series(a, parallel(b, c)).to_model()`.
 
-A block that is used twice is the same unit. The keywords are the keys of the model file.
+A block that is used twice is one and the same unit; `repeat` makes independent copies. The keywords of these
+functions are also the keys of the model file.
 """
 
 from ftaimp.blocks.builder import (

@@ -15,14 +15,55 @@ from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
 
 
 class Law(ABC):
-    """A failure law. Subclasses are immutable and hashable, and `str` describes one to the user."""
+    """The base class of failure laws, which give a basic event's probability F(t) at any time in hours.
+
+    A subclass must define `probabilities`, and be immutable and hashable. Its `str` describes it in reports.
+
+    Examples
+    --------
+    A life that is uniform from 0 to `longest` hours:
+
+    >>> from dataclasses import dataclass
+    >>> import numpy as np
+    >>> @dataclass(frozen=True)
+    ... class Uniform(ftaimp.model.Law):
+    ...     longest: float
+    ...
+    ...     def probabilities(self, times):
+    ...         failure = np.minimum(times / self.longest, 1)
+    ...         return ftaimp.model.Probabilities(failure, 1 - failure)
+    >>> Uniform(400).density(np.array([100.0]))
+    array([0.0025])
+    """
 
     @abstractmethod
     def probabilities(self, times: FloatArray) -> Probabilities:
-        """The chances of being failed and of working at each time."""
+        """Compute the failure probability F(t) and the survival probability R(t) = 1 − F(t).
+
+        Parameters
+        ----------
+        times
+            An array of times in hours.
+
+        Returns
+        -------
+        Probabilities
+            The arrays `failure` and `survival`, each in the shape of `times`.
+        """
 
     def density(self, times: FloatArray) -> FloatArray:
-        """The slope of the failure probability. This default takes a central difference."""
+        """Compute the failure density f(t) = dF/dt, numerically unless the law has a formula for it.
+
+        Parameters
+        ----------
+        times
+            An array of times in hours.
+
+        Returns
+        -------
+        FloatArray
+            The density per hour, in the shape of `times`.
+        """
         step = np.maximum(times, 1e-3) * 1e-6
         start, stop = np.maximum(times - step, 0.0), times + step
         before, after = self.probabilities(start), self.probabilities(stop)
@@ -30,16 +71,28 @@ class Law(ABC):
         return rise / (stop - start)
 
     def breakpoints(self, until: float) -> tuple[float, ...]:
-        """Times up to `until` at which the probability jumps or has a corner; integrals split there."""
+        """List the times at which F(t) jumps or has a corner, so that integrals over time can split there.
+
+        Parameters
+        ----------
+        until
+            The end of the period to search, in hours.
+
+        Returns
+        -------
+        tuple[float, ...]
+            Times in hours. A smooth law has none.
+        """
         return ()
 
     @property
     def depends_on_time(self) -> bool:
+        """Whether the failure probability changes with the mission time."""
         return True
 
     @property
     def is_repairable(self) -> bool:
-        """Whether the event can end, so that the failure probability is an unavailability."""
+        """Whether the failure is repaired, so that F(t) is an unavailability."""
         return False
 
 
@@ -65,7 +118,22 @@ def require_finite(name: str, value: float) -> None:
 
 @dataclass(frozen=True)
 class Fixed(Law):
-    """The same probability at every time."""
+    """A failure probability that is the same at every time, such as a failure on demand.
+
+    Attributes
+    ----------
+    probability
+        The failure probability, from 0 to 1.
+    reliability
+        1 − `probability`. It is computed, not given; to give it, use `from_reliability`.
+
+    Examples
+    --------
+    >>> ftaimp.model.Fixed(0.02).reliability
+    0.98
+    >>> ftaimp.model.Fixed.from_reliability(0.999999999999).probability
+    1e-12
+    """
 
     probability: float
     reliability: float = field(init=False)
@@ -76,7 +144,13 @@ class Fixed(Law):
 
     @classmethod
     def from_reliability(cls, reliability: float) -> "Fixed":
-        """The law with this reliability, kept exactly however small it is."""
+        """Make the law from its reliability, which is kept exactly however small it is.
+
+        Parameters
+        ----------
+        reliability
+            The probability of not failing, from 0 to 1.
+        """
         require_probability("reliability", reliability)
         law = cls(_complement(reliability))
         object.__setattr__(law, "reliability", reliability)
@@ -105,7 +179,19 @@ def _complement(value: float) -> float:
 
 @dataclass(frozen=True)
 class Exponential(Law):
-    """A constant failure rate per hour."""
+    """A constant failure rate: F(t) = 1 − exp(−rate·t).
+
+    Attributes
+    ----------
+    rate
+        Failures per hour, 0 or more. The MTTF is 1/rate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ftaimp.model.Exponential(1e-3).probabilities(np.array([100, 1000])).failure.round(4)
+    array([0.0952, 0.6321])
+    """
 
     rate: float
 
@@ -125,7 +211,25 @@ class Exponential(Law):
 
 @dataclass(frozen=True)
 class Weibull(Law):
-    """1 − exp(−((t − location)/scale)^shape), and 0 up to the location."""
+    """A Weibull life: F(t) = 1 − exp(−((t − location)/scale)^shape), and 0 up to the location.
+
+    Attributes
+    ----------
+    shape
+        β, above 0. Below 1 the hazard rate falls with age, and above 1 it rises.
+    scale
+        The characteristic life η in hours, above 0.
+    location
+        The failure-free period in hours. If it is negative, the item has already aged at time 0. Default 0.
+
+    Examples
+    --------
+    Whatever the shape, 63.2% have failed by the characteristic life:
+
+    >>> import numpy as np
+    >>> ftaimp.model.Weibull(shape=2, scale=1000).probabilities(np.array([100, 1000])).failure.round(4)
+    array([0.01  , 0.6321])
+    """
 
     shape: float
     scale: float
@@ -170,7 +274,21 @@ def _standard_normal_density(z: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Normal(Law):
-    """A normal life. What lies below time 0 counts as failed from the start."""
+    """A normal life: F(t) = Φ((t − mean)/sd). The probability below time 0 counts as failed from the start.
+
+    Attributes
+    ----------
+    mean
+        The mean life in hours.
+    sd
+        The standard deviation in hours, above 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ftaimp.model.Normal(mean=1000, sd=100).probabilities(np.array([900, 1000])).failure.round(4)
+    array([0.1587, 0.5   ])
+    """
 
     mean: float
     sd: float
@@ -191,7 +309,21 @@ class Normal(Law):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
-    """A life whose natural logarithm, in hours, has mean `mu` and standard deviation `sigma`."""
+    """A lognormal life: F(t) = Φ((ln t − mu)/sigma), with t in hours.
+
+    Attributes
+    ----------
+    mu
+        The mean of ln t. The median life is exp(mu) hours.
+    sigma
+        The standard deviation of ln t, above 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ftaimp.model.Lognormal(mu=np.log(1000), sigma=0.5).probabilities(np.array([1000])).failure
+    array([0.5])
+    """
 
     mu: float
     sigma: float
@@ -217,7 +349,21 @@ class Lognormal(Law):
 
 @dataclass(frozen=True)
 class Gamma(Law):
-    """A gamma life with mean shape × scale."""
+    """A gamma life: F(t) = P(shape, t/scale), where P is the regularised lower incomplete gamma function.
+
+    Attributes
+    ----------
+    shape
+        Above 0. With a whole number n, the life is the sum of n exponential lives.
+    scale
+        In hours, above 0. The mean life is shape × scale.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ftaimp.model.Gamma(shape=2, scale=1000).probabilities(np.array([1000])).survival.round(4)
+    array([0.7358])
+    """
 
     shape: float
     scale: float
@@ -244,7 +390,28 @@ class Gamma(Law):
 
 @dataclass(frozen=True)
 class Repairable(Law):
-    """Constant failure and repair rates, from a probability `initial` of being failed at time 0."""
+    """An item with a constant failure rate λ and a constant repair rate μ.
+
+    Its unavailability is Q(t) = λ/(λ + μ)·(1 − exp(−(λ + μ)t)) + initial·exp(−(λ + μ)t).
+
+    Attributes
+    ----------
+    rate
+        λ, in failures per hour, 0 or more.
+    repair_rate
+        μ, in repairs per hour, 0 or more. The MTTR is 1/μ.
+    initial
+        The probability of being failed at time 0. Default 0.
+
+    Examples
+    --------
+    The availability settles at μ/(λ + μ):
+
+    >>> import numpy as np
+    >>> law = ftaimp.model.Repairable(rate=1e-3, repair_rate=0.1)
+    >>> law.probabilities(np.array([10, 1e6])).survival.round(4)
+    array([0.9937, 0.9901])
+    """
 
     rate: float
     repair_rate: float
@@ -276,7 +443,20 @@ class Repairable(Law):
 
 @dataclass(frozen=True)
 class Distribution(Law):
-    """A life given by a frozen SciPy distribution, such as `scipy.stats.fisk(3, scale=900)`."""
+    """A life that follows any continuous SciPy distribution: F(t) = frozen.cdf(t).
+
+    Attributes
+    ----------
+    frozen
+        A frozen SciPy distribution of the life in hours. It needs the methods ``cdf``, ``sf`` and ``pdf``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy import stats
+    >>> ftaimp.model.Distribution(stats.fisk(3, scale=900)).probabilities(np.array([900])).failure
+    array([0.5])
+    """
 
     frozen: Any
 

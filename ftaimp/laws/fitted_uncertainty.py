@@ -27,13 +27,27 @@ _LARGEST_LOG = 700.0
 
 @dataclass(frozen=True)
 class FittedParameters(Uncertainty):
-    """A multivariate normal over a law's parameters, or over their logarithms where they are positive.
+    """The uncertainty of parameters that were fitted to life data, as a multivariate normal distribution.
 
-    The rows are (ln rate), (ln shape, ln scale), (mu, ln sigma) or (mean, ln sd).
+    It is centred on the law's parameters. A parameter that must be positive is sampled as its logarithm.
+
+    Attributes
+    ----------
+    covariance
+        The covariance matrix, which is stored as nested tuples. Its rows are (ln rate) for an exponential
+        law, (ln shape, ln scale) for Weibull or gamma, (mu, ln sigma) for lognormal, and (mean, ln sd) for
+        normal.
+
+    Examples
+    --------
+    For a rate fitted to n failures, the variance of ln rate is 1/n:
+
+    >>> fitted = ftaimp.fit([100, 200, 300, 400], law="exponential").overall
+    >>> ftaimp.model.FittedParameters(fitted.covariance)
+    FittedParameters(covariance=((0.25,),))
     """
 
     covariance: Sequence[Sequence[float]]
-    """Kept as nested tuples."""
 
     def __post_init__(self) -> None:
         try:
@@ -59,7 +73,13 @@ class FittedParameters(Uncertainty):
         object.__setattr__(self, "covariance", tuple(map(tuple, matrix.tolist())))
 
     def check(self, law: Law | None) -> None:
-        """Raise `InputError` unless the covariance has one row for each parameter of this law."""
+        """Raise `InputError` unless the covariance has one row for each parameter of a law.
+
+        Parameters
+        ----------
+        law
+            The law that the covariance is meant for.
+        """
         names = PARAMETERS.get(type(law)) if law else None
         if names is None:
             raise InputError(

@@ -32,11 +32,39 @@ class Draws:
 
 
 class Uncertainty(ABC):
-    """The spread of a basic event's law. Subclasses are immutable and picklable."""
+    """The base class for the uncertainty in a basic event's failure data, which `rank` can sample.
+
+    A subclass must define `sample`, and be immutable and picklable.
+
+    Examples
+    --------
+    >>> from ftaimp.model import BasicEvent, ErrorFactor, Exponential, Uncertainty
+    >>> pump = BasicEvent("pump", Exponential(1e-5), uncertainty=ErrorFactor(3))
+    >>> isinstance(pump.uncertainty, Uncertainty)
+    True
+    """
 
     @abstractmethod
     def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
-        """Probabilities of shape (samples, times). `key` names the stream that is this event's own."""
+        """Draw random variants of a law, and compute the probabilities of each.
+
+        Parameters
+        ----------
+        law
+            The event's nominal law.
+        times
+            A one-dimensional array of times in hours.
+        draws
+            The source of random numbers. `draws.size` is the number of samples, and `draws.stream(key)` is a
+            NumPy generator.
+        key
+            The name of this event's stream of random numbers. Equal keys give equal numbers.
+
+        Returns
+        -------
+        Probabilities
+            Arrays of shape (samples, times).
+        """
 
 
 def _with_hazard_factors(law: Law, times: FloatArray, factors: FloatArray) -> Probabilities:
@@ -45,7 +73,24 @@ def _with_hazard_factors(law: Law, times: FloatArray, factors: FloatArray) -> Pr
 
 @dataclass(frozen=True)
 class ErrorFactor(Uncertainty):
-    """A lognormal factor on the hazard, with mean 1 and a 95th percentile of `factor` times its median."""
+    """Lognormal uncertainty in an event's hazard, stated as an error factor.
+
+    Each sample multiplies the cumulative hazard, −ln R, by a lognormal number with mean 1 and σ =
+    ln(factor)/1.645. For an exponential law, that multiplies the failure rate.
+
+    Attributes
+    ----------
+    factor
+        The 95th percentile divided by the median, 1 or more.
+
+    Examples
+    --------
+    A failure rate with a mean of 1e-5 per hour, known to within a factor of 3:
+
+    >>> from ftaimp.model import BasicEvent, ErrorFactor, Exponential
+    >>> BasicEvent("pump", Exponential(1e-5), uncertainty=ErrorFactor(3)).uncertainty
+    ErrorFactor(factor=3)
+    """
 
     factor: float
 
@@ -62,7 +107,25 @@ class ErrorFactor(Uncertainty):
 
 @dataclass(frozen=True)
 class Band(Uncertainty):
-    """A factor on the hazard, log-uniform from `low` to `high`: the range that one rating stands for."""
+    """Log-uniform uncertainty in an event's hazard, such as the range that one occurrence rating covers.
+
+    Each sample multiplies the cumulative hazard, −ln R, by low·(high/low)^U, with U uniform from 0 to 1.
+
+    Attributes
+    ----------
+    low
+        The smallest multiplier, above 0.
+    high
+        The largest multiplier, above 0.
+
+    Examples
+    --------
+    A failure rate between 5e-6 and 2e-5 per hour:
+
+    >>> from ftaimp.model import Band, BasicEvent, Exponential
+    >>> BasicEvent("pump", Exponential(1e-5), uncertainty=Band(0.5, 2)).uncertainty
+    Band(low=0.5, high=2)
+    """
 
     low: float
     high: float

@@ -47,9 +47,66 @@ def fit(
     date_order: str | None = None,
     **table_options: Any,
 ) -> Fit:
-    """Fit failure laws to a table of life data, or to hours with their `failed`, `counts` and `modes`.
+    """Fit failure laws to life data by maximum likelihood, for all failures and for each failure mode.
 
-    The other keywords are the flags of `ftaimp fit`.
+    The likelihood is the product of f(t) for each failure, R(t) for each suspension, and R(a) − R(b) for each
+    failure between the times a and b. The fit of one mode counts the failures of the other modes as
+    suspensions.
+
+    Parameters
+    ----------
+    data
+        The path of a table (CSV, xlsx, xls or ods), or a sequence of times in hours. A pair ``(a, b)`` in
+        place of a time is a failure between a and b.
+    failed
+        With a sequence of times: True for each failure and False for each suspension. Default: all failed.
+    counts
+        With a sequence of times: the number of units at each. Default 1.
+    modes
+        With a sequence of times: the failure mode at each. Default: no modes.
+    law
+        "weibull", "exponential", "lognormal", "normal" or "gamma". Default: Weibull, or exponential if there
+        are too few failures to fit a shape.
+    repairable
+        Whether the times are a system's ages at its successive failures. If the Laplace test then finds a
+        trend, a power-law process is fitted, and otherwise a law of the times between failures. Default
+        False.
+    start
+        For a dated failure log, the date on which the systems entered service, like ``"2020-01-31"``.
+        Default: each system's first failure, unless the log has a row for its installation.
+    end
+        The end of observation: a date for a dated table, or a repairable system's age as hours, text like
+        ``"2y"``, or a timedelta. Default: the last failure, or for dated lives the table's last date.
+    at
+        One or more times at which to predict: hours, text like ``"30d"``, or a timedelta. Default: a few
+        round times.
+    confidence
+        The level of the confidence intervals, from 50% up, as a fraction or a percentage. Default 0.95.
+    event
+        Fit all failures together, whatever their modes, as the event with this name. Default: fit each mode.
+    time_unit
+        The unit of a table's times, like ``"days"``, or ``"0.5h"`` for one cycle. Default: the unit in the
+        table, or else hours.
+    date_order
+        "dmy", "mdy" or "ymd". Needed only if no date in the table shows the order.
+    **table_options
+        `sheet`, `header_row`, `columns`, `encoding` and `decimal_mark`, as for `load`.
+
+    Returns
+    -------
+    Fit
+        The parameters with their confidence intervals, predictions, and the life table.
+
+    Examples
+    --------
+    >>> ftaimp.fit("samples/life_data/ten_times.csv")
+    <Fit: 10 failures: Weibull, shape 1.21005, scale 102.41 h.>
+
+    Two failures in 1000 hours of service, with one unit still working:
+
+    >>> result = ftaimp.fit([200, 300, 500], failed=[True, True, False], law="exponential")
+    >>> round(result.parameters["rate"], 6)
+    0.002
     """
     request = _request(law, confidence, at)
     options = LifeOptions(

@@ -27,43 +27,92 @@ _NO_POINTS = (np.empty(0), np.empty(0))
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ModeFit:
-    """The fit of one failure mode, or of all failures together."""
+    """The fit of one failure mode, or of all failures together.
+
+    Times are in the `unit` of the `Fit`, which is normally hours.
+
+    Attributes
+    ----------
+    name
+        The name of the failure mode or event.
+    model
+        "weibull", "exponential", "lognormal", "normal", "gamma", "power-law" or "no-failures".
+    failures
+        The number of failures.
+    suspensions
+        The number of lives that did not end in this failure mode.
+    longest
+        The longest life observed. For a power-law process, the greatest age observed.
+    parameters
+        The estimates by name, such as ``shape`` and ``scale``. With no failures, only ``rate_upper_bound``.
+    figures
+        For a life law, ``mean_life`` and ``b10``. For a power-law process, ``rate``, ``mtbf`` and
+        ``expected_failures`` at the age `longest`.
+    intervals
+        The confidence interval, (lower, upper), of each parameter and figure.
+    law
+        The law to use in a model. For a power-law process, it is the rate at the age `longest`, held
+        constant. None if nothing failed.
+    covariance
+        The covariance of the parameters of `law`, in the form that `FittedParameters` takes.
+    comparison
+        For each law that could be fitted, its ``model``, ``parameters``, ``log_likelihood`` and ``aicc``. The
+        best by AICc comes first.
+    table
+        The empirical life table. None for a power-law process, or if nothing failed.
+    trend
+        For a repairable system, the result of the Laplace test. Otherwise None.
+    predictions
+        At each prediction time, the reliability with its bounds. For a power-law process, the expected
+        failures, rate and MTBF instead.
+    curve
+        A function from an array of times to the arrays (value, lower, upper) of the reliability. For a
+        power-law process, they are the expected failures instead.
+    median_ranks
+        The points of a probability plot: failure times and their estimated failure probabilities. Empty for a
+        power-law process, or if nothing failed.
+    cumulative_failures
+        For a repairable system, the ages at failure and the mean number of failures per system up to each.
+        Otherwise empty.
+
+    Examples
+    --------
+    >>> overall = ftaimp.fit("samples/life_data/ten_times.csv").overall
+    >>> round(overall.figures["b10"], 2), [round(end, 2) for end in overall.intervals["b10"]]
+    (15.95, [4.79, 53.07])
+    """
 
     name: str
     model: str
-    """One of `LAWS`, "power-law" or "no-failures"."""
     failures: int
     suspensions: int
     longest: float
-    """The longest life, or for a power-law process the greatest age, that was seen."""
     parameters: Mapping[str, float]
     figures: Mapping[str, float] = field(default_factory=dict)
-    """mean_life and b10; for a power-law process, the rate, mtbf and expected_failures at age `longest`."""
     intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    """The confidence interval of each parameter and figure."""
     law: Law | None = None
-    """The law for a ranking. For a power-law process, it is a constant rate: that at age `longest`."""
     covariance: tuple[tuple[float, ...], ...] = ()
-    """That of `law`, as `FittedParameters` takes it."""
     comparison: tuple[Record, ...] = ()
-    """Each law's model, parameters, log_likelihood and aicc, the best first."""
     table: "LifeTable | None" = None
     trend: "Trend | None" = None
     predictions: tuple[Record, ...] = ()
-    """The reliability, or a process's expected failures, rate and MTBF, at each time asked for."""
     curve: "Callable[[FloatArray], Bounded]"
-    """Gives (value, lower, upper) at any times: the reliability, or a process's expected failures."""
     median_ranks: tuple[FloatArray, FloatArray] = _NO_POINTS
-    """The points of a probability plot: failure times and their F. Empty for a process or no failures."""
     cumulative_failures: tuple[FloatArray, FloatArray] = _NO_POINTS
-    """For a repairable system, the ages at failure and the failures per system so far. Otherwise empty."""
 
     @property
     def title(self) -> str:
-        """The model in words."""
+        """The name of `model` for display, such as "Weibull" or "power-law process"."""
         return TITLES.get(self.model, self.model)
 
     def describe(self, unit: str = HOURS) -> str:
+        """Describe the fitted model and its parameters in one line.
+
+        Parameters
+        ----------
+        unit
+            The unit of time to print. Default "h".
+        """
         return f"{self.title}, {describe_parameters(self.parameters, unit)}"
 
     def __repr__(self) -> str:
@@ -98,7 +147,7 @@ class ModeFit:
 
 
 def unit_of(name: str, unit: str) -> str:
-    """The unit of a parameter or figure, or nothing."""
+    """The unit of the parameter or figure `name`, given the unit of time. Empty if it has none."""
     return unit if name in _IN_TIME else f"per {unit}" if name in _PER_TIME else ""
 
 
@@ -111,17 +160,38 @@ def describe_parameters(parameters: Mapping[str, float], unit: str) -> str:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit(Result):
-    """Failure laws from life data: one for all failures together, and one for each failure mode."""
+    """The result of `fit`: a failure law for all failures together, and one for each failure mode.
+
+    Attributes
+    ----------
+    overall
+        The fit of all failures together.
+    modes
+        The fit of each failure mode, the most frequent first. Empty unless the data name failure modes.
+    confidence
+        The level of the confidence intervals, as a fraction.
+    unit
+        The unit of every time: "h", unless the data count something else, such as cycles.
+    file
+        The path of the data, or None if they were given as a sequence.
+    named
+        Whether the name of `overall` was given as `event`.
+
+    Examples
+    --------
+    >>> result = ftaimp.fit("samples/life_data/pump_log.csv", end="2024-12-31")
+    >>> result.summary()
+    '41 failures in 3 modes, each with its own fit.'
+    >>> result.modes[0].name, result.modes[0].model
+    ('Pump A: seal leaks', 'weibull')
+    """
 
     overall: ModeFit
     modes: tuple[ModeFit, ...] = ()
-    """Empty unless the data name failure modes. The most frequent comes first."""
     confidence: float
     unit: str = HOURS
-    """The unit of every time: "h", unless the data count something else, such as cycles."""
     file: str | None = None
     named: bool = False
-    """Whether the user named the event of `overall`."""
 
     @property
     def fits(self) -> tuple[ModeFit, ...]:
@@ -130,10 +200,12 @@ class Fit(Result):
 
     @property
     def model(self) -> str:
+        """The `model` of the fit of all failures together."""
         return self.overall.model
 
     @property
     def parameters(self) -> Mapping[str, float]:
+        """The `parameters` of the fit of all failures together."""
         return self.overall.parameters
 
     def summary(self) -> str:
@@ -148,7 +220,7 @@ class Fit(Result):
         return f"{failures}{also}: {self.overall.describe(self.unit)}."
 
     def to_records(self) -> list[Record]:
-        """One row for each fit. `overall.table.to_records()` gives the life table."""
+        """List one row for each fit. The rows of the life table are in `overall.table.to_records()`."""
         records = [fit._record() for fit in self.fits]
         blank = dict.fromkeys(name for record in records for name in record)
         return [blank | record for record in records]

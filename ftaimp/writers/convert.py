@@ -39,7 +39,29 @@ _OTHER_NAMES = {"xml": "open-psa", "opsa": "open-psa", "mef": "open-psa", "gv": 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Conversion(Result):
-    """A model in another format. The warnings say what the format could not hold."""
+    """The result of `convert`: a model in another format. Its warnings say what the format could not hold.
+
+    Attributes
+    ----------
+    format
+        "open-psa", "toml" or "dot".
+    text
+        The content of the file.
+    path
+        The file that was written, if any.
+    top_events
+        The top events in the text.
+    events
+        The number of basic events converted.
+    gates
+        The number of gates converted.
+
+    Examples
+    --------
+    >>> conversion = ftaimp.convert(ftaimp.load("samples/four_computers.toml"), to="dot")
+    >>> conversion.summary()
+    '4 basic events and 4 gates in Graphviz DOT.'
+    """
 
     format: str
     text: str
@@ -68,10 +90,34 @@ def convert(
     top_event: str | None = None,
     at: Time | None = None,
 ) -> Conversion:
-    """The model as "open-psa", "toml" or "dot", by default as the ending of `path` says.
+    """Convert a model to Open-PSA XML, a TOML model file or a Graphviz graph.
 
-    With `top_event`, only what lies under that gate is written. A law that the format cannot hold is an
-    error, unless `at` gives a mission time at which to write its probability instead.
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`.
+    path
+        The file to write, which cannot be one of the model's inputs. Default: write no file.
+    to
+        "open-psa", "toml" or "dot". Default: the format that the ending of `path` names, or without a `path`,
+        "open-psa".
+    top_event
+        Convert only this gate or block and what lies under it. Default: every top event.
+    at
+        A mission time: hours, text like ``"30d"``, or a timedelta. A law that the format cannot hold is
+        written as its failure probability at this time. By default such a law raises `InputError`.
+
+    Returns
+    -------
+    Conversion
+        The text, with warnings about anything that the format could not hold.
+
+    Examples
+    --------
+    >>> ftaimp.convert(ftaimp.load("samples/four_computers.toml"), "computers.xml")
+    <Conversion: 4 basic events and 4 gates in Open-PSA XML, written to computers.xml.>
+    >>> ftaimp.reliability(ftaimp.load("computers.xml"), at=4000).reliability.round(4)
+    array([0.9556])
     """
     require_type(model, Model)
     name = _format_name(to, path)

@@ -16,7 +16,31 @@ from ftaimp.writers import model_file
 
 
 def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
-    """Write one event for each fit that has a law. The result comes back with warnings about the file."""
+    """Write fitted laws as a model file, with one event for each fit that has a law.
+
+    When the file is loaded with an FMEA or a fault tree, each law overrides the data of the event or failure
+    mode that has its name. A power-law process is written as the constant rate that it had at the end of
+    observation.
+
+    Parameters
+    ----------
+    result
+        The result of `fit`. Its times must be in hours, and it must have at least one failure.
+    path
+        The TOML file to write.
+
+    Returns
+    -------
+    Fit
+        A copy of `result`, with added warnings about what was simplified or left out.
+
+    Examples
+    --------
+    >>> result = ftaimp.fit("samples/life_data/ten_times.csv", event="seal")
+    >>> result = ftaimp.write_laws(result, "laws.toml")
+    >>> print(ftaimp.load("laws.toml").events["seal"].law)
+    Weibull, shape 1.21005, scale 102.41 h
+    """
     place = Place(os.fspath(path))
     if result.file and same_file(path, result.file):
         raise InputError("this is an input, which would be lost. Write to another file.", place)
