@@ -8,7 +8,24 @@ __all__ = ["FtaimpError", "InputError", "LimitError", "Place"]
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """Where something stands in the user's files."""
+    """A position in an input file, for a message.
+
+    Attributes
+    ----------
+    file
+        The file's name, as the user gave it.
+    sheet
+        The name of the sheet, in a workbook.
+    cell
+        The cell, such as ``"H65"``, in a table.
+    line
+        The line number, from 1, in a text file.
+
+    Examples
+    --------
+    >>> print(ftaimp.errors.Place("pump.xlsx", "DFMEA", "H65"))
+    pump.xlsx, sheet "DFMEA", H65
+    """
 
     file: str
     sheet: str | None = None
@@ -26,7 +43,23 @@ class Place:
 
 
 class FtaimpError(Exception):
-    """A failure that the user can mend. The message says where, what, and what to do."""
+    """The base of ftaimp's errors. Its text says where the fault is, what it is, and what to do.
+
+    Parameters
+    ----------
+    message
+        What is wrong and what to do. It is kept as the attribute `message`.
+    place
+        The position in an input file, if there is one. It is kept as the attribute `place`.
+
+    Examples
+    --------
+    >>> try:
+    ...     ftaimp.load("missing.xlsx")
+    ... except ftaimp.FtaimpError as error:
+    ...     error.place.file, error.message
+    ('missing.xlsx', 'there is no such file. Check the name and the folder.')
+    """
 
     def __init__(self, message: str, place: Place | None = None) -> None:
         super().__init__(message, place)
@@ -38,11 +71,25 @@ class FtaimpError(Exception):
 
 
 class InputError(FtaimpError, ValueError):
-    """Bad input or usage. Commands exit with 2."""
+    """A file or an argument is wrong. It is also a `ValueError`, and makes a command exit with 2.
+
+    Examples
+    --------
+    >>> ftaimp.rank(ftaimp.load("samples/six_modes.toml"), at=-5)
+    Traceback (most recent call last):
+    ftaimp.errors.InputError: The time -5 is impossible. Give a finite time of 0 or more.
+    """
 
 
 class LimitError(FtaimpError):
-    """A stated limit was passed. Commands exit with 3."""
+    """A job is larger than a stated limit, such as `max_nodes`. It makes a command exit with 3.
+
+    Examples
+    --------
+    >>> ftaimp.rank(ftaimp.load("samples/six_modes.toml"), at="0:1y:200000")
+    Traceback (most recent call last):
+    ftaimp.errors.LimitError: 200,000 mission times pass the limit of 100,000. Ask for fewer.
+    """
 
 
 def require_type(value: object, kind: type, hint: str = "ftaimp.load(path) gives one") -> None:

@@ -20,20 +20,36 @@ _ROW_KEYS = (
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Check(Result):
-    """What was read. `model` may hold impossible values: use `load` for one to analyse."""
+    """The result of `check`: what was read from the files, and what is wrong with it.
+
+    Attributes
+    ----------
+    model
+        The model as it was read, even if `problems` has some that would stop an analysis. Use `load` to get a
+        model to analyse.
+
+    Examples
+    --------
+    >>> result = ftaimp.check("samples/conveyor_rpn.csv")
+    >>> result.worksheets[0].columns["severity"], result.problems
+    ('E', ())
+    """
 
     model: Model
 
     @property
     def worksheets(self) -> tuple[Worksheet, ...]:
+        """The FMEA tables that were found, including those that are not used."""
         return self.model.worksheets
 
     @property
     def problems(self) -> tuple[Problem, ...]:
+        """The faults found at particular cells or lines."""
         return self.model.problems
 
     @property
     def top_events(self) -> tuple[str, ...]:
+        """The names of the model's top events."""
         return self.model.top_events
 
     def summary(self) -> str:
@@ -53,7 +69,7 @@ class Check(Result):
         return f"Read {', '.join(sizes)}. Found {found or 'no problems'}."
 
     def to_records(self) -> list[Record]:
-        """The FMEA rows, or without an FMEA the basic events."""
+        """Return a record for each FMEA row or, if there is no FMEA, for each basic event."""
         if not self.worksheets:
             return self._events()
         return [
@@ -69,7 +85,13 @@ class Check(Result):
         ]
 
     def write_mapping(self, path: FilePath) -> None:
-        """Save the sheet, header rows, columns and options as a file to edit, and to give as `mapping`."""
+        """Save the sheet, header rows, columns and options, as a file to edit and pass as `mapping`.
+
+        Parameters
+        ----------
+        path
+            The TOML file to write.
+        """
         sheets = [sheet for sheet in self.worksheets if sheet.used and sheet.options]
         if not sheets:
             raise InputError(
@@ -169,7 +191,26 @@ class Check(Result):
 
 
 def check(*paths: FilePath, **options: Any) -> Check:
-    """Read files as `load` does, but read on past impossible values and list them all."""
+    """Read files as `load` does, but go on past impossible values and list them all.
+
+    Parameters
+    ----------
+    *paths
+        One or more files: FMEAs (xlsx, xls, ods, CSV, Markdown or MSR XML), Open-PSA fault trees and TOML
+        model files. The format is told from the content.
+    **options
+        How to read them: any field of `ftaimp.model.ReadOptions`, such as `sheet`, `columns` or `rate_unit`.
+
+    Returns
+    -------
+    Check
+        The tables, columns and events that were read, and every problem with its cell.
+
+    Examples
+    --------
+    >>> ftaimp.check("samples/pump_station.xlsx", "samples/pump_station.xml").summary()
+    'Read 37 FMEA rows, 37 basic events, 18 gates. Found no problems.'
+    """
     model = read_model(paths, read_options(options))
     warnings = list(model.warnings)
     if missing := [name for name, event in model.events.items() if event.law is None]:

@@ -29,18 +29,36 @@ from ftaimp.utils.spelling import by_interface, option
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Export(Result):
-    """What `export_fmea` wrote."""
+    """The result of `export_fmea`: what was written, and where.
+
+    Attributes
+    ----------
+    path
+        The file that was written.
+    columns
+        The headers of the added columns.
+    rows
+        The number of FMEA rows in the file.
+    unranked_rows
+        How many of those rows got a reason in place of results.
+    ranking_sheet
+        The name of the added sheet, or None if the file is not a workbook.
+    replaced
+        Whether an existing file other than the FMEA itself was overwritten.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/conveyor_rpn.csv")
+    >>> ftaimp.export_fmea(model, ftaimp.rank(model, at=1000), "ranked.csv").columns[:3]
+    ('ftaimp RPN rank', 'ftaimp rank at 1000 h', 'ftaimp probability at 1000 h')
+    """
 
     path: str
     columns: tuple[str, ...]
-    """The headers of the results."""
     rows: int
     unranked_rows: int
-    """How many of the rows got a reason in place of results."""
     ranking_sheet: str | None
-    """The name of the added sheet, in a workbook."""
     replaced: bool
-    """Whether another file than the FMEA was there before, and is gone."""
 
     def summary(self) -> str:
         verb = "Replaced" if self.replaced else "Wrote"
@@ -50,6 +68,7 @@ class Export(Result):
         return text + (f'. The sheet "{self.ranking_sheet}" has the ranking.' if self.ranking_sheet else ".")
 
     def to_records(self) -> list[Record]:
+        """Return a record for each added column."""
         return [{"column": header} for header in self.columns]
 
     def _document(self) -> Record:
@@ -67,10 +86,39 @@ def export_fmea(
     flat: bool = False,
     in_place: bool = False,
 ) -> Export:
-    """Write the model's FMEA to `path`, with the results of its `ranking` beside each row.
+    """Write a copy of the model's FMEA with the results beside each row.
 
-    `measures` adds to the usual ones. `flat` writes a plain table in place of the user's own layout.
-    Only `in_place` lets the FMEA itself be replaced, and then `path` may be left out.
+    The FMEA keeps its layout, and a workbook also gets a sheet with the sorted ranking. Exporting a file that
+    was exported before replaces the earlier results.
+
+    Parameters
+    ----------
+    model
+        The system, from `load`. Its FMEA file must not have changed since.
+    ranking
+        The result of `rank` for this model.
+    path
+        The file to write, in the FMEA's own format; for xls it must be xlsx, and for CSV it may be.
+        Needed unless `in_place` is set.
+    allocation
+        A result of `allocate`, whose targets are added too. Default: none.
+    measures
+        Measures of the ranking to write besides probability, Birnbaum, criticality and risk share.
+    flat
+        Whether to write a plain .csv, .tsv or .xlsx table instead of the FMEA's own layout. Default False.
+    in_place
+        Whether to add the results to the FMEA file itself. Default False.
+
+    Returns
+    -------
+    Export
+        The file and the columns that were written.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/conveyor_rpn.csv")
+    >>> ftaimp.export_fmea(model, ftaimp.rank(model, at="1y"), "ranked.xlsx").summary()
+    'Wrote ranked.xlsx, with results for 10 rows. The sheet "ftaimp ranking" has the ranking.'
     """
     require_type(model, Model)
     require_type(ranking, Ranking, "ftaimp.rank(model) gives one")

@@ -25,13 +25,32 @@ _Path = str | os.PathLike[str]
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Report(Result):
-    """The page, the files written, and the results behind them."""
+    """The result of `report`: the page, the files that were written, and the results behind them.
+
+    Attributes
+    ----------
+    html
+        The whole page.
+    path
+        The file that holds the page, or None if none was written.
+    plots
+        The plot files that were written.
+    ranking
+        The ranking at the mission times, followed by the earlier times that the page's slider adds.
+    allocation
+        The allocation, or None if none was asked for or it passed a limit.
+
+    Examples
+    --------
+    >>> result = ftaimp.report(ftaimp.Model.of(ftaimp.model.Gate("never fails", "or", ())))
+    >>> "<!DOCTYPE html>" in result.html, result.path
+    (True, None)
+    """
 
     html: str
     path: Path | None
     plots: tuple[Path, ...]
     ranking: Ranking
-    """At the mission times, and then at the earlier times that the slider adds."""
     allocation: Allocation | None
 
     def summary(self) -> str:
@@ -43,7 +62,7 @@ class Report(Result):
         return " ".join(sentences)
 
     def to_records(self) -> list[Record]:
-        """The files written."""
+        """Return a record for each file that was written."""
         return [{"file": str(path)} for path in (self.path, *self.plots) if path]
 
     def _document(self) -> Record:
@@ -60,10 +79,37 @@ def report(
     allocation: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Report:
-    """Make the report, and write it to `path` and its plots to the folder `plots`, where these are given.
+    """Make a report for a design review, as one HTML page that works offline.
 
-    `options` are those of `rank`. `allocation` holds keywords of `allocate`, such as
-    `{"method": "cost", "goal": 0.999}`, for an allocation at the longest time.
+    It has the system's reliability, the ranking, plots, cut sets, the fault tree and all assumptions.
+
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`.
+    path
+        The .html file to write. By default, the page is only returned.
+    at
+        One or more mission times: hours, text like ``"30d"``, or a timedelta. Default 8760 h.
+    title
+        The heading. Default "Failure mode importance".
+    plots
+        A folder in which to save the plots too, as SVG and PNG. Default: none.
+    allocation
+        Keywords of `allocate`, such as ``{"method": "cost", "goal": 0.999}``, to add an allocation at the
+        longest mission time. Default: none.
+    **options
+        Keywords of `rank`, such as `by`, `level`, `top_event` or `samples`.
+
+    Returns
+    -------
+    Report
+        The page, the files that were written, and the ranking.
+
+    Examples
+    --------
+    >>> ftaimp.report(ftaimp.load("samples/six_modes.toml"), "review.html", at=100).summary()
+    'At 100 h, the failure probability of "system" is ... The report is in review.html.'
     """
     model = keeping_diagrams(model)
     if allocation is not None:

@@ -22,7 +22,36 @@ _PROBLEMS_SHOWN = 5
 
 
 def load(*paths: FilePath, **options: Any) -> Model:
-    """Read FMEAs, fault trees and model files into one model. The keywords are those of `ReadOptions`."""
+    """Read FMEAs, fault trees and model files into one model.
+
+    An FMEA alone is taken as a series system, except within its redundancy groups. With a fault tree, the
+    tree gives the structure, and the FMEA rows are linked to its events. A model file's failure data replace
+    those of the other files.
+
+    Parameters
+    ----------
+    *paths
+        One or more files: FMEAs (xlsx, xls, ods, CSV, Markdown or MSR XML), Open-PSA fault trees and TOML
+        model files. The format is told from the content.
+    **options
+        How to read them: any field of `ftaimp.model.ReadOptions`, such as `sheet`, `columns` or `rate_unit`.
+
+    Returns
+    -------
+    Model
+        The system, with what was assumed in reading it.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read or holds an impossible value. `check` lists all such values.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/pump_station.xlsx", "samples/pump_station.xml")
+    >>> len(model.events), len(model.gates)
+    (37, 18)
+    """
     chosen = read_options(options)
     return _without_problems(read_model(paths, chosen), chosen)
 

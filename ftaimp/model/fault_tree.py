@@ -10,7 +10,36 @@ from ftaimp.laws.uncertainty import Uncertainty
 
 
 class Connective(StrEnum):
-    """What a gate asks of its arguments. An `and` of nothing is true, and an `or` of nothing is false."""
+    """The rule by which a gate occurs, given which of its arguments have occurred.
+
+    Attributes
+    ----------
+    AND
+        All have. A gate without arguments always occurs.
+    OR
+        At least one has. A gate without arguments never occurs.
+    NOT
+        The only argument has not.
+    NAND
+        Not all have.
+    NOR
+        None has.
+    XOR
+        An odd number have.
+    IFF
+        An even number have not.
+    IMPLY
+        Of two arguments, the first has not or the second has.
+    ATLEAST
+        `Gate.at_least` or more have.
+    CARDINALITY
+        From `Gate.at_least` to `Gate.at_most` have.
+
+    Examples
+    --------
+    >>> ftaimp.load("samples/six_modes.toml").gates["two_of_three"].connective
+    <Connective.ATLEAST: 'atleast'>
+    """
 
     AND = "and"
     OR = "or"
@@ -18,9 +47,7 @@ class Connective(StrEnum):
     NAND = "nand"
     NOR = "nor"
     XOR = "xor"
-    """An odd number are true."""
     IFF = "iff"
-    """An even number are false."""
     IMPLY = "imply"
     ATLEAST = "atleast"
     CARDINALITY = "cardinality"
@@ -32,22 +59,43 @@ _ARITY = {Connective.NOT: 1, Connective.IMPLY: 2}
 
 @dataclass(frozen=True, slots=True)
 class BasicEvent:
-    """A leaf of the fault tree. Basic events are independent of one another."""
+    """A leaf of the fault tree. Basic events are independent of one another.
+
+    Attributes
+    ----------
+    name
+        The name by which gates refer to the event.
+    law
+        The failure law, or None (the default) if there are no failure data. A number is taken as a fixed
+        probability, and a frozen SciPy distribution as that of the hours to failure.
+    label
+        A description for people to read.
+    item
+        The component or common-cause group under which ``level="item"`` ranks the event.
+    uncertainty
+        The uncertainty of the law, which `rank` samples if it is given `samples`. Default: none.
+    basis
+        "rating" if the law comes from an occurrence rating, so that results can say so. "pattern" if the file
+        defines the event only to be copied, so that it may go unused.
+    overrides
+        Whether this law replaces the data that other files give for the event, as a model file's law does.
+        Default False.
+    place
+        Where the event was read.
+
+    Examples
+    --------
+    >>> ftaimp.model.BasicEvent("valve", 0.01, "Valve fails to open").law.probability
+    0.01
+    """
 
     name: str
     law: Law | None = None
-    """None when no file gives data. A number or a frozen SciPy distribution is turned into a law."""
     label: str = ""
     item: str = ""
-    """What `level="item"` ranks it with: its component, or its common-cause group."""
     uncertainty: Uncertainty | None = None
     basis: str = ""
-    """"rating" when the law comes from an occurrence rating, so that results can say so.
-
-    "pattern" for an event that its file defines only to be copied, so that it may go unused.
-    """
     overrides: bool = False
-    """Whether its law replaces what other files say of this event, as a model file's does."""
     place: Place | None = None
 
     def __post_init__(self) -> None:
@@ -57,18 +105,44 @@ class BasicEvent:
 
 @dataclass(frozen=True, slots=True)
 class Gate:
-    """A connective over gates, basic events and house events, which share one set of names."""
+    """A gate of the fault tree: an event that occurs when its arguments meet a logical rule.
+
+    Attributes
+    ----------
+    name
+        The gate's name. Gates, basic events and house events share one set of names.
+    connective
+        The rule, as a `Connective` or its text, such as ``"or"``.
+    arguments
+        The names of the gate's inputs: gates, basic events or house events.
+    at_least
+        For "atleast" and "cardinality": the fewest arguments that must occur. "atleast" needs 1 or more.
+    at_most
+        For "cardinality": the most arguments that may occur.
+    label
+        A description for people to read.
+    anonymous
+        Whether ftaimp made the name up, as for a formula nested in another. Default False.
+    place
+        Where the gate was read.
+
+    Examples
+    --------
+    Two of three pumps fail with probability 3 × 0.1² × 0.9 + 0.1³:
+
+    >>> from ftaimp.model import BasicEvent, Gate, Model
+    >>> vote = Gate("no flow", "atleast", ("A", "B", "C"), at_least=2)
+    >>> ftaimp.rank(Model.of(vote, *(BasicEvent(name, 0.1) for name in "ABC"))).probability.round(6)
+    array([0.028])
+    """
 
     name: str
     connective: Connective
     arguments: tuple[str, ...]
     at_least: int = 0
-    """The lower bound of `atleast` and `cardinality`."""
     at_most: int = 0
-    """The upper bound of `cardinality`."""
     label: str = ""
     anonymous: bool = False
-    """Whether ftaimp made the name up, as for a formula nested in another."""
     place: Place | None = None
 
     def __post_init__(self) -> None:

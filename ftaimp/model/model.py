@@ -36,27 +36,68 @@ class Link:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A system in failure space. It is immutable; gates are checked for cycles and unknown names.
+    """A system as a fault tree, with its failure data and any FMEA that it was read from.
 
-    An importer fills in what its files hold, and `ftaimp.load` merges the parts and links the FMEA.
+    Get one from `load` or `Model.of`. An importer fills in the fields up to `problems`; `load` merges the
+    importers' models and fills in the rest. A cycle of gates or an undefined name raises `InputError`.
+
+    A model is immutable: `events`, `gates`, `house_events` and `allocation` are read-only dicts. Use
+    `with_laws` for a copy with other failure data. Every field is empty by default.
+
+    Attributes
+    ----------
+    events
+        The basic events, by name.
+    gates
+        The gates, by name.
+    house_events
+        The events that are set to true or false, by name.
+    declared_tops
+        The top events, if a file names them. See `top_events`.
+    worksheets
+        The FMEA tables that were found.
+    allocation
+        The inputs of the allocation methods, by the name of an event, gate, mode or item.
+    copied
+        The events whose laws were copied to make standby, load-sharing or repeated units.
+    assumptions
+        What was assumed in reading the files. Every result repeats these.
+    warnings
+        What may be wrong with the files. Every result repeats these.
+    problems
+        The faults found at particular cells or lines.
+    causes
+        The basic events that have FMEA rows.
+    modes
+        The FMEA's failure modes, each with its basic events.
+    links
+        Which FMEA row was matched to which event of the fault tree.
+    unranked
+        The FMEA rows that take no part in the analysis, each with the reason.
+    inputs
+        The name and the SHA-256 checksum of each file that was read.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/six_modes.toml")
+    >>> model
+    <Model: 6 basic events, 2 gates; top: system>
+    >>> model.gates["system"].arguments
+    ('B', 'C', 'F', 'two_of_three')
     """
 
     events: Mapping[str, BasicEvent] = field(default_factory=dict)
     gates: Mapping[str, Gate] = field(default_factory=dict)
     house_events: Mapping[str, bool] = field(default_factory=dict)
     declared_tops: tuple[str, ...] = ()
-    """The top events, where the file names them."""
     _: KW_ONLY
     worksheets: tuple[Worksheet, ...] = ()
     allocation: Mapping[str, AllocationData] = field(default_factory=dict)
-    """By the name of an event, gate, mode or item."""
     copied: tuple[str, ...] = ()
-    """The events from whose laws the units of other blocks were made."""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()
     causes: tuple[Subject, ...] = ()
-    """The basic events that have FMEA rows. This and the fields below are filled in by `load`."""
     modes: tuple[Subject, ...] = ()
     links: tuple[Link, ...] = ()
     unranked: tuple[Unranked, ...] = ()
@@ -83,7 +124,21 @@ class Model:
 
     @classmethod
     def of(cls, *parts: BasicEvent | Gate, house_events: Mapping[str, bool] | None = None) -> "Model":
-        """A fault tree from its events and gates."""
+        """Build a model from its basic events and gates.
+
+        Parameters
+        ----------
+        *parts
+            The basic events and gates, in any order.
+        house_events
+            The events that are set to true or false, by name. Default: none.
+
+        Examples
+        --------
+        >>> from ftaimp.model import BasicEvent, Gate, Model
+        >>> Model.of(BasicEvent("A", 0.1), BasicEvent("B", 0.2), Gate("both", "and", ("A", "B")))
+        <Model: 2 basic events, 1 gate; top: both>
+        """
         named: dict[str, BasicEvent | Gate] = {}
         for part in parts:
             if named.setdefault(part.name, part) != part:
@@ -135,7 +190,13 @@ class Model:
         return Place(listing((file.name for file in self.inputs), 3)) if self.inputs else None
 
     def top(self, name: str | None = None) -> str:
-        """The top event to analyse: the one named, which may be any gate or event, or else the only one."""
+        """Return the name of the top event to analyse, or raise `InputError` if that is unclear.
+
+        Parameters
+        ----------
+        name
+            Any gate or event of the model. Default: the model's only top event.
+        """
         if name is not None:
             if name in self:
                 return name
@@ -159,12 +220,24 @@ class Model:
         raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
 
     def events_under(self, top: str) -> tuple[str, ...]:
-        """The basic events below a gate, in the order of their definitions."""
+        """Return the names of the basic events below a gate, in the order of their definitions.
+
+        Parameters
+        ----------
+        top
+            The name of the gate.
+        """
         reached = set(bottom_up(self.gates, [top]))
         return tuple(name for name in self.events if name in reached)
 
     def laws(self, events: Iterable[str]) -> list[Law]:
-        """The laws of these events. It is an error if any has none."""
+        """Return the failure law of each event, or raise `InputError` if one has none.
+
+        Parameters
+        ----------
+        events
+            The names of basic events.
+        """
         chosen = [self.events[name] for name in events]
         missing = [event for event in chosen if event.law is None]
         if missing and self.worksheets and not any(event.law for event in self.events.values()):
@@ -184,7 +257,20 @@ class Model:
         return [event.law for event in chosen if event.law is not None]
 
     def with_laws(self, laws: Mapping[str, object]) -> Self:
-        """A copy in which these events have new laws, fixed probabilities or frozen SciPy distributions."""
+        """Return a copy of the model in which some basic events have other failure laws.
+
+        Parameters
+        ----------
+        laws
+            By the name of the event: a law, a fixed probability, or a frozen SciPy distribution of the hours
+            to failure. The event loses the uncertainty of its old law.
+
+        Examples
+        --------
+        >>> model = ftaimp.load("samples/six_modes.toml").with_laws({"E": ftaimp.model.Exponential(1e-3)})
+        >>> model.events["E"].law.rate
+        0.001
+        """
         events = dict(self.events)
         for name, law in laws.items():
             if name not in events:
@@ -193,7 +279,17 @@ class Model:
         return replace(self, events=events)
 
     def subjects(self, level: str, top: str) -> tuple[Subject, ...]:
-        """The causes, modes or items under a top event. Every basic event under it belongs to one."""
+        """Return the causes, failure modes or items under a top event.
+
+        Every basic event under the top event belongs to one of them.
+
+        Parameters
+        ----------
+        level
+            "cause", "mode" or "item".
+        top
+            The name of the top event.
+        """
         if level not in LEVELS:
             raise InputError(f'"{level}" is not a level. Choose from {listing(LEVELS)}.')
         under = dict.fromkeys(self.events_under(top))

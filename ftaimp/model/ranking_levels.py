@@ -10,7 +10,27 @@ LEVELS = ("cause", "mode", "item")
 
 @dataclass(frozen=True, slots=True)
 class Subject:
-    """A cause, failure mode or item. It has occurred when any of its basic events has."""
+    """A cause, failure mode or item that is ranked. It has occurred when any of its basic events has.
+
+    Attributes
+    ----------
+    id
+        The key by which results name it: an event's name, the FMEA's ID, or one made from its texts.
+    name
+        A description for people to read.
+    events
+        The names of its basic events.
+    item
+        The component that it belongs to, if that is known.
+    rows
+        Its rows in the FMEA, if any.
+
+    Examples
+    --------
+    >>> mode = ftaimp.load("samples/conveyor_rpn.csv").modes[4]
+    >>> mode.label, mode.rpn
+    ('Gearbox: Seizes [C05]', 90.0)
+    """
 
     id: str
     name: str
@@ -36,19 +56,22 @@ class Subject:
 
     @property
     def severity(self) -> float | None:
-        """That of its worst effect."""
+        """The highest severity rating among its rows."""
         return _worst(row.severity for row in self.rows)
 
     @property
     def rpn(self) -> float | None:
+        """The highest risk priority number among its rows."""
         return _worst(row.rpn for row in self.rows)
 
     @property
     def detection(self) -> float | None:
+        """The highest, and so worst, detection rating among its rows."""
         return _worst(row.detection for row in self.rows)
 
     @property
     def action_priority(self) -> str | None:
+        """The highest action priority among its rows: "H", "M" or "L"."""
         found = {row.action_priority for row in self.rows}
         return next((priority for priority in "HML" if priority in found), None)
 

@@ -17,12 +17,29 @@ RESULT_PREFIX = "ftaimp "
 
 @dataclass(frozen=True)
 class Problem:
-    """Something wrong at one place in a file."""
+    r"""A fault at one place in an input file.
+
+    Attributes
+    ----------
+    place
+        The cell or line.
+    message
+        What is wrong, and what to do.
+    blocking
+        Whether it is an impossible value, which stops `load` unless `skip_bad_rows` is set. Default False.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("fmea.csv").write_text("Failure mode,S,O\nLeaks,11,4\nSticks,9,9\n")
+    >>> problem = ftaimp.check("fmea.csv").problems[0]
+    >>> problem.place.cell, problem.blocking
+    ('B2', True)
+    """
 
     place: Place
     message: str
     blocking: bool = False
-    """Whether it is an impossible value, which stops an analysis unless bad rows are skipped."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}"
@@ -30,12 +47,78 @@ class Problem:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class FmeaRow:
-    """One chain of item, mode, cause and effect. Texts that are blank for "as above" are filled in."""
+    """One row of an FMEA: an item, a failure mode, a cause and an effect, with their ratings and data.
+
+    Texts that the sheet leaves blank to mean "as above" are filled in. Whatever else the row does not give is
+    None or empty.
+
+    Attributes
+    ----------
+    place
+        The cell of the failure mode, or its line.
+    row
+        The spreadsheet's row number. In a file that is not a table, the rows are numbered in their order.
+    mode
+        The failure mode.
+    id
+        The row's ID in the sheet.
+    item
+        The component or process step that fails.
+    function
+        What the item is meant to do.
+    cause
+        The cause of the failure mode.
+    effect
+        The effect of the failure mode.
+    event
+        The name of the row's event in a fault tree, or several names with commas between them.
+    severity
+        The severity rating. Higher is worse.
+    severity_class
+        The severity as a word or class, if the sheet writes it so.
+    occurrence
+        The occurrence rating. Higher is more frequent.
+    detection
+        The detection rating. Higher is harder to detect.
+    rpn
+        The risk priority number, computed as severity × occurrence × detection.
+    action_priority
+        "H", "M" or "L".
+    cost
+        The cost of the effect, which serves as the severity weight.
+    law
+        The failure law, with the mode ratio, effect probability, quantity and duty cycle applied.
+    basis
+        What the law was made from: "law", "rate", "probability" or "rating".
+    uncertainty
+        The uncertainty of the law.
+    rate_per_hour
+        The failure mode's rate, if the sheet states one.
+    redundancy_group
+        The name of the group of redundant items that the row's item belongs to.
+    needed
+        How many items of the redundancy group must work.
+    allocation
+        The row's inputs for the allocation methods.
+    bad
+        Whether the row holds an impossible value, and so takes no part in any analysis. Default False.
+    cells
+        The cell that each role was read from. In an MSR file, the ID of each role's element.
+    variant
+        What makes the row a separate event from others with the same item, mode and cause, such as a mission
+        phase.
+    fmeda
+        In an FMEDA, the row's rate split into safe and dangerous, detected and undetected.
+
+    Examples
+    --------
+    >>> row = ftaimp.load("samples/conveyor_rpn.csv").worksheets[0].rows[0]
+    >>> row.item, row.mode, row.rpn, row.place_of("severity").cell
+    ('Belt', 'Tears', 160.0, 'E2')
+    """
 
     place: Place
-    """The cell of its failure mode, or its line."""
     row: int
-    """The spreadsheet's row number; in a file that is no table, its number among the chains."""
     mode: str
     id: str = ""
     item: str = ""
@@ -43,39 +126,33 @@ class FmeaRow:
     cause: str = ""
     effect: str = ""
     event: str = ""
-    """The name of its event in a fault tree, or several names with commas between them."""
     severity: float | None = None
-    """Higher is worse."""
     severity_class: str = ""
-    """The severity as a word or class, where the sheet has one."""
     occurrence: float | None = None
     detection: float | None = None
     rpn: float | None = None
-    """S × O × D, as computed."""
     action_priority: str | None = None
     cost: float | None = None
-    """The cost of the effect, which serves as the severity weight."""
     law: Law | None = None
-    """With mode ratio, effect probability, quantity and duty cycle applied. None without usable data."""
     basis: str = ""
-    """Where the law comes from: "law", "rate", "probability" or "rating"."""
     uncertainty: Uncertainty | None = None
     rate_per_hour: float | None = None
-    """The mode's rate, where the sheet states one."""
     redundancy_group: str = ""
     needed: int | None = None
     allocation: AllocationData | None = None
     bad: bool = False
-    """Whether it holds an impossible value, and so takes no part in any analysis."""
     cells: Mapping[str, str] = field(default_factory=dict)
-    """The cell that each role was read from. In MSR, the ID of each role's element."""
     variant: str = ""
-    """What makes it another event than rows with the same item, mode and cause, such as a mission phase."""
     fmeda: FmedaRates | None = None
-    """In an FMEDA, its rate split into safe and dangerous, detected and undetected."""
 
     def place_of(self, role: str) -> Place:
-        """The cell of one role, or else the row's own place."""
+        """Return the place of one of the row's cells, or the row's own place if it has no such cell.
+
+        Parameters
+        ----------
+        role
+            The role of the cell's column, such as "severity".
+        """
         if self.place.cell is None or role not in self.cells:
             return self.place
         return Place(self.place.file, self.place.sheet, self.cells[role])
@@ -97,48 +174,90 @@ class TextFormat:
 
 @dataclass(frozen=True)
 class Worksheet:
-    """One filled FMEA table, or several on one sheet that have the same columns."""
+    """One filled FMEA table, or several on one sheet that have the same columns.
+
+    A column's role is what it holds, such as "mode", "severity" or "rate".
+
+    Attributes
+    ----------
+    file
+        The file's name, as the user gave it.
+    sheet
+        The name of the sheet, or None if the file has no sheets.
+    kind
+        The format of the file's content: "xlsx" (also for xlsm), "xls", "ods", "csv", "markdown" or "msr".
+    rows
+        The FMEA's rows.
+    header_rows
+        The row numbers of the header, from 1.
+    columns
+        The column letter of each role.
+    headers
+        The header text of each role.
+    used
+        False for a table that was left out of the analysis; `left_out_because` says why. Default True.
+    text_format
+        The encoding, delimiter and line ending of a text file, so that an export can keep them.
+    occurrence_table
+        The probability over `rating_period` that each occurrence rating stands for.
+    occurrence_labels
+        The letter or word that the sheet writes for each key of `occurrence_table`, if it uses those.
+    rating_period
+        The hours that an occurrence rating's probability covers. Default 8760.
+    severity_scale
+        The top of the severity scale. Default 10.
+    other_rows
+        By row number, what each filled row below the header is if not an FMEA row, such as "total".
+    options
+        The options that the table was read with, including those from a mapping file.
+    unused_columns
+        The header of each column that has no role, by its letter.
+    rate_is_mttf
+        Whether the column with the role "rate" holds MTTFs. Default False.
+    unused_reasons
+        Why each of `unused_columns` has no role, by its letter.
+    left_out_because
+        For a table that is not used, the end of the sentence "It was left out because it ...".
+    repeated_headers
+        The last header row of each further table that has the same columns.
+    transposed
+        Whether the headers run down a column. Rows and columns are then swapped in every field except a
+        `Place`. Default False.
+    per_part
+        Whether it is a process FMEA, whose probabilities are per part made and not for a time. Default False.
+    stated_totals
+        In an FMEDA, the totals and metrics that the file itself gives.
+
+    Examples
+    --------
+    >>> sheet = ftaimp.load("samples/pump_station.xlsx").worksheets[0]
+    >>> sheet.header_rows, sheet.columns["severity"], len(sheet.rows)
+    ((6,), 'F', 37)
+    """
 
     file: str
     sheet: str | None
     kind: str
-    """What the file's content is: "xlsx" (also xlsm), "xls", "ods", "csv", "markdown" or "msr"."""
     rows: tuple[FmeaRow, ...]
     header_rows: tuple[int, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The column letter of each role."""
     headers: Mapping[str, str] = field(default_factory=dict)
-    """The header text of each role."""
     used: bool = True
-    """False for a filled table that was left out; `left_out_because` says why."""
     text_format: TextFormat | None = None
     occurrence_table: Mapping[float, float] = field(default_factory=dict)
-    """The probability over `rating_period` that each occurrence rating of this sheet stands for."""
     occurrence_labels: Mapping[float, str] = field(default_factory=dict)
-    """The letter or word that the sheet writes for each key of `occurrence_table`, if it uses those."""
     rating_period: float = 8760.0
     severity_scale: float = 10.0
-    """The top of the severity scale."""
     other_rows: Mapping[int, str] = field(default_factory=dict)
-    """What each row below the header is that holds something but is no FMEA row: "heading", "total"..."""
     options: ReadOptions | None = None
-    """The options that a table was read with, those of a mapping file included."""
     unused_columns: Mapping[str, str] = field(default_factory=dict)
-    """The header of each column that has no role, by its letter."""
     rate_is_mttf: bool = False
-    """Whether the column of the role "rate" holds MTTFs."""
     unused_reasons: Mapping[str, str] = field(default_factory=dict)
-    """Why each of `unused_columns` has no role, by its letter."""
     left_out_because: str = ""
-    """For a table that is not used, the end of the sentence "It was left out because it ..."."""
     repeated_headers: tuple[int, ...] = ()
-    """The last header row of each further table that has the same columns."""
     transposed: bool = False
-    """Whether the headers run down a column. Rows and columns are then swapped in every field but a place."""
     per_part: bool = False
-    """Whether it is a process FMEA, whose probabilities are for one part made and not for a time."""
     stated_totals: tuple[StatedTotal, ...] = ()
-    """In an FMEDA, the totals and metrics that the file itself gives."""
 
     @cached_property
     def is_fmeda(self) -> bool:

@@ -40,7 +40,34 @@ def plot_importance_area(
     at: Time | None = None,
     limit: int = 40,
 ) -> Axes:
-    """A tile for each leading mode, with its importance as the area. The other modes share one tile."""
+    """Plot the leading modes as tiles whose areas are in proportion to their importance.
+
+    The other modes share one tile. A mode whose importance is negative or infinite is left out.
+
+    Parameters
+    ----------
+    ranking
+        The result of `rank`.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    measure
+        The name of a measure that the ranking holds, such as "birnbaum". Default: the one it is ranked by.
+    at
+        One of the ranking's mission times: hours, text like ``"30d"``, or a timedelta. Default: the longest.
+    limit
+        The most modes that get a tile of their own. Default 40.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ranking = ftaimp.rank(ftaimp.load("samples/six_modes.toml"), at=100)
+    >>> ftaimp.plots.plot_importance_area(ranking).get_title("left")
+    'Risk share at 100 h, as area'
+    """
     check_ranking(ranking)
     check_limit(limit)
     shown, column = Measure.of(ranking, measure), column_at(ranking, at)

@@ -30,7 +30,34 @@ def plot_importance(
     at: Time | None = None,
     limit: int = _BARS,
 ) -> Axes:
-    """A bar for each leading mode, coloured by its own reliability, with its 90% interval if sampled."""
+    """Plot the importance of the leading modes as bars.
+
+    A less reliable mode has a darker bar. If the ranking was sampled, whiskers show the 90% intervals.
+
+    Parameters
+    ----------
+    ranking
+        The result of `rank`.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    measure
+        The name of a measure that the ranking holds, such as "birnbaum". Default: the one it is ranked by.
+    at
+        One of the ranking's mission times: hours, text like ``"30d"``, or a timedelta. Default: the longest.
+    limit
+        The most bars to draw. Default 15.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ranking = ftaimp.rank(ftaimp.load("samples/six_modes.toml"), at=100)
+    >>> ftaimp.plots.plot_importance(ranking, measure="birnbaum").get_title("left")
+    'Birnbaum at 100 h'
+    """
     check_ranking(ranking)
     check_limit(limit)
     shown, column = Measure.of(ranking, measure), column_at(ranking, at)

@@ -34,7 +34,29 @@ _HEADROOM = 3
 
 
 def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: int = 7) -> Axes:
-    """Cost against reliability for the items that cost most, each with a dot at its target."""
+    """Plot cost against reliability for the items whose targets cost most, with a dot at each target.
+
+    Parameters
+    ----------
+    allocation
+        The result of `allocate`, with the method "cost", "discrete" or "greedy".
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    limit
+        The most curves to draw. Default 7.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/allocation/discrete.toml")
+    >>> allocation = ftaimp.allocate(model, method="discrete", goal=0.85)
+    >>> ftaimp.plots.plot_cost_curves(allocation).get_ylabel()
+    'Cost'
+    """
     require_type(allocation, Allocation, _SOURCE)
     check_limit(limit)
     curves = [(item, item.cost_curve) for item in allocation.items if item.cost_curve is not None]
@@ -61,7 +83,27 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
 
 
 def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
-    """The system reliability that each cost buys, with the goal or budget and the choice made."""
+    """Plot the system reliability that each total cost buys, with the goal or budget and the choice made.
+
+    Parameters
+    ----------
+    allocation
+        The result of `allocate`, with the method "discrete" or "greedy".
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/allocation/discrete.toml")
+    >>> allocation = ftaimp.allocate(model, method="discrete", goal=0.85)
+    >>> ftaimp.plots.plot_cost_front(allocation).get_legend_handles_labels()[1]
+    ['Chosen', 'Goal']
+    """
     require_type(allocation, Allocation, _SOURCE)
     front = allocation.front
     if front is None:

@@ -17,7 +17,30 @@ _MOST_AS_VECTORS = 2_000
 
 
 def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -> Axes:
-    """Median ranks and the fitted law on Weibull paper, where a Weibull law is a straight line."""
+    """Plot the failures' median ranks and the fitted law on Weibull probability paper.
+
+    The axes are ln t and ln(−ln R), so a Weibull law is a straight line whose slope is its shape.
+
+    Parameters
+    ----------
+    fit
+        The result of `ftaimp.fit`.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    mode
+        The name of the failure mode to plot. Default: all the failures together.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> fit = ftaimp.fit("samples/life_data/ten_times.csv")
+    >>> ftaimp.plots.plot_weibull(fit).get_title("left")
+    'Weibull probability plot'
+    """
     chosen = _chosen(fit, mode)
     times, failed = chosen.median_ranks
     if not (times > 0).any():
@@ -47,7 +70,28 @@ def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -
 
 
 def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -> Axes:
-    """The failures of a repairable system against its age, and those that the fitted process expects."""
+    """Plot a repairable system's count of failures against its age, as observed and as fitted.
+
+    Parameters
+    ----------
+    fit
+        The result of `ftaimp.fit`, with ``repairable=True``.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    mode
+        The name of the failure mode to plot. Default: all the failures together.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> fit = ftaimp.fit("samples/life_data/ten_times.csv", repairable=True)
+    >>> ftaimp.plots.plot_cumulative_failures(fit).get_title("left")
+    'Cumulative failures'
+    """
     chosen = _chosen(fit, mode)
     ages, counts = chosen.cumulative_failures
     if not len(ages):

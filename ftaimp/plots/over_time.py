@@ -31,7 +31,30 @@ _READS_AS_ONE = 1e-4
 def plot_importance_over_time(
     ranking: Ranking, ax: Axes | None = None, *, measure: str | None = None, limit: int = 7
 ) -> Axes:
-    """A line for each of the modes that come nearest to the first place at some time."""
+    """Plot importance against mission time, for the modes that rank highest at any of the times.
+
+    Parameters
+    ----------
+    ranking
+        The result of `rank`, at two or more mission times.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    measure
+        The name of a measure that the ranking holds, such as "birnbaum". Default: the one it is ranked by.
+    limit
+        The most lines to draw. Default 7.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ranking = ftaimp.rank(ftaimp.load("samples/six_modes.toml"), at="10:500:20")
+    >>> ftaimp.plots.plot_importance_over_time(ranking).get_title("left")
+    'Risk share against mission time'
+    """
     check_ranking(ranking)
     check_limit(limit)
     if len(ranking.times) < 2:
@@ -58,7 +81,28 @@ def plot_importance_over_time(
 
 
 def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> Axes:
-    """The system's reliability at the result's times, or its complement where that is too small to see."""
+    """Plot the system's reliability, or its availability if it is repaired, against mission time.
+
+    If the failure probability stays below 1e-4, that is plotted instead, as the reliability would read as 1.
+
+    Parameters
+    ----------
+    result
+        The result of `reliability` or `rank`. The curve joins its mission times.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> result = ftaimp.reliability(ftaimp.load("samples/six_modes.toml"), at="0:500:50")
+    >>> ftaimp.plots.plot_reliability(result).get_title("left")
+    'System reliability'
+    """
     if not isinstance(result, Ranking):
         require_type(result, Reliability, "ftaimp.reliability(model) gives one, and a Ranking will do too")
     by_time = np.argsort(result.times)

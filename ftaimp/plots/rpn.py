@@ -52,7 +52,28 @@ def misjudged(ranking: Ranking, column: int) -> Misjudged:
 
 
 def plot_rpn_ranks(ranking: Ranking, ax: Axes | None = None, *, at: Time | None = None) -> Axes:
-    """A point for each mode with an RPN. Those that RPN misjudges most are named."""
+    """Plot each mode's computed rank against its rank by RPN, and name the modes that differ most.
+
+    Parameters
+    ----------
+    ranking
+        The result of `rank`, for an FMEA that rates severity, occurrence and detection.
+    ax
+        The Matplotlib axes to draw on. Default: those of a new pyplot figure.
+    at
+        One of the ranking's mission times: hours, text like ``"30d"``, or a timedelta. Default: the longest.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ranking = ftaimp.rank(ftaimp.load("samples/conveyor_rpn.csv"), at=100)
+    >>> ftaimp.plots.plot_rpn_ranks(ranking).get_title("left")
+    'RPN rank against computed rank at 100 h'
+    """
     check_ranking(ranking)
     if not any(ranking.rpn_ranks):
         raise InputError("No mode has an RPN to plot. It needs severity, occurrence and detection.")

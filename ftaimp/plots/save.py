@@ -52,7 +52,28 @@ class Plot(NamedTuple):
 
 
 def save_plots(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write each plot of a Ranking, Reliability, Allocation or Fit as SVG and PNG, and give the paths."""
+    """Save every plot that applies to a result, as SVG and PNG.
+
+    The result's warnings and then its assumptions are printed below each plot, in up to ten lines each.
+
+    Parameters
+    ----------
+    result
+        A `Ranking`, `Reliability`, `Allocation` or `Fit`.
+    folder
+        The folder to write in. It is made if it does not exist.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Examples
+    --------
+    >>> result = ftaimp.reliability(ftaimp.load("samples/six_modes.toml"), at="0:500:50")
+    >>> [path.name for path in ftaimp.plots.save_plots(result, "plots")]
+    ['reliability.svg', 'reliability.png']
+    """
     return write_plots(plots_of(result), folder, result.warnings, result.assumptions)
 
 

@@ -18,18 +18,26 @@ Record = dict[str, Any]
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(ABC):
-    """The outcome of an analysis, with what it assumed and what the user should know."""
+    """The base of every analysis result.
+
+    Attributes
+    ----------
+    assumptions
+        What was assumed in reading the files and in the analysis, as sentences.
+    warnings
+        What may make the result wrong or misleading, as sentences.
+    """
 
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @abstractmethod
     def summary(self) -> str:
-        """The answer, in a sentence or two."""
+        """Return the answer in a sentence or two."""
 
     @abstractmethod
     def to_records(self) -> list[Record]:
-        """Flat rows of plain values, as in the CSV output; `pandas.DataFrame` takes them."""
+        """Return flat rows of plain values, as in the CSV output. `pandas.DataFrame` takes them."""
 
     @abstractmethod
     def _document(self) -> Record:
@@ -46,7 +54,7 @@ class Result(ABC):
         return {"schema": SCHEMA, **self._document(), **notes}
 
     def to_dict(self) -> Record:
-        """The JSON document: infinity is "inf", and an undefined value is None."""
+        """Return the JSON document, in which infinity is "inf" and an undefined value is None."""
         return {key: strict(value) for key, value in self._whole_document().items()}
 
     def _notebook_records(self) -> list[Record]:

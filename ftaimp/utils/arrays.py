@@ -11,9 +11,22 @@ BoolArray = NDArray[np.bool_]
 
 
 class Probabilities(NamedTuple):
-    """The chances of having failed and of having survived.
+    """The probabilities of having failed and of having survived, at each time.
 
-    They add up to 1, but both are carried, because either may be too small to get back from the other.
+    They add up to 1. Both are kept, because 1 − p loses its digits when p is close to 1.
+
+    Attributes
+    ----------
+    failure
+        F(t), the probability of having failed.
+    survival
+        R(t) = 1 − F(t).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ftaimp.model.Exponential(1e-20).probabilities(np.array([1.0]))
+    Probabilities(failure=array([1.e-20]), survival=array([1.]))
     """
 
     failure: FloatArray
@@ -21,10 +34,17 @@ class Probabilities(NamedTuple):
 
     @classmethod
     def from_hazard(cls, cumulative_hazard: FloatArray) -> "Probabilities":
+        """Compute F = 1 − exp(−H) and R = exp(−H).
+
+        Parameters
+        ----------
+        cumulative_hazard
+            H at each time, 0 or more.
+        """
         return cls(-np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard))
 
     def cumulative_hazard(self) -> FloatArray:
-        """−ln(survival), from whichever of the two is the more precise."""
+        """Compute H = −ln R, from whichever of the two probabilities is the more precise."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self.failure < 0.5, -np.log1p(-self.failure), -np.log(self.survival))
 
