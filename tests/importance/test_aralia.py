@@ -46,7 +46,7 @@ def birnbaum_of(ranking):
     ("name", "prepare"),
     [*((name, replace) for name in TREES), *((name, shuffled) for name in TREES if name != "das9701")],
 )
-def test_probability_and_every_birnbaum_value(name, prepare):
+def test_probability_and_every_birnbaum_value_match_the_reference(name, prepare):
     ranking, known = rank(prepare(model_of(name))), expected(name)
     assert ranking.probability[0] == pytest.approx(known["probability"], rel=1e-9, abs=0)
     wrong = {"e23"} if name == "das9204" else set()  # Listed 1.3e-6 off its exact value; see below.
@@ -98,10 +98,11 @@ def exact_probability(model, forced, value):
 
 
 @pytest.mark.parametrize("name", TREES)
-def test_cut_set_counts(name):
+def test_cut_set_counts_match_the_reference_and_the_shortest_are_listed_first(name):
     result, known = cut_sets(model_of(name), limit=10), expected(name)
     assert result.count == known["cut_sets"]
-    assert result.to_dict()["by_order"] == known.get("by_order", result.to_dict()["by_order"])
+    if name != "cea9601":  # Only its total is published.
+        assert result.to_dict()["by_order"] == known["by_order"]
     orders = [order for order, count in sorted(result.by_order.items()) for _ in range(min(count, 10))][:10]
     assert [len(entry.events) for entry in result.sets] == orders  # All events are equally likely.
 
