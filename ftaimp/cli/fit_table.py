@@ -1,4 +1,4 @@
-"""The table format of `ftaimp fit`."""
+"""Format the result of `ftaimp fit` as terminal tables."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,6 @@ _NAMES = {
     "mean_life": "mean life",
     "b10": "B10 life",
     "expected_failures": "expected failures",
-    "rate": "rate",
     "mtbf": "MTBF",
 }
 
@@ -22,14 +21,14 @@ def render(result: Fit) -> Iterator[str]:
         yield from _modes(result)
         return
     fit = result.overall
-    yield from _model(fit, result)
+    yield from _fitted_law(fit, result)
     if len(fit.comparison) > 1:
         yield _comparison(fit, result.unit)
     if fit.table:
         yield from _life_table(fit.table.to_records(), result.unit)
 
 
-def _model(fit: ModeFit, result: Fit) -> Iterator[str]:
+def _fitted_law(fit: ModeFit, result: Fit) -> Iterator[str]:
     if fit.trend:
         yield paragraph(fit.trend.reason)
     if fit.intervals:
@@ -42,7 +41,7 @@ def _modes(result: Fit) -> Iterator[str]:
         yield paragraph(
             f"== {fit.name}: {fit.failures:,} failed, {fit.suspensions:,} suspended; {fit.title} ==", "   "
         )
-        yield from _model(fit, result)
+        yield from _fitted_law(fit, result)
         if len(fit.comparison) > 1:
             scores = (f"{_title(row)} {_aicc(row['aicc'])}" for row in fit.comparison)
             yield paragraph(f"AICc, the best first: {', '.join(scores)}.")
@@ -80,12 +79,12 @@ def _estimates(fit: ModeFit, result: Fit) -> str:
 
 
 def _predictions(fit: ModeFit, result: Fit) -> str:
-    names = [name for name in ("reliability", "expected_failures", "mtbf") if name in fit.predictions[0]]
     titles = {
         "reliability": "Reliability",
         "expected_failures": "Expected failures",
         "mtbf": f"MTBF ({result.unit})",
     }
+    names = [name for name in titles if name in fit.predictions[0]]
     headers = [f"Time ({result.unit})"]
     rows = [[_number(row["time"])] for row in fit.predictions]
     for name in names:

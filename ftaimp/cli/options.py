@@ -47,10 +47,13 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 def reading(*names: str, **settings: Any) -> Callable[[F], F]:
+    """Declare a flag about how files are read. It takes the arguments of `click.option`."""
     return click.option(*names, cls=ReadingOption, **settings)
 
 
-def _roles(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+def _parse_columns(
+    context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, str]:
     for pair in pairs:
         if "=" not in pair:
             raise click.BadParameter(f'"{pair}" is not ROLE=HEADER. Write it like severity=Gravity.')
@@ -84,7 +87,7 @@ table_options = together(
         "columns",
         multiple=True,
         metavar="ROLE=HEADER",
-        callback=_roles,
+        callback=_parse_columns,
         help="Give a role to the column with this header or letter. Repeatable.",
     ),
     reading("--encoding", metavar="NAME", help="The encoding of a text file, like cp1252."),
@@ -170,7 +173,7 @@ output = together(
     ),
     output_file,
 )
-"""`form` and `output`, for `ftaimp.cli.output.emit`."""
+"""`--format` and `-o`. They arrive as `form` and `output`; pass both to `ftaimp.cli.output.emit`."""
 
 
 def take_reading_flags(flags: dict[str, Any]) -> dict[str, Any]:

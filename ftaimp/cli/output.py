@@ -35,7 +35,7 @@ def emit(result: Result, form: str | None, output: str | None, render: Callable[
         pieces = json_pieces(result) if form == "json" else csv_pieces(result)
     if output:
         _check_destination(output)
-        write_text(output, pieces, "utf-8-sig" if form == "csv" else "utf-8")  # Excel needs the mark.
+        write_text(output, pieces, "utf-8-sig" if form == "csv" else "utf-8")  # Excel needs the BOM.
     else:
         show(pieces, utf8=form == "csv")
     warn(result.warnings)

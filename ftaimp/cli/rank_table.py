@@ -1,4 +1,4 @@
-"""A ranking as terminal tables."""
+"""Format a ranking as terminal tables."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,67 +12,68 @@ from ftaimp.importance.result import Ranking, format_measure
 from ftaimp.results.base import format_bounds, format_number, format_per_part, quantities
 from ftaimp.utils.times import format_time, spaced
 
-_MOST_TIMES = 6
-_MOST_MEASURES = 4
+_MAX_TIMES = 6
+_MAX_MEASURES = 4
 
 
 def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
+    """Yield the blocks of text for a ranking. `also` names measures to show beside the usual ones."""
     rows = range(min(len(ranking.modes), ranking.limit or TABLE_ROWS))
     key = measure_named(ranking.ranked_by)
     if not ranking.has_probabilities:
         yield f"{ranking.level.capitalize()}s by severity alone, as there are no failure data:"
-        yield _measures(ranking, rows, [key], with_rpn=False)
-        yield from _more(ranking, rows)
-        yield _unranked(ranking) if ranking.unranked else ""
+        yield _measure_table(ranking, rows, [key], with_rpn=False)
+        yield from _omitted_rows_note(ranking, rows)
+        yield _unranked_table(ranking) if ranking.unranked else ""
         return
     usual = ["probability", "birnbaum", "risk_share"]
     names = list(dict.fromkeys([*usual, key, *map(measure_named, also)]))
     kind = "" if ranking.exact else "APPROXIMATE ranking. "
     when = ranking._when(ranking.longest)
-    yield _system(ranking)
+    yield _top_event_lines(ranking)
     yield f"{kind}{ranking.level.capitalize()}s by {ranking.ranked_by} {when}:"
     has_rpn = any(ranking.rpn_ranks)
-    first = _MOST_MEASURES if has_rpn else _MOST_MEASURES + 1
-    yield _measures(ranking, rows, names[:first], with_rpn=has_rpn)
-    for start in range(first, len(names), _MOST_MEASURES):
-        yield _measures(ranking, rows, names[start : start + _MOST_MEASURES], with_rpn=False)
-    yield from _more(ranking, rows)
+    first = _MAX_MEASURES if has_rpn else _MAX_MEASURES + 1
+    yield _measure_table(ranking, rows, names[:first], with_rpn=has_rpn)
+    for start in range(first, len(names), _MAX_MEASURES):
+        yield _measure_table(ranking, rows, names[start : start + _MAX_MEASURES], with_rpn=False)
+    yield from _omitted_rows_note(ranking, rows)
     if len(ranking._telling_times) > 1:
         yield f"{kind}Rank at each time, with {ranking.ranked_by} in brackets:"
-        yield _over_time(ranking, rows, key)
+        yield _ranks_over_time(ranking, rows, key)
     if ranking.spread:
-        yield from _spread(ranking, ranking.spread, rows, key)
+        yield from _sampled_intervals(ranking, ranking.spread, rows, key)
     if ranking.leading_cut_sets:
         sets = [(format_number(chance), ", ".join(events)) for events, chance in ranking.leading_cut_sets]
         yield f"Leading cut sets {when}:\n\n" + table(["Probability", "Events"], sets[:10], text_columns=[1])
     if ranking.unranked:
-        yield _unranked(ranking)
+        yield _unranked_table(ranking)
     yield _legend(ranking, rows, names)
 
 
-def _more(ranking: Ranking, rows: range) -> Iterator[str]:
+def _omitted_rows_note(ranking: Ranking, rows: range) -> Iterator[str]:
     if more := len(ranking.modes) - len(rows):
         yield f"... and {more:,} more. --limit N shows N, and --format csv gives all."
 
 
-def _system(ranking: Ranking) -> str:
+def _top_event_lines(ranking: Ranking) -> str:
     if ranking.per_part and ranking.exact:
         return format_per_part(ranking.probability[0], ranking.reliability[0])
     up, down = quantities(ranking.repairable)
     lines = [paragraph(f"Top event: {ranking.top_event}")]
-    for t in spaced(ranking.times, _MOST_TIMES):
+    for t in spaced(ranking.times, _MAX_TIMES):
         if ranking.lower is None or ranking.upper is None:
             chance, complement = format_number(ranking.probability[t]), format_number(ranking.reliability[t])
             state = f"{down} {chance}, {up} {complement}"
         else:
             state = f"{down} {format_bounds(ranking.lower[t], ranking.upper[t])}"
         lines.append(f"At {format_time(ranking.times[t])}: {state}")
-    if len(ranking.times) > _MOST_TIMES:
-        lines.append(f"({_MOST_TIMES} of {len(ranking.times):,} times are shown; --format csv gives all.)")
+    if len(ranking.times) > _MAX_TIMES:
+        lines.append(f"({_MAX_TIMES} of {len(ranking.times):,} times are shown; --format csv gives all.)")
     return "\n".join(lines)
 
 
-def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: bool) -> str:
+def _measure_table(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: bool) -> str:
     t = ranking.longest
     headers = ["Rank", ranking.level.capitalize(), *(MEASURES[name].title for name in names)]
     lines = []
@@ -93,9 +94,9 @@ def _measures(ranking: Ranking, rows: range, names: Sequence[str], *, with_rpn: 
     return table([*headers, "RPN rank", "Moved"] if with_rpn else headers, lines, text_columns=[1])
 
 
-def _over_time(ranking: Ranking, rows: range, key: str) -> str:
-    """Also shows a mode that leads at a shorter time only."""
-    shown = spaced(ranking.times, _MOST_TIMES)
+def _ranks_over_time(ranking: Ranking, rows: range, key: str) -> str:
+    """Tabulate the rank at each time. Without a limit, add modes that are in the top 5 at any time shown."""
+    shown = spaced(ranking.times, _MAX_TIMES)
     early = (
         []
         if ranking.limit
@@ -112,7 +113,7 @@ def _over_time(ranking: Ranking, rows: range, key: str) -> str:
     return table(headers, lines, text_columns=[0])
 
 
-def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator[str]:
+def _sampled_intervals(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator[str]:
     t = ranking.longest
     mean, low, high = (format_number(part[t], 3) for part in spread.probability)
     yield paragraph(
@@ -142,15 +143,10 @@ def _spread(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator
     yield table(headers, lines, text_columns=[0])
 
 
-def _unranked(ranking: Ranking) -> str:
+def _unranked_table(ranking: Ranking) -> str:
     entries = ranking.unranked[: ranking.limit or TABLE_ROWS]
-    has_sheets = (
-        len(
-            {mode.rows[0].place.sheet for mode in ranking.modes if mode.rows}
-            | {e.row.place.sheet for e in entries}
-        )
-        > 1
-    )
+    ranked_sheets = {mode.rows[0].place.sheet for mode in ranking.modes if mode.rows}
+    has_sheets = len(ranked_sheets | {e.row.place.sheet for e in entries}) > 1
     lines = [
         (
             f"{e.row.place.sheet or e.row.place.file} {e.row.row}" if has_sheets else str(e.row.row),

@@ -1,4 +1,4 @@
-"""Two views of a model that need no decision diagram, and so suit a model of any size."""
+"""Give a model as a callable structure function or a NetworkX graph. Neither needs a decision diagram."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -25,7 +25,7 @@ class StructureFunction:
         self._graph = graph_of(model, top, self.events)
 
     def __call__(self, states: ArrayLike | Mapping[str, ArrayLike]) -> BoolArray:
-        """`states` has the events on its last axis, or maps each event's name to a state or an array."""
+        """Evaluate φ. `states` has the events on its last axis, or maps their names to states or arrays."""
         works = self._in_order(states) if isinstance(states, Mapping) else np.asarray(states)
         if works.shape[-1:] != (len(self.events),):
             raise InputError(
@@ -48,16 +48,58 @@ class StructureFunction:
 
 
 def structure_function(model: Model, top_event: str | None = None) -> StructureFunction:
-    """The structure function as a callable on arrays of states."""
+    """Return the structure function φ(x), which says whether the system works for given event states.
+
+    It needs no failure data and no decision diagram, so it suits a model of any size.
+
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`.
+    top_event
+        The gate or block to analyse. Needed only if the model has several top events.
+
+    Returns
+    -------
+    StructureFunction
+        A callable that returns True where the system works. A state is 1 for a part that works, and 0 for
+        one that has failed. Pass a mapping from event names to states, or an array whose last axis follows
+        the callable's `events`.
+
+    Examples
+    --------
+    >>> works = ftaimp.structure_function(ftaimp.load("samples/four_computers.toml"))
+    >>> works.events
+    ('C1', 'C2', 'C3', 'C4')
+    >>> works([[1, 1, 0, 0], [1, 0, 1, 0]])
+    array([ True, False])
+    """
     require_type(model, Model)
     return StructureFunction(model, top_event)
 
 
 def to_networkx(model: Model, top_event: str | None = None) -> "nx.MultiDiGraph[str]":
-    """The fault tree, with an edge from each gate to each argument, whose `position` it holds.
+    """Return the fault tree as a NetworkX graph, with an edge from each gate to each of its arguments.
 
-    Each node has a `kind`: "gate" (with `connective`, `at_least`, `at_most`, `anonymous` and `label`),
-    "basic event" (with `law`, `item` and `label`) or "house event" (with `state`).
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`.
+    top_event
+        Include only this gate and what lies under it. Default: the whole model.
+
+    Returns
+    -------
+    networkx.MultiDiGraph
+        Each node has a `kind`: "gate" (with `connective`, `at_least`, `at_most`, `anonymous` and `label`),
+        "basic event" (with `law`, `item` and `label`) or "house event" (with `state`). Each edge has the
+        `position` of the argument in its gate, from 0.
+
+    Examples
+    --------
+    >>> graph = ftaimp.to_networkx(ftaimp.load("samples/four_computers.toml"))
+    >>> graph.nodes["C2"]["kind"], graph.in_degree("C2")
+    ('basic event', 2)
     """
     import networkx as nx
 

@@ -1,10 +1,10 @@
-"""The most probable cut sets of a model that is too large for an exact answer."""
+"""Find the most probable cut sets of a model that is too large for an exact answer."""
 
 import numpy as np
 
-from ftaimp.converter.cut_sets import CutSet, described
+from ftaimp.converter.cut_sets import CutSet, sorted_cut_sets
 from ftaimp.converter.minimal_sets import minimal_sets
-from ftaimp.converter.most_probable_sets import likeliest
+from ftaimp.converter.most_probable_sets import most_probable_sets
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.graph import Graph, graph_of
 from ftaimp.model import Model
@@ -15,16 +15,17 @@ _LEADING_SETS = 20
 
 
 def leading_cut_sets(model: Model, diagram: Diagram, chances: FloatArray) -> list[CutSet]:
-    """The likeliest cut sets of a lower bound's diagram, each cut down until it needs all its events."""
+    """List the most probable cut sets of a truncated diagram, each made minimal for the real tree."""
     family = minimal_sets(diagram, paths=False, max_nodes=limits.NODES)
     graph = graph_of(model, diagram.top_event, diagram.events)
     sets = dict.fromkeys(
-        _minimal(graph, members) for members in likeliest(family, chances, most=2 * _LEADING_SETS)
+        _minimal(graph, members) for members in most_probable_sets(family, chances, most=2 * _LEADING_SETS)
     )
-    return described(map(list, sets), diagram.events, chances, len(sets))[:_LEADING_SETS]
+    return sorted_cut_sets(map(list, sets), diagram.events, chances, len(sets))[:_LEADING_SETS]
 
 
 def _minimal(graph: Graph, members: list[int]) -> tuple[int, ...]:
+    """Remove events from a cut set until the top event needs every one that is left."""
     while members and (spare := np.flatnonzero(_fails_without_each(graph, members))).size:
         del members[spare[0]]
     return tuple(sorted(members))

@@ -1,7 +1,8 @@
-"""All the minimal cut sets, or path sets, of a Diagram as one table that is never written out.
+"""Find all the minimal cut sets or path sets of a Diagram, in a compact form that does not list them.
 
-A minimal set of the whole is a minimal set of the top module with, for each input in it, one minimal set
-of that input. That holds for non-coherent trees too, when "set" means what changes a module's value.
+A minimal set of the whole is a minimal set of the top module in which each input is replaced by one of that
+input's own minimal sets. For this to hold in non-coherent trees too, a module's minimal sets are defined as
+the minimal sets of inputs whose change flips the module's value.
 """
 
 from dataclasses import dataclass
@@ -13,23 +14,28 @@ from ftaimp.engine.bdd.diagram import Diagram, Stage
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, runs
 from ftaimp.errors import LimitError
 from ftaimp.utils.arrays import BoolArray, IntArray
+from ftaimp.utils.spelling import option
 
 FIRST_EVENT = 2
 """After EMPTY and BASE come the families of one event each, in the order of `diagram.events`."""
 
-_MOST_COUNT_BITS = 1 << 22
+_MAX_COUNT_BITS = 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Row n is every union of a set of `first[n]` and one of `second[n]`, and the sets of `rest[n]`."""
+    """A family of sets of basic events, as a table whose rows are smaller families.
+
+    Row n holds every union of a set of row `first[n]` with a set of row `second[n]`, and also the sets of
+    row `rest[n]`. Row `root` is the whole family.
+    """
 
     events: int
     first: IntArray
     second: IntArray
     rest: IntArray
     batches: tuple[slice, ...]
-    """Runs of rows that use only earlier runs."""
+    """Slices of rows in order of evaluation: each refers only to rows before it."""
     root: int
 
     def counts_by_order(self) -> dict[int, int]:
@@ -39,8 +45,10 @@ class Family:
         become the digits of one long integer.
         """
         bits = self._polynomial_at(1).bit_length()
-        if bits * self.largest_order() > _MOST_COUNT_BITS:
-            raise LimitError("The minimal sets are too many and too long to count. Take a lower --top-event.")
+        if bits * self.largest_order() > _MAX_COUNT_BITS:
+            raise LimitError(
+                f"The minimal sets are too many and too long to count. Take a lower {option('top_event')}."
+            )
         digits = f"{self._polynomial_at(1 << bits):b}"[::-1]
         counts = (
             int(digits[start : start + bits][::-1], 2) for start in range(0, len(digits), bits or 1) if bits
@@ -65,7 +73,7 @@ class Family:
 
 
 def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
-    """The least sets of failures that fail the system while all else works, or with `paths` the reverse."""
+    """Find the minimal cut sets of the top event, or with `paths` its minimal path sets."""
     count = len(diagram.events)
     builder = _Builder(FIRST_EVENT + count, diagram.coherent and not diagram.pruned, max_nodes)
     state, family = np.zeros(diagram.node_count, bool), np.full(diagram.node_count, EMPTY)
@@ -85,6 +93,7 @@ def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
 
 
 def _by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[int]]]:
+    """Group the modules of a stage by the states of their inputs, so that each group shares one ZBDD."""
     alike: dict[bytes, list[int]] = {}
     for module in range(len(stage.outputs)):
         alike.setdefault(states[:, module].tobytes(), []).append(module)
@@ -92,7 +101,7 @@ def _by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[i
 
 
 class _Builder:
-    """Adds the rows for a stage. Arrays have a column for each of its modules."""
+    """Adds the rows of a `Family`, a stage at a time. Arrays have a column for each module of the stage."""
 
     def __init__(self, leaves: int, coherent: bool, max_nodes: int) -> None:
         self._coherent, self._max_nodes = coherent, max_nodes

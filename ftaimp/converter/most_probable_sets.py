@@ -1,4 +1,4 @@
-"""Lists the sets of a family, most probable first, without touching the others."""
+"""List the sets of a family, most probable first, without enumerating the rest."""
 
 import heapq
 import math
@@ -12,30 +12,35 @@ from ftaimp.converter.zbdd import BASE, EMPTY
 from ftaimp.errors import LimitError
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.spelling import option
 
 _LOG_OF_ZERO = -1e4
 """Stands in for log 0, so that an impossible set is listed last and not taken for no set at all."""
-_PREFER_SHORTER = 1e-11
+_PENALTY_PER_EVENT = 1e-11
+"""Taken off each log probability, so that of two equally probable sets the shorter is listed first."""
 
 _Part = tuple[int, int]
 """A row of the family, and the order that its set must have. Orders are all 0 when they do not matter."""
 _Pending = tuple[_Part, "_Pending"] | None
+"""A linked list of the rows from which a set is still to be chosen."""
 _Chosen = tuple[int, "_Chosen"] | None
+"""A linked list of the events chosen so far. Entries of the heap share their tails."""
 
 
-def likeliest(
+def most_probable_sets(
     family: Family, chances: FloatArray, *, most: int, max_order: int | None = None, cutoff: float = 0.0
 ) -> Iterator[list[int]]:
-    """Up to `most` sets, as event indexes, within `max_order` and from about the probability `cutoff`.
+    """Yield up to `most` sets as event indexes, within `max_order` and down to about `cutoff`.
 
-    A best-first search. The best completion of each row is known, so no step is wasted.
+    This is a best-first search. The most probable set of each row is computed beforehand, so every entry
+    that is taken from the heap leads straight to the next set.
     """
     by_order = max_order is not None and max_order < family.largest_order()
     best = _best_logs(family, chances, max_order if by_order else None)
     floor = math.log(cutoff) - 1e-6 if cutoff > 0 else -math.inf
-    ticket = count()
+    tie_breaker = count()
     heap: list[tuple[float, int, _Pending, _Chosen]] = [
-        (-log, next(ticket), ((family.root, order), None), None)
+        (-log, next(tie_breaker), ((family.root, order), None), None)
         for order, log in enumerate(best[family.root].tolist())
         if log > floor
     ]
@@ -50,26 +55,26 @@ def likeliest(
                 (log, pending), *others = _choices(family, best, row, order, pending)
                 for other_log, other in others:
                     if other_log - log - cost > floor:
-                        heapq.heappush(heap, (cost + log - other_log, -next(ticket), other, chosen))
+                        heapq.heappush(heap, (cost + log - other_log, -next(tie_breaker), other, chosen))
             elif row != BASE:
                 chosen = (row - FIRST_EVENT, chosen)
-        yield list(_unchained(chosen))
+        yield list(_chosen_events(chosen))
         if len(heap) > 4 * (most - found) + 1000:
             heap = heapq.nsmallest(most - found, heap)
             floor = max(floor, -heap[-1][0])
 
 
 def _best_logs(family: Family, chances: FloatArray, max_order: int | None) -> FloatArray:
-    """The log probability of each row's likeliest set: of each order up to `max_order`, or else of any."""
+    """Find the log probability of each row's most probable set, for each order if there is a `max_order`."""
     width = 1 if max_order is None else max_order + 1
     if len(family.first) * width > 5 * limits.RESULT_VALUES:
         raise LimitError(
-            f"--max-order {max_order} is too high for a model of this size. Lower it, or leave it out."
+            f"{option(max_order=max_order)} is too high for a model of this size. Lower it, or leave it out."
         )
     best = np.full((len(family.first), width + 1), -np.inf)
     best[BASE, 0] = 0.0
     with np.errstate(divide="ignore"):
-        logs = np.maximum(np.log(chances), _LOG_OF_ZERO) - _PREFER_SHORTER
+        logs = np.maximum(np.log(chances), _LOG_OF_ZERO) - _PENALTY_PER_EVENT
     best[FIRST_EVENT : FIRST_EVENT + family.events, 0 if max_order is None else 1] = logs
     best = best[:, :width]
     for rows in family.batches:
@@ -100,7 +105,7 @@ def _choices(
     return choices
 
 
-def _unchained(chosen: _Chosen) -> Iterator[int]:
+def _chosen_events(chosen: _Chosen) -> Iterator[int]:
     while chosen is not None:
         event, chosen = chosen
         yield event

@@ -1,4 +1,4 @@
-"""The structure function and the reliability equation, as SymPy expressions."""
+"""Derive the structure function and the reliability equation, as SymPy expressions."""
 
 from ftaimp.converter.structure_result import Structure
 from ftaimp.converter.structure_steps import Polynomial, Steps, TooLong, polynomial_of, steps_of
@@ -6,9 +6,10 @@ from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.bdd.order_search import TooHard
 from ftaimp.errors import LimitError, listing
 from ftaimp.model import Model
+from ftaimp.utils.spelling import command, option
 
 EQUATION_SYMBOLS = 20_000
-"""Symbols written in an equation and its sub-expressions, and likewise in all its derivatives."""
+"""The most symbols in an equation and its sub-expressions. Its derivatives may have twice as many."""
 EXPANDED_TERMS = 1_000
 _SHORT_TERMS = 12
 _SHORT_EVENTS = 200
@@ -18,7 +19,33 @@ _NODE_BUDGET = 200_000
 def structure(
     model: Model, *, top_event: str | None = None, expanded: bool | None = None, derivatives: bool = False
 ) -> Structure:
-    """The equations in success space. They need no failure data, and are expanded if short unless told."""
+    """Derive the system's reliability equation Rs(R_1, ..., R_n) and its structure function, in symbols.
+
+    The equation is exact, also where an event appears under several gates. One of more than 20,000 symbols
+    raises `LimitError`.
+
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`. It needs no failure data.
+    top_event
+        The gate or block to analyse. Needed only if the model has several top events.
+    expanded
+        True multiplies the equation out, up to 1,000 terms, and False leaves it factored. By default, it is
+        multiplied out if that gives at most 12 terms.
+    derivatives
+        Also give ∂Rs/∂R for each basic event, which is its Birnbaum importance. Default False.
+
+    Returns
+    -------
+    Structure
+        The equations as SymPy expressions.
+
+    Examples
+    --------
+    >>> ftaimp.structure(ftaimp.load("samples/four_computers.toml")).reliability
+    -R_C1*R_C2*R_C3 + R_C1*R_C2 - R_C2*R_C3*R_C4 + R_C2*R_C3 + R_C3*R_C4
+    """
     model = keeping_diagrams(model)
     top = model.top(top_event)
     try:
@@ -29,7 +56,8 @@ def structure(
     except (TooLong, TooHard):
         raise LimitError(
             f'the equation of "{top}" passes the limit of {EQUATION_SYMBOLS:,} symbols, or is too hard to '
-            "find quickly. Choose a lower gate with --top-event; ftaimp rank solves the whole in numbers.",
+            f"find quickly. Choose a lower gate with {option('top_event')}; {command('rank')} solves the "
+            "whole in numbers.",
             model.place,
         ) from None
     polynomial = _polynomial(model, steps, expanded)
@@ -48,7 +76,7 @@ def structure(
     except TooLong:
         raise LimitError(
             f"the derivatives pass the limit of {2 * EQUATION_SYMBOLS:,} symbols. Choose a lower gate with "
-            "--top-event; ftaimp rank gives their values, as Birnbaum importance.",
+            f"{option('top_event')}; {command('rank')} gives their values, as Birnbaum importance.",
             model.place,
         ) from None
     laws = {symbol: model.events[name].law for symbol, name in symbols.items()}

@@ -1,4 +1,4 @@
-"""Steps, polynomials and failure laws as SymPy expressions, and those as text."""
+"""Turn reliability equations and failure laws into SymPy expressions, and those into text or LaTeX."""
 
 import math
 import re
@@ -19,13 +19,13 @@ Definitions = dict[Expression, Expression]
 
 TIME = sympy.Symbol("t")
 _LONGEST_NAME = 40
-_WHOLE_SYMBOLS, _WHOLE_DEPTH = 1_000, 30
+_ONE_PIECE_SYMBOLS, _ONE_PIECE_DEPTH = 1_000, 30
 """Up to this size and depth, an equation is written in one piece."""
 _PIECE_SYMBOLS = 12
 
 
 def symbols_for(events: Iterable[str]) -> dict[Expression, str]:
-    """R_ and the name, in ASCII letters, digits and underscores, so that no name can act as a formula."""
+    """Name a symbol R_<event> for each event. Only ASCII letters, digits and underscores are kept."""
     stems = {event: _stem(event) or str(number) for number, event in enumerate(events, 1)}
     taken = {stem for event, stem in stems.items() if stem == event}
     repeats: Counter[str] = Counter()
@@ -76,7 +76,7 @@ def _is_long(steps: Steps) -> bool:
     for number, (is_choice, parts) in steps.steps.items():
         sizes, depths = zip(*(measures[part >> 1] for part in parts), strict=True)
         measures[number] = size, depth = sum(sizes) + is_choice * sizes[0], max(depths) + 1
-        if size > _WHOLE_SYMBOLS or depth > _WHOLE_DEPTH:
+        if size > _ONE_PIECE_SYMBOLS or depth > _ONE_PIECE_DEPTH:
             return True
     return False
 
@@ -154,17 +154,21 @@ def _number(value: float) -> Expression:
 
 
 def text_of(expression: Expression) -> str:
-    return str(sympy.sstr(_plus_first(expression), order="none", full_prec=False))
+    return str(sympy.sstr(_positive_terms_first(expression), order="none", full_prec=False))
 
 
 def latex_of(expression: Expression) -> str:
     return str(
-        sympy.latex(_plus_first(expression), order="none", symbol_names=_latex_names(expression.free_symbols))
+        sympy.latex(
+            _positive_terms_first(expression),
+            order="none",
+            symbol_names=_latex_names(expression.free_symbols),
+        )
     )
 
 
-def _plus_first(expression: Expression) -> Expression:
-    """The same sum, in the order in which a person would write it."""
+def _positive_terms_first(expression: Expression) -> Expression:
+    """Reorder a sum so that its positive terms come before its negative ones."""
     if not expression.is_Add:
         return expression
     terms = sorted(expression.args, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
@@ -172,7 +176,7 @@ def _plus_first(expression: Expression) -> Expression:
 
 
 def _latex_names(symbols: Iterable[Expression]) -> Mapping[Expression, str]:
-    """Upright subscripts. SymPy would read "alpha" as a Greek letter, and "pump_dot" as an accent."""
+    """Write subscripts as text, or SymPy would set "alpha" in Greek and "pump_dot" with an accent."""
     names = {}
     for symbol in symbols:
         letter, _, stem = symbol.name.partition("_")

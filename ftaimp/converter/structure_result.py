@@ -13,35 +13,64 @@ _SUMMARY_CHARACTERS = 200
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Structure(Result):
-    """A system in success space. Symbols and equations are SymPy's."""
+    """A system's reliability equation and structure function, as `structure` returns them.
+
+    Symbols and equations are SymPy objects.
+
+    Attributes
+    ----------
+    top_event
+        The gate or block that was analysed.
+    symbols
+        For each symbol, such as R_C1, the name of the basic event whose reliability it stands for.
+    labels
+        The label of each basic event, by its name.
+    reliability
+        The system reliability Rs, in terms of the symbols and of any sub-expressions.
+    subexpressions
+        The parts S_k of an equation too long for one piece, and with derivatives D_k = ∂Rs/∂S_k. Each uses
+        only those before it.
+    derivatives
+        ∂Rs/∂R by each symbol. Empty unless they were asked for.
+    over_time
+        Rs(t), with t in hours. None unless the equation is in one piece and every law has a short formula.
+
+    Examples
+    --------
+    >>> result = ftaimp.structure(ftaimp.load("samples/four_computers.toml"))
+    >>> round(float(result.over_time.subs("t", 4000)), 4)
+    0.9556
+    """
 
     top_event: str
     symbols: Mapping[Any, str]
-    """The basic event whose reliability each symbol is."""
     labels: Mapping[str, str]
     reliability: Any
-    """Rs in terms of the symbols, and of the sub-expressions if there are any."""
     subexpressions: Mapping[Any, Any]
-    """S_k, the parts of a long equation, and D_k = ∂Rs/∂S_k. Each uses only those before it."""
     derivatives: Mapping[Any, Any]
-    """∂Rs/∂R by each symbol, if they were asked for."""
     over_time: Any | None
-    """Rs(t), if the equation is in one piece and every law has a short formula."""
 
     @cached_property
     def structure_function(self) -> Any | None:
-        """φ(x), if the equation is in one piece. It is Rs with a state x, 1 or 0, in place of each R."""
+        """φ(x): Rs with a state x, 1 or 0, in place of each R. None if the equation is in several pieces."""
         states = {symbol: type(symbol)(f"x{symbol.name[1:]}") for symbol in self.symbols}
         return None if self.subexpressions else self.reliability.xreplace(states)
 
     def equations(self, *, latex: bool = False) -> list[tuple[str, str]]:
-        """The left and right side of every equation, as text that SymPy reads or as LaTeX."""
+        """Return the left and right side of every equation, as text.
+
+        Parameters
+        ----------
+        latex
+            Write LaTeX. The default is plain text that SymPy can read.
+        """
         from ftaimp.converter.structure_algebra import latex_of, text_of
 
         write = latex_of if latex else text_of
         return [(left, write(right)) for left, right in self._sides(latex) if right is not None]
 
     def summary(self) -> str:
+        """Give the equation in one line, or the number of its basic events if it is too long for that."""
         from ftaimp.converter.structure_algebra import text_of
 
         text = text_of(self.reliability)
@@ -50,6 +79,7 @@ class Structure(Result):
         return f"{self.top_event}: Rs = {text}"
 
     def to_records(self) -> list[Record]:
+        """Return one flat record for each equation, and then one for each symbol."""
         pairs = zip(self.equations(), self.equations(latex=True), strict=True)
         records = [{"name": name, "text": text, "latex": latex} for (name, text), (_, latex) in pairs]
         blank = {"text": "", "latex": ""}

@@ -1,4 +1,4 @@
-"""The reliability equation as a list of steps on plain numbers, so that its size is known before SymPy runs.
+"""Write the reliability equation as a list of arithmetic steps, to know its size before SymPy runs.
 
 A literal is 2 × step for the step's value, and one more for 1 − that value. Step 0 is the constant 0, and
 steps 1 to n are the reliabilities of the basic events. The parts of a step never share an event.
@@ -33,14 +33,14 @@ class TooLong(Exception):
 
 @dataclass
 class Steps:
-    """Each step stands after its parts."""
+    """An equation as numbered steps, each after the steps that it uses. `top` is the result's literal."""
 
     events: int
     steps: dict[int, Step] = field(default_factory=dict)
     top: int = ONE
 
     def product(self, factors: list[int]) -> int:
-        """Python cannot parse a very long product, so that comes in pieces."""
+        """Add a product, and return its literal. A very long one is split, as Python could not parse it."""
         if len(factors) > _WIDEST_PRODUCT:
             starts = range(0, len(factors), _WIDEST_PRODUCT)
             return self.product([self.product(factors[i : i + _WIDEST_PRODUCT]) for i in starts])
@@ -48,6 +48,7 @@ class Steps:
         return self._add(Step(False, tuple(factors))) if len(factors) > 1 else next(iter(factors), ONE)
 
     def choice(self, pivot: int, if_true: int, if_false: int) -> int:
+        """Add the step pivot·if_true + (1 − pivot)·if_false, and return its literal."""
         for side, kept, other in ((pivot, if_true, if_false), (pivot ^ 1, if_false, if_true)):
             if other in (ZERO, ONE):
                 return self.product([side, kept ^ other]) ^ other
@@ -65,7 +66,7 @@ class Steps:
 
 
 def steps_of(diagram: Diagram, most_symbols: int) -> Steps:
-    """A plain `or` gives a product, and a decision diagram a choice for each node (Shannon's expansion)."""
+    """Write each plain `or` as a product, and each BDD node as a choice (Shannon's expansion)."""
     size = sum(
         stage.inputs.size if stage.bdd is None else 3 * len(stage.bdd) * len(stage.outputs)
         for stage in diagram.stages
@@ -88,7 +89,10 @@ def steps_of(diagram: Diagram, most_symbols: int) -> Steps:
 
 
 def _negated_nodes(diagram: Diagram) -> dict[int, int]:
-    """1 for each node under an odd number of negations. Negated, its parts read as reliabilities."""
+    """Map each node to 1 if it is under an odd number of negations, and otherwise to 0.
+
+    The BDD of such a node is expanded negated, so that the equation is in terms of R and not of 1 − R.
+    """
     negated = {diagram.top >> 1: diagram.top & 1}
     for stage in reversed(diagram.stages):
         for output, literals in zip(stage.outputs.tolist(), stage.inputs.T.tolist(), strict=True):
@@ -98,7 +102,7 @@ def _negated_nodes(diagram: Diagram) -> dict[int, int]:
 
 
 def _from_bdd(steps: Steps, bdd: FlatBdd, root: int, inputs: list[int]) -> int:
-    """The chance that the root is false, from the chance that each input is."""
+    """Add the steps for P(the root is false), given the literal of P(false) for each input."""
     nodes = list(zip(bdd.variable.tolist(), bdd.low.tolist(), bdd.high.tolist(), strict=True))
     needed = {root}
     for node in reversed(range(1, len(nodes))):

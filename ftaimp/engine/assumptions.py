@@ -1,4 +1,4 @@
-"""What every analysis assumes about its basic events."""
+"""State the assumptions about basic events that every analysis makes."""
 
 from collections.abc import Sequence
 

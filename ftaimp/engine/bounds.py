@@ -1,4 +1,4 @@
-"""Guaranteed bounds, and the leading cut sets, of a top event that is too hard to solve exactly."""
+"""Compute guaranteed bounds on the probability of a top event that is too hard to solve exactly."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,16 +12,17 @@ from ftaimp.engine.bdd.modules import Module
 from ftaimp.engine.bdd.threads import on_deep_stack
 from ftaimp.engine.bdd.variable_orders import Orders
 from ftaimp.engine.sweep import evaluate, sweep
-from ftaimp.engine.truncated_bdd import Allowance, Overflow, lower_bound
+from ftaimp.engine.truncated_bdd import BudgetExceeded, WorkBudget, lower_bound
 from ftaimp.errors import LimitError
 from ftaimp.utils.arrays import FloatArray, Probabilities
+from ftaimp.utils.spelling import option
 
 _FIRST_SIZE, _GROWTH = 100, 5
-"""Every order is tried at the first size. The best goes on to larger ones, until the bounds are close."""
+"""Each variable order is tried with BDDs truncated to the first size, and the best with growing sizes."""
 _WORK_NODES = 7_000_000
-_LEAST_NODES = 500_000
-"""Room for the first size on any usual tree. A smaller budget limits the size, and not this."""
-_CLOSE = 1e-3
+_MIN_NODES = 500_000
+"""The least capacity of the OxiDD manager. A smaller `max_nodes` limits only the truncated size."""
+_TARGET_GAP = 1e-3
 _ROUNDING = 1e-12
 """The bounds are widened by this share, so that rounding cannot put the exact value outside them."""
 
@@ -29,15 +30,18 @@ _ROUNDING = 1e-12
 @dataclass(frozen=True, eq=False)
 class Bounds:
     diagram: Diagram
-    """Of a function that implies the top event."""
+    """The truncated diagram that gives the lower bound. Whenever its top occurs, the real top event does."""
     lower: FloatArray
     upper: FloatArray
 
 
 def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: int, max_nodes: int) -> Bounds:
-    """Bracket the unsolved top module of a diagram, most closely in the column `guide`."""
+    """Bound the top probability, given the `solved` modules and the unsolved `rest` above them.
+
+    The bounds hold for every column of `probabilities`, and are tightest for the column `guide`.
+    """
     column = Probabilities(*(side[:, [guide]] for side in probabilities))
-    work = Allowance(
+    work = WorkBudget(
         max(_WORK_NODES, 8 * _FIRST_SIZE * sum(len(gate.literals) for gate in rest.gates.values()))
     )
     found: list[Bounds] = []
@@ -45,9 +49,9 @@ def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: i
     def gap(order: list[int], size: int) -> float:
         """Find one more pair of bounds, and return how far apart they are, as a share of the upper."""
         chances = np.stack(sweep(solved, column, np.array(order)).nodes, axis=1)
-        budget = max(max_nodes, 8 * len(order), _LEAST_NODES)
+        budget = max(max_nodes, 8 * len(order), _MIN_NODES)
         failing, working = (
-            _completed(
+            _with_top_module(
                 solved,
                 rest,
                 order,
@@ -60,14 +64,15 @@ def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: i
         return float(1 - lower[guide] / upper[guide]) if upper[guide] else 0.0
 
     largest = max(max_nodes // 32, 2)
-    with suppress(Overflow):
+    with suppress(BudgetExceeded):
         size = min(_FIRST_SIZE, largest)
         best_order = min(Orders(rest).candidates(), key=lambda order: gap(order, size))
-        while (size := size * _GROWTH) <= largest and gap(best_order, size) > _CLOSE:
+        while (size := size * _GROWTH) <= largest and gap(best_order, size) > _TARGET_GAP:
             pass
     if not found:
         raise LimitError(
-            "The model is too large even for bounds. Raise --max-nodes, or take a lower --top-event."
+            f"The model is too large even for bounds. Raise {option('max_nodes')}, or take a lower "
+            f"{option('top_event')}."
         )
     return Bounds(
         max(found, key=lambda pair: pair.lower[guide]).diagram,
@@ -76,6 +81,6 @@ def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: i
     )
 
 
-def _completed(solved: Diagram, rest: Module, order: list[int], bdd: FlatBdd) -> Diagram:
+def _with_top_module(solved: Diagram, rest: Module, order: list[int], bdd: FlatBdd) -> Diagram:
     stage = Stage(bdd, 2 * np.array(order)[:, None], np.array([rest.root]))
     return replace(solved, stages=(*solved.stages, stage), top=2 * rest.root, pruned=True)

@@ -1,4 +1,4 @@
-"""The probability of one module, and its derivative by each input, for many columns at once.
+"""Compute one module's probability, and its derivative by each input, for many times or samples at once.
 
 Values are arrays of shape (inputs, 2, columns): the chance that an input is true, and that it is false.
 """
@@ -33,7 +33,7 @@ class Slopes(NamedTuple):
 
 
 def sweep_or(inputs: FloatArray, with_slopes: bool) -> tuple[FloatArray, Slopes | None]:
-    """An `or` of independent inputs. Its derivative by one is the chance that all the others are false."""
+    """Evaluate an `or` of independent inputs. Its derivative by one is P(all the others are false)."""
     hazards = Probabilities(inputs[:, 0], inputs[:, 1]).cumulative_hazard()
     before = np.cumsum(hazards, axis=0)
     output = np.array(Probabilities.from_hazard(before[-1]))
@@ -46,7 +46,7 @@ def sweep_or(inputs: FloatArray, with_slopes: bool) -> tuple[FloatArray, Slopes 
 
 
 def sweep_bdd(bdd: FlatBdd, inputs: FloatArray, with_slopes: bool) -> tuple[FloatArray, Slopes | None]:
-    """Up a BDD for the probability, and down it for the derivatives, in chunks of bounded memory."""
+    """Evaluate a BDD bottom-up for its probability and top-down for its derivatives, in column chunks."""
     count, _, columns = inputs.shape
     output = np.empty((2, columns))
     slopes, rough = np.zeros((count, columns)), np.zeros((count, columns), bool)
@@ -58,7 +58,7 @@ def sweep_bdd(bdd: FlatBdd, inputs: FloatArray, with_slopes: bool) -> tuple[Floa
         values = literal_probabilities(bdd, chances, terms)
         output[:, chunk] = values[[bdd.root, bdd.root ^ 1]]
         if terms is not None:
-            slopes[:, chunk], rough[:, chunk] = _down(bdd, chances, values, terms)
+            slopes[:, chunk], rough[:, chunk] = _bdd_derivatives(bdd, chances, values, terms)
     return np.minimum(output, 1.0), Slopes.of(slopes, rough) if with_slopes else None
 
 
@@ -81,10 +81,13 @@ def literal_probabilities(bdd: FlatBdd, chances: FloatArray, terms: FloatArray |
     return values
 
 
-def _down(
+def _bdd_derivatives(
     bdd: FlatBdd, chances: FloatArray, values: FloatArray, terms: FloatArray
 ) -> tuple[FloatArray, BoolArray]:
-    """Each variable's derivative: over its nodes, the chance of reaching one × (P(high) − P(low))."""
+    """Compute each variable's derivative: the sum over its nodes of P(reach it) × (P(high) − P(low)).
+
+    The second array marks the derivatives that rounding may have spoilt.
+    """
     count, _, columns = chances.shape
     reach, sums = np.zeros((len(bdd), columns)), np.zeros((count, 2, columns))
     reach[bdd.root >> 1] = -1.0 if bdd.root & 1 else 1.0

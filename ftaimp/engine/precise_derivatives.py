@@ -1,4 +1,4 @@
-"""Derivatives too small to get by subtracting the probabilities of a node's two children.
+"""Compute derivatives that are too small to get by subtracting the probabilities of a node's two children.
 
 The two children are followed down together, as a pair, until they become the same node, which adds
 nothing, or differ enough to be subtracted. Pairs can grow quadratically, so the work is capped.
@@ -14,7 +14,7 @@ from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
 RESOLUTION = 1e-8
 """A difference below this share of its terms has fewer than about seven good digits."""
 
-_MOST_PAIRS = 4_000_000
+_MAX_PAIRS = 4_000_000
 
 
 class _Pairs(NamedTuple):
@@ -32,7 +32,7 @@ class _Pairs(NamedTuple):
 def exact_differences(
     bdd: FlatBdd, chances: FloatArray, values: FloatArray, reach: FloatArray, wanted: BoolArray
 ) -> tuple[FloatArray, BoolArray]:
-    """The derivatives at the true entries of `wanted`, and which of them the cap left rough."""
+    """Return the derivatives where `wanted` is true, and which stay imprecise as the work cap was reached."""
     variables, columns = np.nonzero(wanted)
     totals, rough = np.zeros(len(variables)), np.zeros(len(variables), bool)
     waiting: list[_Pairs] = []
@@ -60,7 +60,7 @@ def exact_differences(
         loss = values[pairs.second, column] * values[pairs.first ^ 1, column]
         close = np.abs(gain - loss) < RESOLUTION * (gain + loss)
         work += int(close.sum())
-        if work > _MOST_PAIRS:
+        if work > _MAX_PAIRS:
             rough[pairs.target[close]] = True
             close[:] = False
         totals += np.bincount(pairs.target[~close], (pairs.weight * (gain - loss))[~close], len(totals))
@@ -74,7 +74,7 @@ def _joined(parts: list[_Pairs]) -> _Pairs:
 
 
 def _merged(pairs: _Pairs) -> _Pairs:
-    """Like terms added up."""
+    """Add up the weights of the terms that have the same target and the same two nodes."""
     pairs = pairs.where(np.lexsort(pairs[:3]))
     is_new = np.ones(len(pairs.target), bool)
     is_new[1:] = np.diff(pairs[:3], axis=1).any(axis=0)

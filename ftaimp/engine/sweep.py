@@ -1,4 +1,4 @@
-"""The two sweeps over a Diagram: up for the top probability, and down for every derivative.
+"""Evaluate a Diagram in two sweeps: bottom-up for the top probability, and top-down for its derivatives.
 
 Probabilities have a row for each of `diagram.events`, and a column for each time point or sample.
 """
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftaimp.engine.bdd.diagram import Diagram
-from ftaimp.engine.bdd.threads import check_wanted
+from ftaimp.engine.bdd.threads import check_cancelled
 from ftaimp.engine.kernels import Slopes, sweep_bdd, sweep_or
 from ftaimp.model import Law, Model
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
@@ -34,7 +34,7 @@ class Sweep:
 
 
 def event_probabilities(model: Model, events: Sequence[str], times: FloatArray) -> Probabilities:
-    """Each event's law at each time. It is an error if an event has no law."""
+    """Evaluate each basic event's failure law at each time. An event without a law is an `InputError`."""
     rows: dict[Law, int] = {}
     row_of_event = [rows.setdefault(law, len(rows)) for law in model.laws(events)]
     values = np.empty((2, len(rows), len(times)))
@@ -44,41 +44,41 @@ def event_probabilities(model: Model, events: Sequence[str], times: FloatArray) 
 
 
 def evaluate(diagram: Diagram, probabilities: Probabilities) -> Probabilities:
-    """The top event's probabilities, from the upward sweep alone."""
+    """Compute the top event's probability and its complement, without derivatives."""
     top = np.empty((2, probabilities.failure.shape[1]))
     for chunk in chunks(diagram, top.shape[1]):
-        values, _ = _up(diagram, probabilities, chunk, with_slopes=False)
+        values, _ = _sweep_up(diagram, probabilities, chunk, with_slopes=False)
         top[:, chunk] = values[[diagram.top, diagram.top ^ 1]]
     return Probabilities(*top)
 
 
 def sweep(diagram: Diagram, probabilities: Probabilities, nodes: IntArray | None = None) -> Sweep:
-    """Both sweeps. The rows of the result are `nodes`, by default the basic events."""
+    """Compute the top probability and its derivative by each of `nodes`, by default the basic events."""
     rows = np.arange(1, len(diagram.events) + 1) if nodes is None else nodes
     shape = (len(rows), probabilities.failure.shape[1])
     top, chances = np.empty((2, shape[1])), np.empty((2, *shape))
     slopes = Slopes(np.empty(shape), np.empty(shape), np.empty(shape, bool))
     for chunk in chunks(diagram, shape[1]):
-        values, local = _up(diagram, probabilities, chunk, with_slopes=True)
+        values, local = _sweep_up(diagram, probabilities, chunk, with_slopes=True)
         top[:, chunk] = values[[diagram.top, diagram.top ^ 1]]
         chances[:, :, chunk] = values[2 * rows], values[2 * rows + 1]
-        for whole, part in zip(slopes, _down(diagram, local, values.shape[1]), strict=True):
+        for whole, part in zip(slopes, _sweep_down(diagram, local, values.shape[1]), strict=True):
             whole[:, chunk] = part[rows]
     return Sweep(Probabilities(*top), Probabilities(*chances), slopes)
 
 
 def chunks(diagram: Diagram, columns: int) -> Iterator[slice]:
-    """Runs of columns that take little memory and time each."""
+    """Split the columns into slices that each take little memory, and report progress between them."""
     bdd_nodes = sum(len(stage.bdd) * len(stage.outputs) for stage in diagram.stages if stage.bdd is not None)
     width = max(1, min(_CHUNK_VALUES // diagram.node_count, _CHUNK_BDD_VALUES // (bdd_nodes + 1)))
     for start in range(0, columns, width):
-        check_wanted()
+        check_cancelled()
         if columns > width:
             report_progress("Computing probabilities", start / columns)
         yield slice(start, min(start + width, columns))
 
 
-def _up(
+def _sweep_up(
     diagram: Diagram, probabilities: Probabilities, chunk: slice, *, with_slopes: bool
 ) -> tuple[FloatArray, list[Slopes]]:
     """The probability of each literal, and each stage's derivatives by its own inputs."""
@@ -101,8 +101,8 @@ def _up(
     return literals, local
 
 
-def _down(diagram: Diagram, local: list[Slopes], columns: int) -> Slopes:
-    """The chain rule, from the top module to the basic events."""
+def _sweep_down(diagram: Diagram, local: list[Slopes], columns: int) -> Slopes:
+    """Apply the chain rule from the top module down, to get the top's derivative by every node."""
     shape = (diagram.node_count, columns)
     log, sign, rough = np.full(shape, -np.inf), np.zeros(shape), np.zeros(shape, bool)
     log[diagram.top >> 1], sign[diagram.top >> 1] = 0.0, -1.0 if diagram.top & 1 else 1.0

@@ -1,4 +1,8 @@
-"""Integrals over time, from 0 to each of many times, of functions that are built from failure laws."""
+"""Integrate functions of failure laws from time 0 to each of many times.
+
+The range is split into panels, each integrated adaptively. An origin is a time at which a density may be
+infinite: time 0, or a breakpoint of a law without repair.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -10,13 +14,13 @@ from ftaimp.laws.quadrature import adaptive_sums, quantiles
 from ftaimp.model import Exponential, Fixed, Law, Probabilities, Repairable, Weibull
 from ftaimp.utils.arrays import FloatArray, IntArray, ratio
 
-_PANEL = 3.0
-"""The widest first panel, in natural logarithms of the time."""
+_PANEL_WIDTH = 3.0
+"""The greatest width of a panel before it is refined, in natural logarithms of the time."""
 _USUAL_START = 1e-6
-_DEEP_PANELS = np.exp([-10.0, -30.0, -90.0, -250.0])
-_CORNER_GAP = 2.0**-30
-"""How near a corner the function is sampled, as a share of the corner's time. Nearer, rounding takes over."""
-_LANDMARKS = np.array([1e-100, 1e-30, 1e-12, 1e-5, 0.05])
+_NEAR_ZERO_EDGES = np.exp([-10.0, -30.0, -90.0, -250.0])
+_ORIGIN_GAP = 2.0**-30
+"""How near an origin the function is sampled, as a share of its time. Any nearer, rounding dominates."""
+_TAIL_PROBABILITIES = np.array([1e-100, 1e-30, 1e-12, 1e-5, 0.05])
 
 
 class Integral(NamedTuple):
@@ -33,17 +37,18 @@ def integrate(
     laws: Iterable[Law] = (),
     tolerance: float = 1e-8,
 ) -> Integral:
-    """∫ function from 0 to each time, each row to a relative tolerance.
+    """Integrate `function` from 0 to each time, each row to a relative tolerance.
 
     `function` takes a vector of times and returns shape (rows, times). It may be infinite at time 0 and at
-    the corners of the `laws`, like a Weibull density of shape below 1; its value there is not needed.
-    The variable is the logarithm of the time since the last such corner, so every decade gets its share.
+    the breakpoints of the `laws`, like a Weibull density of shape below 1; its value there is not needed.
+    The variable of integration is the logarithm of the time since the last such point, so that every decade
+    of time is sampled equally well.
     """
     ends, column = np.unique(times, return_inverse=True)
     if ends[-1] < 1e-200:
         zeros = np.zeros((len(function(np.ones(1))), len(times)))
         return Integral(zeros, zeros)
-    origins, splits = _corners(set(laws), float(ends[-1]))
+    origins, splits = _origins_and_splits(set(laws), float(ends[-1]))
     origin, start, stop = _panels(origins, np.union1d(ends, splits))
     group = np.minimum(np.searchsorted(ends, origin + np.sqrt(start) * np.sqrt(stop)), len(ends) - 1)
 
@@ -55,29 +60,29 @@ def integrate(
         integrand, np.log(start), np.log(stop), group, len(ends), lambda size: tolerance * size.cumsum(axis=1)
     )
     first = np.unique(origin, return_index=True)[1]
-    np.add.at(sums.T, group[first], _slivers(function, origin[first], start[first]).T)
+    np.add.at(sums.T, group[first], _integrals_near_origins(function, origin[first], start[first]).T)
     return Integral(sums.cumsum(axis=1)[:, column], errors.cumsum(axis=1)[:, column])
 
 
-def _corners(laws: set[Law], until: float) -> tuple[FloatArray, FloatArray]:
+def _origins_and_splits(laws: set[Law], until: float) -> tuple[FloatArray, FloatArray]:
     """The times at which a density may be infinite, and the other times at which to split."""
     origins, splits = {0.0}, set[float]()
     for law in laws:
         (splits if law.is_repairable else origins).update(law.breakpoints(until))
-        splits.update(_steep_part(law))
+        splits.update(_narrow_life_quantiles(law))
     return np.array(sorted(origins)), np.array([time for time in splits if 0 < time < until])
 
 
-def _steep_part(law: Law) -> list[float]:
-    """Times across a life so narrow that it could lie between the nodes of a panel."""
+def _narrow_life_quantiles(law: Law) -> list[float]:
+    """Return quantiles at which to split, if the life is so narrow that a panel's samples could miss it."""
     if law.is_repairable or isinstance(law, Fixed | Exponential | Repairable | MarkovLaw):
         return []
     if isinstance(law, Weibull) and law.shape < 8:
         return []
-    tail, rest = _LANDMARKS, 1 - _LANDMARKS
+    tail, rest = _TAIL_PROBABILITIES, 1 - _TAIL_PROBABILITIES
     try:
         times = quantiles(law, Probabilities(np.append(tail, rest), np.append(rest, tail)), digits=10)
-    except ValueError:  # An expression may be no probability long after the mission.
+    except ValueError:  # Long after the mission, an expression may leave the range 0 to 1.
         return []
     return list(times) if times[-1] < 2 * times[len(tail) - 1] else []
 
@@ -89,21 +94,21 @@ def _panels(origins: FloatArray, splits: FloatArray) -> tuple[FloatArray, FloatA
         inside = splits[np.searchsorted(splits, origin, "right") : np.searchsorted(splits, following)]
         ages = np.append(inside, following) - origin
         ages = ages[(ages > 1e-200) | (ages == ages[-1])]
-        nearest = min(origin * _CORNER_GAP, ages[0] / 2) if origin else _USUAL_START * min(ages[0], 1.0)
-        regular = np.exp(np.arange(np.log(nearest), np.log(ages[-1]), _PANEL))
-        deep = np.maximum(nearest * _DEEP_PANELS, 1e-300)
-        edges = np.union1d(ages, regular if origin else np.append(regular, deep))
+        nearest = min(origin * _ORIGIN_GAP, ages[0] / 2) if origin else _USUAL_START * min(ages[0], 1.0)
+        regular = np.exp(np.arange(np.log(nearest), np.log(ages[-1]), _PANEL_WIDTH))
+        near_zero = np.maximum(nearest * _NEAR_ZERO_EDGES, 1e-300)
+        edges = np.union1d(ages, regular if origin else np.append(regular, near_zero))
         panels.append([np.full(len(edges) - 1, origin), edges[:-1], edges[1:]])
     origin_of, start, stop = np.concatenate(panels, axis=1)
     return origin_of, start, stop
 
 
-def _slivers(
+def _integrals_near_origins(
     function: Callable[[FloatArray], FloatArray], origins: FloatArray, ages: FloatArray
 ) -> FloatArray:
     """The integral from each origin to its first panel, over which the function is a power of the age."""
     far, near = np.split(function(np.concatenate([origins + ages, origins + ages / 2])), 2, axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         power = 1 + np.log2(ratio(far, near))
-        slivers = np.where(power > 0, far * ages / power, far * ages)
-    return np.where(np.isfinite(slivers), slivers, 0.0)
+        integrals = np.where(power > 0, far * ages / power, far * ages)
+    return np.where(np.isfinite(integrals), integrals, 0.0)

@@ -1,4 +1,4 @@
-"""Small BDDs that bracket a module too hard to solve: one implies it, and it implies the other.
+"""Build truncated BDDs that give a lower and an upper bound for a module too hard to solve exactly.
 
 Whenever a function grows past a size, the nodes that carry the least probability are cut off, and made
 false for a lower bound or true for an upper one. A negation swaps the two. The probabilities only guide
@@ -15,7 +15,7 @@ from ftaimp.engine.bdd.construct import at_least, new_manager
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
 from ftaimp.engine.bdd.graph import polarities
 from ftaimp.engine.bdd.modules import Module
-from ftaimp.engine.bdd.threads import check_wanted
+from ftaimp.engine.bdd.threads import check_cancelled
 from ftaimp.engine.kernels import literal_probabilities
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.progress import report_progress
@@ -24,16 +24,16 @@ if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
 
 _SLACK = 2
-"""A function is cut back only when it has this many times the size, so that cuts are not too frequent."""
+"""A BDD is truncated only once it has this many times the target size, so that truncation is rare."""
 
 
-class Overflow(Exception):
+class BudgetExceeded(Exception):
     """Functions of this size need more nodes, or more work, than is allowed."""
 
 
 @dataclass
-class Allowance:
-    """How many more nodes the search for bounds may handle. Nodes, unlike seconds, make runs repeat."""
+class WorkBudget:
+    """How many more nodes the search for bounds may handle. Unlike a time limit, this is reproducible."""
 
     nodes: int
 
@@ -45,10 +45,11 @@ def lower_bound(
     chances: FloatArray,
     size: int,
     budget: int,
-    work: Allowance,
+    work: WorkBudget,
 ) -> FlatBdd:
-    """A function that implies a literal of the module's root. That of its negation gives the upper bound.
+    """Build a BDD of about `size` nodes that is true only where `literal`, of the module's root, is true.
 
+    The lower bound of the negated literal gives the upper bound.
     `chances` has shape (inputs in `order`, 2, 1).
     """
     from oxidd.util import DDMemoryError
@@ -56,18 +57,18 @@ def lower_bound(
     manager = new_manager(len(order), budget)
     collections = 0
 
-    def kept_small(function: "BCDDFunction", *, upper: bool) -> "BCDDFunction":
+    def truncate(function: "BCDDFunction", *, upper: bool) -> "BCDDFunction":
         nonlocal collections
-        check_wanted()
+        check_cancelled()
         nodes = function.node_count()
         work.nodes -= nodes
         if work.nodes < 0 or manager.approx_num_inner_nodes() > budget or manager.gc_count() > collections:
-            raise Overflow
+            raise BudgetExceeded
         if nodes > _SLACK * size:
             function = (
-                ~_pruned(manager, ~function, chances, size)
+                ~_truncated(manager, ~function, chances, size)
                 if upper
-                else _pruned(manager, function, chances, size)
+                else _truncated(manager, function, chances, size)
             )
         if manager.approx_num_inner_nodes() > budget // 2:
             manager.gc()
@@ -83,22 +84,22 @@ def lower_bound(
             if 2 * node in wanted:
                 arguments = [below[x] for x in gate.literals]
                 below[2 * node] = at_least(
-                    manager, gate.needed, arguments, lambda f: kept_small(f, upper=False)
+                    manager, gate.needed, arguments, lambda f: truncate(f, upper=False)
                 )
             if 2 * node + 1 in wanted:
                 arguments = [~below[x ^ 1] for x in gate.literals]
                 below[2 * node + 1] = ~at_least(
-                    manager, gate.needed, arguments, lambda f: kept_small(f, upper=True)
+                    manager, gate.needed, arguments, lambda f: truncate(f, upper=True)
                 )
     except DDMemoryError:
-        raise Overflow from None
+        raise BudgetExceeded from None
     return freeze(below[literal])
 
 
-def _pruned(
+def _truncated(
     manager: "BCDDManager", function: "BCDDFunction", chances: FloatArray, size: int
 ) -> "BCDDFunction":
-    """The function with all but the `size` literals that carry the most of its probability made false."""
+    """Keep the `size` literals that carry most of the function's probability, and make the others false."""
     bdd = freeze(function)
     carried = _reach(bdd, chances[:, :, 0]) * literal_probabilities(bdd, chances)[:, 0]
     kept = np.sort(np.argsort(-carried[2:], kind="stable")[:size]) + 2

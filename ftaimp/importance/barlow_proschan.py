@@ -1,4 +1,4 @@
-"""Barlow-Proschan importance: the chance that a mode is the one that fails the system."""
+"""Compute Barlow-Proschan importance: the probability that a mode is the one that fails the system."""
 
 import numpy as np
 
@@ -9,16 +9,16 @@ from ftaimp.model import Model
 from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
 from ftaimp.utils.progress import listening
 
-_MUST_ADD_UP_TO = 1e-4
+_SUM_TOLERANCE = 1e-4
 
 
 def barlow_proschan(
     model: Model, diagram: Diagram, times: FloatArray
 ) -> tuple[FloatArray, list[str], list[str]]:
-    """∫ Birnbaum dq over the mission, over Q, for each group; then assumptions and warnings."""
+    """Return ∫ Birnbaum dq / Q over the mission for each group, with its assumptions and warnings."""
     laws = model.laws(diagram.events)
 
-    def flow(at: FloatArray) -> FloatArray:
+    def integrand(at: FloatArray) -> FloatArray:
         densities = {law: law.density(at) if law.depends_on_time else 0 * at for law in set(laws)}
         birnbaum = sweep(diagram, event_probabilities(model, diagram.events, at)).birnbaum
         return np.asarray(birnbaum * np.reshape([densities[law] for law in laws], birnbaum.shape))
@@ -26,14 +26,16 @@ def barlow_proschan(
     start = event_probabilities(model, diagram.events, np.zeros(1))
     assumptions = []
     with listening(None):
-        shares = integrate(flow, times, laws).values
+        shares = integrate(integrand, times, laws).values
         if start.failure.any():
             shares = shares + _shares_of_start(diagram, start)
-            assumptions.append("For Barlow-Proschan, events already there at time 0 came in random order.")
+            assumptions.append(
+                "For Barlow-Proschan, events present at time 0 are taken to have occurred in random order."
+            )
     top = evaluate(diagram, event_probabilities(model, diagram.events, times)).failure
     shares = ratio(shares, np.where(top > 0, top, np.nan))
     warnings = []
-    if any(law.is_repairable for law in laws) or (np.abs(shares.sum(axis=0) - 1) > _MUST_ADD_UP_TO).any():
+    if any(law.is_repairable for law in laws) or (np.abs(shares.sum(axis=0) - 1) > _SUM_TOLERANCE).any():
         warnings.append(
             "Barlow-Proschan is a chance only for a coherent system with continuous lives and no repair. "
             "Here it is the integral of its formula, without any jumps, and need not add up to 1."
@@ -45,8 +47,8 @@ def barlow_proschan(
 def _shares_of_start(diagram: Diagram, start: Probabilities) -> FloatArray:
     """Each event's share of Q at time 0, as all the probabilities grow from 0 in proportion."""
 
-    def flow(grown: FloatArray) -> FloatArray:
-        partial = Probabilities(start.failure * grown, start.survival * grown + (1 - grown))
+    def integrand(fraction: FloatArray) -> FloatArray:
+        partial = Probabilities(start.failure * fraction, start.survival * fraction + (1 - fraction))
         return sweep(diagram, partial).birnbaum * start.failure
 
-    return integrate(lambda grown: flow(np.minimum(grown, 1.0)), np.ones(1)).values
+    return integrate(lambda fraction: integrand(np.minimum(fraction, 1.0)), np.ones(1)).values

@@ -1,4 +1,4 @@
-"""The cut-set Fussell-Vesely measure, exactly: each mode's cut sets are joined into a BDD of their own."""
+"""Compute the cut-set Fussell-Vesely measure exactly, from a BDD of the union of each mode's cut sets."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -10,11 +10,12 @@ from ftaimp.converter.zbdd import BASE, EMPTY
 from ftaimp.engine.bdd.construct import new_manager
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.flat_bdd import freeze
-from ftaimp.engine.bdd.threads import check_wanted, on_deep_stack
+from ftaimp.engine.bdd.threads import check_cancelled, on_deep_stack
 from ftaimp.engine.kernels import sweep_bdd
 from ftaimp.errors import LimitError
 from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
 from ftaimp.utils.progress import report_progress
+from ftaimp.utils.spelling import option
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
@@ -31,11 +32,13 @@ def fussell_vesely(
     chances = np.stack(probabilities, axis=1)[order]
 
     def unions() -> FloatArray:
-        closures = _Closures(family, order, max_nodes)
+        cut_set_unions = _CutSetUnions(family, order, max_nodes)
         result = np.empty((len(diagram.groups), len(top)))
         for row, group in enumerate(diagram.groups):
             report_progress("Computing Fussell-Vesely", row / len(result))
-            result[row] = sweep_bdd(freeze(closures.holding(group)), chances, with_slopes=False)[0][0]
+            result[row] = sweep_bdd(freeze(cut_set_unions.containing(group)), chances, with_slopes=False)[0][
+                0
+            ]
         return result
 
     try:
@@ -43,7 +46,7 @@ def fussell_vesely(
     except DDMemoryError:
         raise LimitError(
             "The Fussell-Vesely measure does not fit the node budget. Use criticality, which is close to it "
-            "for rare events, or raise --max-nodes."
+            f"for rare events, or raise {option('max_nodes')}."
         ) from None
 
 
@@ -64,8 +67,8 @@ def _events_by_level(diagram: Diagram) -> list[int]:
     return order
 
 
-class _Closures:
-    """For rows of a family, the function "one of its sets has occurred"."""
+class _CutSetUnions:
+    """Builds the BDD of "one of these cut sets has occurred" for rows of a `Family`."""
 
     def __init__(self, family: Family, order: Sequence[int], max_nodes: int) -> None:
         self._root = family.root
@@ -79,36 +82,36 @@ class _Closures:
                     self._users.setdefault(part, []).append(row)
         self._manager = manager = new_manager(len(order), max_nodes)
         self._collect_above = max_nodes // 4
-        self._any = {EMPTY: manager.false(), BASE: manager.true()}
-        self._any |= {FIRST_EVENT + event: manager.var(level) for level, event in enumerate(order)}
+        self._unions = {EMPTY: manager.false(), BASE: manager.true()}
+        self._unions |= {FIRST_EVENT + event: manager.var(level) for level, event in enumerate(order)}
 
-    def holding(self, nodes: Sequence[int]) -> "BCDDFunction":
-        """That a set with one of these events has occurred. Only the rows above them are rebuilt."""
+    def containing(self, nodes: Sequence[int]) -> "BCDDFunction":
+        """Build the union of the cut sets that contain any of these events, from the rows that use them."""
         if self._manager.approx_num_inner_nodes() > self._collect_above:
             self._manager.gc()
         leaves = [row for node in nodes if (row := FIRST_EVENT + node - 1) in self._users]
-        held = {row: self._any[row] for row in leaves}
+        held = {row: self._unions[row] for row in leaves}
         above = set()
         while leaves:
             fresh = [user for user in self._users[leaves.pop()] if user not in above]
             above.update(fresh)
             leaves += fresh
         for row in sorted(above):
-            check_wanted()
+            check_cancelled()
             first, second, rest = self._parts[row]
-            held[row] = held.get(rest, self._any[EMPTY])
+            held[row] = held.get(rest, self._unions[EMPTY])
             for part, partner in ((first, second), (second, first)):
                 if part in held:
-                    held[row] = held[row] | (held[part] & self._of(partner))
-        return held.get(self._root, self._any[EMPTY])
+                    held[row] = held[row] | (held[part] & self._union_of_row(partner))
+        return held.get(self._root, self._unions[EMPTY])
 
-    def _of(self, wanted: int) -> "BCDDFunction":
+    def _union_of_row(self, wanted: int) -> "BCDDFunction":
         stack = [wanted]
-        while wanted not in self._any:
-            check_wanted()
+        while wanted not in self._unions:
+            check_cancelled()
             first, second, rest = self._parts[stack[-1]]
-            if missing := [part for part in (first, second, rest) if part not in self._any]:
+            if missing := [part for part in (first, second, rest) if part not in self._unions]:
                 stack.append(missing[0])
             else:
-                self._any[stack.pop()] = (self._any[first] & self._any[second]) | self._any[rest]
-        return self._any[wanted]
+                self._unions[stack.pop()] = (self._unions[first] & self._unions[second]) | self._unions[rest]
+        return self._unions[wanted]

@@ -1,4 +1,4 @@
-"""The values of all the measures of one ranking, those computed only on request included."""
+"""Collect the values of all the measures for one ranking, and rank by any of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,6 +12,7 @@ from ftaimp.importance.measures import RATINGS, ranks, ranks_of
 from ftaimp.importance.mil_criticality import criticality_by_class
 from ftaimp.model import Model, Subject
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.spelling import option
 
 
 @dataclass
@@ -24,7 +25,7 @@ class MeasureTable:
     times: FloatArray
     effect: EventEffects
     risk_effect: EventEffects
-    """That of the failures which carry risk: in an FMEDA the residual ones, and otherwise all."""
+    """The effects from which risk is computed: in an FMEDA those of the residual failures, else `effect`."""
     weights: FloatArray
     values: dict[str, FloatArray]
     structural: EventEffects | None = None
@@ -33,7 +34,7 @@ class MeasureTable:
     warnings: list[str] = field(default_factory=list)
 
     def add_structural(self, *, is_known: bool) -> None:
-        """Birnbaum importance when each ranked subject has a probability of one half."""
+        """Add structural importance: Birnbaum importance when every subject has the probability 1/2."""
         survival = np.full((len(self.diagram.events), 1), 0.5)
         for group in self.diagram.groups:
             if len(group) > 1:
@@ -44,6 +45,7 @@ class MeasureTable:
         self.values["structural"] = np.broadcast_to(birnbaum, self.effect.probability.shape)
 
     def add_requested(self, wanted: set[str], probabilities: Probabilities, max_nodes: int) -> None:
+        """Add those of the `wanted` measures that are computed only on request."""
         if "fussell_vesely" in wanted:
             from ftaimp.importance.fussell_vesely import fussell_vesely
 
@@ -71,7 +73,7 @@ class MeasureTable:
             )
             if any(len(sums) > 1 for sums in self.mil_classes):
                 self.assumptions.append(
-                    "MIL criticality is the sum within the worst severity class; JSON has them all."
+                    "MIL criticality is the sum within the worst severity class; JSON has every class."
                 )
 
     def ranks(self, by: str) -> IntArray:
@@ -79,7 +81,9 @@ class MeasureTable:
             return rating_ranks(self.model, self.subjects, by, len(self.times))
         if by == "structural":
             if self.structural is None:
-                raise InputError("An approximate ranking has no structural importance. Choose another --by.")
+                raise InputError(
+                    f"An approximate ranking has no structural importance. Choose another {option('by')}."
+                )
             once = ranks("birnbaum", self.structural.birnbaum, self.structural, self.weights)
             return np.repeat(once, len(self.times), axis=1)
         return ranks(
@@ -92,5 +96,5 @@ def rating_ranks(model: Model, subjects: Sequence[Subject], by: str, times: int)
     values = np.array([getattr(subject, by) for subject in subjects], dtype=float)
     if np.isnan(values).all():
         lack = "an RPN, which needs severity, occurrence and detection" if by == "rpn" else "a severity"
-        raise InputError(f"no mode has {lack}. Change --by.", model.place)
+        raise InputError(f"no mode has {lack}. Change {option('by')}.", model.place)
     return np.repeat(ranks_of(values[:, None]), times, axis=1)

@@ -1,4 +1,8 @@
-"""The importance measures. Q is the top probability and q the mode's; Q1 and Q0 are Q with and without it."""
+"""Define the importance measures, and turn their values into ranks.
+
+Q is the probability of the top event, and q that of the mode. Q1 is Q given that the mode has occurred, and
+Q0 is Q given that it has not.
+"""
 
 from typing import NamedTuple
 
@@ -37,7 +41,7 @@ MEASURES = {
 RATINGS = ("rpn", "severity")
 """The measures that are attributes of a `Subject`, and need no failure data."""
 SWEPT = ("probability", "risk_share", "birnbaum", "criticality", "diagnostic", "raw", "rrw", "improvement")
-"""The measures that the two sweeps give."""
+"""The measures that need only q, Q, Q1 and Q0, and so come from one call of `engine.sweep`."""
 SYMBOLS = "Q is the system's failure probability and q the mode's; Q1 and Q0 are Q with and without the mode"
 
 
@@ -54,33 +58,33 @@ def measure_named(name: str) -> str:
 
 
 def criticality(effect: EventEffects) -> FloatArray:
-    """The share of the top probability that goes away if the mode cannot occur."""
-    return _of_top(improvement(effect), effect)
+    """q (Q1 − Q0) / Q: the share of the top probability that goes away if the mode cannot occur."""
+    return _divided_by_top(improvement(effect), effect)
 
 
 def diagnostic(effect: EventEffects) -> FloatArray:
-    """The chance that the mode has occurred, given that the system has failed."""
-    return np.minimum(_of_top(effect.probability * effect.if_occurs, effect), 1.0)
+    """q Q1 / Q: the probability that the mode has occurred, given that the system has failed."""
+    return np.minimum(_divided_by_top(effect.probability * effect.if_occurs, effect), 1.0)
 
 
 def raw(effect: EventEffects) -> FloatArray:
-    """Risk achievement worth: how many times likelier the top is once the mode has occurred."""
+    """Risk achievement worth, Q1 / Q: how many times likelier the top is once the mode has occurred."""
     return ratio(effect.if_occurs, effect.top)
 
 
 def rrw(effect: EventEffects) -> FloatArray:
-    """Risk reduction worth: how many times less likely the top is without the mode."""
+    """Risk reduction worth, Q / Q0: how many times less likely the top is without the mode."""
     return ratio(effect.top, effect.if_absent)
 
 
 def improvement(effect: EventEffects) -> FloatArray:
-    """What the top probability loses if the mode cannot occur."""
+    """Q − Q0 = q (Q1 − Q0): how far the top probability falls if the mode cannot occur."""
     return effect.probability * effect.birnbaum + 0.0
 
 
 def risk_share(effect: EventEffects, weights: FloatArray) -> FloatArray:
-    """Weight × criticality over the sum of the sizes of all of them. It holds when they underflow, too."""
-    risk = _times(effect.slopes, effect.probability, weights[:, None])
+    """Weight × criticality, over the sum of the absolute values. Logarithms keep it from underflowing."""
+    risk = _multiplied(effect.slopes, effect.probability, weights[:, None])
     size = np.exp(risk.log - np.nan_to_num(risk.log.max(axis=0, initial=-np.inf), neginf=0.0))
     return ratio(risk.sign * size, size.sum(axis=0)) + 0.0
 
@@ -103,9 +107,9 @@ def swept_measures(
 def ranks(by: str, values: FloatArray, effect: EventEffects, weights: FloatArray) -> IntArray:
     """Each mode's rank by one measure, in each column.
 
-    A measure that grows with a multiple of Birnbaum importance is ordered by that multiple's logarithm, so
-    the order holds when the system has all but certainly failed. Where even that is lost for every mode,
-    the other factors decide.
+    Most measures are ordered like Birnbaum importance times some factors. That product is compared in
+    logarithms, so the order survives underflow when the system has almost certainly failed. Where Birnbaum
+    importance is exactly 0 for every mode, the factors alone give the order.
     """
     q, weight = effect.probability, weights[:, None]
     factors = {
@@ -116,23 +120,23 @@ def ranks(by: str, values: FloatArray, effect: EventEffects, weights: FloatArray
     }
     if by not in factors:
         return ranks_of(values)
-    lost = effect.is_past_mending
+    all_zero = effect.fails_regardless
     slopes = effect.slopes._replace(
-        log=np.where(lost, 0.0, effect.slopes.log), sign=np.where(lost, 1.0, effect.slopes.sign)
+        log=np.where(all_zero, 0.0, effect.slopes.log), sign=np.where(all_zero, 1.0, effect.slopes.sign)
     )
-    return _ranks(_times(slopes, *factors[by]))
+    return _ranks(_multiplied(slopes, *factors[by]))
 
 
 def ranks_of(values: FloatArray) -> IntArray:
-    """1 for the largest in each column. Equal values share a rank, and undefined ones count as 0."""
+    """Rank each column, with 1 for the largest value. Equal values share a rank, and NaN counts as 0."""
     return _ranks(Slopes.of(np.nan_to_num(values), np.zeros(values.shape, bool)))
 
 
-def _of_top(values: FloatArray, effect: EventEffects) -> FloatArray:
+def _divided_by_top(values: FloatArray, effect: EventEffects) -> FloatArray:
     return ratio(values, np.where(effect.top > 0, effect.top, np.nan))
 
 
-def _times(slopes: Slopes, *factors: FloatArray) -> Slopes:
+def _multiplied(slopes: Slopes, *factors: FloatArray) -> Slopes:
     with np.errstate(divide="ignore"):
         return slopes._replace(log=slopes.log + sum(np.log(factor) for factor in factors))
 

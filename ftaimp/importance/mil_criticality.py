@@ -1,4 +1,4 @@
-"""The criticality numbers of MIL-STD-1629A: a calculation on the worksheet, which knows no structure."""
+"""Compute the criticality numbers of MIL-STD-1629A from the FMEA's rows. They ignore redundancy."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,7 +8,7 @@ from ftaimp.model import FmeaRow, Law, Model, Repairable, Subject
 from ftaimp.utils.arrays import FloatArray
 
 _Class = tuple[float, str]
-"""A severity, for the order, and the name of its class."""
+"""A severity class: its rating, by which classes are sorted, and its name."""
 _NO_CLASS = (-1.0, "")
 
 
@@ -26,8 +26,8 @@ def criticality_by_class(
         # Several rows of one cause within one class are its effects, and count once.
         terms: dict[tuple[object, _Class], FloatArray] = {}
         for event in subject.events:
-            usual = mode_classes.get(event, _NO_CLASS)
-            for source, key, law in _sources(model, event, cause_rows.get(event, ()), usual):
+            mode_class = mode_classes.get(event, _NO_CLASS)
+            for source, key, law in _sources(model, event, cause_rows.get(event, ()), mode_class):
                 terms[source, key] = np.maximum(terms.get((source, key), 0.0), _expected_failures(law, times))
         sums: dict[_Class, FloatArray] = {}
         for (_, key), term in terms.items():
@@ -37,16 +37,19 @@ def criticality_by_class(
 
 
 def _sources(
-    model: Model, event: str, rows: tuple[FmeaRow, ...], usual: _Class
+    model: Model, event: str, rows: tuple[FmeaRow, ...], mode_class: _Class
 ) -> Iterator[tuple[object, _Class, Law]]:
-    """The data that the event's rows state, each in its row's class; without any, the event's own law."""
-    classes = {row: usual if _class_of(row) == _NO_CLASS else _class_of(row) for row in rows}
+    """Yield the source, severity class and law of each row that states failure data for the event.
+
+    If no row does, yield the event's own law. A row without a severity takes the class `mode_class`.
+    """
+    classes = {row: mode_class if _class_of(row) == _NO_CLASS else _class_of(row) for row in rows}
     stated = [(row, row.law) for row in rows if row.law is not None and row.basis != "rating"]
     for row, law in stated:
         is_only_data = len(stated) == 1  # Then it holds for the cause's other effects too.
         yield rows, max(classes.values()) if is_only_data else classes[row], law
     if not stated:
-        yield event, max(classes.values(), default=usual), model.laws([event])[0]
+        yield event, max(classes.values(), default=mode_class), model.laws([event])[0]
 
 
 def _class_of(row: FmeaRow) -> _Class:

@@ -1,4 +1,4 @@
-"""What an analysis assumed about its events, and what its numbers call for a word on."""
+"""Write the assumptions and warnings of a ranking."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -9,9 +9,10 @@ from ftaimp.engine.event_effects import EventEffects
 from ftaimp.errors import counted, listing
 from ftaimp.model import Band, BasicEvent, ErrorFactor, Model, Subject
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, ratio
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 
-_ALL_BUT_FAILED = 1e-3
+_ALMOST_FAILED_RELIABILITY = 1e-3
 
 
 def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
@@ -19,7 +20,7 @@ def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
     if level == "item" and any(len({row.severity for row in item.rows} - {None}) > 1 for item in subjects):
         notes.append(
             "All of an item's failures take the weight of its worst effect, which overstates an item whose "
-            "worst mode is rare. Compare with --level mode."
+            f"worst mode is rare. Compare with {option(level='mode')}."
         )
     unrated = sum(subject.rpn is None for subject in subjects)
     if 0 < unrated < len(subjects):
@@ -33,18 +34,17 @@ def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
 def rating_assumptions(
     model: Model, by: str, level: str, places: IntArray, bases: Sequence[str]
 ) -> list[str]:
-    """What an RPN user would expect of the ratings, and does not get."""
+    """Explain what may surprise a user of RPNs: detection is not used, and ratings give many ties."""
     notes = []
     if by != "rpn" and any(sheet.used and "detection" in sheet.columns for sheet in model.worksheets):
         notes.append(
-            "Detection is not used in the ranking, except to order equal ranks. It counts in the RPN beside "
-            "it."
+            "Detection is not used in the ranking, except to order equal ranks. It does count in the RPN."
         )
     tied = int((np.bincount(places)[places] > 1).sum())
     if "rating" in bases and by != "rpn" and 2 * tied > len(places) > 3:
         notes.append(
             f"{tied:,} of the {counted(len(places), level)} tie with another, as ratings are coarse. Ties "
-            "are listed by severity, then detection; failure rates would part them."
+            "are listed by severity, then detection; failure rates would separate them."
         )
     return notes
 
@@ -82,31 +82,31 @@ def effect_warnings(effect: EventEffects, subjects: Sequence[Subject], times: Fl
     def at(chosen: BoolArray) -> str:
         return listing(map(format_time, times[chosen]), 3)
 
-    def those(chosen: BoolArray) -> str:
+    def mode_names(chosen: BoolArray) -> str:
         return listing(subject.id for subject in compress(subjects, chosen.max(axis=1)))
 
     notes = []
-    if (failed := effect.reliability < _ALL_BUT_FAILED).any():
+    if (failed := effect.reliability < _ALMOST_FAILED_RELIABILITY).any():
         notes.append(
             f"The system has all but certainly failed by {at(failed)}, so no single mode changes much there. "
             "A shorter mission time gives a more useful ranking."
         )
-    if (lost := effect.is_past_mending).any():
+    if (no_effect := effect.fails_regardless).any():
         notes.append(
-            f"At {at(lost)} no single mode changes the outcome at all, so the order there rests on "
+            f"At {at(no_effect)} no single mode changes the outcome at all, so the order there rests on "
             "probability and severity alone."
         )
     if (never := effect.top == 0).any():
         notes.append(f"The top probability is 0 at {at(never)}, so measures that divide by it are undefined.")
-    if (mending := effect.birnbaum < 0).any():
+    if (negative := effect.birnbaum < 0).any():
         notes.append(
-            f"The tree is not coherent: the top event gets less likely with {those(mending)}. Such "
-            "importance is negative, and risk shares are of the sum of the sizes."
+            f"The tree is not coherent: the top event gets less likely with {mode_names(negative)}. Such "
+            "importance is negative, and each risk share is a share of the sum of the absolute values."
         )
     if effect.slopes.rough.any():
         count = counted(int(effect.slopes.rough.any(axis=1).sum()), "mode")
         notes.append(
             f"The importance of {count} is too small beside the top probability to be resolved in full, "
-            f"and may have few right digits: {those(effect.slopes.rough)}."
+            f"and may have few correct digits: {mode_names(effect.slopes.rough)}."
         )
     return notes

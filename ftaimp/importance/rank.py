@@ -1,4 +1,4 @@
-"""Ranks the causes, modes or items of a model by exact importance."""
+"""Rank the causes, modes or items of a model by exact importance."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -23,12 +23,13 @@ from ftaimp.importance.notes import (
     subject_assumptions,
 )
 from ftaimp.importance.rank_intervals import Sampling, check_sample_count, sample_spread
-from ftaimp.importance.residual import RESIDUAL_RISK, residual_probabilities, residual_shares
+from ftaimp.importance.residual import residual_probabilities, residual_risk_assumption, residual_shares
 from ftaimp.importance.result import Ranking
 from ftaimp.model import Model, Subject
 from ftaimp.model.ranking_levels import Unranked
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Times, mission_times
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
     from ftaimp.engine.bounds import Bounds
 
 _EXACT_TRY_NODES = 3_000_000
-"""How far `approximate` tries for an exact answer first."""
+"""With `approximate`, the node budget within which an exact answer is tried first."""
 
 
 def rank(
@@ -57,12 +58,65 @@ def rank(
     in_top: int = 5,
     executor: "Executor | None" = None,
 ) -> Ranking:
-    """Rank by one measure at each mission time, and give the others beside it.
+    """Rank failure modes by an importance measure at each mission time, and give the other measures too.
 
-    `measures` adds those that are computed only on request: "fussell_vesely", "barlow_proschan" and
-    "mil_criticality". With `approximate`, a model past `max_nodes` gets bounds in place of an error.
+    With Q the probability of the top event, q that of a mode, and Q1 and Q0 the value of Q given that the
+    mode has and has not occurred, the default order is by::
+
+        risk = severity weight × q (Q1 − Q0) / Q, as a share of the total over all modes
+
     An FMEA that has severities but no failure data is ranked by severity, with a warning.
-    With `samples`, the failure data are sampled from their uncertainty, on `executor` if there is one.
+
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`.
+    at
+        One or more mission times: hours, text like ``"30d"``, or a timedelta. Default 8760 h.
+    by
+        The measure to order by: "risk" (default), "probability", "birnbaum", "criticality", "diagnostic",
+        "raw", "rrw", "improvement", "structural", "fussell_vesely", "barlow_proschan", "mil_criticality",
+        "rpn" or "severity".
+    level
+        What is ranked: each "cause", "mode" (default) or "item".
+    top_event
+        The gate or block to analyse. Needed only if the model has several top events.
+    measures
+        Which of "fussell_vesely", "barlow_proschan" and "mil_criticality" to add. These are computed only
+        when named here or in `by`. Default: none.
+    severity_weights
+        How a severity S becomes a weight: "cost" (default: the cost column, or else as "doubling"),
+        "doubling" (2^(S−1)), "linear" (S), "equal", or your own, as ``{10: 1000, 9: 300}`` or
+        ``"10=1000,9=300"``.
+    limit
+        How many modes `to_records` and `to_dict` give. The arrays always hold all. Default: all.
+    max_nodes
+        The most nodes that a decision diagram may use; past it, `LimitError` is raised. Default 20 million.
+    approximate
+        If the diagram passes `max_nodes` or 3 million nodes, give bounds on Q and an approximate ranking in
+        place of an error. Default False.
+    samples
+        Draw the failure data this many times from their uncertainty, to get intervals of the measures and
+        ranks. At least 2. Default: no sampling.
+    seed
+        The seed of the samples. The same seed gives the same result. Default 0.
+    in_top
+        With `samples`, give each mode's probability of being among this many first modes. Default 5.
+    executor
+        A `concurrent.futures.Executor` on which to compute the samples. Default: the calling thread.
+
+    Returns
+    -------
+    Ranking
+        The modes in order of importance at the longest time, with every measure at every time.
+
+    Examples
+    --------
+    >>> ranking = ftaimp.rank(ftaimp.load("samples/four_computers.toml"), at=4000, by="birnbaum")
+    >>> [mode.id for mode in ranking.modes]
+    ['C3', 'C4', 'C2', 'C1']
+    >>> ranking["C3"]["birnbaum"].round(3)
+    array([0.239])
     """
     model = keeping_diagrams(model)
     key = measure_named(by)
@@ -107,7 +161,7 @@ def rank(
         per_part=model.per_part,
         assumptions=(
             *model.assumptions,
-            *[RESIDUAL_RISK] * (shares is not None),
+            *([] if shares is None else [residual_risk_assumption()]),
             *time_assumptions,
             *weights.assumptions,
             *subject_assumptions(subjects, level),
@@ -126,15 +180,8 @@ def rank(
     if bounds is not None:
         ranking = _marked_approximate(ranking, model, bounds, probabilities)
     if samples is not None:
-        sampling = Sampling(
-            diagram,
-            [model.events[name] for name in events],
-            probabilities,
-            times,
-            weights.values,
-            key,
-            shares,
-        )
+        basic_events = [model.events[name] for name in events]
+        sampling = Sampling(diagram, basic_events, probabilities, times, weights.values, key, shares)
         assumptions, warnings = sampling_notes(sampling.events)
         if bounds is not None:
             warnings.append("The samples are of the lower bound, so their intervals may lie too low.")
@@ -157,14 +204,13 @@ def _by_severity(
     limit: int | None,
     severity_weights: weighting.SeverityWeights,
 ) -> Ranking:
-    """All that can be said of an FMEA with no failure data: its order of severity. Every measure is NaN."""
+    """Rank an FMEA that has no failure data by severity alone. Every other measure is NaN."""
     places = rating_ranks(model, subjects, "severity", len(times))
     order = _order(subjects, places[:, 0])
     unranked, left_out = _unranked(model, subjects, top)
     warning = (
         f"No row says how often its mode occurs, so the {level}s are ranked by severity alone, and there are "
-        "no "
-        'probabilities. To rank by risk, add a column "Occurrence" (1 to 10) or "Failure rate (per hour)".'
+        'no probabilities. To rank by risk, add a column "Occurrence" (1 to 10) or "Failure rate (per hour)".'
     )
     return Ranking(
         top_event=top,
@@ -190,7 +236,7 @@ def _by_severity(
 
 
 def _order(subjects: Sequence[Subject], places: IntArray) -> IntArray:
-    """The subjects from first to last. Those of one rank are listed by severity, and then by detection."""
+    """Return the subjects' indexes by rank. Ties are listed by severity, and then by detection."""
     severity, detection = np.zeros((2, len(subjects)))
     for index in np.flatnonzero(np.bincount(places)[places] > 1).tolist():
         severity[index], detection[index] = subjects[index].severity or 0, subjects[index].detection or 0
@@ -199,11 +245,14 @@ def _order(subjects: Sequence[Subject], places: IntArray) -> IntArray:
 
 def _check_request(values: int, by: str, limit: int | None, samples: int | None) -> None:
     if limit is not None and not (isinstance(limit, int | np.integer) and limit >= 0):
-        raise InputError(f"The limit {limit!r} is no count. Give the number of modes to keep.")
+        raise InputError(
+            f"{option('limit')} is {limit!r}, but must be a whole number of 0 or more. Give the number of "
+            "modes to keep."
+        )
     if values > limits.RESULT_VALUES:
         raise LimitError(
-            f"Events times mission times come to {values:,}, past the limit of {limits.RESULT_VALUES:,}. "
-            "Ask for fewer times."
+            f"The number of events times the number of mission times is {values:,}, past the limit of "
+            f"{limits.RESULT_VALUES:,}. Ask for fewer times."
         )
     if samples is not None:
         check_sample_count(samples, values, by)
@@ -252,7 +301,7 @@ def _basis(model: Model, subject: Subject) -> str:
 
 
 def _unranked(model: Model, subjects: Sequence[Subject], top: str) -> tuple[tuple[Unranked, ...], list[str]]:
-    """The model's unranked rows and those of other top events, with a warning for the latter."""
+    """Collect the rows that are unranked or under another top event, with a warning for the latter."""
     ranked = {row for subject in subjects for row in subject.rows}
     elsewhere = [mode for mode in model.modes if ranked.isdisjoint(mode.rows)]
     reason = f'is not under the top event "{top}"'

@@ -1,6 +1,6 @@
-"""How far a ranking moves when the failure data are sampled from their uncertainty."""
+"""Sample the failure data from their uncertainty, to get intervals for the measures and the ranks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,12 +16,13 @@ from ftaimp.model import BasicEvent
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.utils.progress import listening, report_progress
+from ftaimp.utils.spelling import option
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _BLOCK_SAMPLES, _BLOCK_VALUES = 2_500, 500_000
-"""The most that one task holds. Random numbers belong to a block, so a change alters every seeded result."""
+"""The size limits of a block of samples. Each block has its own seed, so changing them changes results."""
 
 
 class Interval(NamedTuple):
@@ -39,11 +40,11 @@ class Spread:
     samples: int
     seed: int
     top: int
-    """The N of `chance_in_top`."""
+    """`chance_in_top` is the share of samples in which a mode's rank is this or better."""
     probability: Interval
     measures: Mapping[str, Interval]
     rank_low: IntArray
-    """The best and the worst rank of the middle 90% of the samples."""
+    """The 5th percentile of each mode's rank. `rank_high` is the 95th."""
     rank_high: IntArray
     chance_in_top: FloatArray
 
@@ -87,9 +88,9 @@ class Sampling:
 
 def check_sample_count(samples: int, values_per_sample: int, by: str) -> None:
     if by not in SWEPT:
-        raise InputError(f"Samples cannot be ranked by {by}. Choose another measure for --by.")
+        raise InputError(f"Samples cannot be ranked by {by}. Choose another measure for {option('by')}.")
     if samples < 2:
-        raise InputError(f"{samples} samples give no interval. Ask for 1000 or so with --samples.")
+        raise InputError(f"{samples} samples give no interval. Ask for 1000 or so with {option('samples')}.")
     most = min(limits.SAMPLES, limits.RESULT_VALUES // max(values_per_sample, 1))
     if samples > most:
         raise LimitError(
@@ -101,12 +102,13 @@ def check_sample_count(samples: int, values_per_sample: int, by: str) -> None:
 def sample_spread(
     sampling: Sampling, order: IntArray, samples: int, seed: int, top: int, executor: "Executor | None"
 ) -> Spread:
-    """Sample in blocks, and sum up. The rows of the result are the diagram's groups in `order`."""
+    """Compute the samples in blocks, and summarise them. Rows are the diagram's groups in `order`."""
     size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (sampling.nominal.failure.size + 1)))
     starts = range(0, samples, size)
     draws = [Draws(seed, index, min(size, samples - start)) for index, start in enumerate(starts)]
     values: dict[str, FloatArray] = {}
-    for start, block in zip(starts, _blocks(sampling, draws, executor), strict=True):
+    blocks = map(sampling.block, draws) if executor is None else executor.map(sampling.block, draws)
+    for start, block in zip(starts, blocks, strict=True):
         report_progress("Sampling", start / samples)
         for name, array in block.items():
             if name not in values:
@@ -120,14 +122,6 @@ def sample_spread(
     return Spread(
         samples, seed, top, probability, measures, best.astype(np.intp), worst.astype(np.intp), in_top
     )
-
-
-def _blocks(
-    sampling: Sampling, draws: list[Draws], executor: "Executor | None"
-) -> Iterator[dict[str, FloatArray]]:
-    if executor is None:
-        return map(sampling.block, draws)
-    return executor.map(sampling.block, draws)
 
 
 def _interval(samples: FloatArray) -> Interval:

@@ -1,4 +1,4 @@
-"""The failures that carry the risk of an FMEDA: those that are dangerous and escape its diagnostics."""
+"""Find the residual failures of an FMEDA, which are dangerous and undetected. Only they count as risk."""
 
 from collections.abc import Sequence
 
@@ -6,18 +6,21 @@ import numpy as np
 
 from ftaimp.model import Model
 from ftaimp.utils.arrays import FloatArray, Probabilities
+from ftaimp.utils.spelling import command
 
-RESIDUAL_RISK = (
-    "In the FMEDA, risk is that of the failures that are dangerous and escape the diagnostics, so a safe "
-    "mode has none. ftaimp fmeda gives those rates, and the metrics."
-)
+
+def residual_risk_assumption() -> str:
+    return (
+        "In the FMEDA, risk is that of the failures that are dangerous and escape the diagnostics, so a safe "
+        f"mode has none. {command('fmeda')} gives those rates, and the metrics."
+    )
 
 
 def residual_shares(model: Model, events: Sequence[str]) -> FloatArray | None:
-    """The share of each event's failures that carries risk, or None if all of them do.
+    """Return the share of each event's failures that is residual, or None if there is no FMEDA to apply.
 
-    An event whose data come from a fault tree or a model file keeps them whole, and so does one to which
-    the coverage was applied when it was read.
+    The share is 1 for an event whose data come from a fault tree or a model file. If the coverage was
+    applied when the FMEDA was read, its laws are residual already.
     """
     sheets = (s for s in model.worksheets if s.used and not (s.options and s.options.apply_coverage))
     if not any(sheet.is_fmeda for sheet in sheets):

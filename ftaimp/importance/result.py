@@ -1,7 +1,7 @@
 """The result of `rank`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
@@ -28,36 +28,89 @@ from ftaimp.utils.times import format_time
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Ranking(Result):
-    """Modes in order of importance at the longest time. Arrays have a row per mode and a column per time."""
+    """Failure modes in order of importance, as `rank` returns them.
+
+    The order is that at the longest mission time. `rank` and the arrays in `measures` have a row for each of
+    `modes`, and a column for each of `times`. Index a ranking by a mode's ID, or by its position from 0, to
+    get all the values of that mode.
+
+    Attributes
+    ----------
+    top_event
+        The gate or block that was analysed.
+    level
+        What was ranked: "cause", "mode" or "item".
+    ranked_by
+        The measure that gives the order.
+    times
+        The mission times, in hours.
+    probability
+        The probability Q of the top event at each time.
+    reliability
+        1 − Q at each time.
+    repairable
+        Whether some event is repaired, so that `reliability` is an availability.
+    modes
+        The ranked causes, modes or items, most important first.
+    rank
+        Each mode's rank at each time, from 1. Equal values share a rank.
+    measures
+        The values of each measure, by its name, such as "risk_share" or "birnbaum".
+    weights
+        Each mode's severity weight.
+    bases
+        What each mode's figures rest on: "data", "rating" for an occurrence rating, or "severity" if there
+        are no failure data.
+    unranked
+        The FMEA rows that could not be ranked, each with the reason.
+    exact
+        False for an approximate ranking.
+    lower
+        For an approximate ranking, a guaranteed lower bound on Q at each time. Otherwise None.
+    upper
+        For an approximate ranking, a guaranteed upper bound on Q at each time. Otherwise None.
+    leading_cut_sets
+        For an approximate ranking, the most probable cut sets found: the events of each, and its
+        probability at the longest time.
+    spread
+        The intervals of Q, the measures and the ranks, if `samples` was given. Otherwise None.
+    mil_classes
+        Each mode's MIL-STD-1629A criticality by severity class, if that measure was asked for.
+    limit
+        How many modes `to_records` and `to_dict` give; None for all. The arrays always hold all.
+    per_part
+        Whether the model is a process FMEA, whose probabilities are for one part made and ignore the time.
+
+    Examples
+    --------
+    >>> ranking = ftaimp.rank(ftaimp.load("samples/four_computers.toml"), at=[1000, 4000], by="birnbaum")
+    >>> ranking.measures["birnbaum"].shape
+    (4, 2)
+    >>> ranking[0]["id"], ranking["C1"]["rank"]
+    ('C3', array([4, 4]))
+    """
 
     top_event: str
     level: str
     ranked_by: str
     times: FloatArray
     probability: FloatArray
-    """Of the top event, at each time."""
     reliability: FloatArray
     repairable: bool
-    """Whether some event is repaired, so that `reliability` is an availability."""
     modes: tuple[Subject, ...]
     rank: IntArray
     measures: Mapping[str, FloatArray]
     weights: FloatArray
     bases: tuple[str, ...]
-    """"rating" for a mode that rests on an occurrence rating, "severity" with no data, and else "data"."""
     unranked: tuple[Unranked, ...] = ()
     exact: bool = True
     lower: FloatArray | None = None
-    """With `upper`, bounds on the top probability when the ranking is not exact."""
     upper: FloatArray | None = None
     leading_cut_sets: tuple[tuple[tuple[str, ...], float], ...] = ()
-    """Of an approximate ranking: events and probability at the longest time, most probable first."""
     spread: Spread | None = None
-    mil_classes: tuple[Mapping[str, FloatArray], ...] = field(default=())
+    mil_classes: tuple[Mapping[str, FloatArray], ...] = ()
     limit: int | None = None
-    """How many modes the records and the JSON document hold. The arrays always hold all."""
     per_part: bool = False
-    """Whether it is of a process FMEA, so that probabilities are for one part made and times mean nothing."""
 
     @property
     def has_probabilities(self) -> bool:
@@ -66,7 +119,7 @@ class Ranking(Result):
 
     @property
     def _telling_times(self) -> range:
-        """The columns of the times that are worth showing."""
+        """The columns of the times to show: all, or only the first if the results do not depend on time."""
         return range(len(self.times) if self.has_probabilities and not self.per_part else 1)
 
     def _when(self, t: int) -> str:
@@ -75,12 +128,12 @@ class Ranking(Result):
 
     @property
     def longest(self) -> int:
-        """The column of the longest time."""
+        """The index of the longest time in `times`."""
         return int(self.times.argmax())
 
     @cached_property
     def rpn_ranks(self) -> tuple[int | None, ...]:
-        """Each mode's rank by RPN, which is that of its worst row."""
+        """Each mode's rank by the highest RPN among its rows, or None for a mode without an RPN."""
         rpns = [mode.rpn for mode in self.modes]
         places = iter(
             ranks_of(np.array([rpn for rpn in rpns if rpn is not None]).reshape(-1, 1))[:, 0].tolist()
@@ -88,7 +141,15 @@ class Ranking(Result):
         return tuple(None if rpn is None else next(places) for rpn in rpns)
 
     def moved(self, index: int) -> IntArray | None:
-        """How many places a mode stands above its RPN rank, at each time."""
+        """Return the mode's RPN rank minus its rank, at each time, or None if it has no RPN.
+
+        A positive number means that the mode is more important than its RPN suggests.
+
+        Parameters
+        ----------
+        index
+            The mode's position in `modes`, from 0.
+        """
         rpn_rank = self.rpn_ranks[index]
         return None if rpn_rank is None else rpn_rank - self.rank[index]
 
@@ -110,6 +171,7 @@ class Ranking(Result):
         return mode_id in self._indexes
 
     def summary(self) -> str:
+        """Give the top event's probability at the longest time, and name the most important mode."""
         t = self.longest
         if self.lower is None or self.upper is None:
             chance = format_number(self.probability[t])
@@ -130,7 +192,7 @@ class Ranking(Result):
         return text
 
     def to_records(self) -> list[Record]:
-        """One record for each mode and time, then one for each unranked row."""
+        """Return one flat record for each mode and time, and then one for each unranked row."""
         return list(self._records())
 
     def _records(self) -> Iterator[Record]:
@@ -166,7 +228,7 @@ class Ranking(Result):
         return records
 
     def _shown(self, measure: str, index: int, t: int) -> str:
-        """A value for people, with a ~ before a probability that rests on a rating."""
+        """Format a value for a table. A ~ marks a probability that rests on an occurrence rating."""
         if measure in RATINGS:
             return format_measure(measure, getattr(self.modes[index], measure))
         mark = "~" if measure == "probability" and self.bases[index] == "rating" else ""

@@ -1,4 +1,4 @@
-"""Severity weights: what a failure through each mode costs, beside the others."""
+"""Turn each mode's severity or cost into the weight by which its criticality is multiplied to give risk."""
 
 import math
 import re
@@ -10,6 +10,7 @@ import numpy as np
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.model import FmeaRow, Model, Subject
 from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.spelling import option
 
 SeverityWeights = str | Mapping[float, float] | Mapping[str, float] | None
 """A rule's name, pairs like "10=1000,9=300", the weights of S = 1, 2, ... with commas, or a mapping."""
@@ -25,7 +26,10 @@ class Weights:
 
 
 def severity_weights(model: Model, subjects: Sequence[Subject], choice: SeverityWeights) -> Weights:
-    """Each subject's weight: that of its worst effect, or its mode's if it is a cause without one, or 1."""
+    """Give each subject the weight of its worst effect.
+
+    A cause without a severity takes that of its mode. If there is none either, the weight is 1.
+    """
     rules = _rules(model, choice)
     if not rules:
         return Weights(np.ones(len(subjects)), ("Every mode has the same severity weight.",), ())
@@ -44,16 +48,18 @@ def severity_weights(model: Model, subjects: Sequence[Subject], choice: Severity
     if unweighted:
         warnings.append(
             f"There is no severity for {counted(len(unweighted), 'ranked mode')}: {listing(unweighted)}. "
-            "The weight 1 is used, which may understate the risk. --by criticality needs no weights."
+            f"The weight 1 is used, which may understate the risk. {option(by='criticality')} needs no "
+            "weights."
         )
     if not values.any():
         warnings.append(
-            "Every severity weight is 0, so there is no risk to rank by. Change --severity-weights."
+            "Every severity weight is 0, so there is no risk to rank by. "
+            f"Change {option('severity_weights')}."
         )
     if len(used) > 1:
         warnings.append(
             f"The weights mix two scales, as there is no cost for {listing(users[used[1]])}. "
-            "Fill in the cost column, or use --severity-weights doubling."
+            f"Fill in the cost column, or use {option(severity_weights='doubling')}."
         )
     return Weights(
         values, (f"The severity weight is {', or else '.join(used)}, for the worst effect.",), tuple(warnings)
@@ -116,7 +122,7 @@ def _looked_up(row: FmeaRow, table: Mapping[str, float]) -> float | None:
     weight = next((table[key] for key in keys if key in table), None)
     if keys and weight is None:
         raise InputError(
-            f"the severity {keys[0]} has no weight. Add {keys[0]}=WEIGHT to --severity-weights.",
+            f"the severity {keys[0]} has no weight. Add {keys[0]}=WEIGHT to {option('severity_weights')}.",
             row.place_of("severity"),
         )
     return weight

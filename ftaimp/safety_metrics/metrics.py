@@ -1,6 +1,7 @@
-"""Adds up the rates of an FMEDA, and computes SPFM, LFM, SFF and DC from them."""
+"""Add up the failure rates of an FMEDA, and compute SPFM, LFM, SFF and DC from them."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,8 +12,11 @@ from ftaimp.model.fmeda_data import FmedaRates, StatedTotal
 from ftaimp.model.worksheet import row_numbers
 from ftaimp.safety_metrics.result import FIGURES, Fmeda, FmedaMode, format_figure
 from ftaimp.utils.names import plain
+from ftaimp.utils.spelling import option
 
 _FIT_PER_RATE = 1e9
+_NAMES_APPLY_COVERAGE = re.compile("apply[_-]coverage")
+"""Matches both the keyword and the flag, however the option was spelt when the model was loaded."""
 
 
 def fmeda(model: Model) -> Fmeda:
@@ -43,18 +47,18 @@ def fmeda(model: Model) -> Fmeda:
     if not has_fmeda(model):
         raise InputError(
             'this is no FMEDA, which needs failure rates, and a column such as "Diagnostic coverage", '
-            '"Safe / Dangerous" or "Violates safety goal?". Add one, or name it with --column '
-            "coverage=HEADER.",
+            '"Safe / Dangerous" or "Violates safety goal?". Add one, or name it with '
+            f"{option(columns={'coverage': 'HEADER'})}.",
             model.place,
         )
     sheets = [sheet for sheet in model.worksheets if sheet.used]
     rows = [row for sheet in sheets for row in sheet.rows]
     counted = [row for row in rows if _has_rates(row)]
     subjects = dict(_modes(model, counted))
-    everything = [rates for of_mode in subjects.values() for rates in of_mode]
-    standards = frozenset().union(*(rates.standards for rates in everything))
-    totals = _parts(everything, standards)
-    residual, latent = _sum(rates.dangerous_undetected for rates in everything), totals["latent_fit"]
+    all_rates = [rates for of_mode in subjects.values() for rates in of_mode]
+    standards = frozenset().union(*(rates.standards for rates in all_rates))
+    totals = _parts(all_rates, standards)
+    residual, latent = _sum(rates.dangerous_undetected for rates in all_rates), totals["latent_fit"]
     modes = [
         FmedaMode(
             subject=subject,
@@ -67,15 +71,18 @@ def fmeda(model: Model) -> Fmeda:
     modes.sort(
         key=lambda mode: (-round(mode.residual_share or 0, 12), -(mode.latent_fit or 0), -mode.total_fit)
     )
-    result = Fmeda(**totals, **_metrics(totals, everything), modes=tuple(modes))
-    warnings = [*model.warnings, *_differences(result, [t for sheet in sheets for t in sheet.stated_totals])]
+    result = Fmeda(**totals, **_metrics(totals, all_rates), modes=tuple(modes))
+    warnings = [
+        *model.warnings,
+        *_stated_total_warnings(result, [t for sheet in sheets for t in sheet.stated_totals]),
+    ]
     if missing := [row for row in rows if not _has_rates(row)]:
         warnings.append(
             f"The metrics leave out what has no constant failure rate in an FMEDA: {row_numbers(missing)}."
         )
     return replace(
         result,
-        assumptions=(*_sheet_assumptions(model), *_assumptions(result, everything)),
+        assumptions=(*_sheet_assumptions(model), *_assumptions(result, all_rates)),
         warnings=tuple(warnings),
     )
 
@@ -154,13 +161,12 @@ def _metrics(totals: dict[str, Any], rates: Sequence[FmedaRates]) -> dict[str, A
         return None if share is None else 1 - share
 
     related, residual = totals["safety_related_fit"], totals["single_point_and_residual_fit"]
-    is_whole = all(
-        one.dangerous_detected is not None for one in rates
-    )  # Otherwise it lists only what is undetected.
+    # A sheet that lists only the undetected failures gives no SPFM or LFM.
+    has_detected_rates = all(one.dangerous_detected is not None for one in rates)
     undetected = totals["du_fit"]
     return {
-        "spfm": complement(residual, related) if is_whole else None,
-        "lfm": complement(totals["latent_fit"], related, -(residual or 0.0)) if is_whole else None,
+        "spfm": complement(residual, related) if has_detected_rates else None,
+        "lfm": complement(totals["latent_fit"], related, -(residual or 0.0)) if has_detected_rates else None,
         "sff": complement(undetected, *(totals[key] for key in ("sd_fit", "su_fit", "dd_fit", "du_fit"))),
         "dc": complement(undetected, totals["dd_fit"], undetected),
     }
@@ -171,7 +177,7 @@ def _sheet_assumptions(model: Model) -> Iterator[str]:
     return (
         text
         for text in model.assumptions
-        if not text.startswith("No fault tree") and "--apply-coverage" not in text
+        if not text.startswith("No fault tree") and not _NAMES_APPLY_COVERAGE.search(text)
     )
 
 
@@ -192,26 +198,30 @@ def _assumptions(result: Fmeda, rates: Sequence[FmedaRates]) -> Iterator[str]:
         yield 'There is no LFM, which needs a column such as "Latent coverage".'
     if result.spfm is not None:
         yield (
-            "The single-point and residual rate is held against the targets for the PMHF. The PMHF itself "
+            "The single-point and residual rate is compared with the targets for the PMHF. The PMHF itself "
             "also counts dual-point failures, so it is higher."
         )
 
 
-def _differences(result: Fmeda, stated: Sequence[StatedTotal]) -> Iterator[str]:
-    """Flag the file's own figures. Of several, as for each channel, one or their sum has to fit."""
+def _stated_total_warnings(result: Fmeda, stated: Sequence[StatedTotal]) -> Iterator[str]:
+    """Warn of each total that the file states and that differs from the computed one.
+
+    A file may state a figure several times, as for each channel. Then one of them, or their sum, must agree.
+    """
     for key, title in FIGURES.items():
-        own, ours = [total for total in stated if total.figure == key], getattr(result, key)
-        if not own or ours is None:
+        own, computed = [total for total in stated if total.figure == key], getattr(result, key)
+        if not own or computed is None:
             continue
         candidates = [(total.value, total.rounding) for total in own]
         if key.endswith("_fit"):
             candidates.append((sum(t.value for t in own), sum(t.rounding for t in own)))
-        readings = [ours, result.safety_related_fit] if key == "total_fit" else [ours]
+        readings = [computed, result.safety_related_fit] if key == "total_fit" else [computed]
         if not any(
             abs(value - x) <= rounding * 1.001 + 1e-9 * x for value, rounding in candidates for x in readings
         ):
-            theirs = min(own, key=lambda total: abs(total.value - ours))
+            nearest = min(own, key=lambda total: abs(total.value - computed))
             yield (
-                f"{theirs.place}: the file gives {format_figure(key, theirs.value)} as its {title}, but its "
-                f"rows give {format_figure(key, ours)}. Check its formulas, and the rows that they cover."
+                f"{nearest.place}: the file gives {format_figure(key, nearest.value)} as its {title}, but "
+                f"its rows give {format_figure(key, computed)}. Check its formulas, and the rows that they "
+                "cover."
             )

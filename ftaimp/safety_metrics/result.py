@@ -27,7 +27,7 @@ ASIL_TARGETS = {
     "C": {"spfm": 0.97, "lfm": 0.80, "single_point_and_residual_fit": 100.0},
     "D": {"spfm": 0.99, "lfm": 0.90, "single_point_and_residual_fit": 10.0},
 }
-"""The least SPFM and LFM, and the PMHF to stay below, in ISO 26262-5. The PMHF includes the residual rate."""
+"""ISO 26262-5's least SPFM and LFM, and its limit on the PMHF in FIT, which the residual rate must meet."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -46,24 +46,92 @@ class FmedaRateParts:
 
 @dataclass(frozen=True, kw_only=True)
 class FmedaMode(FmedaRateParts):
-    """One failure mode's part in the totals of an FMEDA."""
+    """One failure mode's contribution to the totals of an FMEDA. A figure that the sheet cannot give is None.
+
+    Attributes
+    ----------
+    subject
+        The failure mode, with its name, item and rows.
+    total_fit
+        The failure rate of the mode, in FIT (failures per 10⁹ hours), as are all the rates.
+    safety_related_fit
+        The rate of the safety-related parts.
+    single_point_and_residual_fit
+        The rate of single-point and residual faults, after ISO 26262-5.
+    latent_fit
+        The rate of latent multiple-point faults, after ISO 26262-5.
+    sd_fit
+        λSD, the rate of safe detected failures, after IEC 61508-2.
+    su_fit
+        λSU, the rate of safe undetected failures.
+    dd_fit
+        λDD, the rate of dangerous detected failures.
+    du_fit
+        λDU, the rate of dangerous undetected failures.
+    residual_share
+        The mode's share, from 0 to 1, of the total rate that is dangerous and undetected.
+    latent_share
+        The mode's share, from 0 to 1, of the total latent rate.
+
+    Examples
+    --------
+    >>> modes = ftaimp.fmeda(ftaimp.load("samples/brake_light_fmeda.csv")).modes
+    >>> modes[0].subject.name, round(modes[0].residual_share, 2)
+    ('Open', 0.5)
+    """
 
     subject: Subject
     residual_share: float | None
-    """Its share, from 0 to 1, of the rate that is dangerous and undetected."""
     latent_share: float | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fmeda(Result, FmedaRateParts):
-    """The totals and metrics of an FMEDA. A metric is from 0 to 1, or None if the sheet cannot give it."""
+    """The total rates and the hardware metrics of an FMEDA, as `fmeda` returns them.
+
+    A figure that the sheet cannot give is None.
+
+    Attributes
+    ----------
+    total_fit
+        The failure rate of all the parts, in FIT (failures per 10⁹ hours), as are all the rates.
+    safety_related_fit
+        The rate of the safety-related parts.
+    single_point_and_residual_fit
+        The rate of single-point and residual faults, after ISO 26262-5.
+    latent_fit
+        The rate of latent multiple-point faults, after ISO 26262-5.
+    sd_fit
+        λSD, the rate of safe detected failures, after IEC 61508-2.
+    su_fit
+        λSU, the rate of safe undetected failures.
+    dd_fit
+        λDD, the rate of dangerous detected failures.
+    du_fit
+        λDU, the rate of dangerous undetected failures.
+    spfm
+        The single-point fault metric, from 0 to 1.
+    lfm
+        The latent fault metric, from 0 to 1.
+    sff
+        The safe failure fraction, from 0 to 1.
+    dc
+        The diagnostic coverage of dangerous failures, from 0 to 1.
+    modes
+        The failure modes, sorted by dangerous undetected rate and then by latent rate, greatest first.
+
+    Examples
+    --------
+    >>> result = ftaimp.fmeda(ftaimp.load("samples/brake_light_fmeda.csv"))
+    >>> round(result.spfm, 4), result.asil
+    (0.9832, 'C')
+    """
 
     spfm: float | None
     lfm: float | None
     sff: float | None
     dc: float | None
     modes: tuple[FmedaMode, ...]
-    """The greatest dangerous undetected rate first, and then the greatest latent rate."""
 
     @property
     def asil_targets(self) -> Mapping[str, Mapping[str, bool | None]]:
@@ -86,6 +154,7 @@ class Fmeda(Result, FmedaRateParts):
         return max((level for level, met in self.asil_targets.items() if all(met.values())), default=None)
 
     def summary(self) -> str:
+        """Give the metrics, the ASIL whose targets they meet, and the mode that contributes most."""
         keys = ("spfm", "lfm", "single_point_and_residual_fit", "sff", "dc", "du_fit")
         values = {key: value for key in keys if (value := getattr(self, key)) is not None}
         text = ", ".join(f"{FIGURES[key]} {format_figure(key, value)}" for key, value in values.items())
@@ -105,7 +174,7 @@ class Fmeda(Result, FmedaRateParts):
         return text
 
     def to_records(self) -> list[Record]:
-        """One record for each mode."""
+        """Return one flat record for each failure mode."""
         return [entry | {"rows": " ".join(map(str, entry["rows"]))} for entry in map(_entry, self.modes)]
 
     def _figures(self) -> dict[str, str]:
@@ -160,7 +229,7 @@ class Fmeda(Result, FmedaRateParts):
 
 
 def format_figure(key: str, value: float) -> str:
-    """A rate in FIT, or a metric with two decimals. One just below a target gets more."""
+    """Format a rate in FIT, or a metric as a percentage. One just below a target is not rounded up to it."""
     if key.endswith("_fit"):
         return f"{value:.6g} FIT"
     is_close = any(x - 5e-5 <= value < x - 1e-12 for x in (0.6, 0.8, 0.9, 0.97, 0.99, 1.0))

@@ -1,4 +1,4 @@
-"""System reliability over time, the hazard, MTTF and B-lives, or availability where events are repaired."""
+"""Compute system reliability, hazard rate, MTTF and B-lives, or availability if events are repaired."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -20,9 +20,9 @@ from ftaimp.utils.arrays import FloatArray, ratio
 from ftaimp.utils.times import Times, format_time, mission_times
 
 _LATE_TIMES = 1e13 * np.sqrt([1, 2, 3, 5, 7])
-"""Times that no test interval divides alike."""
-_USUAL_TIMES = np.geomspace(1e-3, 1e7, 2_000)
-_ROUGH = 1e-5
+"""Times at which to see if a law has settled. Their ratios are irrational, so no test cycle fits them all."""
+_MONOTONY_CHECK_TIMES = np.geomspace(1e-3, 1e7, 2_000)
+_WARN_ABOVE_ERROR = 1e-5
 _SMALLEST_SURVIVAL = 1e-200
 
 
@@ -34,7 +34,35 @@ def reliability(
     b_life: float | Iterable[float] = (),
     max_nodes: int = limits.NODES,
 ) -> Reliability:
-    """The system at each mission time, and over its whole life. `b_life` adds percentages to the usual 10."""
+    """Compute system reliability at each mission time, with the hazard rate, MTTF and B-lives.
+
+    With Q(t) the probability of the top event::
+
+        R(t) = 1 − Q(t)      hazard(t) = Q'(t) / R(t)      MTTF = ∫ R(t) dt from 0 to ∞
+
+    Parameters
+    ----------
+    model
+        The system, from `load` or `Model.of`.
+    at
+        One or more mission times: hours, text like ``"30d"``, or a timedelta. Default 8760 h.
+    top_event
+        The gate or block to analyse. Needed only if the model has several top events.
+    b_life
+        Percentages failed, above 0 and below 100, at which to give the age. B10 is always given.
+    max_nodes
+        The most nodes that a decision diagram may use; past it, `LimitError` is raised. Default 20 million.
+
+    Returns
+    -------
+    Reliability
+        Arrays with one entry per time. If any event is repaired, they hold availability, and the MTTF is NaN.
+
+    Examples
+    --------
+    >>> ftaimp.reliability(ftaimp.load("samples/four_computers.toml"), at=4000).reliability.round(4)
+    array([0.9556])
+    """
     model = keeping_diagrams(model)
     times, time_assumptions = mission_times(at, per_part=model.per_part)
     percentages = sorted({10.0, *map(float, b_life if isinstance(b_life, Iterable) else [b_life])})
@@ -65,21 +93,21 @@ def reliability(
     )
     if result.repairable:
         return _with_availability(result, system)
-    if cause := _why_no_life(system):
+    if cause := _why_no_mttf(system):
         return replace(result, reasons=(f"There is no hazard, MTTF or B-life, because {cause}.",))
     return _with_life(_with_hazard(result, system), system)
 
 
-def _why_no_life(system: SystemLaw) -> str:
-    """Why the top probability is not the distribution of a time to failure, if it is not."""
+def _why_no_mttf(system: SystemLaw) -> str:
+    """Say why the top probability is not the distribution of a time to failure, or return "" if it is."""
     model, events = system.model, system.diagram.events
     timed = {node: name for node, name in enumerate(events, 1) if model.laws([name])[0].depends_on_time}
     if not timed:
         return "no probability depends on time"
     if not system.diagram.coherent:
         graph = graph_of(model, system.diagram.top_event, events)
-        helping = polarities(graph.gates, graph.top)
-        if negated := [name for node, name in timed.items() if 2 * node + 1 in helping]:
+        used_literals = polarities(graph.gates, graph.top)
+        if negated := [name for node, name in timed.items() if 2 * node + 1 in used_literals]:
             return (
                 f"the tree is not coherent: {listing(negated)} may end the top event. So each probability is "
                 "that of the state at that time, not of any failure up to then"
@@ -106,8 +134,8 @@ def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
         mttf, error, remark = mean_life(system, survival)
         lives = quantiles(system, Probabilities(shares / 100, (100 - shares) / 100), digits=12)
     except InputError as problem:
-        return _noting(
-            result, f"There is no MTTF or B-life, because a law does not hold for ever ({problem})"
+        return _with_reasons(
+            result, f"There is no MTTF or B-life, because a law is invalid at long times ({problem})"
         )
     fixed = not all(law.depends_on_time for law in system.laws)
     assumed = "For the MTTF and B-lives, an event with a fixed probability occurs at time 0 or never."
@@ -116,9 +144,9 @@ def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
         mttf=mttf,
         b_lives=dict(zip(result.b_lives, lives.tolist(), strict=True)),
         assumptions=(*result.assumptions, *[assumed] * fixed),
-        warnings=(*result.warnings, *_roughness("MTTF", np.array([mttf]), np.array([error]))),
+        warnings=(*result.warnings, *_integration_warnings("MTTF", np.array([mttf]), np.array([error]))),
     )
-    return _noting(
+    return _with_reasons(
         result,
         remark,
         _lives_remark(shares[lives == 0], f"0, because the probability is {failure[0]:.4g} from the start"),
@@ -135,9 +163,10 @@ def _with_availability(result: Reliability, system: SystemLaw) -> Reliability:
         mean_unavailability=means.values[0],
         mean_availability=means.values[1],
         assumptions=(*result.assumptions, "Each repair goes ahead whatever the state of the other events."),
-        warnings=(*result.warnings, *_roughness("mean availability", *means)),
+        warnings=(*result.warnings, *_integration_warnings("mean availability", *means)),
         reasons=(
-            "There is no hazard, MTTF or B-life, because availability does not tell the first failure.",
+            "There is no hazard, MTTF or B-life, because availability does not say when the system first "
+            "fails.",
         ),
     )
     laws = dict(zip(system.diagram.events, system.laws, strict=True))
@@ -146,27 +175,33 @@ def _with_availability(result: Reliability, system: SystemLaw) -> Reliability:
             law: law.probabilities(_LATE_TIMES).failure for law in set(laws.values()) if law.is_repairable
         }
         if cycling := [name for name, law in laws.items() if law in late and _varies(late[law])]:
-            return _noting(
+            return _with_reasons(
                 result,
                 f"There is no steady state, because the probability of {listing(cycling)} never settles. "
-                "The mean over a long time takes its place.",
+                "Use the mean availability over a long time instead.",
             )
         down, up = (side.item() for side in system.probabilities(np.array([LONGEST_TIME])))
     except InputError as problem:
-        return _noting(result, f"There is no steady state, because a law does not hold for ever ({problem})")
-    lasting = [name for name, law in laws.items() if law.depends_on_time and not law.is_repairable]
-    return _noting(
+        return _with_reasons(
+            result, f"There is no steady state, because a law is invalid at long times ({problem})"
+        )
+    unrepaired = [name for name, law in laws.items() if law.depends_on_time and not law.is_repairable]
+    return _with_reasons(
         replace(result, steady_state_availability=up, steady_state_unavailability=down),
-        f"In the steady state, what is never repaired has failed: {listing(lasting)}." if lasting else "",
+        f"In the steady state, what is never repaired has failed: {listing(unrepaired)}."
+        if unrepaired
+        else "",
     )
 
 
 def _falling_events(system: SystemLaw) -> list[str]:
-    """An expression of the mission time need not be the distribution of a life."""
+    """List the events whose law is an expression that falls with time, as no life distribution can."""
     falling = set()
     for law in set(system.laws):
         if isinstance(law, ExpressionLaw):
-            failure = law.probabilities(np.union1d(_USUAL_TIMES, law.breakpoints(_USUAL_TIMES[-1]))).failure
+            failure = law.probabilities(
+                np.union1d(_MONOTONY_CHECK_TIMES, law.breakpoints(_MONOTONY_CHECK_TIMES[-1]))
+            ).failure
             if (failure[1:] < failure[:-1] * (1 - 1e-9)).any():
                 falling.add(law)
     return [name for name, law in zip(system.diagram.events, system.laws, strict=True) if law in falling]
@@ -181,12 +216,11 @@ def _lives_remark(shares: FloatArray, verdict: str) -> str:
     return names and f"{names} {'are' if len(shares) > 1 else 'is'} {verdict}."
 
 
-def _roughness(figure: str, values: FloatArray, errors: FloatArray) -> Sequence[str]:
+def _integration_warnings(figure: str, values: FloatArray, errors: FloatArray) -> Sequence[str]:
     worst = np.nan_to_num(ratio(errors, values)).max()
-    return [f"The {figure} is hard to integrate, and may be off by {worst:.0e} of itself."] * int(
-        worst > _ROUGH
-    )
+    warning = f"The {figure} is hard to integrate, and may be off by {worst:.0e} of itself."
+    return [warning] if worst > _WARN_ABOVE_ERROR else []
 
 
-def _noting(result: Reliability, *reasons: str) -> Reliability:
+def _with_reasons(result: Reliability, *reasons: str) -> Reliability:
     return replace(result, reasons=(*result.reasons, *filter(None, reasons)))

@@ -11,34 +11,72 @@ from ftaimp.utils.times import format_time
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Reliability(Result):
-    """The system over time. An undefined value is NaN, and `reasons` says why. Times are hours."""
+    """A system's reliability or availability over time, as `reliability` returns it.
+
+    Arrays have one entry for each of `times`. An undefined value is NaN, and `reasons` says why.
+
+    Attributes
+    ----------
+    top_event
+        The gate or block that was analysed.
+    times
+        The mission times, in hours.
+    repairable
+        Whether some event is repaired. Then `reliability` is the availability and `probability` the
+        unavailability, and there is no hazard rate, MTTF or B-life.
+    probability
+        The probability Q of the top event.
+    reliability
+        1 − Q.
+    hazard
+        The system's hazard rate, per hour.
+    mttf
+        The mean time to failure, in hours.
+    b_lives
+        For each percentage, the time in hours by which that percentage of systems has failed.
+    mean_availability
+        The availability averaged from 0 to each time. NaN unless `repairable`.
+    mean_unavailability
+        The unavailability averaged from 0 to each time. NaN unless `repairable`.
+    steady_state_availability
+        The availability in the long run. NaN unless `repairable`.
+    steady_state_unavailability
+        The unavailability in the long run. NaN unless `repairable`.
+    reasons
+        Sentences that say why a figure is infinite, zero or undefined.
+    per_part
+        Whether the model is a process FMEA, so that `reliability` is the share of parts without a defect.
+
+    Examples
+    --------
+    >>> model = ftaimp.load("samples/four_computers.toml")
+    >>> b10 = ftaimp.reliability(model).b10
+    >>> ftaimp.reliability(model, at=b10).reliability.round(6)
+    array([0.9])
+    """
 
     top_event: str
     times: FloatArray
     repairable: bool
-    """Whether events are repaired, so that `reliability` is availability and `probability` unavailability."""
     probability: FloatArray
     reliability: FloatArray
     hazard: FloatArray
-    """Per hour."""
     mttf: float
     b_lives: Mapping[float, float]
-    """The time by which each percentage of systems has failed."""
     mean_availability: FloatArray
-    """From 0 to each time. This and the next three are undefined unless `repairable`."""
     mean_unavailability: FloatArray
     steady_state_availability: float
     steady_state_unavailability: float
     reasons: tuple[str, ...]
-    """Why a figure is infinite, zero or undefined."""
     per_part: bool = False
-    """Whether it is of a process FMEA, so that `reliability` is the share of parts made without a defect."""
 
     @property
     def b10(self) -> float:
+        """The B10 life: the time in hours by which 10% of systems have failed."""
         return self.b_lives[10]
 
     def summary(self) -> str:
+        """Give the reliability at the longest time with the MTTF and B10, or else the availability."""
         last = self.times.argmax()
         if self.per_part:
             return format_per_part(self.probability[last], self.reliability[last])
@@ -49,6 +87,7 @@ class Reliability(Result):
         return f"{self.top_event}: {state}, MTTF {format_life(self.mttf)}, B10 {format_life(self.b10)}."
 
     def to_records(self) -> list[Record]:
+        """Return one flat record for each mission time."""
         if self.repairable:
             columns = {"availability": self.reliability, "unavailability": self.probability, **self._means()}
             constants = self._steady_state()

@@ -1,4 +1,4 @@
-"""The top event as a failure law, and the figures that sum up a whole life."""
+"""Treat the top event as a failure law, and integrate it for the MTTF and the mean availability."""
 
 import math
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _CHUNK_VALUES = 1 << 23
 
 @dataclass(frozen=True, eq=False)
 class SystemLaw(Law):
-    """The chance that the top event holds at each time."""
+    """The failure law of a whole system: the probability of its top event at each time."""
 
     model: Model
     diagram: Diagram
@@ -55,7 +55,10 @@ class SystemLaw(Law):
 
 
 def mean_life(system: SystemLaw, survival: FloatArray) -> tuple[float, float, str]:
-    """∫ R dt, its error, and a word on it if it is not finite. `survival` is R at `SURVEY_TIMES`."""
+    """Return the MTTF = ∫ R dt, its estimated error, and the reason if it is 0, infinite or undefined.
+
+    `survival` is R at `SURVEY_TIMES`, which shows how far the integral has to run.
+    """
     weight = SURVEY_TIMES * survival
     if np.isnan(weight).any():
         return math.nan, 0.0, "The MTTF cannot be computed, because a law gives no value at some times."

@@ -138,12 +138,12 @@ def test_a_published_tree_gives_its_probability():
 @pytest.mark.parametrize(
     ("units", "needed", "options", "mend"),
     [
-        (400, 200, {}, "--top-event"),
+        (400, 200, {}, "`top_event`"),
         (60, 1, {"expanded": True}, "Leave it factored"),
         (900, 1, {"derivatives": True}, "Birnbaum"),
     ],
 )
-def test_what_would_be_too_long_is_refused(units, needed, options, mend):
+def test_an_equation_past_the_size_limit_is_refused(units, needed, options, mend):
     with pytest.raises(LimitError, match=mend):
         structure(repeat(unit("u", reliability=0.9), units=units, needed=needed).to_model(), **options)
 
@@ -188,7 +188,7 @@ LAWS = [
         standby(unit("A", Exponential(1e-3)), units=4, needed=2, switch=0.9),
     ],
 )
-def test_the_equation_in_time_agrees_with_the_numbers(block):
+def test_the_symbolic_rs_of_t_agrees_with_the_numeric_reliability(block):
     model = parallel(block, unit("B", Exponential(2e-3))).to_model()
     formula = sympy.sympify(structure(model).to_dict()["over_time"])
     assert [float(formula.subs("t", t)) for t in (50, 500)] == pytest.approx(
@@ -208,7 +208,7 @@ def test_a_constant_tree_has_a_constant_equation(state):
 
 
 @pytest.mark.parametrize("states", [[1], [0.5, 1], {"A": 1}])
-def test_the_structure_function_refuses_what_is_no_state(states):
+def test_the_structure_function_refuses_invalid_states(states):
     with pytest.raises(InputError):
         structure_function(series(unit("A"), unit("B")).to_model())(states)
 

@@ -192,6 +192,15 @@ def test_a_public_report_has_its_own_sums():
     assert not [warning for warning in result.warnings if "the file gives" in warning]
 
 
+def test_the_metrics_omit_the_assumption_that_coverage_was_not_applied(cli):
+    model = ftaimp.load(ISO)
+    assert "was not applied" in " ".join(model.assumptions)
+    assert "was not applied" not in " ".join(ftaimp.fmeda(model).assumptions)
+    for command, is_stated in (("rank", True), ("fmeda", False)):
+        assumptions = json.loads(cli(command, ISO, "--format", "json").stdout)["assumptions"]
+        assert ("was not applied" in " ".join(assumptions)) == is_stated
+
+
 def test_a_sheet_that_is_no_fmeda_says_what_it_lacks(cli):
     run = cli("fmeda", FMEA_CASES / "identical_parts.csv")
     assert run.exit_code == 2 and "identical_parts.csv" in run.stderr and "Diagnostic coverage" in run.stderr
@@ -231,6 +240,6 @@ def test_the_columns_of_a_second_safety_goal_are_named(metrics):
     )
     assert result.spfm == approx(0.99)
     assert all(
-        f'--column "{choice}"' in " ".join(result.warnings)
-        for choice in ("violates_goal=column E", "coverage=column F")
+        f"`columns={choice}`" in " ".join(result.warnings)
+        for choice in ('{"violates_goal": "column E"}', '{"coverage": "column F"}')
     )

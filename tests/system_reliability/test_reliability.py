@@ -92,17 +92,17 @@ def test_a_system_that_may_never_fail_has_an_infinite_mttf():
 
 
 @pytest.mark.parametrize(("shape", "mttf"), [(0.9, "inf"), (1, "inf"), (1.01, None)])
-def test_a_heavy_tail_is_never_cut_short(shape, mttf):
+def test_the_mttf_integral_does_not_truncate_a_heavy_tail(shape, mttf):
     assert of(unit("A", stats.lomax(shape))).to_dict()["mttf"] == mttf
 
 
-def test_a_fixed_probability_counts_from_the_start():
+def test_an_event_with_a_fixed_probability_occurs_at_time_zero_or_never():
     result = of(series(WEARING, unit("B", reliability=0.8)))
     assert (result.mttf, result.b10) == (pytest.approx(800), 0)
     assert "occurs at time 0 or never" in result.assumptions[-1]
 
 
-def test_fixed_probabilities_alone_have_no_life():
+def test_fixed_probabilities_alone_give_no_mttf():
     result = of(unit("A", reliability=0.9))
     assert (result.to_dict()["mttf"], result.to_dict()["b10"]) == (None, None)
     assert "no probability depends on time" in result.reasons[0]
@@ -144,11 +144,13 @@ def test_a_tested_unit_has_a_mean_but_no_steady_state(tmp_path):
 @pytest.mark.parametrize(
     ("expression", "reason"),
     [
-        ('<mul><float value="1e-4"/><system-mission-time/></mul>', "does not hold for ever"),
+        ('<mul><float value="1e-4"/><system-mission-time/></mul>', "is invalid at long times"),
         ("<abs><sin><system-mission-time/></sin></abs>", "the probability of e falls"),
     ],
 )
-def test_an_expression_that_is_no_life_gives_its_probability_and_no_mttf(tmp_path, expression, reason):
+def test_an_expression_that_is_not_a_life_distribution_gives_a_probability_but_no_mttf(
+    tmp_path, expression, reason
+):
     result = of_expression(tmp_path, expression, 1)
     assert result.probability[0] > 0
     assert math.isnan(result.mttf)

@@ -45,7 +45,8 @@ def _flags(level_flag: str, *, required: bool) -> Callable[[options.F], options.
             "--time-limit",
             type=float,
             metavar="SECONDS",
-            help=f"When discrete settles for its best answer so far (default {TIME_LIMIT:g}).",
+            help="How long the discrete method may search before it gives its best answer so far "
+            f"(default {TIME_LIMIT:g}).",
         ),
     )
 
@@ -149,7 +150,7 @@ def _number(value: float, digits: int) -> str:
 
 
 def _front(result: Allocation, front: CostCurve) -> str:
-    """The points of the front around the answer."""
+    """Tabulate the points of the cost-reliability Pareto front that lie nearest the chosen one."""
     count = len(front.cost)
     answer = int(abs(front.cost - result.cost).argmin())
     start = max(0, min(answer - _FRONT_ROWS // 2, count - _FRONT_ROWS))

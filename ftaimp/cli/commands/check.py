@@ -45,9 +45,8 @@ def command(write_mapping: str | None, limit: int, **flags: Any) -> None:
     output.emit(result, flags["form"], flags["output"], lambda: _blocks(result, limit))
     blocking = [problem for problem in result.problems if problem.blocking]
     if blocking and not flags["skip_bad_rows"]:
-        more = f"{counted(len(blocking) - 1, 'more value')} would stop an analysis too. " * (
-            len(blocking) > 1
-        )
+        others = len(blocking) - 1
+        more = f"{counted(others, 'more value')} would stop an analysis too. " if others else ""
         raise InputError(
             f"{blocking[0].message}\n{more}{skipping_offer(result.model)}".rstrip(), blocking[0].place
         )
@@ -60,9 +59,9 @@ def _blocks(result: Check, limit: int) -> Iterator[str]:
         yield from _worksheet(sheet, limit)
     yield output.paragraph(f"Top events: {listing(model.top_events, 30) or 'none'}")
     if model.links or not model.worksheets:
-        events = [[name, _short(e.label), str(e.law or "no data")] for name, e in model.events.items()]
+        events = [[name, _shortened(e.label), str(e.law or "no data")] for name, e in model.events.items()]
         yield _table(["Basic event", "Label", "Failure data"], events, limit, (0, 1, 2))
-    links = [[str(link.row.row), _short(link.row.mode), link.event, link.by] for link in model.links]
+    links = [[str(link.row.row), _shortened(link.row.mode), link.event, link.by] for link in model.links]
     yield _table(["Row", "Failure mode", "Linked to", "By"], links, limit, (1, 2, 3))
     unranked: dict[str, list[FmeaRow]] = {}
     for entry in model.unranked:
@@ -75,10 +74,10 @@ def _blocks(result: Check, limit: int) -> Iterator[str]:
                 places.setdefault((problem.place.file, problem.place.sheet, problem.message), []).append(
                     problem.place
                 )
-        yield output.bullets(title, [f"{_joined(where)}: {key[2]}" for key, where in places.items()])
+        yield output.bullets(title, [f"{_place_list(where)}: {key[2]}" for key, where in places.items()])
 
 
-def _joined(places: list[Place]) -> str:
+def _place_list(places: list[Place]) -> str:
     return ", ".join([str(places[0]), *(place.cell or f"line {place.line}" for place in places[1:])])
 
 
@@ -98,12 +97,12 @@ def _worksheet(sheet: Worksheet, limit: int) -> Iterator[str]:
             "Columns: " + ", ".join(f"{letter} {role}" for role, letter, _ in column_roles(sheet))
         )
         return
-    columns = [[role, letter, _short(header)] for role, letter, header in column_roles(sheet)]
+    columns = [[role, letter, _shortened(header)] for role, letter, header in column_roles(sheet)]
     yield _table(["Role", "Column", "Header"], columns, len(columns), (0, 1, 2))
     unused_columns: dict[str, list[str]] = {}
     for letter, header in sheet.unused_columns.items():
         unused_columns.setdefault(sheet.unused_reasons.get(letter, "has no role"), []).append(
-            f'{letter} "{_short(header)}"'
+            f'{letter} "{_shortened(header)}"'
         )
     yield output.bullets(
         "Not used", [f"{listing(names, 30)}: {reason}." for reason, names in unused_columns.items()]
@@ -116,7 +115,7 @@ def _worksheet(sheet: Worksheet, limit: int) -> Iterator[str]:
 
 
 def _rows(rows: Sequence[FmeaRow], limit: int) -> str:
-    """The rows, in those columns that hold something."""
+    """Tabulate the FMEA's rows, leaving out the columns that are empty in all of them."""
     shown = rows[:limit]
     texts = {
         "Item": [row.item or row.function for row in shown],
@@ -128,7 +127,7 @@ def _rows(rows: Sequence[FmeaRow], limit: int) -> str:
         format_number(r.rate_per_hour) if r.rate_per_hour is not None else "" for r in shown
     ]
     numbers["Data"] = ["bad" if row.bad else row.basis or "none" for row in shown]
-    texts = {title: [_short(cell) for cell in cells] for title, cells in texts.items() if any(cells)}
+    texts = {title: [_shortened(cell) for cell in cells] for title, cells in texts.items() if any(cells)}
     columns = {
         "Row": [str(row.row) for row in shown],
         **texts,
@@ -153,5 +152,5 @@ def _table(
     return "\n".join([*table, *[f"... and {more:,} more; --limit shows more."] * (more > 0)])
 
 
-def _short(text: str) -> str:
+def _shortened(text: str) -> str:
     return text if len(text) <= _TEXT_SHOWN else f"{text[: _TEXT_SHOWN - 3]}..."

@@ -1,4 +1,4 @@
-"""`ftaimp convert`"""
+"""`ftaimp convert`: writes a model in another format."""
 
 from typing import Any
 

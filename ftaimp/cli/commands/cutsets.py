@@ -1,4 +1,4 @@
-"""`ftaimp cutsets`."""
+"""`ftaimp cutsets`: lists the minimal cut sets or path sets."""
 
 from collections.abc import Iterator
 from typing import Any

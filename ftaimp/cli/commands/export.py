@@ -1,4 +1,4 @@
-"""`ftaimp export`."""
+"""`ftaimp export`: writes the results back into the FMEA."""
 
 from typing import Any
 

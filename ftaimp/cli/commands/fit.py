@@ -1,4 +1,4 @@
-"""`ftaimp fit`."""
+"""`ftaimp fit`: fits failure laws to life data."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`ftaimp fmeda`."""
+"""`ftaimp fmeda`: gives the hardware metrics of an FMEDA."""
 
 from collections.abc import Iterator
 from typing import Any

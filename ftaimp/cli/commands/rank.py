@@ -1,4 +1,4 @@
-"""`ftaimp rank`."""
+"""`ftaimp rank`: ranks the failure modes. `export` and `report` share its flags."""
 
 import threading
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import click
 from ftaimp.cli import options
 from ftaimp.cli.output import emit
 from ftaimp.cli.rank_table import render
-from ftaimp.engine.bdd.threads import obey
+from ftaimp.engine.bdd.threads import cancel_on
 from ftaimp.errors import InputError
 from ftaimp.importance.measures import MEASURES
 from ftaimp.importance.rank import rank
@@ -83,6 +83,7 @@ def command(form: str | None, output: str | None, limit: int | None, **flags: An
 
 
 def ranking_of(model: Model, flags: dict[str, Any], limit: int | None = None) -> Ranking:
+    """Call `rank` with the flags of `ranking_options`, on the threads or the cluster that they ask for."""
     if flags["samples"] is None and (flags["jobs"] > 1 or flags["scheduler"]):
         raise InputError("--jobs and --scheduler share out samples. Add --samples N, or leave them out.")
     with _executor(flags["jobs"], flags["scheduler"]) as executor:
@@ -99,7 +100,7 @@ def _executor(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
 
         stop = threading.Event()
         # Threads are enough: the sweeps spend their time in NumPy, which frees the interpreter.
-        pool = ThreadPoolExecutor(jobs, initializer=obey, initargs=(stop,))
+        pool = ThreadPoolExecutor(jobs, initializer=cancel_on, initargs=(stop,))
         try:
             yield pool
         finally:

@@ -1,4 +1,4 @@
-"""`ftaimp reliability`."""
+"""`ftaimp reliability`: gives system reliability or availability over time."""
 
 import math
 from collections.abc import Iterator

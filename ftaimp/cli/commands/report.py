@@ -1,4 +1,4 @@
-"""`ftaimp report`."""
+"""`ftaimp report`: writes the HTML report."""
 
 import sys
 from functools import partial

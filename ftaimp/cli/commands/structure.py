@@ -1,4 +1,4 @@
-"""`ftaimp structure`."""
+"""`ftaimp structure`: gives the structure function and the reliability equation."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,4 @@
-"""The BDD of a module under one variable order, on OxiDD."""
+"""Build the binary decision diagram (BDD) of one module under one variable order, with OxiDD."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -9,14 +9,14 @@ from ftaimp.engine.bdd.modules import Module
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
 
-Check = Callable[["BCDDFunction"], "BCDDFunction"]
-"""Sees the result of each operation, and may stop the work or return another function in its place."""
+OperationHook = Callable[["BCDDFunction"], "BCDDFunction"]
+"""Called with the result of each BDD operation. It may raise to stop the build, or return a replacement."""
 
-_MOST_CACHE_ENTRIES = 1 << 22
+_MAX_CACHE_ENTRIES = 1 << 22
 
 
 def new_manager(variables: int, budget: int) -> "BCDDManager":
-    """A manager on one thread that may hold `budget` nodes.
+    """Create a single-threaded OxiDD manager that may hold `budget` nodes.
 
     OxiDD starts collecting garbage in the background at 95% of its capacity, at a moment that varies from
     run to run. The budget stays below that mark, so that whether a job fits does not vary.
@@ -25,15 +25,15 @@ def new_manager(variables: int, budget: int) -> "BCDDManager":
 
     # Each manager would reserve 1 GB of address space for a pool thread, which a single thread never uses.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(16 * 2**20))
-    manager = BCDDManager(int(budget / 0.9) + 1024, min(max(budget // 6, 256), _MOST_CACHE_ENTRIES), 1)
+    manager = BCDDManager(int(budget / 0.9) + 1024, min(max(budget // 6, 256), _MAX_CACHE_ENTRIES), 1)
     manager.add_vars(variables)
     return manager
 
 
 def gate_functions(
-    manager: "BCDDManager", module: Module, order: Sequence[int], after_operation: Check
+    manager: "BCDDManager", module: Module, order: Sequence[int], after_operation: OperationHook
 ) -> Iterator["BCDDFunction"]:
-    """The function of each gate in turn, the root's last. Each is let go after its last use."""
+    """Yield the BDD of each gate in turn, the root's last. Each BDD is released after its last use."""
     functions = {node: manager.var(level) for level, node in enumerate(order)}
     last_user = {literal >> 1: node for node, gate in module.gates.items() for literal in gate.literals}
     for node, gate in module.gates.items():
@@ -46,9 +46,12 @@ def gate_functions(
 
 
 def at_least(
-    manager: "BCDDManager", needed: int, arguments: "list[BCDDFunction]", after_operation: Check
+    manager: "BCDDManager", needed: int, arguments: "list[BCDDFunction]", after_operation: OperationHook
 ) -> "BCDDFunction":
-    """Takes the deepest argument first, so that each step adds nodes on top and rebuilds few below."""
+    """Build the BDD of "at least `needed` of the arguments are true". This empties `arguments`.
+
+    The deepest argument is taken first, so that each step adds nodes on top and rebuilds few below.
+    """
     arguments.sort(key=lambda function: function.node_level() or 0)
     reached = [manager.true()] + [manager.false()] * needed  # At least k of the arguments so far.
     for taken in range(1, len(arguments) + 1):

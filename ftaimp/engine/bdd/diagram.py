@@ -1,4 +1,4 @@
-"""The Diagram: a top event as a hierarchy of solved modules, in flat arrays."""
+"""Build the `Diagram` of a top event: a tree of independent modules, each with its own BDD in arrays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from ftaimp.utils.arrays import IntArray
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """Modules of one shape and height, which are evaluated together."""
+    """Modules with the same logic and the same height above the basic events, evaluated in one batch."""
 
     bdd: FlatBdd | None
     """None for a plain `or`, which has a closed form."""
@@ -29,32 +29,32 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """One top event, ready for any probabilities. Nodes and literals are those of `graph`.
+    """The logic of one top event, without failure data. `graph.py` explains nodes and literals.
 
     Each node is an input of at most one module, so the modules form a tree of independent parts.
     """
 
     top_event: str
     events: tuple[str, ...]
-    """Every basic event under the top, absorbed ones too. `events[i]` is node i + 1."""
+    """Every basic event under the top, even one that cannot affect it. `events[i]` is node i + 1."""
     stages: tuple[Stage, ...]
-    """Each after the stages that feed it."""
+    """In order of evaluation: each stage comes after the stages that give its inputs."""
     top: int
     node_count: int
     coherent: bool
-    """Whether no event stands under a negation, so that no failure can mend the system."""
+    """Whether no event stands under a negation, so that no failure can restore the system."""
     groups: tuple[tuple[int, ...], ...]
     """The nodes of the events in each group that was asked for."""
     group_nodes: tuple[int | None, ...]
-    """The node that is each group's `or`, where the tree has one."""
+    """For each group, the node that is the `or` of its events, or None if the tree has no such node."""
     pruned: bool = False
-    """Whether the top module is only a lower bound on the real one."""
+    """Whether the top module's BDD was truncated, so that it gives only a lower bound on the probability."""
 
 
 Groups = tuple[tuple[str, ...], ...]
 """Sets of basic events whose joint importance will be asked for, such as the causes of each failure mode."""
 SolvedModules = dict[tuple[Vote, ...], tuple[FlatBdd, list[int]]]
-"""The BDD of each shape of module, and the order of its inputs. It depends on no name, so tops share it."""
+"""The BDD and input order for each `_shape` of module. A shape has no names, so top events can share it."""
 
 
 def build_diagram(
@@ -72,8 +72,8 @@ def build_diagram(
     simplified = simplify(graph_of(model, top, events), members)
     modules = modules_of(simplified)
     gates = {node: gate for module in modules for node, gate in module.gates.items()}
-    helping = polarities(gates, simplified.graph.top)
-    roots = {literal >> 1 for literal in helping} | set(simplified.group_nodes.values())
+    used_literals = polarities(gates, simplified.graph.top)
+    roots = {literal >> 1 for literal in used_literals} | set(simplified.group_nodes.values())
     needed = [module for module in modules if module.root in roots]
     stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, solved, leave_hard))
     diagram = Diagram(
@@ -82,7 +82,7 @@ def build_diagram(
         stages=stages,
         top=simplified.graph.top,
         node_count=simplified.graph.node_count,
-        coherent=not any(2 * node + 1 in helping for node in node_of.values()),
+        coherent=not any(2 * node + 1 in used_literals for node in node_of.values()),
         groups=members,
         group_nodes=tuple(
             group[0] if len(group) == 1 else simplified.group_nodes.get(index)
@@ -95,6 +95,7 @@ def build_diagram(
 def _stages(
     modules: Sequence[Module], max_nodes: int, solved: SolvedModules, leave_hard: bool
 ) -> tuple[tuple[Stage, ...], dict[int, Vote]]:
+    """Solve the modules and batch them into stages. Also return the gates that were left unsolved."""
     unsolved: dict[int, Vote] = {}
     heights: dict[int, int] = {}
     batches: dict[tuple[int, int, FlatBdd | None], dict[int, Sequence[int]]] = {}
@@ -126,7 +127,7 @@ def _stages(
 
 
 def _shape(module: Module) -> tuple[Vote, ...]:
-    """The gates with inputs and gates numbered from 0, so that like modules share one BDD."""
+    """Renumber a module's inputs and gates from 0, so that modules with the same logic share one BDD."""
     number = {node: index for index, node in enumerate([*module.inputs, *module.gates])}
     return tuple(
         Vote(gate.needed, tuple(2 * number[x >> 1] + (x & 1) for x in gate.literals))

@@ -1,4 +1,4 @@
-"""A decision diagram frozen into arrays, so that a whole level is one NumPy operation."""
+"""Copy a BDD from OxiDD into arrays, so that a whole level is evaluated in one NumPy operation."""
 
 import tempfile
 from collections.abc import Iterator
@@ -21,9 +21,9 @@ _scratch_folders: "WeakSet[tempfile.TemporaryDirectory[str]]" = WeakSet()
 
 @dataclass(frozen=True, eq=False)
 class FlatBdd:
-    """A BDD with complement edges. Edges are literals, as in `graph`, and node 0 is the constant false.
+    """A BDD with complement edges. Edges are literals, as in `graph.py`, and node 0 is the constant false.
 
-    Nodes stand level by level, deepest first, so each comes after its children.
+    Nodes are stored level by level, deepest first, so each comes after its children.
     """
 
     variable: IntArray
@@ -51,20 +51,20 @@ class FlatBdd:
 
 
 def runs(values: IntArray, first: int) -> Iterator[tuple[int, slice]]:
-    """Each run of equal values from index `first` on, which must start a run."""
+    """Yield the value and slice of each run of equal values. Index `first` must be the start of a run."""
     starts = (np.flatnonzero(np.diff(values[first - 1 :])) + first).tolist()
     for start, stop in zip(starts, [*starts[1:], len(values)], strict=False):
         yield int(values[start]), slice(start, stop)
 
 
 def freeze(function: "BCDDFunction") -> FlatBdd:
-    """The arrays of a function whose manager has one variable for each input, in level order."""
+    """Copy an OxiDD function into arrays. Its manager must have one variable per input, in level order."""
     root, variable, high, low = _exported_nodes(function)
     return FlatBdd(variable, _literals(high), _literals(low), int(_literals(np.array([root]))[0]))
 
 
 def remove_scratch_files() -> None:
-    """For a process that is about to end without waiting for its workers."""
+    """Delete the temporary files of `freeze`, before the process exits without waiting for its threads."""
     for scratch in list(_scratch_folders):
         scratch.cleanup()
 

@@ -1,4 +1,4 @@
-"""A fault tree reduced to one kind of gate: at least k of some literals.
+"""Reduce a fault tree to a graph with one kind of gate, the k-out-of-n vote.
 
 A literal is 2 × node, plus 1 if negated. Node 0 is the constant false, and nodes 1 to n are the basic
 events. An `or` is k = 1, and an `and` is the negated `or` of the negated arguments.
@@ -56,8 +56,7 @@ class Graph:
             return self.any_of(rest)
         return self.all_of(rest) if needed == len(rest) else self._gate(needed, rest)
 
-    def either(self, first: int, second: int) -> int:
-        """Exclusive or."""
+    def exclusive_or(self, first: int, second: int) -> int:
         return self.any_of([self.all_of([first, second ^ 1]), self.all_of([first ^ 1, second])])
 
     def prune(self) -> None:
@@ -70,7 +69,7 @@ class Graph:
         self._known = {key: node for key, node in self._known.items() if node in used}
 
     def uses(self) -> Counter[int]:
-        """How often each node is an argument."""
+        """Count how often each node is an argument of a gate."""
         return Counter(literal >> 1 for gate in self.gates.values() for literal in gate.literals)
 
     def _gate(self, needed: int, literals: tuple[int, ...]) -> int:
@@ -82,7 +81,7 @@ class Graph:
 
 
 def graph_of(model: Model, top: str, events: Sequence[str]) -> Graph:
-    """The graph of one top event, in which `events[i]` is node i + 1."""
+    """Build the graph of one top event, in which `events[i]` is node i + 1."""
     graph = Graph(len(events) + 1)
     literals = {name: 2 * node for node, name in enumerate(events, 1)}
     literals.update((name, TRUE if state else FALSE) for name, state in model.house_events.items())
@@ -96,13 +95,17 @@ def graph_of(model: Model, top: str, events: Sequence[str]) -> Graph:
 
 
 def polarities(gates: Mapping[int, Vote], top: int) -> set[int]:
-    """The literals that can help to make the top true. `gates` stand after their arguments."""
-    helping = {top}
+    """Find the signs with which each node occurs under the top, as a set of literals.
+
+    A node's negated literal is in the set if some path from the top reaches it through an odd number of
+    negations. In `gates`, each gate must come after its arguments.
+    """
+    literals = {top}
     for node in reversed(list(gates)):
         for negated in (0, 1):
-            if 2 * node + negated in helping:
-                helping.update(literal ^ negated for literal in gates[node].literals)
-    return helping
+            if 2 * node + negated in literals:
+                literals.update(literal ^ negated for literal in gates[node].literals)
+    return literals
 
 
 def _literal(graph: Graph, gate: Gate, arguments: list[int]) -> int:
@@ -116,9 +119,9 @@ def _literal(graph: Graph, gate: Gate, arguments: list[int]) -> int:
         case Connective.NAND:
             return graph.all_of(arguments) ^ 1
         case Connective.XOR:
-            return reduce(graph.either, arguments, FALSE)
+            return reduce(graph.exclusive_or, arguments, FALSE)
         case Connective.IFF:
-            return reduce(graph.either, (argument ^ 1 for argument in arguments), FALSE) ^ 1
+            return reduce(graph.exclusive_or, (argument ^ 1 for argument in arguments), FALSE) ^ 1
         case Connective.IMPLY:
             return graph.any_of([arguments[0] ^ 1, arguments[1]])
         case Connective.ATLEAST:

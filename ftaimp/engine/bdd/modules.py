@@ -1,4 +1,4 @@
-"""Splits a graph into modules: parts that share nothing with the rest, and so can be solved alone."""
+"""Split a graph into modules: subtrees that share no event with the rest, and so can be solved alone."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -28,19 +28,19 @@ class Module:
 
 
 def modules_of(simplified: Simplified) -> list[Module]:
-    """All the modules, each after its inputs."""
+    """List all the modules, each after the modules that are its inputs."""
     graph = simplified.graph
     modules = [Module({node: gate}) for node, gate in simplified.taken_out.items()]
     if graph.gates:
         _gather_independent_arguments(graph, _Visits(graph))
         visits = _Visits(graph)
         roots = dict.fromkeys(node for node in visits.finished if visits.is_module(node))
-        modules += [Module(_body(graph, root, roots)) for root in roots]
+        modules += [Module(_module_gates(graph, root, roots)) for root in roots]
     return modules
 
 
 class _Visits:
-    """The dates of one depth-first walk (Dutuit and Rauzy).
+    """The steps at which a depth-first walk visits each node (Dutuit and Rauzy's module detection).
 
     A gate is a module when everything below it is only ever visited between entering and leaving it.
     """
@@ -51,18 +51,18 @@ class _Visits:
         self.finished: dict[int, int] = {}
         last: dict[int, int] = {}
         stack = [(graph.top >> 1, False)]
-        date = 0
+        step = 0
         while stack:
             node, leaving = stack.pop()
-            last[node] = date = date + 1
+            last[node] = step = step + 1
             if leaving:
-                self.finished[node] = date
+                self.finished[node] = step
             elif node not in self.first:
-                self.first[node] = date
+                self.first[node] = step
                 if node in graph.gates:
                     stack.append((node, True))
                     stack.extend((literal >> 1, False) for literal in reversed(graph.gates[node].literals))
-        self.span = {node: (date, last[node]) for node, date in self.first.items()}
+        self.span = {node: (step, last[node]) for node, step in self.first.items()}
         """The first and last visit to a node or to anything below it."""
         for node in self.finished:
             spans = [self.span[node], *(self.span[literal >> 1] for literal in graph.gates[node].literals)]
@@ -78,42 +78,42 @@ class _Visits:
 
 
 def _gather_independent_arguments(graph: Graph, visits: _Visits) -> None:
-    """Give a gate of their own to those arguments of an `or` that share things only among themselves."""
+    """Put arguments of an `or` that share events only with each other under a new gate, which is a module."""
     for node, gate in list(graph.gates.items()):
         if gate.needed == 1:
             replaced: dict[int, int] = {}
-            for team, start, stop in _overlapping(gate.literals, visits):
-                if 1 < len(team) < len(gate.literals) and visits.is_inside(node, start, stop):
+            for cluster, start, stop in _overlapping(gate.literals, visits):
+                if 1 < len(cluster) < len(gate.literals) and visits.is_inside(node, start, stop):
                     joint = graph.new_node()
-                    graph.gates[joint] = Vote(1, tuple(team))
-                    replaced.update(dict.fromkeys(team, 2 * joint))
+                    graph.gates[joint] = Vote(1, tuple(cluster))
+                    replaced.update(dict.fromkeys(cluster, 2 * joint))
             graph.gates[node] = Vote(1, tuple(dict.fromkeys(replaced.get(x, x) for x in gate.literals)))
 
 
 def _overlapping(literals: tuple[int, ...], visits: _Visits) -> Iterator[tuple[list[int], int, int]]:
-    """The literals in teams whose spans of visits overlap, with each team's span."""
-    team: list[int] = []
+    """Cluster the literals whose spans of visits overlap. Yield each cluster with its own span."""
+    cluster: list[int] = []
     start = stop = 0
     for literal in sorted(literals, key=lambda literal: visits.span[literal >> 1][0]):
         first, last = visits.span[literal >> 1]
         if first == last:
             continue  # A leaf that is used once overlaps nothing.
         if first > stop:
-            yield team, start, stop
-            team, start = [], first
-        team.append(literal)
+            yield cluster, start, stop
+            cluster, start = [], first
+        cluster.append(literal)
         stop = max(stop, last)
-    yield team, start, stop
+    yield cluster, start, stop
 
 
-def _body(graph: Graph, root: int, roots: dict[int, None]) -> dict[int, Vote]:
-    body: dict[int, Vote] = {}
+def _module_gates(graph: Graph, root: int, roots: dict[int, None]) -> dict[int, Vote]:
+    gates: dict[int, Vote] = {}
     stack = [(root, False)]
     while stack:
         node, leaving = stack.pop()
         if leaving:
-            body[node] = graph.gates[node]
-        elif node not in body and node in graph.gates and (node == root or node not in roots):
+            gates[node] = graph.gates[node]
+        elif node not in gates and node in graph.gates and (node == root or node not in roots):
             stack.append((node, True))
             stack.extend((literal >> 1, False) for literal in reversed(graph.gates[node].literals))
-    return body
+    return gates

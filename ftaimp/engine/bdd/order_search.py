@@ -1,4 +1,7 @@
-"""Races variable orders under a growing node budget. Nodes decide, never the clock, so runs repeat."""
+"""Find a variable order under which a module's BDD fits, by trying several within a growing node budget.
+
+The choice depends on node counts and never on elapsed time, so every run gives the same diagram.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,17 +12,18 @@ from typing import TYPE_CHECKING
 from ftaimp.engine.bdd.construct import gate_functions, new_manager
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
 from ftaimp.engine.bdd.modules import Module
-from ftaimp.engine.bdd.threads import check_wanted, running
+from ftaimp.engine.bdd.threads import check_cancelled, running
 from ftaimp.engine.bdd.variable_orders import Orders
 from ftaimp.errors import LimitError
 from ftaimp.utils.progress import report_progress
+from ftaimp.utils.spelling import by_interface, option
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
 
-_FIRST_TRY_NODES = 10_000
-_HEAT_NODES = (100_000, 500_000, 1_200_000)
-"""Every order runs in these heats, two at a time. The two that get furthest go on to the full budget."""
+_FIRST_TRIAL_NODES = 10_000
+_TRIAL_NODE_BUDGETS = (100_000, 500_000, 1_200_000)
+"""Every order is tried within each of these budgets. The two that build most gates get the full budget."""
 _NODES_PER_ARGUMENT = 4
 """A long module needs a few nodes for each argument under any order, so no budget is set below that."""
 
@@ -33,8 +37,8 @@ class _OverBudget(Exception):
 
 
 @dataclass(eq=False)
-class _Runner:
-    """One order, and how far it got in its last run."""
+class _OrderTrial:
+    """One variable order, and how far its latest build got. `function` is set once the BDD is complete."""
 
     order: list[int]
     gates_built: int = 0
@@ -43,58 +47,78 @@ class _Runner:
 
 
 def solve(module: Module, max_nodes: int) -> tuple[FlatBdd, list[int]]:
-    """The module's BDD, and its inputs in the order of the levels. Call it on a deep stack."""
+    """Return the module's BDD, and its inputs in level order. Call it through `threads.on_deep_stack`."""
     orders = Orders(module)
-    least = _NODES_PER_ARGUMENT * sum(len(gate.literals) for gate in module.gates.values())
-    runners = [_Runner(orders.lightest_first())]
-    _run(module, runners[0], [], min(max(_FIRST_TRY_NODES, least), max_nodes))
-    if runners[0].function is None:
-        runners = [_Runner(list(order)) for order in dict.fromkeys(map(tuple, orders.candidates()))]
-        for budget in (nodes for nodes in _HEAT_NODES if least < nodes < max_nodes):
-            if _heat(module, runners, budget):
+    min_budget = _NODES_PER_ARGUMENT * sum(len(gate.literals) for gate in module.gates.values())
+    trials = [_OrderTrial(orders.smallest_first())]
+    _build(module, trials[0], [], min(max(_FIRST_TRIAL_NODES, min_budget), max_nodes))
+    if trials[0].function is None:
+        trials = [_OrderTrial(list(order)) for order in dict.fromkeys(map(tuple, orders.candidates()))]
+        for budget in (nodes for nodes in _TRIAL_NODE_BUDGETS if min_budget < nodes < max_nodes):
+            if _try_orders(module, trials, budget):
                 break
         else:
-            _heat(module, runners if max_nodes <= _HEAT_NODES[-1] else runners[:2], max_nodes, is_final=True)
-    finished = [(runner, runner.function) for runner in runners if runner.function is not None]
+            remaining = trials if max_nodes <= _TRIAL_NODE_BUDGETS[-1] else trials[:2]
+            _try_orders(module, remaining, max_nodes, collect_garbage=True)
+    finished = [(trial, trial.function) for trial in trials if trial.function is not None]
     if not finished:
-        raise TooHard(
-            f"The model is too hard to solve exactly within {max_nodes:,} nodes. ftaimp rank --approximate "
-            "gives bounds and an approximate ranking; with more memory, raise --max-nodes."
+        approximate = by_interface(
+            python="`ftaimp.rank` with `approximate=True`", command_line="ftaimp rank --approximate"
         )
-    winner, function = min(finished, key=lambda entry: entry[0].nodes_made)
-    return freeze(function), winner.order
+        raise TooHard(
+            f"The model is too hard to solve exactly within {max_nodes:,} nodes. {approximate} gives bounds "
+            f"and an approximate ranking; with more memory, raise {option('max_nodes')}."
+        )
+    best, function = min(finished, key=lambda entry: entry[0].nodes_made)
+    return freeze(function), best.order
 
 
-def _heat(module: Module, runners: list[_Runner], budget: int, *, is_final: bool = False) -> bool:
-    """Run pairs until one finishes. If none does, sort the runners by how far they got."""
-    for start in range(0, len(runners), 2):
-        pair = runners[start : start + 2]
-        with running(*(partial(_run, module, runner, pair, budget, is_final) for runner in pair)) as workers:
+def _try_orders(
+    module: Module, trials: list[_OrderTrial], budget: int, *, collect_garbage: bool = False
+) -> bool:
+    """Build the trials two at a time, and return True as soon as one fits the budget.
+
+    If none fits, sort `trials` so that those which built most gates come first.
+    """
+    for start in range(0, len(trials), 2):
+        pair = trials[start : start + 2]
+        with running(
+            *(partial(_build, module, trial, pair, budget, collect_garbage) for trial in pair)
+        ) as workers:
             for worker in workers:
                 worker.result()
-        if any(runner.function is not None for runner in pair):
+        if any(trial.function is not None for trial in pair):
             return True
-    runners.sort(key=lambda runner: -runner.gates_built)
+    trials.sort(key=lambda trial: -trial.gates_built)
     return False
 
 
-def _run(
-    module: Module, runner: _Runner, rivals: Sequence[_Runner], budget: int, is_final: bool = False
+def _build(
+    module: Module,
+    trial: _OrderTrial,
+    concurrent: Sequence[_OrderTrial],
+    budget: int,
+    collect_garbage: bool = False,
 ) -> None:
-    """Build until done, over the budget, or sure to need more nodes than a rival that has finished."""
+    """Build the BDD under one order, and record the progress in `trial`.
+
+    The build stops when it passes the budget, or has made more nodes than a finished `concurrent` trial.
+    """
     from oxidd.util import DDMemoryError
 
-    manager = new_manager(len(runner.order), budget)
+    manager = new_manager(len(trial.order), budget)
     collected = collections = 0
-    collect_at = 0.6 * budget if is_final else math.inf
+    collect_at = 0.6 * budget if collect_garbage else math.inf
 
     def after_operation(function: "BCDDFunction") -> "BCDDFunction":
         nonlocal collected, collections, collect_at
-        check_wanted()
+        check_cancelled()
         held = manager.approx_num_inner_nodes()  # Exact on one thread, and free, unlike num_inner_nodes.
-        runner.nodes_made = held + collected
-        beaten = any(rival.function is not None and rival.nodes_made < runner.nodes_made for rival in rivals)
-        if beaten or held > budget or manager.gc_count() > collections:
+        trial.nodes_made = held + collected
+        is_larger = any(
+            other.function is not None and other.nodes_made < trial.nodes_made for other in concurrent
+        )
+        if is_larger or held > budget or manager.gc_count() > collections:
             raise _OverBudget
         if held > collect_at:
             collected += manager.gc()
@@ -102,14 +126,14 @@ def _run(
             collect_at = max(collect_at, manager.num_inner_nodes() + 0.25 * budget)
         return function
 
-    runner.gates_built = 0
+    trial.gates_built = 0
     try:
-        for function in gate_functions(manager, module, runner.order, after_operation):
-            runner.gates_built += 1
-            if runner.gates_built == len(module.gates):
-                runner.function = function
-            elif rivals:
-                furthest = max(rival.gates_built for rival in rivals)
+        for function in gate_functions(manager, module, trial.order, after_operation):
+            trial.gates_built += 1
+            if trial.gates_built == len(module.gates):
+                trial.function = function
+            elif concurrent:
+                furthest = max(other.gates_built for other in concurrent)
                 report_progress("Building the decision diagram", furthest / len(module.gates))
     except (DDMemoryError, _OverBudget):
         return

@@ -1,4 +1,7 @@
-"""Rewrites that shrink a graph without changing its function."""
+"""Rewrite a graph into a smaller one with the same Boolean function.
+
+A leaf is a node without a gate in the graph: a basic event, or an independent gate that was taken out.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,8 +9,8 @@ from dataclasses import dataclass, field
 
 from ftaimp.engine.bdd.graph import FALSE, Graph, Vote
 
-_MOST_PASSES = 12
-_WORTH_ANOTHER_PASS = 0.999
+_MAX_PASSES = 12
+_CONVERGED_SIZE_RATIO = 0.999
 
 
 @dataclass
@@ -16,7 +19,7 @@ class Simplified:
 
     graph: Graph
     taken_out: dict[int, Vote] = field(default_factory=dict)
-    """Each over leaves that nothing else uses, and each after those."""
+    """The gates that became leaves. Nothing else uses their arguments, and each comes after its arguments."""
     group_nodes: dict[int, int] = field(default_factory=dict)
     """The leaf that is the `or` of a group of events, by the group's index, where the tree allows one."""
 
@@ -30,12 +33,12 @@ def simplify(graph: Graph, groups: Sequence[Sequence[int]] = ()) -> Simplified:
     """Flatten, factor and take out independent parts, until the graph stops shrinking."""
     result = Simplified(_rebuilt(graph))
     _take_out_groups(result, groups)
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         size = _size(result.graph)
-        _take_out_companions(result)
-        _take_out_private_leaves(result)
+        _take_out_leaves_with_same_parents(result)
+        _take_out_single_use_leaves(result)
         result.graph = _rebuilt(_factored(result.graph))
-        if not result.graph.gates or _size(result.graph) >= _WORTH_ANOTHER_PASS * size:
+        if not result.graph.gates or _size(result.graph) >= _CONVERGED_SIZE_RATIO * size:
             break
     return result
 
@@ -82,38 +85,39 @@ def _is_or(graph: Graph, node: int) -> bool:
 def _parents(graph: Graph) -> dict[int, tuple[int, ...]]:
     """The parents of each leaf literal that only `or` gates use, and always with the same sign."""
     parents: dict[int, list[int]] = {}
-    barred: set[int] = set()
+    under_votes: set[int] = set()
     for node, gate in graph.gates.items():
         if gate.needed > 1:
-            barred.update(literal >> 1 for literal in gate.literals)
+            under_votes.update(literal >> 1 for literal in gate.literals)
         for literal in gate.literals:
             if literal >> 1 not in graph.gates:
                 parents.setdefault(literal, []).append(node)
     return {
         literal: tuple(nodes)
         for literal, nodes in parents.items()
-        if literal >> 1 not in barred and literal ^ 1 not in parents
+        if literal >> 1 not in under_votes and literal ^ 1 not in parents
     }
 
 
-def _join(result: Simplified, teams: Iterable[Sequence[int]]) -> list[int]:
-    """Replace each team of leaf literals that have the same parents by one new leaf, their `or`."""
+def _join(result: Simplified, sibling_sets: Iterable[Sequence[int]]) -> list[int]:
+    """Replace each set of leaf literals that have the same parents by one new leaf, their `or`."""
     replaced, leaves = {}, []
-    for team in teams:
-        leaves.append(result.take_out(Vote(1, tuple(team))))
-        for literal in team:
-            replaced[literal >> 1] = (leaves[-1] if literal == team[0] else FALSE) ^ (literal & 1)
+    for siblings in sibling_sets:
+        leaves.append(result.take_out(Vote(1, tuple(siblings))))
+        for literal in siblings:
+            replaced[literal >> 1] = (leaves[-1] if literal == siblings[0] else FALSE) ^ (literal & 1)
     if replaced:
         result.graph = _rebuilt(result.graph, replaced)
     return leaves
 
 
 def _take_out_groups(result: Simplified, groups: Sequence[Sequence[int]]) -> None:
+    """Replace each group of events that always appear together by one leaf, and record it in the result."""
     if not any(len(group) > 1 for group in groups):
         return
     parents = _parents(result.graph)
     memberships = Counter(node for group in groups for node in group)
-    teams = {
+    sibling_sets = {
         index: [2 * node for node in group]
         for index, group in enumerate(groups)
         if len(group) > 1
@@ -121,30 +125,31 @@ def _take_out_groups(result: Simplified, groups: Sequence[Sequence[int]]) -> Non
         and all(memberships[node] == 1 and parents.get(2 * node) == parents[2 * group[0]] for node in group)
     }
     result.group_nodes = {
-        index: leaf >> 1 for index, leaf in zip(teams, _join(result, teams.values()), strict=True)
+        index: leaf >> 1
+        for index, leaf in zip(sibling_sets, _join(result, sibling_sets.values()), strict=True)
     }
 
 
-def _take_out_companions(result: Simplified) -> None:
-    """Leaves that always appear together act as one."""
-    teams: dict[tuple[int, ...], list[int]] = {}
+def _take_out_leaves_with_same_parents(result: Simplified) -> None:
+    """Replace leaves that are arguments of exactly the same `or` gates by one leaf."""
+    sibling_sets: dict[tuple[int, ...], list[int]] = {}
     for literal, parents in _parents(result.graph).items():
         if len(parents) > 1:
-            teams.setdefault(parents, []).append(literal)
-    _join(result, (team for team in teams.values() if len(team) > 1))
+            sibling_sets.setdefault(parents, []).append(literal)
+    _join(result, (siblings for siblings in sibling_sets.values() if len(siblings) > 1))
 
 
-def _take_out_private_leaves(result: Simplified) -> None:
-    """Leaves with a single use join up under their gate, which may so become such a leaf itself."""
+def _take_out_single_use_leaves(result: Simplified) -> None:
+    """Merge the leaves that only one `or` uses. A gate whose arguments are all single-use becomes a leaf."""
     graph = result.graph
     uses = graph.uses()
     for node, gate in list(graph.gates.items()):
-        private = [x for x in gate.literals if uses[x >> 1] == 1 and x >> 1 not in graph.gates]
-        if len(private) == len(gate.literals):
+        single_use = [x for x in gate.literals if uses[x >> 1] == 1 and x >> 1 not in graph.gates]
+        if len(single_use) == len(gate.literals):
             result.taken_out[node] = graph.gates.pop(node)
-        elif gate.needed == 1 and len(private) > 1:
-            leaf, leaving = result.take_out(Vote(1, tuple(private))), set(private[1:])
-            kept = (leaf if x == private[0] else x for x in gate.literals if x not in leaving)
+        elif gate.needed == 1 and len(single_use) > 1:
+            leaf, leaving = result.take_out(Vote(1, tuple(single_use))), set(single_use[1:])
+            kept = (leaf if x == single_use[0] else x for x in gate.literals if x not in leaving)
             graph.gates[node] = Vote(1, tuple(kept))
 
 
@@ -156,16 +161,19 @@ def _factored(graph: Graph) -> Graph:
     for node, gate in graph.gates.items():
         literals = [_renamed(literal, new) for literal in gate.literals]
         if gate.needed == 1:
-            private = {x for x, old in zip(literals, gate.literals, strict=True) if uses[old >> 1] == 1}
-            literals = _factored_or(copy, literals, private)
+            single_use = {x for x, old in zip(literals, gate.literals, strict=True) if uses[old >> 1] == 1}
+            literals = _factored_or(copy, literals, single_use)
         new[node] = copy.at_least(gate.needed, literals)
     copy.top = _renamed(graph.top, new)
     copy.prune()
     return copy
 
 
-def _factored_or(graph: Graph, literals: list[int], private: set[int]) -> list[int]:
-    """The arguments of an `or`, with the commonest factor of its private `and` arguments drawn out."""
+def _factored_or(graph: Graph, literals: list[int], single_use: set[int]) -> list[int]:
+    """Rewrite the arguments of an `or`: drop absorbed `and` terms, and factor out what the others share.
+
+    Only terms in `single_use` are factored, since a term that another gate uses has to be built anyway.
+    """
     present = set(literals)
     products = {
         x: [factor ^ 1 for factor in graph.gates[x >> 1].literals]
@@ -173,19 +181,19 @@ def _factored_or(graph: Graph, literals: list[int], private: set[int]) -> list[i
         if x & 1 and _is_or(graph, x >> 1)
     }
     absorbed = {x for x, factors in products.items() if not present.isdisjoint(factors)}
-    products = {x: factors for x, factors in products.items() if x in private and x not in absorbed}
-    holders: dict[int, list[int]] = {}
+    products = {x: factors for x, factors in products.items() if x in single_use and x not in absorbed}
+    products_with: dict[int, list[int]] = {}
     for product, factors in products.items():
         for factor in factors:
-            holders.setdefault(factor, []).append(product)
+            products_with.setdefault(factor, []).append(product)
     replaced = dict.fromkeys(absorbed, FALSE)
-    for candidates in sorted(holders.values(), key=len, reverse=True):
-        team = [product for product in candidates if product not in replaced]
-        if len(team) > 1:
-            common = set.intersection(*(set(products[product]) for product in team))
-            rests = [graph.all_of(x for x in products[product] if x not in common) for product in team]
-            replaced.update(dict.fromkeys(team, FALSE))
-            replaced[team[0]] = graph.all_of(
-                [*(x for x in products[team[0]] if x in common), graph.any_of(rests)]
+    for candidates in sorted(products_with.values(), key=len, reverse=True):
+        siblings = [product for product in candidates if product not in replaced]
+        if len(siblings) > 1:
+            common = set.intersection(*(set(products[product]) for product in siblings))
+            rests = [graph.all_of(x for x in products[product] if x not in common) for product in siblings]
+            replaced.update(dict.fromkeys(siblings, FALSE))
+            replaced[siblings[0]] = graph.all_of(
+                [*(x for x in products[siblings[0]] if x in common), graph.any_of(rests)]
             )
     return [replaced.get(literal, literal) for literal in literals]

@@ -1,4 +1,4 @@
-"""Threads for OxiDD, which recurses once per level and cannot be interrupted inside an operation."""
+"""Run OxiDD on worker threads: it needs a deep stack, and cannot be interrupted inside an operation."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -14,25 +14,25 @@ _stack_setting = threading.Lock()
 _stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
 
 
-class Stopped(Exception):
+class Cancelled(Exception):
     """Raised inside a worker whose result is no longer wanted."""
 
 
-def check_wanted() -> None:
-    """Call this between steps of a worker's job."""
+def check_cancelled() -> None:
+    """Raise `Cancelled` if this thread was told to stop. Call it between the steps of a long job."""
     if any(signal.is_set() for signal in _stop_signals.get()):
-        raise Stopped
+        raise Cancelled
 
 
-def obey(signal: threading.Event) -> None:
-    """Make `check_wanted` stop this thread's work once the signal is set."""
+def cancel_on(signal: threading.Event) -> None:
+    """Make `check_cancelled` stop this thread's work once the signal is set."""
     _stop_signals.set((*_stop_signals.get(), signal))
 
 
 class Worker(Generic[T]):
-    """A job on a thread with a deep stack. The caller stays free to hear Ctrl-C.
+    """A job on a thread with a deep stack. The waiting caller can still be interrupted with Ctrl-C.
 
-    It is no daemon: OxiDD crashes if it returns into an interpreter that is shutting down.
+    The thread is not a daemon: OxiDD crashes if it returns into an interpreter that is shutting down.
     """
 
     def __init__(self, job: Callable[[], T]) -> None:
@@ -51,7 +51,7 @@ class Worker(Generic[T]):
 
     def result(self) -> T:
         while not self._done.wait(_POLL_SECONDS):
-            check_wanted()
+            check_cancelled()
         if self._error is not None:
             raise self._error
         return self._results[0]
@@ -60,7 +60,7 @@ class Worker(Generic[T]):
         self._stop.set()
 
     def _run(self, job: Callable[[], T]) -> None:
-        obey(self._stop)
+        cancel_on(self._stop)
         try:
             self._results.append(job())
         except BaseException as error:
@@ -71,7 +71,7 @@ class Worker(Generic[T]):
 
 @contextmanager
 def running(*jobs: Callable[[], T]) -> Iterator[list[Worker[T]]]:
-    """Workers side by side, which are told to stop when the block is left."""
+    """Start a worker for each job, and tell them all to stop when the `with` block is left."""
     workers = [Worker(job) for job in jobs]
     try:
         yield workers
@@ -81,5 +81,6 @@ def running(*jobs: Callable[[], T]) -> Iterator[list[Worker[T]]]:
 
 
 def on_deep_stack(job: Callable[[], T]) -> T:
+    """Run one job on a worker thread, and return its result."""
     with running(job) as (worker,):
         return worker.result()

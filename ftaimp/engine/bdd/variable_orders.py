@@ -1,4 +1,4 @@
-"""Variable orders for a module's BDD. The order decides the size, and no one rule wins on all trees."""
+"""Heuristic variable orders for a BDD. The order decides its size, and no heuristic suits every tree."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -8,8 +8,8 @@ import numpy as np
 
 from ftaimp.engine.bdd.modules import Module
 
-_SETTLING_ROUNDS = 30
-_MOST_INPUTS_FOR_SUPPORTS = 5_000
+_FORCE_ROUNDS = 30
+_MAX_INPUTS_FOR_FEWEST_NEW = 5_000
 
 
 class Orders:
@@ -21,25 +21,28 @@ class Orders:
         self._uses = Counter(child for children in self._children.values() for child in children)
 
     def candidates(self) -> list[list[int]]:
-        """All the orders, with unlike ones next to each other."""
-        lightest = self.lightest_first()
+        """List all the orders. They are tried in pairs, so neighbours in the list are dissimilar."""
+        smallest = self.smallest_first()
         return [
-            self.settled(lightest),
+            self.force_order(smallest),
             self.most_shared_first(),
             self.fewest_new_first(),
-            self.heaviest_first(),
+            self.largest_first(),
             self.most_influential_first(),
-            lightest,
+            smallest,
         ]
 
-    def lightest_first(self) -> list[int]:
-        return self._depth_first(lambda node: (self._weight[node], -self._uses[node]))
+    def smallest_first(self) -> list[int]:
+        """Walk depth-first, entering the argument with the fewest leaves first."""
+        return self._depth_first(lambda node: (self._leaf_count[node], -self._uses[node]))
 
-    def heaviest_first(self) -> list[int]:
-        return self._depth_first(lambda node: (-self._weight[node], -self._uses[node]))
+    def largest_first(self) -> list[int]:
+        """Walk depth-first, entering the argument with the most leaves first."""
+        return self._depth_first(lambda node: (-self._leaf_count[node], -self._uses[node]))
 
     def most_shared_first(self) -> list[int]:
-        return self._depth_first(lambda node: (-self._uses[node], -self._weight[node]))
+        """Walk depth-first, entering the argument that most gates use first."""
+        return self._depth_first(lambda node: (-self._uses[node], -self._leaf_count[node]))
 
     def most_influential_first(self) -> list[int]:
         """Each gate shares its influence equally among its arguments, starting from the root."""
@@ -52,8 +55,8 @@ class Orders:
     def fewest_new_first(self) -> list[int]:
         """Always enter the argument that needs the fewest inputs not placed so far."""
         inputs = self._module.inputs
-        if len(inputs) > _MOST_INPUTS_FOR_SUPPORTS:  # The choice below takes quadratic time.
-            return self.lightest_first()
+        if len(inputs) > _MAX_INPUTS_FOR_FEWEST_NEW:  # The choice below takes quadratic time.
+            return self.smallest_first()
         support = {node: 1 << index for index, node in enumerate(inputs)}
         for node, children in self._children.items():
             support[node] = 0
@@ -74,7 +77,7 @@ class Orders:
                 unplaced ^= support[node]
         return order
 
-    def settled(self, order: list[int]) -> list[int]:
+    def force_order(self, order: list[int]) -> list[int]:
         """The FORCE heuristic (Aloul, Markov and Sakallah): move each node to the centre of its gates."""
         index = {node: place for place, node in enumerate([*order, *self._children])}
         positions = list(map(float, range(len(order))))
@@ -84,19 +87,19 @@ class Orders:
             [(index[node] - len(order), index[x]) for node, xs in self._children.items() for x in (node, *xs)]
         ).T
         position = np.array(positions)
-        for _ in range(_SETTLING_ROUNDS):
+        for _ in range(_FORCE_ROUNDS):
             centres = np.bincount(gates, position[members]) / np.bincount(gates)
             pull = np.bincount(members, centres[gates]) / np.bincount(members)
             position[np.argsort(pull, kind="stable")] = np.arange(len(position))
         return sorted(order, key=lambda node: position[index[node]])
 
     @cached_property
-    def _weight(self) -> dict[int, float]:
+    def _leaf_count(self) -> dict[int, float]:
         """How many leaves each node would have if shared gates were written out."""
-        weight = dict.fromkeys(self._module.inputs, 1.0)
+        count = dict.fromkeys(self._module.inputs, 1.0)
         for node, children in self._children.items():
-            weight[node] = sum(weight[child] for child in children)
-        return weight
+            count[node] = sum(count[child] for child in children)
+        return count
 
     def _depth_first(self, key: Callable[[int], tuple[float, ...]]) -> list[int]:
         seen: dict[int, None] = {}
