@@ -35,11 +35,11 @@ def test_each_row_is_precise_on_its_own_scale():
     np.testing.assert_allclose(integral.values[:, 0], [20 * np.pi, 1e-39 * np.pi], rtol=1e-9)
 
 
-def test_an_unannounced_jump_is_found():
+def test_a_jump_that_no_law_declares_is_integrated_correctly():
     assert integrate(lambda t: (t > 37.0)[None] * 1.0, np.array([100.0])).values.item() == pytest.approx(63)
 
 
-def test_noise_ends_the_work_and_shows_in_the_error():
+def test_a_noisy_integrand_terminates_with_a_large_error_estimate():
     noise = np.random.default_rng(0)
     integral = integrate(lambda t: noise.random((1, len(t))), np.array([10.0]))
     assert 1e-3 < integral.errors.item() < 2

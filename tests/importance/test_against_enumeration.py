@@ -39,7 +39,7 @@ def check_measures(model, absolute):
 
 @settings(max_examples=150)
 @given(trees())
-def test_every_measure_of_any_tree(model):
+def test_every_measure_of_a_random_tree_matches_its_truth_table(model):
     check_measures(model, absolute=1e-14)  # Terms of both signs may cancel to exactly 0.
 
 
@@ -85,7 +85,7 @@ def test_an_items_importance_keeps_its_digits_at_extreme_probabilities(model):
 
 @settings(max_examples=100)
 @given(trees(), st.booleans())
-def test_minimal_sets_and_their_counts(model, paths):
+def test_minimal_sets_and_their_counts_match_the_truth_table(model, paths):
     truth, result = Truth(model), cut_sets(model, top_event="top", paths=paths)
     expected = truth.path_sets() if paths else truth.cut_sets()
     assert sorted(sorted(entry.events) for entry in result.sets) == sorted(map(sorted, expected))
@@ -110,7 +110,7 @@ def test_limits_keep_the_most_probable_cut_sets(model, limit, max_order, cutoff)
 
 @settings(max_examples=60)
 @given(trees(), st.sampled_from(["mode", "item"]))
-def test_fussell_vesely(model, level):
+def test_fussell_vesely_matches_the_truth_table(model, level):
     truth = Truth(model)
     assume(truth.top())
     ranking = rank(model, at=1, top_event="top", level=level, by="fussell_vesely")

@@ -128,7 +128,7 @@ def test_samples_without_any_uncertainty_get_a_warning():
     assert "all samples are alike" in rank(pair("or", None, None), samples=10).warnings[-1]
 
 
-def test_impossible_requests_are_refused():
+def test_impossible_sampling_requests_are_refused():
     with pytest.raises(InputError, match="cannot be ranked by structural"):
         rank(pair("or", None, None), samples=10, by="structural")
     with pytest.raises(LimitError):

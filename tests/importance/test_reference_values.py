@@ -34,14 +34,14 @@ def values(ranking, measure, names, t=0):
         ("structural", [0.375, 0.125, 0.125, 0.625]),
     ],
 )
-def test_check_tree(measure, expected):
+def test_the_check_tree_gives_its_reference_values(measure, expected):
     ranking = rank(CHECK_TREE, by=measure)
     assert ranking.probability[0] == approx(0.05356)
     assert values(ranking, measure, "abcd") == approx(expected, rel=5e-6)
     assert values(ranking, "rank", "abcd") == [1 + sum(other > x for other in expected) for x in expected]
 
 
-def test_four_computers_of_yang():
+def test_the_four_computers_give_yangs_published_values():
     ranking = rank(load(SAMPLES / "four_computers.toml"), at=[4000, 8000])
     names = ["C1", "C2", "C3", "C4"]
     assert ranking.reliability == approx([0.9556, 0.8582], abs=5e-5)
@@ -75,7 +75,7 @@ def test_textbook_birnbaum_values(gate, reliabilities, expected):
     assert values(rank(tree({"top": (gate, *laws)}, **laws)), "birnbaum", laws) == approx(expected)
 
 
-def test_three_weibull_units_in_series():
+def test_three_weibull_units_in_series_give_their_reference_values():
     model = tree({"top": ("or", *"abc")}, a=Weibull(3, 1000), b=Weibull(3, 2000), c=Weibull(3, 3000))
     ranking = rank(model, at=1000, measures=["barlow_proschan"])
     hazards = np.array([1, 1 / 8, 1 / 27])
@@ -103,7 +103,7 @@ def test_probabilities_that_tools_have_got_wrong(gates, expected):
     assert rank(tree(gates, **ABC)).probability[0] == approx(expected, rel=1e-12)
 
 
-def test_two_of_three():
+def test_a_two_of_three_vote_gives_its_exact_probability():
     assert rank(tree({"top": (2, *"abc")}, a=0.2, b=0.2, c=0.2)).probability[0] == approx(0.104, rel=1e-12)
 
 
@@ -126,19 +126,19 @@ def test_an_absorbed_event_gets_a_row():
     assert [(mode.id, ranking[mode.id]["birnbaum"][0]) for mode in ranking.modes] == [("a", 1), ("b", 0)]
 
 
-def test_tiny_probabilities_survive():
+def test_tiny_probabilities_keep_their_digits():
     ranking = rank(tree({"top": ("and", "a", "b")}, a=Exponential(1e-18), b=Exponential(1e-18)), at=1)
     assert ranking.probability[0] == approx(1e-36, rel=1e-12, abs=0)
 
 
-def test_tiny_reliabilities_survive():
+def test_tiny_reliabilities_keep_their_digits():
     unit = Fixed.from_reliability(1e-15)
     assert rank(tree({"top": ("or", "a", "b")}, a=unit, b=unit)).reliability[0] == approx(
         1e-30, rel=1e-12, abs=0
     )
 
 
-def test_a_tiny_importance_beside_a_large_probability_survives():
+def test_a_tiny_importance_beside_a_large_probability_keeps_its_digits():
     pairs = ["ab", "bc", "cd", "de"]
     gates = {"top": ("or", *pairs), **{pair: ("and", *pair) for pair in pairs}}
     ranking = rank(tree(gates, a=0.5, b=1e-30, c=0.5, d=0.5, e=0.5))
@@ -155,13 +155,13 @@ def test_a_system_whose_reliability_underflows_still_gets_its_ranking():
     assert any("all but certainly failed" in warning for warning in ranking.warnings)
 
 
-def test_at_time_zero_ratios_are_undefined_and_said_to_be():
+def test_at_time_zero_ratio_measures_are_undefined_with_a_warning():
     ranking = rank(load(SAMPLES / "six_modes.toml"), at=0)
     assert ranking.to_dict()["modes"][0]["criticality"] == [None]
     assert any("undefined" in warning for warning in ranking.warnings)
 
 
-def test_the_measures_that_scram_prints_for_a_or_bc():
+def test_the_measures_of_a_or_bc_match_those_of_scram():
     ranking = rank(tree({"top": ("or", "a", "bc"), "bc": ("and", "b", "c")}, **ABC))
     found = [
         [ranking[e][m][0] for m in ("birnbaum", "criticality", "diagnostic", "raw", "rrw")] for e in "ab"
@@ -185,7 +185,7 @@ def test_the_measures_that_scram_prints_for_a_or_bc():
     ],
     ids=["negation", "equal arguments of a vote", "true with nothing failed", "never true"],
 )
-def test_cut_sets_of_awkward_trees(gates, chance, sets):
+def test_edge_case_trees_give_their_known_cut_sets(gates, chance, sets):
     result = cut_sets(tree(gates, **ABC))
     assert (result.probability, ["".join(entry.events) for entry in result.sets]) == (approx(chance), sets)
 

@@ -19,7 +19,7 @@ def cells(output, first):
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.toml")), ids=lambda path: path.name)
-def test_each_sample_runs_with_the_command_at_its_top(cli, path):
+def test_each_sample_runs_with_the_command_in_its_header_comment(cli, path):
     result = cli("allocate", path, *path.read_text(encoding="utf-8").splitlines()[1].split()[4:])
     assert (result.exit_code, result.stderr) == (0, "")
     assert "must improve" in " ".join(result.stdout.split())
@@ -54,7 +54,7 @@ def test_a_goal_that_is_met_exits_0_and_says_so(cli):
     assert (result.exit_code, result.stdout[:27]) == (0, "The goal 0.5 is already met")
 
 
-def test_a_goal_out_of_reach_exits_2_with_the_most(cli):
+def test_an_unreachable_goal_exits_2_and_gives_the_best_reachable_reliability(cli):
     result = cli("allocate", FOLDER / "mettas_3.toml", "--method", "cost", "--goal", 0.999)
     assert result.exit_code == 2
     assert "The most that can be reached is 0.997003" in result.stderr
@@ -66,7 +66,7 @@ def test_a_missing_input_exits_2_with_the_file_the_part_and_the_key(cli):
     assert all(text in result.stderr for text in ("discrete.toml", '"weight"', "C1"))
 
 
-def test_names_stay_text(cli, tmp_path):
+def test_special_characters_in_names_are_not_interpreted(cli, tmp_path):
     path = tmp_path / "odd.toml"
     path.write_text(
         '[events]\n"=1+1" = { reliability = 0.9, cost_points = [{ reliability = 0.9, cost = 1 }, '
@@ -84,7 +84,7 @@ def taken(*arguments):
     return CliRunner().invoke(command, arguments, standalone_mode=False, catch_exceptions=False).return_value
 
 
-def test_other_commands_can_take_the_flags():
+def test_other_commands_can_reuse_the_allocation_flags():
     assert taken() == (None, {})
     assert taken("--method", "greedy", "--budget", "0", "--allocate-to", "item") == (
         {"method": "greedy", "budget": 0, "level": "item"},

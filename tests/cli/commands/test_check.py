@@ -118,7 +118,7 @@ def test_an_edited_mapping_counts_and_a_flag_wins_over_it(write):
     ("text", "words"),
     [("scael = 5", 'Did you mean "scale"'), ('scale = "5"', "wrong form"), ("scale =", "not valid TOML")],
 )
-def test_a_wrong_mapping_is_named(write, text, words):
+def test_an_error_in_a_mapping_file_is_reported(write, text, words):
     with pytest.raises(InputError, match=f"map.toml: .*{words}"):
         check(write(ODD), mapping=write(text, "map.toml"))
 
@@ -129,7 +129,7 @@ def test_the_mapping_is_not_written_over_an_input(cli, write):
     assert path.read_text(encoding="utf-8") == ODD
 
 
-def test_odd_names_stay_text(cli, write, tmp_path):
+def test_special_characters_in_names_are_not_interpreted(cli, write, tmp_path):
     path = write('"Failure mode ""x"" \\ \x1b\x7f",FIT\n[bold]x[/y],5\n=1+1,5\n<script>\x1b[2J,5\n')
     shown = cli("check", path, "--write-mapping", tmp_path / "map.toml").stdout
     assert ("[bold]x[/y]" in shown, "\x1b" in shown) == (True, False)

@@ -54,12 +54,12 @@ def test_plots_are_saved(cli, tmp_path):
     assert (tmp_path / "cumulative_failures.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_no_failures_print_their_bound(cli, tmp_path):
+def test_data_without_failures_print_a_confidence_bound(cli, tmp_path):
     (tmp_path / "a.csv").write_text("time,status\n1000,S\n", encoding="utf-8")
     assert "below 0.002996 per h, with 95% confidence" in cli("fit", tmp_path / "a.csv").stdout
 
 
-def test_a_mode_name_stays_text(cli, tmp_path):
+def test_special_characters_in_a_mode_name_are_not_interpreted(cli, tmp_path):
     (tmp_path / "a.csv").write_text("time,mode\n5,=1+1\n7,[bold]x[/y]\x1b{}\n9,=1+1\n", encoding="utf-8")
     assert "[bold]x[/y]\\x1b{}" in cli("fit", tmp_path / "a.csv").stdout
     rows = list(csv.DictReader(cli("fit", tmp_path / "a.csv", "--format", "csv").stdout.splitlines()))

@@ -61,7 +61,7 @@ def test_bad_input_exits_2_and_names_the_place(cli, tmp_path, name, text, place)
         (["--jobs", 2], "--samples"),
     ],
 )
-def test_bad_usage_exits_2_with_a_mend(cli, arguments, words):
+def test_bad_usage_exits_2_and_says_how_to_fix_it(cli, arguments, words):
     result = cli("rank", *STATION, *arguments)
     assert (result.exit_code, words in result.stderr) == (2, True)
 
@@ -130,7 +130,7 @@ def test_csv_holds_each_mode_at_each_time_and_the_assumptions(cli):
     assert "series" in rows[0]["assumptions"]
 
 
-def test_limit_cuts_json_short(cli):
+def test_limit_shortens_the_modes_in_json(cli):
     assert len(json.loads(cli("rank", *STATION, "--limit", 3, "--format", "json").stdout)["modes"]) == 3
 
 
@@ -160,13 +160,13 @@ def hostile_sheet(tmp_path):
 
 
 @pytest.mark.parametrize("command", ["rank", "cutsets"])
-def test_names_stay_text_in_the_terminal(cli, hostile_sheet, command):
+def test_special_characters_in_names_are_not_interpreted_by_the_terminal(cli, hostile_sheet, command):
     shown = cli(command, hostile_sheet).stdout
     assert all(name in shown for name in HOSTILE if name.isprintable())
     assert "\x1b" not in shown and "\x07" not in shown
 
 
-def test_names_stay_text_in_csv_and_notebooks(cli, hostile_sheet):
+def test_special_characters_in_names_are_escaped_in_csv_and_notebooks(cli, hostile_sheet):
     import ftaimp
 
     rows = list(csv.reader(io.StringIO(cli("rank", hostile_sheet, "--format", "csv").stdout)))
@@ -176,7 +176,7 @@ def test_names_stay_text_in_csv_and_notebooks(cli, hostile_sheet):
 
 
 @pytest.mark.parametrize("form", ["table", "json", "csv"])
-def test_a_console_that_is_not_utf8_is_no_obstacle(hostile_sheet, form):
+def test_rank_prints_to_a_console_that_is_not_utf8(hostile_sheet, form):
     environment = os.environ | {"PYTHONIOENCODING": "cp437", "LC_ALL": "C"}
     done = subprocess.run(
         [*FTAIMP, "rank", hostile_sheet, "--format", form], capture_output=True, env=environment
@@ -193,7 +193,7 @@ def test_a_closed_pipe_ends_quietly():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-def test_long_work_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
+def test_long_work_shows_progress_and_ctrl_c_leaves_no_files(tmp_path):
     terminal, screen = os.openpty()
     command = [*FTAIMP, "rank", public_file("aralia/nus9601.xml"), "-o", tmp_path / "out.json"]
     hear_ctrl_c = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
@@ -251,6 +251,6 @@ def test_path_sets_of_the_four_computers(cli):
         (["cutsets", *STATION, "--at", "1y", "--at", "5y"], "one mission time"),
     ],
 )
-def test_slips_get_a_pointer(cli, arguments, words):
+def test_a_mistaken_command_line_gets_a_hint(cli, arguments, words):
     result = cli(*arguments)
     assert (result.exit_code, words in result.stderr) == (2, True)

@@ -44,7 +44,7 @@ def test_structure_json_names_its_symbols(cli):
 
 @pytest.mark.parametrize("command", ["reliability", "structure"])
 @pytest.mark.parametrize("form", ["table", "csv"])
-def test_names_stay_text(cli, tmp_path, command, form):
+def test_special_characters_in_names_are_not_interpreted(cli, tmp_path, command, form):
     name = r'"=1+1 [bold]x[/y] \u001b[2J"'
     (tmp_path / "m.toml").write_text(f"top = {name}\n[events]\n{name} = {{ rate = 1e-6 }}", encoding="utf-8")
     run = cli(command, tmp_path / "m.toml", "--format", form)
