@@ -1,4 +1,4 @@
-"""Reading XML without entities, DTDs or the network, however the file was saved.
+"""Parses XML in any encoding, without expanding entities, loading DTDs or using the network.
 
 lxml is imported only by `parse`, so that asking for `root_name` costs nothing.
 """
@@ -82,7 +82,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _declared_encoding(data: bytes) -> str | None:
-    """What the declaration says, unless that is UTF-16 or UTF-32, in which it could not have been read."""
+    """The encoding in the XML declaration. UTF-16 and UTF-32 are ignored, as it was read as ASCII."""
     match = _DECLARED.match(data)
     return match[1].decode() if match and not re.match(rb"(?i)utf-?(16|32)|unicode|ucs", match[1]) else None
 
@@ -123,7 +123,7 @@ def _syntax_error(error: "etree.XMLSyntaxError", file: str, last_line: int) -> I
 
 
 def _refuse_entities(root: "etree._Element", parser: "etree.XMLParser", file: str) -> None:
-    """An entity that is not expanded would leave a silent hole in the model."""
+    """Refuse a file that uses entities. They are not expanded, so their content would be lost silently."""
     from lxml import etree
 
     holes = [(entity.text, entity.sourceline) for entity in root.iter(etree.Entity)]

@@ -48,7 +48,7 @@ def test_a_file_reads_the_same_however_it_was_saved(parsed, data):
 
 
 @pytest.mark.parametrize("data", [b"item,mode\n<a>", b"PK\3\4<a>", b"<!--" * 100_000, b"<?" * 100_000, b" "])
-def test_other_data_have_no_root(data):
+def test_data_that_are_not_xml_have_no_root_name(data):
     assert root_name(data) is None
 
 
@@ -93,6 +93,6 @@ def test_entities_that_multiply_are_refused(parsed):
         parsed(f'<!DOCTYPE root [<!ENTITY e0 "x">{entities}]><root name="&e12;"/>')
 
 
-def test_too_many_tags_pass_the_limit(parsed):
+def test_a_file_with_too_many_tags_is_refused(parsed):
     with pytest.raises(LimitError, match="XML tags"):
         parsed(f"<root>{'<a/>' * MOST_TAGS}</root>")

@@ -19,7 +19,7 @@ _TOML = re.compile(
 
 class _FmeaImporter:
     def confidence(self, source: Source) -> float:
-        """Workbooks are ours. So is any text that no other importer wants, unless it is XML or TOML."""
+        """Claim every workbook and Markdown page, and, as a last resort, any text but XML and TOML."""
         if source.data.startswith((ZIP_MARK, XLS_MARK)):
             return 0.5
         if source.path.suffix.lower() in (".md", ".markdown"):

@@ -11,7 +11,7 @@ from ftaimp_importers.tables.sheet import Row
 
 
 def join_models(parts: Sequence[tuple[str, Model]]) -> Model:
-    """Several models as one. A sentence that does not hold for all of them names its own."""
+    """Merge named models. An assumption or warning that only some of them have starts with their names."""
 
     def sentences(kind: str) -> tuple[str, ...]:
         found: dict[str, dict[str, None]] = {}
@@ -45,7 +45,7 @@ def join_models(parts: Sequence[tuple[str, Model]]) -> Model:
 
 
 def join_like_tables(tables: Sequence[FoundTable]) -> list[FoundTable]:
-    """Tables of one sheet that have the same columns become one, in which their headings are sections."""
+    """Join the tables of one sheet that have the same columns. Each table's heading becomes a section."""
     groups: dict[object, list[FoundTable]] = {}
     for table in tables:
         layout = table.layout
@@ -55,10 +55,10 @@ def join_like_tables(tables: Sequence[FoundTable]) -> list[FoundTable]:
             else (layout.sheet.name, layout.form, tuple(layout.roles.items()))
         )
         groups.setdefault(key, []).append(table)
-    return [group[0] if len(group) == 1 else _as_one(group) for group in groups.values()]
+    return [group[0] if len(group) == 1 else _concatenate(group) for group in groups.values()]
 
 
-def _as_one(group: Sequence[FoundTable]) -> FoundTable:
+def _concatenate(group: Sequence[FoundTable]) -> FoundTable:
     whole = Table(repeated_headers=tuple(table.layout.header_rows[-1] for table in group[1:]))
     rows: dict[int, Row] = {}
     for table in group:

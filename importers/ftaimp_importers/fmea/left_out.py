@@ -10,14 +10,14 @@ from ftaimp_importers.fmea.layout.vocabulary import has_word
 from ftaimp_importers.fmea.rows.row_kinds import DATA
 from ftaimp_importers.fmea.sheet_tables import FoundTable
 from ftaimp_importers.fmea.table_choice import REPEATS
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import quoted
 
 _MOST_NAMED = 30
 
 
 class LeftOut:
-    """The sentences about the tables of one file that are not in use."""
+    """Words the warnings and assumptions about the tables of one file that are not ranked."""
 
     def __init__(self, tables: Sequence[FoundTable], fmeas: Sequence[FoundTable]) -> None:
         """`fmeas` are those of the `tables` that hold failure modes or gates, whether used or not."""
@@ -25,7 +25,7 @@ class LeftOut:
         self._fmea_sheets = Counter(table.layout.sheet.name for table in fmeas)
 
     def name(self, table: FoundTable) -> str:
-        """A table for a sentence: its sheet, or its row where it shares the sheet with another FMEA."""
+        """Name a table in a message: by its sheet, and also by its row if that sheet has another FMEA."""
         sheet = table.layout.sheet
         if sheet.name and self._fmea_sheets[sheet.name] <= (table not in self._others):
             return f'sheet "{sheet.name}"'
@@ -35,10 +35,10 @@ class LeftOut:
         )
 
     def warnings(self, reasons: Mapping[FoundTable, str], rankable: Sequence[FoundTable]) -> Iterator[str]:
-        """`rankable` are those that could be ranked on their own."""
+        """Warn of left-out tables that could change the ranking. A `rankable` one could be ranked alone."""
         notable = {t: reason for t, reason in reasons.items() if reason != REPEATS or t.rows_with_data}
         if notable:
-            offer = next((self._offer(table) for table in rankable if table in notable), "")
+            offer = next((self._advice_to_rank(table) for table in rankable if table in notable), "")
             yield f"Left out: {self._with_reasons(notable)}.{offer}"
         if unclear := dict.fromkeys(self.name(table) for table in self._others if _may_hold_modes(table)):
             yield (
@@ -48,7 +48,10 @@ class LeftOut:
             )
 
     def assumptions(self, reasons: Mapping[FoundTable, str], legend: Place | None) -> Iterator[str]:
-        """`legend` is the place of the file's occurrence table, if that was used."""
+        """Name the left-out tables that cannot change the ranking.
+
+        `legend` is the place of the file's own occurrence table, if that was used.
+        """
         if lists := {
             t: reason for t, reason in reasons.items() if reason == REPEATS and not t.rows_with_data
         }:
@@ -79,7 +82,7 @@ class LeftOut:
             for reason, listed in names.items()
         )
 
-    def _offer(self, table: FoundTable) -> str:
+    def _advice_to_rank(self, table: FoundTable) -> str:
         sheet = table.layout.sheet
         choice: dict[str, object] = {"sheet": sheet.name} if sheet.name else {}
         if not sheet.name or self._fmea_sheets[sheet.name] > 1:
@@ -96,11 +99,13 @@ def _may_hold_modes(table: FoundTable) -> bool:
     rows = [row for number, row in islice(layout.sheet.rows.items(), 200) if number > layout.header_rows[-1]]
     columns = [column for role, column in layout.roles.items() if role in DATA]
     if "rate" in layout.roles or len(columns) > 1:
-        return any(len(row) > len(columns) and all(loose_number(row.get(c)) for c in columns) for row in rows)
+        return any(
+            len(row) > len(columns) and all(leading_number(row.get(c)) for c in columns) for row in rows
+        )
     counts = [
         (
             sum(
-                bool((n := loose_number(cell)) and not n.rest and n.value in range(1, 11))
+                bool((n := leading_number(cell)) and not n.rest and n.value in range(1, 11))
                 for cell in row.values()
             ),
             len(row),

@@ -31,8 +31,8 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
 _LONGEST_SCALE = 1_000
 
 
-def settled_options(options: ReadOptions, source: Source) -> ReadOptions:
-    """The options with the mapping file's under them. `source` opens that file."""
+def checked_options(options: ReadOptions, source: Source) -> ReadOptions:
+    """Check the options, and take those not given from the mapping file, which `source` opens."""
     options = replace(options, columns=checked_roles(options.columns))
     if options.mapping is not None:
         given = _read_mapping(str(options.mapping), source)

@@ -1,4 +1,4 @@
-"""Tells a process FMEA, whose occurrence is a chance per part made, from one of a product in use."""
+"""Recognises a process FMEA, whose occurrence is a probability per part made and not over a time."""
 
 import re
 from itertools import chain
@@ -28,13 +28,13 @@ _STEP = re.compile(
     r"|(?:etape du|paso del|etapa del|etapa do|fase del) proce|工序|过程步骤|製程|공정"
 )
 _OPERATION = re.compile(r"(?i)op[ .-]?\d{1,3}0\b")
-"""An operation of a process plan, which are numbered in tens."""
+"""An operation of a process plan, such as "OP 20". Operations are numbered in tens."""
 
 
 def process_evidence(table: FoundTable, options: ReadOptions) -> str:
-    """What shows that the table is a process FMEA, for a sentence; empty if it is none.
+    """Name what shows that the table is a process FMEA, such as "its title"; empty if it is not one.
 
-    A table with rates or laws is about time, whatever its title says.
+    A table with failure rates or laws is never a process FMEA, whatever its title says.
     """
     layout = table.layout
     if not (FAILURE_DATA - {"probability"}).isdisjoint(layout.roles):

@@ -1,4 +1,4 @@
-"""Reads FMEA files: finds the tables of each, chooses those to use, and says what became of the rest."""
+"""Reads FMEA files: finds the tables of each file, chooses those to rank, and reports those left out."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,10 +12,10 @@ from ftaimp_importers.fmea.file_scales import file_scales
 from ftaimp_importers.fmea.joining import join_like_tables, join_models
 from ftaimp_importers.fmea.layout.column_contents import SCALES
 from ftaimp_importers.fmea.layout.find_table import Layout
-from ftaimp_importers.fmea.layout.headers import is_ours
+from ftaimp_importers.fmea.layout.headers import is_exported
 from ftaimp_importers.fmea.layout.vocabulary import known_words
 from ftaimp_importers.fmea.left_out import LeftOut
-from ftaimp_importers.fmea.mapping import settled_options
+from ftaimp_importers.fmea.mapping import checked_options
 from ftaimp_importers.fmea.process_fmea import process_evidence
 from ftaimp_importers.fmea.rows.names import tell_tables_apart
 from ftaimp_importers.fmea.sheet_tables import FoundTable, find_tables
@@ -34,20 +34,21 @@ _LOG_ROLES = frozenset(("id", "item", "mode", "cause", "quantity", "operating_ti
 
 
 def read_fmeas(sources: Sequence[Source], options: ReadOptions) -> Model:
-    options = settled_options(options, sources[0])
-    files = [_File(source, options) for source in sources]
+    """Read the files into one model, with a worksheet for each FMEA table and the gates of any tree."""
+    options = checked_options(options, sources[0])
+    files = [_FmeaFile(source, options) for source in sources]
     has_fmea = any(file.used for file in files)
     return join_models([(file.source.name, file.model(has_fmea)) for file in files])
 
 
-class _File:
+class _FmeaFile:
     """The tables of one file, and the choice among them."""
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.source, self.options = source, options
         workbook = read_workbook(source.name, source.data, options.encoding, known_words)
         self.workbook = replace(
-            workbook, sheets=[sheet for sheet in workbook.sheets if not is_ours(sheet.name)]
+            workbook, sheets=[sheet for sheet in workbook.sheets if not is_exported(sheet.name)]
         )
         self.occurrence = occurrence_table(options, source)
         self.named = list(dict.fromkeys(named_sheet(self.workbook, name) for name in sheet_names(options)))
@@ -60,11 +61,13 @@ class _File:
             if is_surely_fmea(t) or not (t.layout.sheet.name in sure if self.named else sure)
         ]
         self.trees = {table: read_tree(table, table.tree) for table in self.tables if table.tree}
-        homes = {table.layout.sheet.name for table in (*filled, *self.trees)}
-        if lacking := [sheet.name for sheet in self.named if sheet.name not in homes]:
-            raise _no_modes(source, [t.layout for t in self.tables if t.layout.sheet.name == lacking[0]])
-        if not homes:
-            raise _no_modes(source, [table.layout for table in self.tables])
+        sheets_in_use = {table.layout.sheet.name for table in (*filled, *self.trees)}
+        if lacking := [sheet.name for sheet in self.named if sheet.name not in sheets_in_use]:
+            raise _no_modes_error(
+                source, [t.layout for t in self.tables if t.layout.sheet.name == lacking[0]]
+            )
+        if not sheets_in_use:
+            raise _no_modes_error(source, [table.layout for table in self.tables])
         self.left_out = LeftOut(self.tables, [*filled, *self.trees])
         self.processes = {
             table: evidence for table in filled if (evidence := process_evidence(table, options))
@@ -74,7 +77,10 @@ class _File:
         self._check()
 
     def _choose(self, filled: list[FoundTable]) -> tuple[list[FoundTable], dict[FoundTable, str]]:
-        """Each sheet that the user names is chosen on its own, so that none is left out for another."""
+        """Return the tables to rank, and the reason for leaving out each other table.
+
+        Tables compete only within a sheet that the user names, so no named sheet is dropped for another.
+        """
         forms = {table.layout.form for table in filled if table.chosen}
         first = min((table.top for table in filled if table.chosen), default=0)
         passed = [
@@ -106,6 +112,7 @@ class _File:
                 self.reasons[table] = "is a fault tree whose events no FMEA row names"
 
     def _check(self) -> None:
+        """Refuse a failure log that was taken for an FMEA, and revised ratings that no table has."""
         layouts = [table.layout for table in self.used]
         if not layouts:
             return
@@ -131,11 +138,13 @@ class _File:
 
     def model(self, has_fmea: bool) -> Model:
         """The file's worksheets and trees. `has_fmea` is whether any of the files has an FMEA."""
-        aside = _rows_aside(self.workbook.sheets, [*self.used, *self.reasons, *self.trees])
-        scales, notes = file_scales(self.used, aside, self.occurrence, self.options)
-        parts = self._read(join_like_tables(self.used), scales, aside)
-        parts += [("", self._tree(tree, events, scales, has_fmea)) for tree, events in self.trees.values()]
-        unused = {table: self._unused(table, scales) for table in self.reasons if not table.tree}
+        other_rows = _non_fmea_rows(self.workbook.sheets, [*self.used, *self.reasons, *self.trees])
+        scales, notes = file_scales(self.used, other_rows, self.occurrence, self.options)
+        parts = self._read(join_like_tables(self.used), scales, other_rows)
+        parts += [
+            ("", self._tree_with_data(tree, events, scales, has_fmea)) for tree, events in self.trees.values()
+        ]
+        unused = {table: self._left_out_worksheet(table, scales) for table in self.reasons if not table.tree}
         rankable = [
             t
             for t, m in unused.items()
@@ -166,8 +175,9 @@ class _File:
         )
 
     def _read(
-        self, tables: list[FoundTable], scales: FileScales, aside: list[Sheet]
+        self, tables: list[FoundTable], scales: FileScales, other_rows: list[Sheet]
     ) -> list[tuple[str, Model]]:
+        """Read each table into a model, paired with the name of its sheet."""
         cells = [named_cells(table.layout, table.table, self.options) for table in tables]
         tell_tables_apart([(self._short_name(table), own) for table, own in zip(tables, cells, strict=True)])
         evidence = next((self.processes[table] for table in self.used if table in self.processes), "")
@@ -186,13 +196,14 @@ class _File:
                 sheet.stated_totals for _, other in parts for sheet in other.worksheets
             ):
                 sheet = part.worksheets[0]
-                totals = (*sheet.stated_totals, *stated_metrics(aside))
+                totals = (*sheet.stated_totals, *stated_metrics(other_rows))
                 part = replace(part, worksheets=(replace(sheet, stated_totals=totals),))
             name = table.layout.sheet.name
             parts.append((f'Sheet "{name}"' if name else "", part))
         return parts
 
     def _short_name(self, table: FoundTable) -> str:
+        """The name that is put before a table's items, if another table has the same items."""
         sheet = table.layout.sheet.name
         is_alone = sum(other.layout.sheet.name == sheet for other in self.used) == 1
         return (sheet if is_alone else table.heading) or sheet or f"Table at row {table.top}"
@@ -202,14 +213,18 @@ class _File:
             self.workbook, named_cells(table.layout, table.table, self.options), table.table, scales
         )
 
-    def _unused(self, table: FoundTable, scales: FileScales) -> Model:
+    def _left_out_worksheet(self, table: FoundTable, scales: FileScales) -> Model:
         part = self._worksheet(table, scales)
         return replace(
             part, worksheets=(replace(part.worksheets[0], used=False, left_out_because=self.reasons[table]),)
         )
 
-    def _tree(self, tree: Model, events: FoundTable, scales: FileScales, has_fmea: bool) -> Model:
-        """On its own, a tree's rows stand in for an FMEA. Beside one, they only give data to events."""
+    def _tree_with_data(self, tree: Model, events: FoundTable, scales: FileScales, has_fmea: bool) -> Model:
+        """Give a fault tree the failure data of its own rows.
+
+        Without an FMEA, these rows are also ranked as the failure modes. With one, they only give laws to the
+        basic events.
+        """
         if not events.table.records:
             return tree
         part = self._worksheet(events, scales)
@@ -228,7 +243,7 @@ class _File:
         return replace(part, events={**tree.events, **with_data}, worksheets=())
 
 
-def _rows_aside(sheets: Sequence[Sheet], tables: Iterable[FoundTable]) -> list[Sheet]:
+def _non_fmea_rows(sheets: Sequence[Sheet], tables: Iterable[FoundTable]) -> list[Sheet]:
     """Each sheet without its FMEA rows and their headers: the title blocks, legends and totals."""
     taken: dict[str | None, set[int]] = {}
     for table in tables:
@@ -255,7 +270,8 @@ def _holds_times(layout: Layout) -> bool:
     return holds_times(layout)
 
 
-def _no_modes(source: Source, layouts: list[Layout]) -> InputError:
+def _no_modes_error(source: Source, layouts: list[Layout]) -> InputError:
+    """The error for a file without failure modes, placed at the table that is most like an FMEA."""
     if not layouts:
         return InputError(
             "there are no failure modes: no filled table was found. Fill one in, or check "

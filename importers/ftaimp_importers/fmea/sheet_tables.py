@@ -10,7 +10,7 @@ from ftaimp.model import ReadOptions
 from ftaimp_importers.fmea.layout.chosen_columns import chosen_column, with_choices
 from ftaimp_importers.fmea.layout.column_contents import word_rating
 from ftaimp_importers.fmea.layout.find_table import Layout, find_layout
-from ftaimp_importers.fmea.layout.headers import header_share, is_ours
+from ftaimp_importers.fmea.layout.headers import header_share, is_exported
 from ftaimp_importers.fmea.layout.tree_columns import TreeColumns, tree_columns, tree_headers
 from ftaimp_importers.fmea.layout.vocabulary import meaning
 from ftaimp_importers.fmea.rows.records import Table, read_table
@@ -19,9 +19,9 @@ from ftaimp_importers.fmea.rows.row_kinds import (
     FAILURE_DATA,
     OTHER_TABLE,
     REPEATED_HEADER,
-    says_something,
+    has_content,
 )
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Row, Sheet, text_of
 
 _MOST_FIELDS = 100
@@ -32,14 +32,14 @@ _OCCURRENCE_DATA = (FAILURE_DATA | {"occurrence"}) - {"mode_ratio"}
 
 @dataclass(eq=False)
 class FoundTable:
-    """A table of any kind. One that is no FMEA has no records."""
+    """A table on a sheet: an FMEA, a fault tree or anything else. Only an FMEA has records."""
 
     layout: Layout
     table: Table = field(default_factory=Table)
     heading: str = ""
-    """The text right above it."""
+    """The text right above the table."""
     chosen: bool = False
-    """Whether the user named it, by its sheet or its header row."""
+    """Whether the user named the table, by its sheet or its header row."""
     tree: TreeColumns | None = None
 
     @property
@@ -48,7 +48,7 @@ class FoundTable:
 
     @property
     def top(self) -> int:
-        """The file's row at which it starts."""
+        """The number of the row in the file at which the table starts."""
         return (
             min(self.layout.headers, default=1)
             if self.layout.sheet.transposed
@@ -60,21 +60,21 @@ class FoundTable:
         """How many rows say how often their mode occurs."""
         roles = [role for role in self.layout.roles if role in _OCCURRENCE_DATA]
         return sum(
-            any(says_something(r.values[role]) for role in roles if role in r.values)
-            for r in self.table.records
+            any(has_content(r.values[role]) for role in roles if role in r.values) for r in self.table.records
         )
 
     @cached_property
     def has_severity(self) -> bool:
-        return any(says_something(record.values.get("severity", 0.0)) for record in self.table.records)
+        return any(has_content(record.values.get("severity", 0.0)) for record in self.table.records)
 
 
 def find_tables(sheets: Sequence[Sheet], options: ReadOptions) -> list[FoundTable]:
-    """The tables of these sheets, in their order. A column that the user names and none has is an error."""
+    """Find the tables of these sheets, in order. Naming a column that no table has is an error."""
     names = [name for name in options.columns.values() if name]
     regions = [region for sheet in sheets for region in _regions(sheet, options)]
     starts = [
-        (_oriented(part, rows, names, heading), heading, chosen) for part, rows, heading, chosen in regions
+        (_upright_or_transposed(part, rows, names, heading), heading, chosen)
+        for part, rows, heading, chosen in regions
     ]
     if not starts:
         return []
@@ -89,7 +89,7 @@ def find_tables(sheets: Sequence[Sheet], options: ReadOptions) -> list[FoundTabl
         while waiting and len(found) + len(own) < _MOST_TABLES:
             tables, rest = _read(waiting.pop(), main, options)
             own += tables
-            waiting += [FoundTable(_oriented(part, None, names, "")) for part in rest]
+            waiting += [FoundTable(_upright_or_transposed(part, None, names, "")) for part in rest]
         found += sorted(own, key=lambda table: table.top)
     for role, name in options.columns.items():
         if not any(_has_column(table.layout, role, name) for table in found):
@@ -105,7 +105,10 @@ def _has_column(layout: Layout, role: str, name: str) -> bool:
 
 
 def _regions(sheet: Sheet, options: ReadOptions) -> Iterator[tuple[Sheet, tuple[int, ...] | None, str, bool]]:
-    """The parts of a sheet that are known to hold a table each, its header rows and heading, and `chosen`."""
+    """Split a sheet where Markdown or the `header_row` option shows that a new table starts.
+
+    Each part comes with its header rows if they are known, its heading, and whether the user chose it.
+    """
     given = sorted(
         {options.header_row} if isinstance(options.header_row, int) else set(options.header_row or ())
     )
@@ -129,8 +132,10 @@ def _regions(sheet: Sheet, options: ReadOptions) -> Iterator[tuple[Sheet, tuple[
         yield sheet, None, "", False
 
 
-def _oriented(sheet: Sheet, rows: tuple[int, ...] | None, names: Sequence[str], heading: str) -> Layout:
-    """The layout with the headers along a row, or down a column if that makes more sense of the table."""
+def _upright_or_transposed(
+    sheet: Sheet, rows: tuple[int, ...] | None, names: Sequence[str], heading: str
+) -> Layout:
+    """Find the layout, with the headers down the first column if the table reads better transposed."""
     if len(sheet.rows) <= _MOST_FIELDS * 10:
         sheet = sheet.part(
             number
@@ -143,7 +148,9 @@ def _oriented(sheet: Sheet, rows: tuple[int, ...] | None, names: Sequence[str], 
     layout = find_layout(sheet, names, rows)
     has_data = not DATA.isdisjoint(layout.roles)
     if len(sheet.rows) <= _MOST_FIELDS and not ("mode" in layout.roles and has_data):
-        fields = sheet.part(n for n, row in sheet.rows.items() if len(row) > 1 or header_share(row)).turned()
+        fields = sheet.part(
+            n for n, row in sheet.rows.items() if len(row) > 1 or header_share(row)
+        ).transpose()
         for column in (column for column in islice(fields.rows, 2) if _are_field_names(fields.rows[column])):
             later = (
                 c
@@ -160,18 +167,18 @@ def _oriented(sheet: Sheet, rows: tuple[int, ...] | None, names: Sequence[str], 
 def _is_result_row(row: Row) -> bool:
     """Whether `export` added the row to a transposed table."""
     first, *others = map(text_of, row.values())
-    return is_ours(first) and not any(
-        is_ours(text) or ("mode" in meaning(text).scores and len(text) < 30) for text in others
+    return is_exported(first) and not any(
+        is_exported(text) or ("mode" in meaning(text).scores and len(text) < 30) for text in others
     )
 
 
 def _is_after_actions(text: str) -> bool:
-    """Whether a column of a mode's own table, such as "Post-mitigation", rates that mode again."""
+    """Whether a header such as "Post-mitigation" marks a column that rates the same mode again."""
     return "revised" in meaning(text).scores and meaning(text).known == 1
 
 
 def _are_field_names(cells: Row) -> bool:
-    """Whether several cells are header words. Names such as A, B, S-1 and P-2 only look so."""
+    """Whether several of the cells are FMEA headers. Names such as A, B, S-1 and P-2 do not count."""
     texts = [text_of(cell) for cell in cells.values()]
     if any(len(text) == 1 and text not in "SOD" for text in texts):
         return False
@@ -185,7 +192,7 @@ def _rated_rows(layout: Layout, least: int = 1) -> list[int]:
     columns = [column for role, column in layout.roles.items() if role in DATA]
 
     def is_rating(text: str) -> bool:
-        number = loose_number(text)
+        number = leading_number(text)
         return bool(
             (number and not number.rest.startswith(("-", "–", " to ")))
             or (len(text) < 20 and word_rating(text))
@@ -202,7 +209,7 @@ def _is_rated(layout: Layout) -> bool:
 
 
 def _with_heading_as_mode(layout: Layout, heading: str) -> Layout:
-    """Some pages give each failure mode a heading, and under it a small table with only its ratings."""
+    """Use the heading as the failure mode, where the table under it holds only one mode's ratings."""
     has_mode = "mode" in layout.roles and (
         not layout.sheet.transposed or meaning(layout.header("mode")).scores.get("mode", 0) > 0.7
     )
@@ -220,7 +227,7 @@ def _with_heading_as_mode(layout: Layout, heading: str) -> Layout:
 
 
 def _read(start: FoundTable, main: Layout, options: ReadOptions) -> tuple[list[FoundTable], list[Sheet]]:
-    """The tables under one header, and the parts of their sheet that may hold further ones."""
+    """Read the tables under one header. Also return the parts of the sheet that may hold more tables."""
     sheet, top = start.layout.sheet, start.layout.header_rows[0]
     if parts := _side_by_side(start.layout):
         return [], parts
@@ -268,7 +275,10 @@ def _side_by_side(layout: Layout) -> list[Sheet]:
 
 
 def _split_at_headings(whole: FoundTable) -> list[FoundTable]:
-    """A header that comes again under a heading or a gap starts a new table. Elsewhere it is a page break."""
+    """Split a table where its header is repeated after a heading or a blank row.
+
+    A header that is repeated right after a data row is only a page break.
+    """
     layout, kinds = whole.layout, whole.table.other_rows
     repeats = [number for number, kind in kinds.items() if kind == REPEATED_HEADER]
     starts = [n for n in repeats if len(layout.sheet.rows.get(n - 1, {})) <= 1 and n - 1 not in repeats]

@@ -1,4 +1,4 @@
-"""Chooses the tables of a file that make up its FMEA, and gives the reason for leaving out each other."""
+"""Chooses the tables of a file that make up its FMEA, and gives a reason for each table left out."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -8,9 +8,9 @@ from ftaimp.utils.names import words
 from ftaimp_importers.fmea.layout.column_contents import SCALES
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, has_word, meaning, words_in
 from ftaimp_importers.fmea.rows.records import Record
-from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA, says_something
+from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA, has_content
 from ftaimp_importers.fmea.sheet_tables import FoundTable
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import text_of
 
 REPEATS = "repeats modes that were read"
@@ -22,7 +22,7 @@ _REVISION = re.compile(
 
 
 def is_surely_fmea(table: FoundTable) -> bool:
-    """One word like "Failure" or "Hazard" also stands over rating scales and lists."""
+    """Whether the headers prove an FMEA. "Failure" or "Hazard" alone also heads scales and lists."""
     layout = table.layout
     if not table.rows_with_data and not table.has_severity and has_word(table.title, "title", "legend"):
         return False
@@ -31,7 +31,7 @@ def is_surely_fmea(table: FoundTable) -> bool:
 
 def is_scale(table: FoundTable) -> bool:
     """Whether a table with no clear column of modes has one row for each occurrence rating, in order."""
-    found = [loose_number(record.values.get("occurrence")) for record in table.table.records[:12]]
+    found = [leading_number(record.values.get("occurrence")) for record in table.table.records[:12]]
     ratings = [number.value if number else 0 for number in found]
     steps = list(range(1, len(ratings) + 1))
     is_named = meaning(table.layout.header("mode"), True).scores.get("mode", 0) > 0.55
@@ -46,24 +46,24 @@ def is_scale(table: FoundTable) -> bool:
 def choose(
     tables: Sequence[FoundTable], per_part: Sequence[FoundTable]
 ) -> tuple[list[FoundTable], dict[FoundTable, str]]:
-    """The tables to use, in the file's order, and the reason for each other. `per_part` are process FMEAs.
+    """Return the tables to rank, in the file's order, and the reason for leaving out each other table.
 
-    The best table is used. Each further one joins it, unless it is unfinished, an example, of another kind,
-    or mostly a repeat of those that are used already.
+    The best table is always ranked. Another table is ranked with it unless it is unfinished, is an example,
+    is another kind of FMEA, or mostly repeats the tables already chosen. `per_part` are the process FMEAs.
     """
     if len(tables) == 1:
         return list(tables), {}
     used: list[FoundTable] = []
     reasons: dict[FoundTable, str] = {}
-    modes = {table: _Modes(table) for table in tables}
+    modes = {table: _ModeIndex(table) for table in tables}
     older = _older_revisions(tables)
-    for table in sorted(tables, key=lambda table: _merit(table, table in older), reverse=True):
+    for table in sorted(tables, key=lambda table: _preference(table, table in older), reverse=True):
         reason = ""
         if used and not table.chosen:
             reason = (
                 REPEATS
                 if _repeats(modes[table], [modes[other] for other in used])
-                else _unfit(table, used[0], per_part)
+                else _reason_to_leave_out(table, used[0], per_part)
             )
         if reason:
             reasons[table] = reason
@@ -72,9 +72,13 @@ def choose(
     return [table for table in tables if table in used], {t: reasons[t] for t in tables if t in reasons}
 
 
-def _merit(table: FoundTable, is_older: bool) -> tuple[float, ...]:
-    """A rated table of failure modes that is not hidden, old or an example; of those, the fullest."""
-    is_aside = (
+def _preference(table: FoundTable, is_older: bool) -> tuple[float, ...]:
+    """The sort key of a table; the highest is the best.
+
+    It prefers a table that the user chose, then one with ratings and failure modes that is not hidden, old or
+    an example, and then the one with the most columns and rows.
+    """
+    is_secondary = (
         is_older
         or _is_example(table)
         or table.layout.sheet.hidden
@@ -84,7 +88,7 @@ def _merit(table: FoundTable, is_older: bool) -> tuple[float, ...]:
     is_rated = bool(table.rows_with_data or table.has_severity)
     has_mode = "mode" in table.layout.roles
     return (
-        *(table.chosen, is_rated, has_mode, not is_aside, table.rows_with_data > 0, not is_extract),
+        *(table.chosen, is_rated, has_mode, not is_secondary, table.rows_with_data > 0, not is_extract),
         *(
             round(table.layout.columns.score / 3),
             table.rows_with_data,
@@ -94,8 +98,8 @@ def _merit(table: FoundTable, is_older: bool) -> tuple[float, ...]:
     )
 
 
-def _unfit(table: FoundTable, best: FoundTable, per_part: Sequence[FoundTable]) -> str:
-    """Why a table with modes of its own still cannot join the best one; empty if it can."""
+def _reason_to_leave_out(table: FoundTable, best: FoundTable, per_part: Sequence[FoundTable]) -> str:
+    """Why a table that repeats no other still cannot be ranked with the `best` one; empty if it can."""
     is_other_form = table.layout.form != best.layout.form
     reasons = {
         "is hidden": table.layout.sheet.hidden and not best.layout.sheet.hidden,
@@ -123,13 +127,13 @@ def _is_finished(table: FoundTable) -> bool:
     scales = [role for role in SCALES if role in table.layout.roles]
     return any(
         not FAILURE_DATA.isdisjoint(record.values)
-        or all(says_something(record.values.get(r, 0.0)) for r in scales)
+        or all(has_content(record.values.get(r, 0.0)) for r in scales)
         for record in table.table.records
     )
 
 
 def _older_revisions(tables: Sequence[FoundTable]) -> set[FoundTable]:
-    """Those whose title is that of another, but for an earlier revision or date."""
+    """The tables whose title equals another's, except for an earlier revision number or date."""
     series: dict[str, dict[FoundTable, list[tuple[int, str]]]] = {}
     for table in tables:
         if found := _REVISION.search(table.title):
@@ -158,8 +162,8 @@ class _Row(NamedTuple):
         )
 
 
-class _Modes:
-    """The rows of one table by their failure mode, to be found again in other tables."""
+class _ModeIndex:
+    """The rows of one table, indexed by failure mode and ID, for finding them again in other tables."""
 
     def __init__(self, table: FoundTable) -> None:
         self.table, name = table, table.layout.naming_role or "mode"
@@ -169,7 +173,7 @@ class _Modes:
         for mode, row, _ in self.rows:
             self.by_mode.setdefault(mode, {}).setdefault(row.item, []).append(row)
 
-    def rows_found_in(self, other: "_Modes") -> set[int]:
+    def rows_found_in(self, other: "_ModeIndex") -> set[int]:
         """The numbers of this table's rows that the other table has too."""
         is_other_form = self.table.layout.form != other.table.layout.form
         titles_name_items = not is_other_form and _name_subsystems(self.table.title, other.table.title)
@@ -185,7 +189,7 @@ class _Modes:
                 found.add(number)
         return found
 
-    def _cites(self, number: int, row: _Row, other: "_Modes") -> bool:
+    def _cites(self, number: int, row: _Row, other: "_ModeIndex") -> bool:
         """Whether the row refers to a row of the other table by its ID."""
         cells = self.table.layout.sheet.rows[number].values() if other.by_id else ()
         return any(
@@ -193,6 +197,7 @@ class _Modes:
         )
 
     def _has(self, mode: str, row: _Row) -> bool:
+        """Whether this table has a row with the same mode, a matching item, and the same cause or effect."""
         items = self.by_mode.get(mode, {})
         alike = [*items.get(row.item, ()), *items.get("", ())]
         if not row.item or (not alike and row.details):  # "Valve" may be "Valve - XV1" there.
@@ -202,16 +207,18 @@ class _Modes:
 
 
 def _extends(first: str, second: str) -> bool:
+    """Whether one name is the other followed by more words."""
     return first.startswith(f"{second} ") or second.startswith(f"{first} ")
 
 
 def _agree(first: dict[str, str], second: dict[str, str], rule: Callable[[Iterable[bool]], bool]) -> bool:
+    """Whether `any` or `all` (the `rule`) of the roles that both rows have hold the same text."""
     shared = first.keys() & second.keys()
     return not shared or rule(first[role] == second[role] for role in shared)
 
 
-def _repeats(table: _Modes, used: Sequence[_Modes]) -> bool:
-    """Whether most of its rows stand in the tables in use, or it holds most of one of those."""
+def _repeats(table: _ModeIndex, used: Sequence[_ModeIndex]) -> bool:
+    """Whether most of the table's rows are in the `used` tables, or it holds most of one of them."""
     others = [other for other in used if not _are_like_units(table.table.title, other.table.title)]
     found = set().union(*(table.rows_found_in(other) for other in others))
     return 2 * len(found) > len(table.rows) or (
@@ -220,8 +227,8 @@ def _repeats(table: _Modes, used: Sequence[_Modes]) -> bool:
     )
 
 
-def _own_words(title: str) -> list[str]:
-    """The words of a title that may name a subsystem. It has none if it marks a copy or an extract."""
+def _subsystem_words(title: str) -> list[str]:
+    """The words of a title that may name a subsystem; none if the title marks a copy or an extract."""
     if (
         any(has_word(title, "title", kind) for kind in ("example", "copy"))
         or _is_extract(title)
@@ -232,13 +239,14 @@ def _own_words(title: str) -> list[str]:
 
 
 def _name_subsystems(first: str, second: str) -> bool:
-    ours, theirs = _own_words(first), _own_words(second)
+    """Whether two titles name different subsystems."""
+    ours, theirs = _subsystem_words(first), _subsystem_words(second)
     return ours != theirs and all(any(not word.isdigit() for word in title) for title in (ours, theirs))
 
 
 def _are_like_units(first: str, second: str) -> bool:
     """Whether two titles name like units, as "Pump A" and "Pump B" or "Left wing" and "Right wing" do."""
-    ours, theirs = set(_own_words(first)), set(_own_words(second))
+    ours, theirs = set(_subsystem_words(first)), set(_subsystem_words(second))
     positions = cell_words("title", "position")
     has_stem = any(len(word) > 1 and not word.isdigit() for word in ours & theirs)
     differing = ours ^ theirs

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import BasicEvent, Connective, Gate, Model
 from ftaimp_importers.fmea.layout.chosen_columns import with_roles
-from ftaimp_importers.fmea.layout.column_contents import TEXT_ROLES, is_nothing
+from ftaimp_importers.fmea.layout.column_contents import TEXT_ROLES, is_placeholder
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.tree_columns import GATE, TreeColumns, is_gate
 from ftaimp_importers.fmea.rows.records import Record, Table
@@ -25,7 +25,7 @@ _VOTING = re.compile(r"vot|at ?least|k")
 
 @dataclass
 class _Node:
-    """What the rows with one name say of it."""
+    """A gate or basic event, collected from all the rows that have its name."""
 
     place: Place
     kind: str = ""
@@ -36,7 +36,7 @@ class _Node:
 
 
 def read_tree(found: FoundTable, columns: TreeColumns) -> tuple[Model, FoundTable]:
-    """The tree without failure data, and its basic events as a table whose rows name them."""
+    """Return the fault tree without failure data, and a table with a record for each basic event."""
     nodes = _nodes(found.layout, columns)
     gates = {name: _gate(name, node) for name, node in nodes.items() if node.inputs or is_gate(node.kind)}
     events = {
@@ -77,18 +77,24 @@ def read_tree(found: FoundTable, columns: TreeColumns) -> tuple[Model, FoundTabl
 
 def _text(row: Row, column: int | None) -> str:
     value = row.get(column or 0)
-    return "" if value is None or is_nothing(value) else text_of(value)
+    return "" if value is None or is_placeholder(value) else text_of(value)
 
 
 def _nodes(layout: Layout, columns: TreeColumns) -> dict[str, _Node]:
-    """A row without a name goes on with the gate above it. A name that has no row is a basic event."""
+    """Collect the gates and basic events by name.
+
+    A row without a name adds inputs to the gate above it. An input that has no row of its own is a basic
+    event.
+    """
     sheet, name = layout.sheet, ""
     rows = {number: row for number, row in sheet.rows.items() if number > layout.header_rows[-1]}
     nodes: dict[str, _Node] = {}
     names: dict[int, str] = {}
     for number, row in rows.items():
-        goes_on = name and any(_text(row, column) for column in columns.inputs)
-        if (name := _text(row, columns.name) or (name if goes_on else "")) and (len(row) > 1 or goes_on):
+        continues_gate = name and any(_text(row, column) for column in columns.inputs)
+        if (name := _text(row, columns.name) or (name if continues_gate else "")) and (
+            len(row) > 1 or continues_gate
+        ):
             node = nodes.setdefault(name, _Node(sheet.place(number, columns.name)))
             kind = _text(row, columns.gate)
             if is_gate(kind) and is_gate(node.kind) and kind.casefold() != node.kind.casefold():
@@ -130,7 +136,10 @@ def _nodes(layout: Layout, columns: TreeColumns) -> dict[str, _Node]:
 
 
 def _nest(nodes: dict[str, _Node], levels: dict[int, tuple[str, str]]) -> None:
-    """Put each row, given as its name and its outline number or depth, under the nearest shallower one."""
+    """Make each row an input of the nearest row above it that has a smaller depth.
+
+    `levels` gives each row's name, and its depth or its outline number, such as 1.2.1.
+    """
     is_outline = any("." in text for _, text in levels.values())
     above: list[tuple[int, str]] = []
     for name, text in levels.values():
@@ -181,7 +190,7 @@ def _gate(name: str, node: _Node) -> Gate:
 
 
 def _event_layout(layout: Layout, columns: TreeColumns) -> Layout:
-    """The layout in which the tree's own columns have no other role, and each row names its event."""
+    """The layout for reading the basic events as FMEA rows. The tree's own columns lose other roles."""
     own = {
         columns.name,
         columns.gate,

@@ -1,4 +1,4 @@
-"""Says why each column without a role has none, and warns of those that could change the ranking."""
+"""Explains why each unused column was not used, and warns of those that could change the ranking."""
 
 import re
 from collections.abc import Collection
@@ -8,7 +8,7 @@ from ftaimp.errors import listing
 from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import Contents
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES
-from ftaimp_importers.fmea.layout.headers import MOST_COLUMNS, is_ours
+from ftaimp_importers.fmea.layout.headers import MOST_COLUMNS, is_exported
 from ftaimp_importers.fmea.layout.vocabulary import meaning
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.values.allocation import ALLOCATION_ROLES
@@ -22,33 +22,36 @@ _RIVAL = "fits a role that another column has"
 _RESULT = re.compile(
     r"(?i)criticality|criticit|risk|\brank|priorit|\bc[mr]\b|score|reduction|improvement|\bs ?[x×*] ?[olp]\b"
 )
-_DECISIVE = ("mode", "severity", "occurrence", "rate", "mttf", "probability", "coverage", *FMEDA_ROLES)
+_RANKING_ROLES = ("mode", "severity", "occurrence", "rate", "mttf", "probability", "coverage", *FMEDA_ROLES)
 _SAMPLE = 200
 
 
-def account_for_columns(cells: Cells, also_used: Collection[int]) -> dict[int, str]:
-    """The reason for each column that has a header or content but no role. `also_used` told rows apart."""
+def explain_unused_columns(cells: Cells, also_used: Collection[int]) -> dict[int, str]:
+    """Return the reason for each column that has a header or content but no role.
+
+    `also_used` are columns without a role that served to tell like rows apart.
+    """
     layout = cells.layout
     rows = [layout.sheet.rows[record.number] for record in cells.records]
-    ours = {
+    exported = {
         c
         for n in layout.header_rows
         for c, cell in layout.sheet.rows.get(n, {}).items()
-        if is_ours(text_of(cell))
+        if is_exported(text_of(cell))
     }
     used = {
         *layout.roles.values(),
         *also_used,
-        *ours,
+        *exported,
         *(set(layout.columns.owners) - set(layout.columns.doubtful)),
     }
     columns = sorted({*layout.headers, *set().union(*rows)} - used)[:MOST_COLUMNS]
     reasons = {column: _reason(cells, rows, column) for column in columns}
     _warn(cells, reasons)
-    if idle := [
+    if for_allocation := [
         c for role, c in layout.roles.items() if role in ALLOCATION_ROLES and any(c in row for row in rows)
     ]:
-        cells.assume(f"Only allocate uses column {listing(map(layout.describe, idle))}.")
+        cells.assume(f"Only allocate uses column {listing(map(layout.describe, for_allocation))}.")
     return reasons
 
 
@@ -68,7 +71,9 @@ def _reason(cells: Cells, rows: list[Row], column: int) -> str:
     if contents.are_gates:
         return _GATES
     if 2 * len(numbers) < len(contents.values):
-        roles = [role for role in _DECISIVE[1:] if scores.get(role, 0) > max(0.7, scores.get("other", 0))]
+        roles = [
+            role for role in _RANKING_ROLES[1:] if scores.get(role, 0) > max(0.7, scores.get("other", 0))
+        ]
         is_missing = roles and layout.roles.keys().isdisjoint(roles) and "revised" not in scores
         return _WORDED_DATA if is_missing else "holds text that the analysis does not need"
     is_counting = (
@@ -84,8 +89,9 @@ def _reason(cells: Cells, rows: list[Row], column: int) -> str:
 
 
 def _rival_of(cells: Cells, column: int) -> str | None:
+    """The role that this column fits about as well as the column that was given it, if any."""
     rivals, roles = cells.layout.columns.rivals, cells.layout.roles
-    return next((role for role in _DECISIVE if role in roles and column in rivals.get(role, ())), None)
+    return next((role for role in _RANKING_ROLES if role in roles and column in rivals.get(role, ())), None)
 
 
 def _warn(cells: Cells, reasons: dict[int, str]) -> None:

@@ -1,4 +1,4 @@
-"""Turns the records of one table into a `Worksheet`."""
+"""Turns the records of one table into a `Worksheet` of FMEA rows, each with its ratings and failure law."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -9,35 +9,35 @@ from typing import Any
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.model import Exponential, FmeaRow, Model, ReadOptions, Worksheet
 from ftaimp.utils.spelling import option
-from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing
+from ftaimp_importers.fmea.layout.column_contents import SCALES, is_placeholder
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
-from ftaimp_importers.fmea.rows.cells import Cells, spoken
-from ftaimp_importers.fmea.rows.groups import settle_groups
+from ftaimp_importers.fmea.rows.cells import Cells, role_in_words
+from ftaimp_importers.fmea.rows.groups import check_redundancy_groups
 from ftaimp_importers.fmea.rows.layout_notes import note_layout, report_too_wide_rows, warn_of_deleted_rows
 from ftaimp_importers.fmea.rows.like_rows import separate_like_rows
-from ftaimp_importers.fmea.rows.names import settle_names
+from ftaimp_importers.fmea.rows.names import name_failure_modes
 from ftaimp_importers.fmea.rows.records import Record, Table
 from ftaimp_importers.fmea.rows.row_kinds import SUM, TOTAL
-from ftaimp_importers.fmea.unused_columns import account_for_columns
+from ftaimp_importers.fmea.unused_columns import explain_unused_columns
 from ftaimp_importers.fmea.values.allocation import Allocation
 from ftaimp_importers.fmea.values.factors import Factors
-from ftaimp_importers.fmea.values.failure_data import FailureData, Stated
+from ftaimp_importers.fmea.values.failure_data import FailureData, StatedLaw
 from ftaimp_importers.fmea.values.fmeda_rows import Fmeda
 from ftaimp_importers.fmea.values.fmeda_totals import column_totals
 from ftaimp_importers.fmea.values.quantities import Quantities
 from ftaimp_importers.fmea.values.scales import FileScales, Scales
-from ftaimp_importers.fmea.values.shared_rates import share_out
+from ftaimp_importers.fmea.values.shared_rates import divide_shared_rates
 from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted
 
-_FAR = 10
-"""The factor between rates and what their ratings stand for, beyond which the two do not mix."""
+_MISMATCH_FACTOR = 10
+"""Rates that differ by more than this factor from what their occurrence ratings mean get a warning."""
 
 
 def named_cells(layout: Layout, table: Table, options: ReadOptions) -> Cells:
     """The cells of a table, with a name for each failure mode."""
     cells = Cells(layout, table.records, options)
-    settle_names(cells)
+    name_failure_modes(cells)
     return cells
 
 
@@ -45,10 +45,10 @@ def read_worksheet(workbook: Workbook, cells: Cells, table: Table, scales: FileS
     """A model that holds just this worksheet, with its problems, assumptions and warnings."""
     layout = cells.layout
     separating = separate_like_rows(cells)
-    settle_groups(cells)
+    check_redundancy_groups(cells)
     report_too_wide_rows(cells)
-    rows = _Rows(cells, scales)
-    unused = account_for_columns(cells, separating)
+    rows = _RowBuilder(cells, scales)
+    unused = explain_unused_columns(cells, separating)
     totals = [number for number, kind in table.other_rows.items() if kind in (TOTAL, SUM)]
     worksheet = Worksheet(
         file=layout.sheet.file,
@@ -79,7 +79,7 @@ def read_worksheet(workbook: Workbook, cells: Cells, table: Table, scales: FileS
         per_part=scales.occurrence.per_part,
         stated_totals=tuple(column_totals(cells, rows.quantities, totals)) if layout.is_fmeda else (),
     )
-    rows.scales.conclude()
+    rows.scales.add_notes()
     note_layout(cells, table)
     warn_of_deleted_rows(cells)
     return Model(
@@ -90,7 +90,7 @@ def read_worksheet(workbook: Workbook, cells: Cells, table: Table, scales: FileS
     )
 
 
-class _Addresses(Mapping[str, str]):
+class _CellAddresses(Mapping[str, str]):
     """The cell that each role of one row was read from. Few are ever asked for, so each is made on demand."""
 
     __slots__ = ("_columns", "_origins", "_row", "_sheet")
@@ -111,7 +111,9 @@ class _Addresses(Mapping[str, str]):
         return len(self._columns)
 
 
-class _Rows:
+class _RowBuilder:
+    """Builds the `FmeaRow` of each record of one table."""
+
     def __init__(self, cells: Cells, scales: FileScales) -> None:
         self.cells, self.quantities = cells, Quantities(cells)
         self.scales = Scales(cells, scales)
@@ -133,9 +135,9 @@ class _Rows:
             ratio = self.quantities.fraction(record, "mode_ratio")
             if stated and stated.role not in SPLIT_RATES:
                 stated.ratio = ratio
-        share_out(self.cells, [(record, stated) for record, stated in entries if stated])
+        divide_shared_rates(self.cells, [(record, stated) for record, stated in entries if stated])
         rows = tuple(self._row(record, stated) for record, stated in entries)
-        self.factors.conclude()
+        self.factors.add_notes()
         rated = [row.row for row in rows if row.basis == "rating"]
         has_data = any(row.basis not in ("", "rating") for row in rows)
         if rated:
@@ -149,8 +151,8 @@ class _Rows:
             self.cells.assume("The revised ratings do not change a row's own rate, law or probability.")
         return rows
 
-    def _addresses(self, record: Record) -> _Addresses:
-        """Rows with the same filled roles share one table of their columns."""
+    def _addresses(self, record: Record) -> _CellAddresses:
+        """The cell of each role of a record. Records with the same roles share one dict, to save memory."""
         roles, key = self.cells.layout.roles, tuple(record.values)
         columns = self._columns.get(key) or self._columns.setdefault(
             key, {self.shown[r]: roles[r] for r in key}
@@ -160,10 +162,10 @@ class _Rows:
             used = {role: other for role in SCALES if (other := self.scales.role_of(record, role)) in columns}
             columns = columns | {role: columns[other] for role, other in used.items()}
             origins |= {role: record.origin(other) for role, other in used.items()}
-        return _Addresses(self.blank_sheet, record.number, columns, origins or None)
+        return _CellAddresses(self.blank_sheet, record.number, columns, origins or None)
 
     def _compare_with_ratings(self, rows: tuple[FmeaRow, ...]) -> None:
-        """The rows that have both a rate and a rating show how well the occurrence table suits the sheet."""
+        """Warn if the rows that have both a rate and a rating show that the occurrence table is far off."""
         pairs = [
             (row.rate_per_hour, self.scales.table.rate(row.occurrence))
             for row in rows
@@ -171,7 +173,7 @@ class _Rows:
         ]
         logs = sorted(math.log(a) - math.log(b) for a, b in pairs if 0 < a < math.inf and 0 < b < math.inf)
         median = (logs[len(logs) // 2] + logs[(len(logs) - 1) // 2]) / 2 if logs else 0.0
-        if abs(median) > math.log(_FAR):
+        if abs(median) > math.log(_MISMATCH_FACTOR):
             factor = float(f"{math.exp(min(abs(median), 100)):.2g}")
             side, error = ("higher", "understated") if median > 0 else ("lower", "overstated")
             self.cells.warn(
@@ -182,17 +184,17 @@ class _Rows:
             )
 
     def _note_placeholders(self, record: Record) -> None:
-        """Name the cells whose "TBD" leaves a row to its rating. A dash is as good as a blank."""
+        """Flag a placeholder such as "TBD" that made the row fall back on its rating. A dash is a blank."""
         for role in ("rate", "mttf", "probability", "reliability"):
             value = record.values.get(role)
-            if isinstance(value, str) and is_nothing(value) and value.strip("-–—_./"):
+            if isinstance(value, str) and is_placeholder(value) and value.strip("-–—_./"):
                 message = (
-                    f"{spoken(role)} {quoted(value)} is no number, so the occurrence rating was used. Enter "
-                    "a number, or leave it blank."
+                    f"{role_in_words(role)} {quoted(value)} is no number, so the occurrence rating was "
+                    "used. Enter a number, or leave it blank."
                 )
                 self.cells.report(record, role, message, blocking=False)
 
-    def _row(self, record: Record, stated: Stated | None) -> FmeaRow:
+    def _row(self, record: Record, stated: StatedLaw | None) -> FmeaRow:
         ratings = self.scales.read(record, occurrence_needed=stated is None)
         uncertainty = self.factors.error_factor(record)
         band = rate = None
@@ -202,7 +204,7 @@ class _Rows:
                 if self.scales.table.covers(ratings.occurrence)
                 else min(self.scales.table.probabilities)
             )
-            stated, band = Stated(self.rating_law(rating), "rating", "occurrence"), self.band(rating)
+            stated, band = StatedLaw(self.rating_law(rating), "rating", "occurrence"), self.band(rating)
             self._note_placeholders(record)
         elif stated and stated.basis != "probability" and isinstance(stated.law, Exponential):
             rate = stated.law.rate * stated.share * (1.0 if stated.ratio is None else stated.ratio)

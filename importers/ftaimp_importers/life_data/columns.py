@@ -39,8 +39,8 @@ ROLES = {
     "mode": "the failure mode",
     "system": "the system",
 }
-_LAYOUTS = {"time": (), "gap": (), "end": ("start",), "date": ("installed", "clock")}
-"""The roles that can give a row its time, the most trusted first, each with those that go with it."""
+_TIME_SOURCES = {"time": (), "gap": (), "end": ("start",), "date": ("installed", "clock")}
+"""The roles that can give a row its time, in order of preference, each with the roles that it uses too."""
 _DATE_ROLES = dict.fromkeys(["installed", "start"], "installed")
 _DATE_ROLES |= dict.fromkeys(["suspended", "suspensions"], "suspended")
 _SAMPLE = 200
@@ -48,6 +48,7 @@ _SURELY_SERIAL = 5
 
 
 def assign_roles(table: Table, given: Mapping[str, str]) -> None:
+    """Set `table.roles` from the columns that the user has `given`, and detect the others."""
     roles = {_checked_role(role): _named_column(table, role, name) for role, name in given.items() if name}
     if len(set(roles.values())) < len(roles):
         raise InputError(
@@ -60,16 +61,20 @@ def assign_roles(table: Table, given: Mapping[str, str]) -> None:
             found.setdefault(_role(table.headers.get(column, ""), values), []).append(column)
     found.setdefault("mode", found.get("cause", []))
     found = {role: columns for role, columns in found.items() if role not in given and columns}
-    _move_to_time(table, roles, found, samples)
-    layout = _layout(table, roles, found, samples)
-    others = {role for name, helpers in _LAYOUTS.items() if name != layout for role in (name, *helpers)}
-    others |= {"suspended"} if layout in ("gap", "end") else set()
+    _correct_time_roles(table, roles, found, samples)
+    time_role = _time_role(table, roles, found, samples)
+    others = {
+        role for name, helpers in _TIME_SOURCES.items() if name != time_role for role in (name, *helpers)
+    }
+    others |= {"suspended"} if time_role in ("gap", "end") else set()
     for role in ROLES:
         if role in found and role not in others:
-            roles[role] = _only(table, role, found[role])
+            roles[role] = _single_column(table, role, found[role])
     table.roles = {role: column for role, column in roles.items() if role not in others}
-    _settle_counts(table, given, samples)
-    if layout == "time" and (meters := [c for c in found.get("installed", []) if _are_numbers(samples[c])]):
+    _tell_counts_from_status(table, given, samples)
+    if time_role == "time" and (
+        meters := [c for c in found.get("installed", []) if _are_numbers(samples[c])]
+    ):
         table.warnings.append(f"The times count from 0: {table.title(meters[0])} is not taken from them.")
     _find_flags(table, found.get(None, []), samples)
     _describe(table, [column for column in samples if column not in table.roles.values()])
@@ -148,10 +153,10 @@ def _text_role(header: str, role: str | None, values: list[Value]) -> str | None
     return role
 
 
-def _move_to_time(
+def _correct_time_roles(
     table: Table, given: Mapping[str, int], found: Candidates, samples: dict[int, list[Value]]
 ) -> None:
-    """Settle the roles that depend on whether the table has dates, and on what else it has."""
+    """Correct the candidates for the time and the date, which depend on what other columns there are."""
     dates = [c for c in found.get("suspended", []) if _mostly(looks_like_date, samples[c])]
     is_removal = dates and "remov" in header_words(table.headers[dates[0]])
     if is_removal and "date" not in found and "date" not in given:
@@ -162,7 +167,7 @@ def _move_to_time(
             found["time"] = ages
     elif "clock" in found:
         found.setdefault("time", found["clock"])
-    elif len(samples) == 1 and not given and not found.keys() & {*_LAYOUTS, "installed", "suspended"}:
+    elif len(samples) == 1 and not given and not found.keys() & {*_TIME_SOURCES, "installed", "suspended"}:
         role = "suspended" if "suspensions" in found else "time"
         found.clear()
         found[role] = list(samples)
@@ -170,14 +175,14 @@ def _move_to_time(
         found.pop("suspended", None)
 
 
-def _layout(
+def _time_role(
     table: Table,
     given: Mapping[str, int],
     found: Candidates,
     samples: dict[int, list[Value]],
 ) -> str:
-    """The role that gives each row its time. A column may be moved to it in `found`."""
-    if chosen := next((role for role in _LAYOUTS if role in given), None):
+    """Choose the role that gives each row its time. This may add that role's column to `found`."""
+    if chosen := next((role for role in _TIME_SOURCES if role in given), None):
         return chosen
     if "end" in found and ("start" in found or "start" in given or "failures" in found):
         return "end"
@@ -186,7 +191,7 @@ def _layout(
         return "end"
     if "time" not in found and "end" in found:
         found["time"] = found["end"]
-    if chosen := next((role for role in _LAYOUTS if role in found), None):
+    if chosen := next((role for role in _TIME_SOURCES if role in found), None):
         return chosen
     if "installed" in found and (blank := [c for c, h in table.headers.items() if header_role(h) == "date"]):
         found["date"] = blank
@@ -204,7 +209,8 @@ def _layout(
     return "time"
 
 
-def _only(table: Table, role: str, columns: list[int]) -> int:
+def _single_column(table: Table, role: str, columns: list[int]) -> int:
+    """The one column for a role. If several fit equally well, the user must choose."""
     headers = {column: header_words(table.headers.get(column, "")) for column in columns}
     if role == "date":
         columns = [column for column in columns if "fail" in headers[column]] or columns
@@ -222,7 +228,7 @@ def _only(table: Table, role: str, columns: list[int]) -> int:
     return columns[0]
 
 
-def _settle_counts(table: Table, given: Mapping[str, str], samples: dict[int, list[Value]]) -> None:
+def _tell_counts_from_status(table: Table, given: Mapping[str, str], samples: dict[int, list[Value]]) -> None:
     """A lone column such as "Failed" or "Censored" that holds only 1 and 0 is a status, not a count."""
     roles = table.roles
     tallies = [role for role in ("failures", "suspensions") if role in roles]
@@ -256,12 +262,12 @@ def _settle_counts(table: Table, given: Mapping[str, str], samples: dict[int, li
 
 
 def _find_flags(table: Table, unknown: list[int], samples: dict[int, list[Value]]) -> None:
-    """A column of 1 and 0 under no header is the status. Under an unknown one, it may be."""
+    """Take a column of 1 and 0 as the status if the table has no headers; otherwise only suggest it."""
     flags = [c for c in unknown if c not in table.roles.values() and _are_flags(samples[c])]
     if not flags or table.roles.keys() & {"status", "failures"}:
         return
     if not table.headers:
-        table.roles["status"] = _only(table, "status", flags)
+        table.roles["status"] = _single_column(table, "status", flags)
     else:
         table.warnings.append(
             f"{table.title(flags[0])} may say which units failed, but is not used. If so, add "

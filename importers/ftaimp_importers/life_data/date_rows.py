@@ -1,4 +1,4 @@
-"""The records of a table whose rows give dates: lives from installation, or a log of successive failures."""
+"""Turns rows with dates into life records: lives since installation, or a log of successive failures."""
 
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
@@ -24,7 +24,7 @@ class _Entry(NamedTuple):
     place: Place
 
 
-class Dated:
+class DateRows:
     def __init__(self, table: Table, outcomes: Outcomes, options: LifeOptions) -> None:
         self._table, self._options = table, options
         cells = {
@@ -64,7 +64,7 @@ class Dated:
                 yield _Entry(installed, date, outcome, place)
 
     def lives(self) -> list[LifeRecord]:
-        """Each row is one life, from its own date in service."""
+        """One record for each row, whose age counts from that row's date in service."""
         records = []
         for entry in self._entries:
             origin = entry.installed or self._options.start
@@ -78,27 +78,27 @@ class Dated:
         return records
 
     def successive(self) -> list[LifeRecord]:
-        """Each system's rows as its ages, and then the end of observation."""
+        """For each system, a record of its age at each failure, and then one for the end of observation."""
         systems: dict[str, list[_Entry]] = {}
         for entry in self._entries:
             systems.setdefault(entry.outcome.system, []).append(entry)
         records: list[LifeRecord] = []
-        lost: list[Place] = []
+        unfitted: list[Place] = []
         for entries in map(_in_order, systems.values()):
             origin = self._origin(entries)
             if entries[0].outcome.status is Status.STARTED:
-                entries = entries[1:] or [_running(entries[0])]
+                entries = entries[1:] or [_end_of_observation(entries[0])]
             elif origin is None:
                 origin = entries[0].date or self._latest
-                lost.append(entries[0].place)
+                unfitted.append(entries[0].place)
                 entries = _without_first(entries)
             if self._options.end and entries[-1].outcome.status is Status.FAILED:
-                entries.append(_running(entries[-1]))
+                entries.append(_end_of_observation(entries[-1]))
             records += [self._record(entry, origin or self._latest) for entry in entries]
-        if lost:
+        if unfitted:
             self._table.warnings.append(
                 "No date in service is known, so ages count from the first entry "
-                f"({listing(place.cell for place in lost)}), which is not fitted. Give it with "
+                f"({listing(place.cell for place in unfitted)}), which is not fitted. Give it with "
                 f"{option('start')}."
             )
         self._note()
@@ -152,21 +152,24 @@ class Dated:
             )
 
 
-def _running(entry: _Entry) -> _Entry:
-    """The end of observation of this entry's system."""
+def _end_of_observation(entry: _Entry) -> _Entry:
+    """An entry that marks the end of observation of this entry's system."""
     return entry._replace(date=None, outcome=Outcome(Status.SUSPENDED, 1, "", entry.outcome.system))
 
 
 def _without_first(entries: list[_Entry]) -> list[_Entry]:
-    """The entries without the one failure that starts the clock."""
+    """The entries without the first failure, from which the ages are counted."""
     first = entries[0]
     if first.outcome.units > 1:
         return [first._replace(outcome=first.outcome._replace(units=first.outcome.units - 1)), *entries[1:]]
-    return entries[1:] or [first._replace(outcome=_running(first).outcome)]
+    return entries[1:] or [first._replace(outcome=_end_of_observation(first).outcome)]
 
 
 def _in_order(entries: list[_Entry]) -> list[_Entry]:
-    """A log may run either way. A date that breaks its order may be a slip, so it is not sorted away."""
+    """Put a log in ascending order, reversing it if need be.
+
+    A single date out of order is an error and is not sorted, because it is probably mistyped.
+    """
     dated = [(entry.date, entry) for entry in entries if entry.date]
     rises = sum((a < b) - (a > b) for (a, _), (b, _) in pairwise(dated))
     for (before, _), (date, entry) in pairwise(dated):

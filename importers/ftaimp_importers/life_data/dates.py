@@ -1,4 +1,4 @@
-"""Dates as people write them. The order of day and month must be proven by the table, or given."""
+"""Reads dates in their common spellings. The table or `date_order` must show which number is the day."""
 
 import re
 from collections.abc import Mapping
@@ -37,7 +37,7 @@ Readings = dict[str, datetime]
 
 
 def looks_like_date(value: Value) -> bool:
-    """Whether a cell can only be a date. A bare number is one only in a column of dates."""
+    """Whether a cell can only be a date. A bare number, such as Excel's serial date, does not count."""
     if not isinstance(value, str):
         return isinstance(value, datetime)
     return len(value) > 5 and not _SERIAL.fullmatch(value) and not value.isdigit() and bool(_readings(value))
@@ -52,7 +52,7 @@ def time_of_day(value: Value) -> timedelta | None:
 
 
 def read_dates(cells: Mapping[Place, Value], order: str | None) -> dict[Place, datetime]:
-    """The dates of one table, which all have one order."""
+    """Read the dates of one table, which must all have the same order of day, month and year."""
     readings = {}
     orders = [order] if order else list(DATE_ORDERS)
     for place, value in cells.items():
@@ -79,14 +79,18 @@ def read_dates(cells: Mapping[Place, Value], order: str | None) -> dict[Place, d
 def _checked_readings(value: Value, place: Place) -> Readings:
     if isinstance(value, Unreadable):
         raise InputError(value.message, place)
-    readings = _always(value) if isinstance(value, datetime) else _readings(text_of(value))
+    readings = _in_any_order(value) if isinstance(value, datetime) else _readings(text_of(value))
     if not readings:
         raise InputError(f"{quoted(value)} is not a date. Write it like 2024-12-31.", place)
     return readings
 
 
 def _refuse_half_converted(cells: Mapping[Place, Value], readings: Mapping[Place, Readings]) -> None:
-    """Excel, set to another country, swaps day and month where it can, and leaves the other dates as text."""
+    """Refuse dates that Excel converted only in part.
+
+    Set to another country, Excel swaps day and month where both are 12 or less, and leaves the other dates as
+    text.
+    """
     converted = {place: value for place, value in cells.items() if isinstance(value, datetime)}
     left = [place for place in cells if len(readings[place]) < len(DATE_ORDERS)]
     if left and converted and all(value.day <= 12 for value in converted.values()):
@@ -97,14 +101,14 @@ def _refuse_half_converted(cells: Mapping[Place, Value], readings: Mapping[Place
         )
 
 
-def _always(moment: datetime) -> Readings:
+def _in_any_order(moment: datetime) -> Readings:
     return dict.fromkeys(DATE_ORDERS, moment)
 
 
 def _readings(text: str) -> Readings:
     text = _WEEKDAY.sub("", " ".join(text[:80].lower().split()))
     if _SERIAL.fullmatch(text):
-        return _always(_EXCEL_EPOCH + timedelta(days=float(text.replace(",", "."))))
+        return _in_any_order(_EXCEL_EPOCH + timedelta(days=float(text.replace(",", "."))))
     clock: timedelta | None = timedelta(0)
     if match := _TIME_OF_DAY.search(text):
         text, clock = text[: match.start()], _clock(match)
@@ -114,9 +118,9 @@ def _readings(text: str) -> Readings:
     parts = match.groups()
     days = {order: day + clock for order in DATE_ORDERS if (day := _day(parts, order))}
     if len(parts[0]) == 4 and parts[0].isdigit():
-        return _always(days["ymd"]) if "ymd" in days else {}
+        return _in_any_order(days["ymd"]) if "ymd" in days else {}
     is_spelt = not all(part.isdigit() for part in parts)
-    return _always(*days.values()) if is_spelt and len(days) == 1 else days
+    return _in_any_order(*days.values()) if is_spelt and len(days) == 1 else days
 
 
 def _day(parts: tuple[str, ...], order: str) -> datetime | None:

@@ -11,7 +11,7 @@ from ftaimp.model.read_options import sheet_names
 from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.reader import named_sheet
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, Workbook, column_letter, quoted, text_of
 from ftaimp_importers.tables.units import time_unit
@@ -23,7 +23,7 @@ TIME_ROLES = ("time", "gap", "end", "date", "installed", "suspended")
 
 @dataclass
 class Table:
-    """The rows under a header, the column of each role, and what reading them took for granted."""
+    """The rows under a header, the column of each role, and the assumptions made in reading them."""
 
     sheet: Sheet
     headers: dict[int, str]
@@ -47,7 +47,7 @@ class Table:
         return self.headers.get(self.roles.get(role, 0), "")
 
     def title(self, column: int) -> str:
-        """A column for a message."""
+        """Name a column in a message, by its header and its letter."""
         letter = column_letter(column)
         return f"{quoted(self.headers[column])} ({letter})" if column in self.headers else f"column {letter}"
 
@@ -55,7 +55,7 @@ class Table:
 def is_number(value: Value) -> bool:
     """Whether a cell begins with a number, as a time does and a header does not."""
     if isinstance(value, str):
-        return loose_number(value.lstrip("<>≤≥= ")) is not None
+        return leading_number(value.lstrip("<>≤≥= ")) is not None
     return isinstance(value, float | timedelta)
 
 
@@ -89,7 +89,7 @@ def find_table(workbook: Workbook, file: str, options: ReadOptions) -> Table:
 
 
 def _header_rows(sheet: Sheet, options: ReadOptions) -> tuple[list[int], int]:
-    """The header's rows, and how many roles it names. It is the row of words above data that names most."""
+    """Find the header: the row of words above data that names the most roles. Also count those roles."""
     if options.header_row:
         given = [options.header_row] if isinstance(options.header_row, int) else sorted(options.header_row)
         return given, _roles_named(sheet.rows.get(given[0], {}))
@@ -129,7 +129,7 @@ def _is_unit(value: Value) -> bool:
 
 
 def _rejoin_decimals(sheet: Sheet) -> None:
-    """A bare column of numbers with decimal commas looks like two columns of a CSV file."""
+    """Rejoin a single column of numbers whose decimal commas were taken for CSV separators."""
     rows = sheet.rows.values()
     if sheet.delimiter == "," and all(
         list(row) == [1] or (list(row) == [1, 2] and all(text_of(value).isdigit() for value in row.values()))

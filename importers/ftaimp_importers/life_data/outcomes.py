@@ -1,4 +1,4 @@
-"""What each row says happened: how many units failed or were suspended, of which mode, in which system."""
+"""Reads each row's outcome: how many units failed or were suspended, by which mode, in which system."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class Outcomes:
             table.assumptions.append("A blank count is one unit.")
 
     def of(self, row: int, marked: Status | None = None) -> list[Outcome]:
-        """The row's outcomes. `marked` is what its time says, as "150+" or a blank date does."""
+        """The row's outcomes. `marked` is the status implied by its time, such as "150+" or a blank date."""
         table = self._table
         if "failures" in table.roles:
             counts = {Status.FAILED: self._count(row, "failures", 0)}
@@ -59,7 +59,7 @@ class Outcomes:
 
 
 def _names(table: Table, role: str) -> dict[int, str]:
-    """Names that differ only in case or punctuation are one, spelt as at first."""
+    """Each row's mode or system. Names that differ only in case or punctuation get the first spelling."""
     spellings: dict[str, str] = {}
     texts: dict[Value, str] = {}
     names = {}
@@ -107,7 +107,7 @@ def _statuses(table: Table) -> dict[int, Status]:
 
 
 def _with_blanks(table: Table, statuses: dict[int, Status]) -> dict[int, Status]:
-    """Where only one status is ever marked, a blank is the other."""
+    """Fill in blank statuses: if only failures are marked, a blank is a suspension, and the reverse."""
     blanks = [row for row in table.rows if row not in statuses]
     marked = set(statuses.values()) - {Status.STARTED}
     if not blanks:

@@ -1,4 +1,4 @@
-"""The numbers and times in the cells of a table of life data."""
+"""Reads the numbers and times in the cells of a table of life data."""
 
 import re
 from datetime import timedelta
@@ -9,7 +9,7 @@ from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.vocabulary import Status
-from ftaimp_importers.tables.numbers import Number, Numbers, loose_number
+from ftaimp_importers.tables.numbers import Number, Numbers, leading_number
 from ftaimp_importers.tables.sheet import Unreadable, Value, quoted, text_of
 from ftaimp_importers.tables.units import header_time_unit, time_unit
 
@@ -96,7 +96,7 @@ def _header_unit(header: str) -> float | None:
 
 
 def _given_unit(text: str) -> float:
-    number = loose_number(text) or Number(1.0, text)
+    number = leading_number(text) or Number(1.0, text)
     size = _unit_size(number.rest.strip())
     if size is None or not 1e-15 < number.value < 1e15:
         raise InputError(

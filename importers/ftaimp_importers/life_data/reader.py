@@ -1,15 +1,15 @@
-"""From a file to its life records."""
+"""Reads a file of life data into life records."""
 
 from ftaimp.errors import InputError, listing
 from ftaimp.model import ReadOptions, Source
 from ftaimp.model.life_records import LifeData, LifeOptions
 from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.columns import assign_roles
-from ftaimp_importers.life_data.date_rows import Dated
+from ftaimp_importers.life_data.date_rows import DateRows
 from ftaimp_importers.life_data.layout import Table, fill_merged, find_table
 from ftaimp_importers.life_data.outcomes import Outcomes
 from ftaimp_importers.life_data.quantities import Quantities
-from ftaimp_importers.life_data.time_rows import Timed
+from ftaimp_importers.life_data.time_rows import TimeRows
 from ftaimp_importers.life_data.wrong_file_kind import refuse_fmea, refuse_models
 from ftaimp_importers.tables.reader import read_workbook
 
@@ -25,15 +25,15 @@ def read_life_data(source: Source, options: ReadOptions, life: LifeOptions) -> L
     _drop_empty_rows(table)
     fill_merged(table, ("mode", "system", "installed", "status"))
     is_dated = "date" in table.roles
-    _refuse_idle_options(table, life, is_dated)
+    _refuse_inapplicable_options(table, life, is_dated)
     successive = life.repairable or (is_dated and "installed" not in table.roles)
     quantities = Quantities(table, options.decimal_mark, life.time_unit)
     outcomes = Outcomes(table, quantities, successive)
     if is_dated:
-        dated = Dated(table, outcomes, life)
+        dated = DateRows(table, outcomes, life)
         records, resolution = dated.successive() if successive else dated.lives(), dated.resolution
     else:
-        records, resolution = Timed(table, quantities, outcomes, successive).records(), None
+        records, resolution = TimeRows(table, quantities, outcomes, successive).records(), None
     if successive and not life.repairable:
         table.assumptions.append(
             "Dates with no column of dates in service are successive failures, each repaired."
@@ -53,12 +53,12 @@ def _drop_empty_rows(table: Table) -> None:
     """Leave out the rows that hold nothing in any column that is read."""
     columns = set(table.roles.values())
     if empty := [number for number, row in table.rows.items() if columns.isdisjoint(row)]:
-        table.warnings.append(f"Left out for want of a time: row {listing(empty)}.")
+        table.warnings.append(f"Left out because there is no time: row {listing(empty)}.")
     for number in empty:
         del table.rows[number]
 
 
-def _refuse_idle_options(table: Table, life: LifeOptions, is_dated: bool) -> None:
+def _refuse_inapplicable_options(table: Table, life: LifeOptions, is_dated: bool) -> None:
     if is_dated and life.time_unit:
         raise InputError(
             f"the times come from dates, which need no {option('time_unit')}. Leave it out.",

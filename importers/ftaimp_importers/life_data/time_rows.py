@@ -1,4 +1,4 @@
-"""The records of a table whose rows give times, times between failures, or intervals."""
+"""Turns rows with times, times between failures, or intervals into life records."""
 
 import re
 from collections.abc import Iterator
@@ -16,15 +16,15 @@ _RANGE = re.compile(r"(\d[\d., ]{0,30}?) ?(?:[-–—] ?<?|to|\.\.) ?(\d[^-–�
 _OPEN_ENDS = ("", "inf", "infinity", "∞", "*", "-", "+")
 _SURELY_SORTED = 6
 _CALENDAR_RATIO = 1000
-"""A first period this many times longer than the second did not begin at 0."""
+"""If the first period is this many times as long as the second, the periods are probably calendar years."""
 
 
-class Timed:
+class TimeRows:
     def __init__(self, table: Table, quantities: Quantities, outcomes: Outcomes, repairable: bool) -> None:
         self._table, self._quantities, self._outcomes = table, quantities, outcomes
         self._role = next(role for role in ("time", "gap", "end", "suspended") if role in table.roles)
         self._adds_up = repairable and self._role == "gap"
-        self._reached: dict[str, float] = {}
+        self._ages: dict[str, float] = {}
         """The sum of each system's gaps so far."""
         self._ends: list[float] = [0.0]
 
@@ -52,16 +52,16 @@ class Timed:
             if failed and mark is Status.SUSPENDED:
                 raise InputError("this time marks a suspension, but the row is a failure. Correct it.", place)
             if self._adds_up:
-                yield from self._added(row, time, outcome)
+                yield from self._of_gap(row, time, outcome)
                 continue
             start = after if failed and after != time else None
             yield LifeRecord(time, failed, outcome.units, start, outcome.mode, outcome.system, place)
 
-    def _added(self, row: int, gap: float, outcome: Outcome) -> Iterator[LifeRecord]:
+    def _of_gap(self, row: int, gap: float, outcome: Outcome) -> Iterator[LifeRecord]:
         place = self._table.place(row, "gap")
         if outcome.units > 1:
             raise InputError("the trend test needs each gap in a row of its own, in order. Split it.", place)
-        age = self._reached[outcome.system] = self._reached.get(outcome.system, 0) + gap * outcome.units
+        age = self._ages[outcome.system] = self._ages.get(outcome.system, 0) + gap * outcome.units
         failed = outcome.status is Status.FAILED
         yield LifeRecord(age, failed, outcome.units, None, outcome.mode, outcome.system, place)
 
@@ -90,7 +90,7 @@ class Timed:
         return self._quantities.time(value, row, role)[0]
 
     def _period_start(self, row: int, end: float) -> float:
-        """A period runs from the end before it. Several rows may share one, as for several modes."""
+        """The start of a period, which is the end of the one before. Several rows may share a period."""
         if end < self._ends[-1]:
             raise InputError(
                 "this period ends before the one above it. Sort the rows by time.",
@@ -120,7 +120,7 @@ class Timed:
                     f"no unit fails at this time, so its meaning is unclear. {hint}", empty.place
                 )
             table.assumptions.append(f"Failures came at exactly their row's time. {hint}")
-        if self._adds_up and len(self._reached) == 1 and len(records) >= _SURELY_SORTED:
+        if self._adds_up and len(self._ages) == 1 and len(records) >= _SURELY_SORTED:
             gaps = [self._span(row)[1] for row in table.rows]
             if len(set(gaps)) > 1 and sorted(gaps) in (gaps, gaps[::-1]):
                 table.warnings.append(

@@ -1,4 +1,4 @@
-"""The words of headers and of status cells. Patterns see lower case, with single spaces between words."""
+"""Recognises the headers and status words of life data. Patterns match lower case, with single spaces."""
 
 import re
 from enum import Enum
@@ -56,7 +56,7 @@ def header_words(header: str) -> str:
 
 @lru_cache(maxsize=4096)
 def header_role(header: str) -> str | None:
-    """What a header's words suggest. The column's contents have the last word."""
+    """The role that a header's words suggest. The column's contents may still overrule it."""
     text = header_words(header)
     return next((role for role, pattern in _PATTERNS.items() if pattern.search(text)), None)
 

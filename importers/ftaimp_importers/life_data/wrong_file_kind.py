@@ -1,6 +1,4 @@
-"""Tells life data from the files that the other commands read, for the user who mixes them up."""
-
-from itertools import islice
+"""Tells life data from FMEAs and fault trees, so that a user who mixes them up gets a clear error."""
 
 from ftaimp.errors import InputError, Place
 from ftaimp.model import Source
@@ -34,7 +32,7 @@ def refuse_models(source: Source) -> None:
 
 
 def refuse_fmea(sheet: Sheet) -> None:
-    """A log may have modes and severities too, but it has no RPN, and a column of times."""
+    """Refuse a sheet that is an FMEA. A failure log may have modes too, but has times and no RPN."""
     layout = find_layout(sheet)
     roles = layout.roles.keys()
     is_rated = "rpn" in roles and not roles.isdisjoint(SCALES)
@@ -49,7 +47,6 @@ def refuse_fmea(sheet: Sheet) -> None:
 
 def holds_times(layout: Layout) -> bool:
     """Whether a column is headed as times or dates, and holds some."""
-    below = (row for number, row in layout.sheet.rows.items() if number > layout.header_rows[-1])
-    rows = list(islice(below, _ROWS_SAMPLED))
+    rows = layout.first_rows(_ROWS_SAMPLED)
     columns = [column for column, header in layout.headers.items() if header_role(header.text) in TIME_ROLES]
     return any(is_number(row[c]) or looks_like_date(row[c]) for c in columns for row in rows if c in row)

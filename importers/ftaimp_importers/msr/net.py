@@ -1,4 +1,4 @@
-"""The failure net of an MSR file: its faults, what each belongs to, and which causes which."""
+"""Reads the failure net of an MSR file: its faults, their items and functions, and which causes which."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -50,6 +50,7 @@ def read_net(root: Element, file: str) -> list[Fault]:
 
 
 def causes_first(faults: list[Fault], file: str) -> list[Fault]:
+    """Sort the faults so that each comes after its causes. A loop is an error."""
     try:
         return list(TopologicalSorter({fault: fault.causes for fault in faults}).static_order())
     except CycleError as error:
@@ -62,7 +63,7 @@ def causes_first(faults: list[Fault], file: str) -> list[Fault]:
 
 
 def _find_owners(root: Element, faults: dict[str, Fault], language: str) -> None:
-    """A fault belongs to a function or a characteristic, and that to a structure element."""
+    """Set each fault's function (or characteristic), and its item: the structure element that has it."""
     elements = {element: _name(element, language) for element in root.iter("FM-STRUCTURE-ELEMENT")}
     owners = {owner.get("ID"): owner for owner in root.iter("FM-FUNCTION", "FM-CHARACTERISTIC")}
     namesakes = Counter(elements.values())

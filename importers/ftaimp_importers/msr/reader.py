@@ -45,7 +45,7 @@ class _Reader:
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     ratings: dict[str, dict[Fault, float]] = field(default_factory=dict)
-    """By role. The severity of a fault is the worst of its own and those of all that it leads to."""
+    """Each fault's rating, by role. A fault's severity is the worst of its own and all its effects'."""
     bad: set[Fault] = field(default_factory=set)
 
     def worksheet(self) -> Worksheet:
@@ -56,7 +56,7 @@ class _Reader:
         ordered = causes_first(faults, file)
         self._read_ratings(ordered)
         chains = []
-        for chain in _chains(faults, self._rated_ends(ordered)):
+        for chain in _chains(faults, self._lowest_rated(ordered)):
             chains.append(chain)
             if len(chains) > limits.ROWS:
                 raise LimitError(
@@ -106,7 +106,7 @@ class _Reader:
         self.bad.add(fault)
         return None
 
-    def _rated_ends(self, ordered: list[Fault]) -> set[Fault]:
+    def _lowest_rated(self, ordered: list[Fault]) -> set[Fault]:
         """The faults with an occurrence rating that have no rated cause, however far down."""
         rated = self.ratings["occurrence"]
         explained: set[Fault] = set()
@@ -166,24 +166,26 @@ class _Reader:
             )
 
 
-def _chains(faults: list[Fault], rated_ends: set[Fault]) -> Iterator[_Chain]:
-    """A cause is a fault at the lower end of the net, or the lowest with a rating; its effects are modes.
+def _chains(faults: list[Fault], lowest_rated: set[Fault]) -> Iterator[_Chain]:
+    """Yield each chain of effect, failure mode and cause in the net.
 
-    A fault that has no effects, or is an unrated end just below the top, is a mode without a cause.
+    A cause is a fault that has no causes itself, or the lowest fault with an occurrence rating. Its direct
+    effects are the failure modes. Such a fault is itself a mode, without a cause, if it has no effects, or if
+    it is unrated and leads straight to a top effect.
     """
     for fault in faults:
         effects: Sequence[Fault | None] = fault.effects or [None]
         for cause in fault.causes:
-            if cause in rated_ends or (fault.effects and not cause.causes):
+            if cause in lowest_rated or (fault.effects and not cause.causes):
                 yield from (_Chain(effect, fault, cause) for effect in effects)
             elif not cause.causes:
                 yield _Chain(fault, cause, None)
-        if not fault.effects and (fault in rated_ends or not fault.causes):
+        if not fault.effects and (fault in lowest_rated or not fault.causes):
             yield _Chain(None, fault, None)
 
 
 def _cause_names(chains: list[_Chain]) -> dict[Fault, str]:
-    """Two faults are two events even if they read alike, so those under one mode get their IDs added."""
+    """Name each cause. Like-named causes of one mode get their IDs added, to stay separate events."""
     alike: dict[tuple[Fault, str], set[Fault]] = {}
     for _, mode, cause in chains:
         if cause:
@@ -193,7 +195,7 @@ def _cause_names(chains: list[_Chain]) -> dict[Fault, str]:
 
 
 def _factors(fault: Element, role: str, ratings: str | None) -> list[Element]:
-    """The elements that may hold a rating, the one that counts first."""
+    """The XML elements that may hold a fault's rating, in order of precedence."""
     if role == "severity":
         return fault.findall("FM-SIGNIFICANCE/RISK-PRIORITY-FACTOR")
     path = f".//{_TASKS[role]}/RISK-PRIORITY-FACTOR"

@@ -1,4 +1,4 @@
-"""Common-cause groups. Each member becomes an OR of independent events, one for each subset that holds it."""
+"""Expands common-cause groups: a member becomes an OR of one event for each subset that it is in."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from ftaimp_importers.open_psa.documents import Documents
 from ftaimp_importers.open_psa.expressions import Expressions
 
 Factors = dict[int, Expression]
-"""By level, which is the number of members that fail together."""
+"""A group's factors by level, which is the number of members that fail together."""
 
 _ONE = number(1.0)
 _SUM_TOLERANCE = 1e-4
@@ -54,7 +54,7 @@ _SHARES: dict[str, Callable[[Factors, int], Factors]] = {
     "alpha-factor": _alpha,
     "phi-factor": lambda factors, size: factors,
 }
-"""The share of a member's probability that one subset of each level has, from the factors and the size."""
+"""For each model, a function giving the share of a member's probability in one subset of each level."""
 
 
 def read_groups(documents: Documents) -> list["Group"]:
@@ -77,7 +77,7 @@ class Group:
     """A common-cause group, which defines its members."""
 
     def __init__(self, definition: Definition, documents: Documents, grouped: dict[str, str]) -> None:
-        """`grouped` has the group of every member so far, and gains those of this one."""
+        """`grouped` maps each member seen so far to its group. This group's members are added to it."""
         self._definition, self._scope, self._documents = definition, definition.scope, documents
         self._model = self._scope.choice(definition.element, "model", _SHARES)
         self._parts = self._scope.parts(

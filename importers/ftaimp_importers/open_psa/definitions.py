@@ -1,4 +1,4 @@
-"""A named part of an Open-PSA file, and checked access to the XML inside it."""
+"""Holds the named definitions of an Open-PSA file, and reads their XML with errors that name the line."""
 
 import math
 import re
@@ -25,7 +25,7 @@ class Scope:
     path: str = ""
     """Like "Tree.Component.", with its final dot; empty outside a fault tree."""
     private: bool = False
-    """The role of what states none."""
+    """Whether a definition here is private if it has no role attribute."""
 
     def place(self, element: Element) -> Place:
         return Place(self.file, line=element.sourceline)
@@ -45,7 +45,7 @@ class Scope:
             )
 
     def check_attributes(self, element: Element, *allowed: str) -> None:
-        """Other programs give meaning to attributes of their own, so none may be passed over."""
+        """Refuse unknown attributes, since other programs use their own to change an element's meaning."""
         for key in element.attrib:
             if key not in allowed and not key.startswith("{"):
                 raise self.error(
@@ -99,7 +99,7 @@ class Scope:
         return _TRUTH[text.lower()]
 
     def content(self, element: Element) -> list[Element]:
-        """The children, without those that only describe."""
+        """The element's children, without <label> and <attributes>."""
         return [child for child in element if child.tag not in _DESCRIPTIONS]
 
     def only(self, element: Element, what: str) -> Element:
@@ -149,7 +149,7 @@ class Definition:
         return ""
 
     def attribute(self, name: str) -> str:
-        """The value of an entry in its `<attributes>`, or nothing."""
+        """The value of an entry in the definition's `<attributes>`; empty if there is none."""
         for entry in self.element.iter("attribute"):
             if entry.get("name") == name:
                 return entry.get("value", "").strip()

@@ -1,4 +1,4 @@
-"""The first pass: collects the definitions of all files and their includes, since use may come first."""
+"""The first pass: collects the definitions of all files, since a name may be used before it is defined."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -40,7 +40,7 @@ _WHOLE_MODEL = [f"xpointer(/{root}/*)" for root in ROOTS]
 
 
 class Documents:
-    """Everything that the files define, and what there is to say about reading it."""
+    """Everything that the files and their includes define, with the assumptions and warnings so far."""
 
     def __init__(self, encoding: str | None) -> None:
         self.assumptions, self.warnings = Notes(), Notes()
@@ -65,7 +65,7 @@ class Documents:
         self._collect(scope.content(root) if root.tag in ROOTS else [root], source, scope, depth)
 
     def define_member(self, reference: Element, group: Definition) -> Definition:
-        """A group defines its members. One that is also defined by itself keeps its name and label."""
+        """Define a group's member as a basic event. If it is defined already, return that definition."""
         scope = replace(group.scope, private=_is_private(group.element, group.scope))
         name = scope.text(reference, "name")
         known = self.events.resolve(name, scope, "basic-event")
@@ -75,7 +75,8 @@ class Documents:
             raise scope.error(reference, f'the member "{name}" is a {known.kind}. List only basic events.')
         if scope.content(known.element):
             self.warnings.add(
-                "Some members of common-cause groups also have data of their own; the group's count: {}.",
+                "Some members of common-cause groups also have data of their own, which are replaced by the "
+                "group's: {}.",
                 known.name,
             )
         return known

@@ -1,4 +1,4 @@
-"""Turns the stochastic layer into expressions, and those into basic events."""
+"""Turns Open-PSA's parameters and expressions (its stochastic layer) into the laws of basic events."""
 
 import math
 from collections import Counter
@@ -38,11 +38,11 @@ _UNAVAILABLE = {
     "test-initiating-event": "event trees are skipped",
     "test-functional-event": "event trees are skipped",
 }
-_UNITS_AS_MEANT = ("bool", "int", "float", "hours", "hours-1", "demands")
+_UNITS_WITHOUT_CONVERSION = ("bool", "int", "float", "hours", "hours-1", "demands")
 
 
 class Expressions:
-    """Reads every parameter at once, and then the expressions that it is asked for."""
+    """Reads and checks all parameters when it is created, and other expressions on request."""
 
     def __init__(self, documents: Documents, histogram: str | None) -> None:
         if histogram not in (None, *_HISTOGRAMS):
@@ -144,7 +144,7 @@ class Expressions:
             tag = self._histogram
         try:
             return apply(
-                tag, *arguments, key=self._stream(owner, arguments) if OPERATORS[tag][0].draw else ""
+                tag, *arguments, key=self._random_key(owner, arguments) if OPERATORS[tag][0].draw else ""
             )
         except InputError as error:
             raise scope.error(element, f'in "{owner.name}", {error.message}') from None
@@ -167,17 +167,18 @@ class Expressions:
 
     def _check_unit(self, element: Element, owner: Definition) -> None:
         unit = element.get("unit", "").strip()
-        if unit and unit not in _UNITS_AS_MEANT:
+        if unit and unit not in _UNITS_WITHOUT_CONVERSION:
             self._documents.warnings.add(
                 "Units are never converted, so these values count as hours or as per hour: {}. Convert them "
                 "in the file, unless its expressions already do.",
                 f"{element.get('name', owner.name)} ({unit})",
             )
 
-    def _stream(self, owner: Definition, arguments: list[Expression]) -> str:
-        """A deviate's own random numbers, whatever the order of the definitions and files.
+    def _random_key(self, owner: Definition, arguments: list[Expression]) -> str:
+        """The key that seeds a random deviate, whatever the order of the definitions and files.
 
-        The arguments tell it from a namesake in a subsystem that is read apart.
+        The arguments are part of the key, to tell the deviate from one of the same name in a subsystem's
+        file.
         """
         key = f"{owner.kind}/{owner.name}/{[argument.value for argument in arguments]}"
         self._deviates[key] += 1

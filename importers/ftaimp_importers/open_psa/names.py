@@ -1,4 +1,4 @@
-"""One name space, with public names and full paths."""
+"""Resolves Open-PSA names, which may be public, local to a component, or full paths."""
 
 from ftaimp.errors import InputError
 from ftaimp.utils.notes import Notes
@@ -6,7 +6,7 @@ from ftaimp_importers.open_psa.definitions import Definition, Scope
 
 
 class Names:
-    """Gates, basic events and house events share one of these. Parameters have their own."""
+    """One name space. Gates, basic events and house events share one; parameters have their own."""
 
     def __init__(self, warnings: Notes) -> None:
         self.definitions: dict[str, Definition] = {}
@@ -32,14 +32,14 @@ class Names:
             self._by_path[path] = name
 
     def claim(self, name: str) -> str:
-        """A name for something that the files do not name themselves: this one, if it is free."""
+        """Reserve a name for a generated gate or event, adding primes (') until it is unused."""
         while name in self.definitions or name in self._claimed:
             name += "'"
         self._claimed.add(name)
         return name
 
     def resolve(self, reference: str, scope: Scope, kind: str | None) -> Definition | None:
-        """What a reference means where it stands. One of the kind asked for wins over a nearer namesake."""
+        """Find the definition that a reference means. One of the right `kind` wins over a nearer one."""
         definition = None
         for name in self._candidates(reference, scope):
             if candidate := self.definitions.get(name):
@@ -55,7 +55,7 @@ class Names:
         return definition
 
     def _candidates(self, reference: str, scope: Scope) -> tuple[str, ...]:
-        """A local name, then a full path, then a public name, which in some dialects has dots of its own."""
+        """The names to try, in order: the reference as a local name, as a full path, as a public name."""
         return self._by_path.get(scope.path + reference, ""), self._by_path.get(reference, ""), reference
 
     def _in_outer_containers(self, reference: str, scope: Scope) -> Definition | None:

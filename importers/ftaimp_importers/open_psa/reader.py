@@ -1,6 +1,6 @@
 """The second pass: interprets the definitions, and puts the model together.
 
-A tree whose probabilities are bare numbers imports neither expressions nor common causes.
+The modules for expressions and common causes are imported only if needed, to keep start-up fast.
 """
 
 from collections.abc import Sequence

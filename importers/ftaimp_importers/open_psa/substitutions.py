@@ -1,4 +1,4 @@
-"""Substitutions without a source are exact: a top becomes "top and (hypothesis implies target)"."""
+"""Applies substitutions that have no <source>: a top event becomes "top and (hypothesis implies target)"."""
 
 from collections.abc import Sequence
 from dataclasses import replace

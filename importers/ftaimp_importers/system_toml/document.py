@@ -100,7 +100,7 @@ def _hint(reason: str, line: str) -> str:
 
 
 def _keys(text: str) -> Iterator[tuple[KeyPath, int]]:
-    """The path and line of each heading, key and opening bracket. The text need not be valid."""
+    """Yield the path and line of each heading, key and opening bracket, even if the TOML is invalid."""
     line, expects_key = 1, True
     key: KeyPath = ()
     heading: KeyPath = ()

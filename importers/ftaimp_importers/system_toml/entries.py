@@ -1,4 +1,4 @@
-"""Checked access to the values of a model file. Every complaint names the line."""
+"""Reads the values of a model file and checks their types. Every error names the line."""
 
 import math
 from collections.abc import Collection, Iterator, Sequence
@@ -35,7 +35,7 @@ class Entry:
         return InputError(self._owner() + message, self.place)
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def placing_errors(self) -> Iterator[None]:
         """Give this entry's place to the errors that have none."""
         try:
             yield
@@ -98,7 +98,7 @@ class Entry:
         """A number of hours, or a time with its unit, such as "2y"."""
         if not isinstance(self.value, str):
             return self.number()
-        with self.blamed():
+        with self.placing_errors():
             return parse_time(self.value[:80])
 
     def text(self) -> str:
@@ -130,12 +130,12 @@ class Entry:
 
 
 def _rate_advice(key: str, text: str) -> str:
-    """What to write for a rate such as "0.1/y", which without its unit would be another rate."""
-    from ftaimp_importers.tables.numbers import loose_number
+    """Say what to write instead of a rate with a unit, such as "0.1/y", converted to per hour."""
+    from ftaimp_importers.tables.numbers import leading_number
     from ftaimp_importers.tables.units import rate_unit
 
     advice = "a number per hour, without quotes"
-    number = loose_number(text)
+    number = leading_number(text)
     unit = number and number.rest and rate_unit(number.rest)
     mean_key = {"rate": "mttf", "repair_rate": "mttr"}.get(key)
     if not (number and unit and 0 < (rate := number.value * unit) < math.inf):

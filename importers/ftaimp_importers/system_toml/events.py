@@ -1,4 +1,4 @@
-"""The entries under [events]: failure laws, their uncertainty, and the inputs of allocation."""
+"""Reads the entries under [events]: failure laws, their uncertainty, and the inputs of allocation."""
 
 from collections.abc import Callable
 
@@ -37,7 +37,7 @@ REPAIR_KEYS = ("repair_rate", "mttr")
 
 def read_event(name: str, entry: Entry) -> BasicEvent:
     entry.table(_EVENT_KEYS, "{ probability = 0.1 } or { rate = 1e-5 }")
-    with entry.blamed():
+    with entry.placing_errors():
         law = _law(entry)
     label, item = entry.optional_text("label"), entry.optional_text("item")
     return BasicEvent(name, law, label, item, _uncertainty(entry, law), overrides=True, place=entry.place)
@@ -67,7 +67,7 @@ def _law(entry: Entry) -> Law | None:
 
 
 def _family(entry: Entry) -> str | None:
-    """The law that the entry names. A probability or a rate needs no name."""
+    """The name of the entry's law. A probability or a rate implies its law without a `law` key."""
     given = [key for key in entry.value if key in _LAW_KEYS]
     if "law" in entry:
         family = entry["law"].text().strip().lower()
@@ -103,7 +103,7 @@ def _uncertainty(entry: Entry, law: Law | None) -> Uncertainty | None:
     if "error_factor" not in entry and "covariance" not in entry:
         return None
     key = entry.one_of(("error_factor", "covariance"))
-    with entry[key].blamed():
+    with entry[key].placing_errors():
         if key == "error_factor":
             return ErrorFactor(entry[key].number())
         if law is None:
@@ -117,8 +117,8 @@ def _uncertainty(entry: Entry, law: Law | None) -> Uncertainty | None:
 
 
 def read_allocation(entry: Entry) -> AllocationData | None:
-    """What an event, block or gate says for `allocate`, if anything."""
-    with entry.blamed():
+    """The allocation data of an event, block or gate, or None if it has none."""
+    with entry.placing_errors():
         given = {key: read(entry[key]) for key, read in _ALLOCATION.items() if key in entry}
         if any(key in entry for key in REPAIR_KEYS):
             given["repair_rate"] = _rate(entry, *REPAIR_KEYS)
@@ -141,7 +141,7 @@ def _options(entry: Entry) -> tuple[Option, ...]:
     options = []
     for item in entry.items(f"[{example}]"):
         item.table(("reliability", "cost"), example)
-        with item.blamed():
+        with item.placing_errors():
             options.append(Option(item["reliability"].number(), item["cost"].number()))
     return tuple(options)
 

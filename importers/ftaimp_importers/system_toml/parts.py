@@ -1,4 +1,4 @@
-"""The entries under [blocks] and [gates], each read into a `Part` that is built once its members are."""
+"""Reads each entry under [blocks] and [gates] into a `Part`, which is built after its members."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ class PartReader:
         kinds = _BLOCK_KEYS if self._is_block else _GATE_KEYS
         kind = self._kind(entry, kinds, common_keys)
         heading = Heading(name, entry.optional_text("label"), name != self._name, entry.place)
-        with entry.blamed():
+        with entry.placing_errors():
             members, build = self._block(kind, entry) if self._is_block else self._gate(kind, entry)
         self._parts.append(Part(heading, entry, tuple(members), build))
 

@@ -59,7 +59,7 @@ def _file(source: Source, options: ReadOptions) -> Entry:
 
 
 def _defined_names(sections: Sequence[tuple[str, Mapping[str, Entry]]]) -> set[str]:
-    """Only an event may have several entries, in different files."""
+    """All the names defined. Defining one twice is an error, except for an event in different files."""
     first: dict[str, Entry] = {}
     for key, entries in sections:
         for name, entry in entries.items():
@@ -89,14 +89,14 @@ def _add_events(assembly: Assembly, entries: Mapping[str, Entry]) -> None:
 
 
 def _build(assembly: Assembly, parts: Mapping[str, Part]) -> None:
-    """Members first, and subsystems before the parts that may name what is in them."""
+    """Build the parts, each after its members. Subsystems go first, as other parts may use their names."""
     uses = {name: Gate(name, Connective.OR, p.members, place=p.heading.place) for name, p in parts.items()}
     for name in bottom_up(uses, sorted(parts, key=lambda name: bool(parts[name].members))):
         if part := parts.get(name):
             for member in part.members:
                 if member not in assembly:
                     assembly.events[member] = BasicEvent(member, overrides=True, place=part.heading.place)
-            with part.entry.blamed():
+            with part.entry.placing_errors():
                 part.build(assembly, part.heading)
 
 

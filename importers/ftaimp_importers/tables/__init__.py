@@ -1,1 +1,1 @@
-"""Reads tables as people save them. Start at `reading.read_workbook`, `numbers.Numbers` and `units`."""
+"""Reads the cells of spreadsheets and text tables. Start at `reader.read_workbook` and `numbers.Numbers`."""

@@ -62,8 +62,10 @@ class Archive:
                     )
         parser.close()
 
-    def survey(self, part: str, sheet_start: bytes, row_end: bytes, values: re.Pattern[bytes]) -> None:
-        """Refuse a part with too many rows or cells at once, by a count that is far quicker than parsing."""
+    def check_part_size(
+        self, part: str, sheet_start: bytes, row_end: bytes, values: re.Pattern[bytes]
+    ) -> None:
+        """Refuse a part that has too many rows or cells, by a count that is far quicker than parsing."""
         rows = 0
         with self._zip.open(self._parts[part.lower()]) as stream:
             while chunk := stream.read(16 * _CHUNK):
@@ -96,7 +98,7 @@ def local_name(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
-def locked(name: str) -> InputError:
+def password_error(name: str) -> InputError:
     return InputError("the workbook is protected by a password. Save a copy without one.", Place(name))
 
 

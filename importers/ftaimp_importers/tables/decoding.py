@@ -12,7 +12,7 @@ from ftaimp_importers.tables.signatures import unicode_encoding
 _WITHOUT_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}
 _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman", "latin_1")
 _OTHER_SCRIPTS = ("gb18030", "cp949", "cp932", "cp950", "euc_jp", "cp1251", "cp1253", "cp1255", "cp1256")
-# Where each double-byte page keeps its everyday letters. Of two that fit, the first is the narrower.
+# The bytes of the common characters in each double-byte code page. Narrower ranges come first, and win ties.
 _EVERYDAY = {
     "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
     "gb18030": rb"[\xb0-\xd7][\xa1-\xfe]",
@@ -38,7 +38,7 @@ class Decoded(NamedTuple):
 
 
 def decode(name: str, data: bytes, encoding: str | None, known_words: Callable[[str], int] | None) -> Decoded:
-    """A byte-order mark settles the encoding; else the user's choice does; else the content."""
+    """Decode text by its byte-order mark, else by `encoding`, else by a guess from its content."""
     found, mark = unicode_encoding(data)
     try:
         if encoding and not mark:
@@ -64,7 +64,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes, known_words: Callable[[str], int]) -> tuple[str, bool]:
-    """Many code pages decode the same bytes without an error, so the text itself must decide."""
+    """Guess the code page from how plausible the decoded text is. Also say if the guess is doubtful."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
     pages = [page for page in (*_LATIN, *_OTHER_SCRIPTS) if _decodes(data, page)]
     texts = {page: sample.decode(page, "ignore") for page in pages}
@@ -87,7 +87,7 @@ def _code_page(data: bytes, known_words: Callable[[str], int]) -> tuple[str, boo
 
 
 def _everyday_share(text: str, page: str) -> float:
-    """Text in the wrong page turns into rare letters and signs. Wide punctuation suits every page."""
+    """The share of the non-ASCII characters that are common ones. A wrong code page gives rare ones."""
     signs = re.findall(r"[^\x00-\x7f\u3000-\u303f\uff01-\uff5e]", text)
     everyday = sum(bool(re.fullmatch(_EVERYDAY[page], sign.encode(page, "ignore"))) for sign in signs)
     return everyday / max(1, len(signs))

@@ -1,4 +1,4 @@
-"""Reads CSV and TSV, and hands Markdown on. A row's number is the one that a spreadsheet would show."""
+"""Reads CSV and TSV, and passes Markdown to its reader. Rows are numbered as a spreadsheet would."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ from ftaimp.utils.spelling import option
 from ftaimp_importers.tables.decoding import decode
 from ftaimp_importers.tables.markdown import is_markdown, read_markdown
 from ftaimp_importers.tables.numbers import Numbers
-from ftaimp_importers.tables.sheet import LAST_COLUMN, Filler, Sheet, Unreadable, Value, Workbook, trimmed
+from ftaimp_importers.tables.sheet import LAST_COLUMN, RowAdder, Sheet, Unreadable, Value, Workbook, trimmed
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _NUMBER = re.compile(r'[\s"]*[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?[\s%"]*')
@@ -51,7 +51,7 @@ def read_delimited(
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text[:_SAMPLE])
     _check_extent(name, text, delimiter)
-    sheet, filler = Sheet(name, None, delimiter=delimiter), Filler()
+    sheet, adder = Sheet(name, None, delimiter=delimiter), RowAdder()
     for number, fields in enumerate(_records(name, text, delimiter), 1):
         if len(fields) > LAST_COLUMN:
             raise LimitError(
@@ -61,7 +61,7 @@ def read_delimited(
             row = {
                 column: value for column, field in enumerate(fields, 1) if field and (value := _value(field))
             }
-            filler.add(sheet, number, row)
+            adder.add(sheet, number, row)
             if row:
                 sheet.widths[number] = len(fields)
     widths = list(sheet.widths.values())
@@ -81,7 +81,7 @@ def read_delimited(
 
 
 def _check_extent(name: str, text: str, delimiter: str) -> None:
-    """Blank lines and fields cost time too, so there is a limit on them as well."""
+    """Refuse a text with too many lines or fields. Blank ones count, since they take time too."""
     if max(text.count("\n"), text.count("\r")) > _LINES or text.count(delimiter) > 2 * limits.CELLS:
         raise LimitError(
             f"the text passes the limit of {_LINES:,} lines or {2 * limits.CELLS:,} fields, blank ones "
@@ -102,7 +102,7 @@ def _value(field: str) -> Value:
 
 
 def _records(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
-    """Stray quotes within a line are text. One that would swallow further lines is an error."""
+    """Yield each row's fields. A stray quote is read as text, unless it would swallow further lines."""
     stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True)
     while True:
@@ -145,7 +145,7 @@ def _delimiter(sample: str) -> str:
 
 
 def _regularity(records: list[list[str]]) -> float:
-    """How much like a table these are: many rows of one width, under a row of words that is as wide."""
+    """Score how table-like the records are: many rows of one width, under a header that is as wide."""
     widths = Counter(len(fields) for fields in records if len(fields) > 1)
     if not widths:
         return 0.0

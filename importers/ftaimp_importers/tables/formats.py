@@ -1,4 +1,4 @@
-"""What an Excel number format makes of a number: a percentage, a date or a duration."""
+"""Converts a number by its Excel number format into a percentage, a date or a duration."""
 
 import re
 from collections.abc import Callable

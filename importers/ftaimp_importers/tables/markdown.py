@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from ftaimp.utils.markdown_rows import NOTES_END, NOTES_START, is_rule, lines_of, split_row
-from ftaimp_importers.tables.sheet import Block, Filler, Row, Sheet, trimmed
+from ftaimp_importers.tables.sheet import Block, Row, RowAdder, Sheet, trimmed
 
 if TYPE_CHECKING:
     from markdown_it import MarkdownIt
@@ -28,7 +28,7 @@ _LATEX = {r"\\lambda ?": "λ", r"\\alpha ?": "α", r"\\beta ?": "β", r"\\(?:tim
 
 
 def is_markdown(name: str, text: str) -> bool:
-    """A table's line of dashes shows Markdown, unless it may stand within a quoted cell of a CSV file."""
+    """Whether a text is Markdown, by its file name or by a table's line of dashes outside CSV quotes."""
     if name.lower().endswith(_ENDINGS):
         return bool(_RULE_LINE.search(text)) or "|" not in text.lstrip().partition("\n")[0]
     rule = _RULE_LINE.search(text, 0, 100_000)
@@ -37,7 +37,7 @@ def is_markdown(name: str, text: str) -> bool:
 
 def read_markdown(name: str, text: str) -> Sheet:
     """The page as one sheet, with a block for each table."""
-    sheet, filler = Sheet(name, None, delimiter="|"), Filler()
+    sheet, adder = Sheet(name, None, delimiter="|"), RowAdder()
     lines = dict(_visible_lines(text))
     headings: dict[int, str] = {}
     above: list[list[str]] = []
@@ -51,7 +51,7 @@ def read_markdown(name: str, text: str) -> Sheet:
             not width
             or "|" not in line
             or line.lstrip().startswith("# ")
-            or not _goes_on(sheet, number, line)
+            or not _continues_table(sheet, number, line)
         ):
             width = width if not line.strip() else 0
             if found := _HEADING.fullmatch(line[:300]):
@@ -64,7 +64,7 @@ def read_markdown(name: str, text: str) -> Sheet:
         sheet.blocks[-1] = sheet.blocks[-1]._replace(bottom=number)
         cells = [] if is_rule(line) else split_row(line, width)[1]
         row: Row = {column: value for column, cell in enumerate(cells, 1) if (value := plain_text(cell))}
-        filler.add(sheet, number, row)
+        adder.add(sheet, number, row)
         sheet.widths[number] = len(cells)
         sheet.struck.update(
             (number, c) for c, cell in enumerate(cells, 1) if "~~" in cell and _STRUCK.fullmatch(cell)
@@ -80,13 +80,13 @@ def _own_headings(above: list[list[str]]) -> Iterator[str]:
         yield next((heading for heading in reversed(chain) if places[heading] == 1), "".join(chain[-1:]))
 
 
-def _goes_on(sheet: Sheet, number: int, line: str) -> bool:
-    """A row after a blank line is meant as part of the table, although no renderer shows it so."""
+def _continues_table(sheet: Sheet, number: int, line: str) -> bool:
+    """Whether a line continues the last table. After a blank line, it must start with a |."""
     return number == sheet.blocks[-1].bottom + 1 or line.lstrip().startswith("|")
 
 
 def _visible_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The numbered lines, without comments and the notes of an export. Code keeps its text but no table."""
+    """The numbered lines, without comments and an export's notes. Tables in code blocks are ignored."""
     closer = ""
     for number, line in enumerate(lines_of(text), 1):
         if closer in ("```", "~~~"):

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,200.5, 1.200,5, 1 200, 3 %, 2.5×10⁻⁶, $40 or "24 FIT (vendor)"."""
+"""Reads numbers as people write them: 1,200.5, 1.200,5, 1 200, 3 %, 2.5×10⁻⁶, $40 or "24 FIT (vendor)"."""
 
 import re
 import unicodedata
@@ -73,7 +73,7 @@ def _marks_allowed(match: re.Match[str]) -> dict[str, str]:
     return readings
 
 
-def loose_number(value: Value | None, decimal_mark: str = ".") -> Number | None:
+def leading_number(value: Value | None, decimal_mark: str = ".") -> Number | None:
     """The number that a cell begins with, if any. One like 1,200 is read with this decimal mark."""
     if isinstance(value, float):
         return Number(float(value), "", isinstance(value, Percent))
@@ -102,9 +102,10 @@ def rounding_of(value: Value) -> float:
 
 
 class Numbers:
-    """Reads the numbers of one sheet. One like 1,200 is settled by its column, or else by the others.
+    """Reads the numbers of one sheet, deciding whether the comma in 1,200 is a decimal mark.
 
-    `columns` are those known to hold numbers. Elsewhere, a 1.2 may be a section number, and proves nothing.
+    The other numbers in the same column decide, or else those in the other `columns`, which are known to hold
+    numbers. Outside these columns, 1.2 may be a section number, and is no evidence.
     """
 
     def __init__(self, sheet: Sheet, decimal_mark: str | None = None, columns: Iterable[int] = ()) -> None:
@@ -117,16 +118,16 @@ class Numbers:
     def read(self, value: Value | None, column: int) -> Number | None:
         """The number that a cell begins with, if any. An ambiguous one raises InputError without a place."""
         if not isinstance(value, str):
-            return loose_number(value)
+            return leading_number(value)
         if "," not in value and "." not in value and value.isascii():
-            return loose_number(value)
+            return leading_number(value)
         if column not in self._marks:
             self._marks[column] = self.decimal_mark(column)
         if mark := self._marks[column] or (
             "." if self._sheet.delimiter == "," and "," not in value else None
         ):
-            return loose_number(value, mark)
-        dot, comma = loose_number(value), loose_number(value, ",")
+            return leading_number(value, mark)
+        dot, comma = leading_number(value), leading_number(value, ",")
         if dot and comma and dot.percent:  # 99.999% has no thousands.
             return min(dot, comma, key=lambda number: abs(number.value))
         if dot and comma and dot != comma:

@@ -4,13 +4,13 @@ import re
 from datetime import datetime, timedelta
 
 from ftaimp.errors import InputError, Place
-from ftaimp_importers.tables.archive import Archive, Element, local_name, locked
+from ftaimp_importers.tables.archive import Archive, Element, local_name, password_error
 from ftaimp_importers.tables.sheet import (
     LAST_COLUMN,
-    Filler,
     Merge,
     Percent,
     Row,
+    RowAdder,
     Sheet,
     Unreadable,
     Value,
@@ -30,9 +30,9 @@ _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 
 def read_ods(archive: Archive) -> Workbook:
     if _MANIFEST in archive and list(archive.elements(_MANIFEST, "encryption-data")):
-        raise locked(archive.name)
-    archive.survey("content.xml", b"<table:table ", b"</table:table-row>", _VALUE)
-    filler, sheets, hidden_styles = Filler(), [], set()
+        raise password_error(archive.name)
+    archive.check_part_size("content.xml", b"<table:table ", b"</table:table-row>", _VALUE)
+    adder, sheets, hidden_styles = RowAdder(), [], set()
     sheet, number = Sheet(archive.name, ""), 1
     for element in archive.elements("content.xml", "table-row", "table", "style"):
         if element.tag == _TABLE + "table-row":
@@ -41,7 +41,7 @@ def read_ods(archive: Archive) -> Workbook:
             repeats = _count(element, "number-rows-repeated")
             row = _row(element, number, sheet.merges)
             for repeat in range(repeats if row else 0):
-                filler.add(sheet, number + repeat, row)
+                adder.add(sheet, number + repeat, row)
             number += repeats
         elif element.tag == _TABLE + "table":
             sheet.hidden = element.get(_TABLE + "style-name") in hidden_styles

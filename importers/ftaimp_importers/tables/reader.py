@@ -1,4 +1,4 @@
-"""Tells the kinds of table apart by their content, and reads each."""
+"""Recognises a file's format by its content, and reads it into a `Workbook`."""
 
 import re
 from collections.abc import Callable
@@ -7,14 +7,14 @@ from ftaimp.errors import FtaimpError, InputError, Place, listing, suggestion
 from ftaimp_importers.tables.sheet import Sheet, Workbook
 from ftaimp_importers.tables.signatures import XLS_MARK, ZIP_MARK
 
-_FOREIGN = {
+_OTHER_FORMATS = {
     "a PDF file": rb"%PDF-\d",
     "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|BM.{4}\x00{4}"
     rb"|RIFF.{4}WEBP|\x00.{3}ftyp(?:hei|avif)",
     "a Word document": rb"\{\\rtf",
     "a compressed archive": rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a",
 }
-_FOREIGN_PARTS = {"word/document.xml": "a Word document", "ppt/presentation.xml": "a PowerPoint file"}
+_OTHER_FORMAT_PARTS = {"word/document.xml": "a Word document", "ppt/presentation.xml": "a PowerPoint file"}
 
 
 def read_workbook(
@@ -24,9 +24,9 @@ def read_workbook(
 
     `known_words` counts the words of a text that the caller expects; it helps to tell code pages apart.
     """
-    for kind, mark in _FOREIGN.items():
+    for kind, mark in _OTHER_FORMATS.items():
         if re.match(mark, data, re.DOTALL):
-            raise _foreign(name, kind)
+            raise _not_a_table_error(name, kind)
     if not data.startswith((ZIP_MARK, XLS_MARK)):
         from ftaimp_importers.tables.delimited import read_delimited
 
@@ -37,7 +37,7 @@ def read_workbook(
         raise
     except Exception as error:  # Damage shows as almost any error of zipfile, zlib, lxml or xlrd.
         if data.startswith(XLS_MARK) and "WordDocument".encode("utf-16-le") in data:
-            raise _foreign(name, "a Word document") from error
+            raise _not_a_table_error(name, "a Word document") from error
         raise InputError(
             "the workbook is damaged or cut off. Open it in Excel or LibreOffice and save it again.",
             Place(name),
@@ -56,7 +56,7 @@ def named_sheet(workbook: Workbook, name: str) -> Sheet:
     return sheets.get(name, alike[0])
 
 
-def _foreign(name: str, kind: str) -> InputError:
+def _not_a_table_error(name: str, kind: str) -> InputError:
     return InputError(
         f"this is {kind}, which ftaimp cannot read. Put the table in a spreadsheet, and save it as "
         "xlsx or CSV.",
@@ -76,9 +76,9 @@ def _read_archive(name: str, data: bytes) -> Workbook:
     from ftaimp_importers.tables.xlsx import read_xlsx, workbook_part
 
     archive = Archive(name, data)
-    for member, kind in _FOREIGN_PARTS.items():
+    for member, kind in _OTHER_FORMAT_PARTS.items():
         if member in archive:
-            raise _foreign(name, kind)
+            raise _not_a_table_error(name, kind)
     if "content.xml" in archive:
         return read_ods(archive)
     if part := workbook_part(archive):

@@ -93,7 +93,7 @@ class Sheet:
         """The sheet with only these rows, which keep their numbers."""
         return replace(self, rows={number: self.rows[number] for number in numbers if number in self.rows})
 
-    def turned(self) -> "Sheet":
+    def transpose(self) -> "Sheet":
         """The sheet with rows and columns swapped."""
         rows: dict[int, Row] = {}
         for number, row in self.rows.items():
@@ -121,8 +121,8 @@ class Workbook:
     warnings: tuple[str, ...] = ()
 
 
-class Filler:
-    """Puts rows into the sheets of one workbook, within the stated limits."""
+class RowAdder:
+    """Adds rows to the sheets of one workbook, and raises `LimitError` if there are too many."""
 
     def __init__(self) -> None:
         self._cells = 0

@@ -1,4 +1,4 @@
-"""What the first bytes of a file show. This is asked about every file, so it imports next to nothing."""
+"""Recognises formats and encodings by a file's first bytes. It runs for every file, so it imports little."""
 
 import codecs
 

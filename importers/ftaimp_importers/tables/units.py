@@ -1,10 +1,10 @@
-"""Units of time and of rates, in headers and after numbers."""
+"""Reads units of time and of rates, in headers and after numbers."""
 
 import re
 from functools import lru_cache
 
 from ftaimp.utils.times import HOURS_PER_YEAR
-from ftaimp_importers.tables.numbers import loose_number, plain
+from ftaimp_importers.tables.numbers import leading_number, plain
 
 _TIME_WORDS = {
     1 / 3600: "s sec secs second seconds sekunden secondes segundos 秒",
@@ -58,7 +58,7 @@ def _normal(text: str) -> str:
 
 def _hours(match: re.Match[str]) -> float:
     count = re.sub(r"^10 ?e|^10(?=-)|^e", "1e", match["count"] or "1")
-    number = loose_number(count, "," if re.fullmatch(r"\d+(\.000)+", count) else ".")
+    number = leading_number(count, "," if re.fullmatch(r"\d+(\.000)+", count) else ".")
     return (number.value if number else 1.0) * _MULTIPLES.get(match["multiple"], 1.0) * _HOURS[match["unit"]]
 
 

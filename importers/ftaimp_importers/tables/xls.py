@@ -6,14 +6,14 @@ from typing import Any
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from ftaimp_importers.tables.archive import locked
+from ftaimp_importers.tables.archive import password_error
 from ftaimp_importers.tables.formats import Conversion, conversion
-from ftaimp_importers.tables.sheet import Filler, Merge, Sheet, Unreadable, Value, Workbook, trimmed
+from ftaimp_importers.tables.sheet import Merge, RowAdder, Sheet, Unreadable, Value, Workbook, trimmed
 
 
 def read_xls(name: str, data: bytes) -> Workbook:
     if "EncryptedPackage".encode("utf-16-le") in data:  # An xlsx with a password has the wrapper of an xls.
-        raise locked(name)
+        raise password_error(name)
     _check_chains(data)
     try:
         book = xlrd.open_workbook(
@@ -21,11 +21,11 @@ def read_xls(name: str, data: bytes) -> Workbook:
         )
     except xlrd.XLRDError as error:
         if "encrypted" in str(error):
-            raise locked(name) from None
+            raise password_error(name) from None
         raise
     codes = {key: entry.format_str for key, entry in book.format_map.items()}
     conversions = [conversion(xf.format_key, codes.get(xf.format_key), book.datemode) for xf in book.xf_list]
-    filler, sheets = Filler(), []
+    adder, sheets = RowAdder(), []
     for source in book.sheets():
         merges = [Merge(top + 1, left + 1, bottom, right) for top, bottom, left, right in source.merged_cells]
         sheets.append(Sheet(name, source.name, merges=merges, hidden=bool(source.visibility)))
@@ -35,12 +35,12 @@ def read_xls(name: str, data: bytes) -> Workbook:
                 for column, content in enumerate(source.row_values(index))
                 if content != "" and (value := _value(source.cell(index, column), conversions)) != ""
             }
-            filler.add(sheets[-1], index + 1, row)
+            adder.add(sheets[-1], index + 1, row)
     return Workbook("xls", sheets)
 
 
 def _check_chains(data: bytes) -> None:
-    """xlrd would follow a looped chain of short sectors, which only a damaged file has, for ever."""
+    """Refuse a damaged file whose chain of short sectors loops, which xlrd would follow for ever."""
     document = CompDoc(data, logfile=io.StringIO())
     for entry in document.dirlist:
         if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:

@@ -9,9 +9,9 @@ from urllib.parse import unquote
 from ftaimp_importers.tables.archive import Archive, Element, local_name
 from ftaimp_importers.tables.formats import Conversion, conversion
 from ftaimp_importers.tables.sheet import (
-    Filler,
     Merge,
     Row,
+    RowAdder,
     Sheet,
     Unreadable,
     Value,
@@ -47,13 +47,13 @@ def read_xlsx(archive: Archive, part: str) -> Workbook:
     if "styles" in by_kind:
         cells.conversions = _conversions(archive, by_kind["styles"], "date1904" in switches)
         cells.struck_styles = _struck_styles(archive, by_kind["styles"])
-    filler, sheets = Filler(), []
+    adder, sheets = RowAdder(), []
     for name, entry in entries:
         if name == "sheet" and relations.get(entry["id"], ("", ""))[0] == "worksheet":
             sheets.append(
                 Sheet(archive.name, entry["name"], hidden=entry.get("state", "visible") != "visible")
             )
-            _fill(sheets[-1], archive, relations[entry["id"]][1], cells, filler)
+            _fill(sheets[-1], archive, relations[entry["id"]][1], cells, adder)
     if "fullCalcOnLoad" in switches and not cells.any_computed:
         # Some programs store 0 for every formula, and leave the calculation to Excel.
         for row, column in cells.zero_formulas:
@@ -167,8 +167,8 @@ class _Cells:
         return value
 
 
-def _fill(sheet: Sheet, archive: Archive, part: str, cells: _Cells, filler: Filler) -> None:
-    archive.survey(part, b"<sheetData", b"</row>", _VALUE)
+def _fill(sheet: Sheet, archive: Archive, part: str, cells: _Cells, adder: RowAdder) -> None:
+    archive.check_part_size(part, b"<sheetData", b"</row>", _VALUE)
     number = 0
     for element in archive.elements(part, "row", "mergeCell"):
         if reference := element.get("ref"):
@@ -176,7 +176,7 @@ def _fill(sheet: Sheet, archive: Archive, part: str, cells: _Cells, filler: Fill
             sheet.merges.append(Merge(*_position(first), *_position(last or first)))
         else:
             number = int(element.get("r", number + 1))
-            filler.add(sheet, number, cells.row(element))
+            adder.add(sheet, number, cells.row(element))
             if cells.struck_styles:
                 struck = (cell.get("r") for cell in element if cell.get("s") in cells.struck_styles)
                 sheet.struck.update(_position(reference) for reference in struck if reference)

@@ -41,7 +41,7 @@ EVENTS_AND_PROBABILITY = {
 
 
 @pytest.mark.parametrize("name", EVENTS_AND_PROBABILITY)
-def test_a_case_has_its_events_and_probability_and_no_warning(name):
+def test_a_case_file_gives_the_expected_events_and_probability_without_a_warning(name):
     model = load(name)
     ranking = ftaimp.rank(model)
     events, probability = EVENTS_AND_PROBABILITY[name]
@@ -58,14 +58,14 @@ def test_a_case_has_its_events_and_probability_and_no_warning(name):
         ("markdown_table.md", [96, 140, 180, 135, 16]),
     ],
 )
-def test_a_case_has_its_rpns(name, rpns):
+def test_a_case_file_gives_the_expected_rpns(name, rpns):
     assert [row.rpn for sheet in load(name).worksheets for row in sheet.rows] == rpns
 
 
 @pytest.mark.parametrize(
     "name", sorted({path.name for path in FMEA_CASES.iterdir()} - {"mttf_kilocycles.csv"})
 )
-def test_a_case_is_exported_and_its_export_ranks_the_same(cli, tmp_path, name):
+def test_an_exported_case_file_ranks_the_same_as_the_original(cli, tmp_path, name):
     def ranked(path):
         return [
             (mode["name"], mode["rank"])
@@ -82,7 +82,7 @@ def test_a_case_is_exported_and_its_export_ranks_the_same(cli, tmp_path, name):
     ] or "tree" in name
 
 
-def test_sheet_repeats(cli):
+def test_the_sheet_option_can_be_repeated_to_rank_several_sheets(cli):
     run = cli(
         "rank",
         FMEA_CASES / "sheet_per_subsystem.xlsx",
@@ -121,7 +121,7 @@ def test_ties_are_listed_by_detection_and_counted():
     assert "48 of the 48 modes tie" in " ".join(ranking.assumptions)
 
 
-def test_detection_is_said_not_to_count():
+def test_rank_states_that_detection_does_not_affect_the_ranking():
     ranking = ftaimp.rank(load("detection_unused.csv"))
     assert ranking.modes[0].item == "Seal B"
     assert "Detection is not used" in " ".join(ranking.assumptions)

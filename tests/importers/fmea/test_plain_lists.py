@@ -28,7 +28,7 @@ def test_numbered_items_are_the_members_of_their_group(read, header, first, seco
     assert math.sqrt(probability(found)) == pytest.approx(failing(3e-4))
 
 
-def test_an_item_that_counts_the_rows_is_their_id(read):
+def test_an_item_column_of_row_numbers_is_read_as_the_id(read):
     assert read(b"Item,Failure mode,FIT\n1,Leaks,5\n2,Sticks,6\n").each("id", "item") == [
         ("1", ""),
         ("2", ""),
@@ -51,7 +51,7 @@ def test_names_that_end_in_a_number_are_still_names(read):
         "R1,Resistor,Open,1e-4,.5\nR1,Resistor,Short,1e-4,.5\nR2,Resistor,Open,1e-4,.5\nR2,Resistor,Short,1e-4,.5",
     ],
 )
-def test_like_units_with_their_own_labels_both_count(read, text):
+def test_identical_units_with_different_labels_are_separate_events(read, text):
     assert probability(read(text.encode())) == pytest.approx(failing(2e-4))
 
 
@@ -92,7 +92,7 @@ def test_ids_that_number_rows_or_causes_split_no_item(read, text):
         ),
     ],
 )
-def test_a_small_table_gives_the_probability_that_it_means(read, text, expected):
+def test_a_small_table_gives_the_expected_system_probability(read, text, expected):
     assert probability(read(text.encode())) == pytest.approx(expected)
 
 
@@ -139,7 +139,7 @@ def test_notes_rules_and_legends_are_no_failure_modes(read, text):
     assert read(text.encode()).each("mode", "rpn") == [("Leaks", 96)]
 
 
-def test_a_rating_headed_like_an_id_completes_the_rpn(read):
+def test_a_column_headed_like_an_id_is_a_rating_if_the_product_is_the_rpn(read):
     assert read("Mode de défaillance;F;G;N;IPR\nFuite;2;3;4;24\n".encode()).each("detection") == [4]
 
 
@@ -171,7 +171,7 @@ def test_a_summary_under_the_rates_is_not_counted_again(read, last):
     assert found.each("mode") == ["Open", "Short"]
 
 
-def test_a_total_loss_is_a_failure_mode_unless_it_is_the_sum_and_then_that_is_said(read):
+def test_a_row_named_total_loss_is_left_out_and_reported_only_if_its_rate_is_the_sum(read):
     text = "Failure mode,FPMH\nOpen,7\nShort,3\nTotal loss,{}\n"
     assert read(text.format(3).encode()).each("mode") == ["Open", "Short", "Total loss"]
     assert "left out as a total: row 4" in read(text.format(10).encode()).assumed
@@ -184,7 +184,7 @@ def test_a_total_loss_is_a_failure_mode_unless_it_is_the_sum_and_then_that_is_sa
         ("mode | failure_rate_low (FIT) | failure_rate (FIT) | failure_rate_high (FIT)", []),
     ],
 )
-def test_the_rate_is_the_mean_and_not_a_bound(read, header, merges):
+def test_of_lower_mean_and_upper_rate_columns_the_mean_is_used(read, header, merges):
     assert read(f"{header}\nLeaks | 1 | 5 | 9", merges).each("rate_per_hour") == [pytest.approx(5e-9)]
 
 

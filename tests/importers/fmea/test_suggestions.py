@@ -45,7 +45,7 @@ PUBLIC = (
 
 
 def assert_suggestions_work(cli, path, *flags):
-    """Each suggestion ranks the file, and one that settles a reading does away with its own sentence."""
+    """With each suggested option the file is ranked, and the message that suggested it is gone."""
     text = " ".join(cli("rank", path, *flags).output.split())
     found = list(SUGGESTION.finditer(text))
     assert found, text
@@ -82,5 +82,5 @@ def test_a_name_that_is_a_header_and_a_letter_offers_both_readings(cli, tmp_path
     assert_suggestions_work(cli, tmp_path / "a.xlsx", "--column", "severity=D")
 
 
-def test_skipping_is_not_suggested_where_no_row_would_be_left(cli):
+def test_skip_bad_rows_is_not_suggested_if_no_row_would_be_left(cli):
     assert "--skip-bad-rows" not in cli("rank", FMEA_CASES / "mttf_kilocycles.csv").stderr

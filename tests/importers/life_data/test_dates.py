@@ -51,7 +51,7 @@ def test_a_date_of_removal_beside_that_of_failure_is_a_suspension(lives):
     assert lives(text) == "48F 24S"
 
 
-def test_without_a_start_the_first_failure_starts_the_clock(read):
+def test_without_a_start_date_ages_count_from_the_first_failure(read):
     data = read("Date,Year,Duration|2024-01-05,2024,3|2024-01-06,2024,1|2024-01-09,2024,2")
     assert (data.successive, [record.time for record in data.records]) == (True, [24, 96])
     assert "first entry (A2)" in data.warnings[0]
@@ -110,7 +110,7 @@ def workbook(tmp_path, rows, merged=()):
     return tmp_path / "log.xlsx"
 
 
-def test_a_workbook_with_dates_and_merged_modes(tmp_path):
+def test_a_workbooks_dates_and_merged_mode_cells_are_read(tmp_path):
     rows = [["Mode", "Installed", "Failed"]]
     rows += [["seal", NEW_YEAR, NEW_YEAR + timedelta(days)] for days in (3, 10, 25)]
     result = fit(workbook(tmp_path, rows, ["A2:A4"]))

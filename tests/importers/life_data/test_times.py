@@ -91,7 +91,7 @@ def test_an_unused_column_of_flags_is_pointed_out(read, lives):
         ("Day,Mode,Failures|1,a,2|1,b,1|2,a,4", "0-24F*2:a 0-24F:b 24-48F*4:a"),
     ],
 )
-def test_counts_and_intervals(lives, text, expected):
+def test_counts_and_intervals_give_the_expected_records(lives, text, expected):
     assert lives(text) == expected
 
 
@@ -127,7 +127,7 @@ def test_cycles_are_not_taken_for_hours(read):
     assert (converted.unit, converted.records[0].time) == ("h", 100)
 
 
-def test_a_bare_end_is_refused_where_the_table_is_not_in_hours(tmp_path):
+def test_an_end_without_a_unit_is_refused_if_the_table_is_not_in_hours(tmp_path):
     (tmp_path / "a.csv").write_text("Days\n1\n3\n", encoding="utf-8")
     with pytest.raises(InputError, match="`end` 300 has no unit"):
         fit(tmp_path / "a.csv", repairable=True, end="300")

@@ -22,7 +22,7 @@ VOTE = gate("top", tag("atleast", "a", "b", "c", min=2))
         ("phi-factor", [0.7, 0.2, 0.1], 0.0812779, 7),
     ],
 )
-def test_each_model_gives_the_values_of_scram(read, model, factors, probability, count):
+def test_each_common_cause_model_agrees_with_scram(read, model, factors, probability, count):
     tree = read(VOTE, group(model, factors))
     assert enumerated(tree) == pytest.approx(probability, rel=2e-6)
     assert cut_sets(tree).count == count
@@ -37,7 +37,7 @@ def test_a_group_is_ranked_as_one_item(read):
     assert items == {"d": ("d",), "G": ("G[a]", "G[b]", "G[all]")}
 
 
-def test_the_shares_follow_a_law_of_time(read):
+def test_common_cause_shares_apply_to_a_time_dependent_law(read):
     model = read(gate("top", "a"), group("beta-factor", [0.2], total=tag("exponential", 1e-3, TIME)))
     total = -math.expm1(-1)
     assert enumerated(model) == pytest.approx(1 - (1 - 0.8 * total) * (1 - 0.2 * total))

@@ -72,7 +72,7 @@ def test_a_gate_referred_to_as_a_basic_event_stays_a_gate(read):
     assert "both" in model.warnings[0]
 
 
-def test_a_made_up_name_never_takes_that_of_a_definition(read):
+def test_a_generated_gate_name_never_collides_with_a_defined_name(read):
     model = read(gate("top", tag("or", AB, "top/1")), event("top/1", 0.5), ABC)
     assert enumerated(model) == pytest.approx(0.51)
 
@@ -123,7 +123,7 @@ def test_formulas_nest_up_to_the_limit(read):
 
 
 @pytest.mark.parametrize("depth", [limits.NESTING + 1, 100_000])
-def test_deeper_nesting_passes_the_limit(read, depth):
+def test_formulas_nested_past_the_limit_are_refused(read, depth):
     with pytest.raises(LimitError, match=r"line 2: .*deeper than the limit of 200"):
         read(nested(depth), ABC)
 

@@ -19,7 +19,7 @@ def test_private_names_are_full_paths_and_hide_public_ones(read):
 
 
 @pytest.mark.parametrize("reference", ["FT.A.z", "A.z", "z"])
-def test_a_public_name_answers_to_its_paths_too(read, reference):
+def test_a_public_name_can_also_be_referred_to_by_its_path(read, reference):
     model = read(tree(gate("top", reference), private("A", event("z", 0.1, role="public"))))
     assert model.gates["top"].arguments == ("z",)
 

@@ -24,7 +24,7 @@ UNUSABLE = (*IMPERFECT[:7], 0, *IMPERFECT[8:])
         (UNUSABLE, {105: 1, 1000: 0.201039}),
     ],
 )
-def test_each_form_gives_the_values_of_scram(law, arguments, expected):
+def test_each_form_of_periodic_test_agrees_with_scram(law, arguments, expected):
     failure, survival = law(tag("periodic-test", *arguments, TIME)).probabilities(
         np.array(list(expected), float)
     )

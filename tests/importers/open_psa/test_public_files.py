@@ -44,7 +44,7 @@ def test_the_files_of_other_programs_give_their_known_values(name):
             assert cut_sets(model, top_event=top).count == known["cut_sets"], top
 
 
-def test_the_time_curve_of_xfta_is_met():
+def test_probabilities_over_time_agree_with_xfta():
     curve = published("altarica_rbd1.opsa")["xfta_curve_of_failed"]
     ranking = ftaimp.rank(
         ftaimp.load(public_file("open-psa/altarica_rbd1.opsa")), at=list(curve), top_event="failed"

@@ -58,7 +58,7 @@ UNIT = "u = { rate = 1e-3 }"
         (system('series = ["u"]', more="u = { rate = 1e-3, repair_rate = 0.1 }"), 10, "0.993705"),
     ],
 )
-def test_reference_values_of_block_diagrams(read, text, time, expected):
+def test_block_diagrams_give_their_reference_values(read, text, time, expected):
     assert f"{at(read(text), time):.{len(expected) - 2}f}" == expected
 
 
@@ -97,7 +97,7 @@ def test_a_repeated_block_is_copied_whole_and_is_no_top_event(read):
     assert at(model) == pytest.approx(1 - 0.28**2)
 
 
-def test_what_is_only_copied_is_not_reported_as_unused(read):
+def test_an_event_that_is_only_copied_is_not_reported_as_unused(read):
     assert read(system('standby = "u", units = 2', more=UNIT)).warnings == ()
 
 
@@ -125,7 +125,7 @@ def test_copies_share_one_draw_of_their_uncertainty(read):
     assert np.ptp(first) > 0
 
 
-def test_standby_units_are_independent_of_their_namesake_and_say_so(read):
+def test_standby_units_are_independent_of_the_event_they_copy_and_that_is_stated(read):
     model = read(system('series = ["u", { standby = "u", units = 2 }]', more=UNIT))
     assert at(model, 1000) == pytest.approx(2 * math.exp(-2))
     assert "copies, independent of u elsewhere" in " ".join(model.assumptions)

@@ -113,6 +113,6 @@ def test_a_later_model_file_replaces_a_law_with_a_warning(read):
         ('rate = "often"', 'per hour.*like mttf = "10y"'),
     ],
 )
-def test_a_rate_with_a_unit_is_answered_with_the_same_rate_per_hour(read, data, advice):
+def test_the_error_for_a_rate_with_a_unit_gives_that_rate_per_hour(read, data, advice):
     with pytest.raises(InputError, match=advice):
         read(f"[events]\nA = {{ {data} }}\n")

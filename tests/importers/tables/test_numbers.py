@@ -1,7 +1,7 @@
 import pytest
 
 from ftaimp.errors import InputError
-from ftaimp_importers.tables.numbers import Numbers, loose_number
+from ftaimp_importers.tables.numbers import Numbers, leading_number
 from ftaimp_importers.tables.reader import read_workbook
 from ftaimp_importers.tables.units import header_time_unit, rate_unit, time_unit
 
@@ -43,12 +43,12 @@ from ftaimp_importers.tables.units import header_time_unit, rate_unit, time_unit
     ],
 )
 def test_a_number_is_read_in_every_usual_form(text, value):
-    assert loose_number(text)[:2] == (pytest.approx(value, rel=1e-15, abs=0), "")
+    assert leading_number(text)[:2] == (pytest.approx(value, rel=1e-15, abs=0), "")
 
 
 @pytest.mark.parametrize("text", ["abc", "1.2.3", "1,2,3", "nan", "inf", "-"])
 def test_other_text_is_no_number(text):
-    assert loose_number(text) is None
+    assert leading_number(text) is None
 
 
 def first_value(text, mark=None):
@@ -72,7 +72,7 @@ def test_a_number_like_1200_is_settled_by_its_column_or_else_its_file(text, valu
 
 
 @pytest.mark.parametrize("text", ["a;b\nx;1,200\ny;800", 'a,b\nx,"1,200"', "a;b\n1.1;1.200\n1.2;800"])
-def test_otherwise_it_is_ambiguous_until_the_mark_is_given(text):
+def test_a_number_like_1200_without_other_evidence_needs_the_decimal_mark(text):
     with pytest.raises(InputError, match=r"ambiguous.*`decimal_mark`"):
         first_value(text)
     assert {first_value(text, "."), first_value(text, ",")} == {1.2, 1200}
@@ -92,18 +92,18 @@ def test_otherwise_it_is_ambiguous_until_the_mark_is_given(text):
         ("RatePerDay", 1 / 24),
     ],
 )
-def test_units_of_rates(text, per_hour):
+def test_rate_units_are_converted_to_per_hour(text, per_hour):
     assert rate_unit(text) == pytest.approx(per_hour, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
     "text", ["Failure rate", "per 1000 km", "included in A", "n/a", "benefit", "x 10^6 per year"]
 )
-def test_what_names_no_sure_rate_unit_gives_none(text):
+def test_text_without_a_clear_rate_unit_gives_none(text):
     assert rate_unit(text) is None
 
 
-def test_units_of_time():
+def test_time_units_are_converted_to_hours():
     assert [time_unit(text) for text in ("h", "Jahre", "kh", "min", "months", "miles")] == [
         1,
         8760,

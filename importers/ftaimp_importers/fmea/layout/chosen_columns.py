@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
 
 from ftaimp.errors import InputError, listing, suggestion
 from ftaimp_importers.fmea.layout.column_contents import RATING_ROLES, Contents
@@ -16,7 +15,7 @@ ALL_ROLES = (*ROLES, "severity_class", "variant", *FMEDA_ROLES, *(f"revised_{rol
 
 
 def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:
-    """The user's choice of columns, with each role as we spell it."""
+    """Check the roles in the `columns` option, and spell each in lower case with underscores."""
     roles = {
         re.sub(r"[ -]", "_", role.strip().lower()): str(header).strip() for role, header in columns.items()
     }
@@ -28,10 +27,11 @@ def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:
 
 
 def with_choices(layout: Layout, main: Layout, choices: Mapping[str, str]) -> Layout:
-    """The layout with the chosen columns that it has.
+    """Apply to one table those of the user's column choices that concern it.
 
-    A header counts in every table that has it. A letter counts in the file's `main` table, and in each
-    other table that has the same header at that letter, or in which both role and column are free.
+    A column named by its header is used in every table that has that header. A column named by its letter is
+    used in the file's `main` table, and in another table only if that has the same header at that letter, or
+    has neither given the role to a column nor the column a role.
     """
     chosen: dict[str, int | None] = {}
     for role, name in choices.items():
@@ -62,8 +62,7 @@ def chosen_column(layout: Layout, role: str, name: str) -> int | None:
         return layout.roles[role]
 
     def suits(column: int) -> bool:
-        rows = (row for number, row in layout.sheet.rows.items() if number > layout.header_rows[-1])
-        contents = Contents([row[column] for row in islice(rows, 200) if column in row])
+        contents = Contents([row[column] for row in layout.first_rows(200) if column in row])
         return bool(contents.values) and contents.fit(role.removeprefix("revised_")) > 0.6
 
     headers = {column: header.text for column, header in layout.headers.items()}
@@ -72,7 +71,7 @@ def chosen_column(layout: Layout, role: str, name: str) -> int | None:
 
 
 def with_roles(layout: Layout, chosen: Mapping[str, int | None]) -> Layout:
-    """The layout with these roles in these columns, which lose the roles that they had."""
+    """Give these roles to these columns, which lose their earlier roles. None removes a role."""
     chosen = dict(chosen)
     if (column := chosen.get("rate")) in layout.headers and names_mttf(layout.headers[column or 0].text):
         chosen |= {"rate": None, "mttf": column}

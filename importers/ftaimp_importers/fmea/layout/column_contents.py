@@ -1,4 +1,4 @@
-"""How well the contents of a column fit each role."""
+"""Scores how well the cells of a column fit each role, and reads ratings that are written with words."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,31 +8,31 @@ from functools import cached_property
 from itertools import pairwise
 
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded, meanings
-from ftaimp_importers.tables.numbers import Number, loose_number
+from ftaimp_importers.tables.numbers import Number, leading_number
 from ftaimp_importers.tables.sheet import Unreadable, Value, text_of
 from ftaimp_importers.tables.units import names_other_unit, rate_unit, time_unit
 
 TEXT_ROLES = ("id", "event", "item", "function", "mode", "cause", "effect", "redundancy_group")
 SCALES = ("severity", "occurrence", "detection")
 RATING_ROLES = (*SCALES, "rpn", "action_priority")
-_EMPTY = 0.55
-_NOTHING = cell_words("nothing")
+_EMPTY_COLUMN_FIT = 0.55
+_PLACEHOLDERS = cell_words("nothing")
 _TRAILING = re.compile(r"\D{1,40}?[ (\[:=](\d[\d.,]* ?%?)[)\]]?|[SODFG](\d\d?)")
 
 
-def is_nothing(value: Value) -> bool:
+def is_placeholder(value: Value) -> bool:
     """Whether a cell only says that there is no value, as a dash or "TBD" does."""
-    return isinstance(value, str) and (value.lower() in _NOTHING or not value.strip("-–—_.…:?"))
+    return isinstance(value, str) and (value.lower() in _PLACEHOLDERS or not value.strip("-–—_.…:?"))
 
 
 def labelled_number(value: Value) -> Value:
     """The number in a cell such as "High (7)" or "S7". Any other cell stays as it is."""
-    match = isinstance(value, str) and not loose_number(value) and _TRAILING.fullmatch(text_of(value))
+    match = isinstance(value, str) and not leading_number(value) and _TRAILING.fullmatch(text_of(value))
     return match[1] or match[2] if match else value
 
 
 def word_rating(text: str, scale: str = "severity") -> float | None:
-    """The rating that a word or class such as "II - Critical" counts as; of several, the worst."""
+    """The rating from 1 to 10 for a word or class such as "II - Critical". Of several, the worst."""
     known = meanings(scale)
     text = re.sub(r"^(?:cat(?:egory)?|class)\b\.? ?|[类類级]|[^\w\s\-–/():,.]", "", folded(text))
     names = [name.strip() for name in re.split(r" to | or |[-–/():,.]", text) if name.strip()]
@@ -50,12 +50,12 @@ class Contents:
 
     @cached_property
     def values(self) -> list[Value]:
-        return [cell for cell in self.cells if not isinstance(cell, Unreadable) and not is_nothing(cell)]
+        return [cell for cell in self.cells if not isinstance(cell, Unreadable) and not is_placeholder(cell)]
 
     @cached_property
     def numbers(self) -> list[Number]:
-        """Without those that only number a list, as in "1. Visual check"."""
-        found = [loose_number(labelled_number(value)) for value in self.values]
+        """The numbers that the cells begin with, except list numbers as in "1. Visual check"."""
+        found = [leading_number(labelled_number(value)) for value in self.values]
         return [n for n in found if n and not (re.match(r"[.)、]", n.rest) and len(n.rest) > 12)]
 
     @property
@@ -71,13 +71,16 @@ class Contents:
         return sum(isinstance(value, str) and bool(test(value)) for value in self.values) / len(self.values)
 
     def fit(self, role: str) -> float:
-        """From 0 to 1. A few wrong cells leave a column its role, so that they are reported."""
+        """How well the cells fit a role, from 0 to 1.
+
+        A few wrong cells do not cost a column its role, so that they are reported as errors later.
+        """
         if not self.values:
-            return 0.9 if any(isinstance(cell, Unreadable) for cell in self.cells) else _EMPTY
+            return 0.9 if any(isinstance(cell, Unreadable) for cell in self.cells) else _EMPTY_COLUMN_FIT
         if role in ("id", "event", "redundancy_group", "other"):
             return float(role != "event" or not self.are_gates)
         if role in TEXT_ROLES:
-            bare = sum(bool((number := loose_number(value)) and not number.rest) for value in self.values)
+            bare = sum(bool((number := leading_number(value)) and not number.rest) for value in self.values)
             return 1.0 if bare < 0.6 * len(self.values) else 0.56
         if role in SCALES:
             return self._rating_fit(role)
@@ -90,8 +93,8 @@ class Contents:
             and self.text_share(lambda text: text.lower() in ("low", "medium", "high")) > 0.3
         ):
             return 1.0
-        if role in _WORDED:
-            return float(self.text_share(_WORDED[role]) >= 0.5)
+        if role in _TEXT_TESTS:
+            return float(self.text_share(_TEXT_TESTS[role]) >= 0.5)
         return self._number_fit(role)
 
     def _rating_fit(self, role: str) -> float:
@@ -140,7 +143,7 @@ def law_name(text: str) -> str | None:
     return next((known[name] for name in names if name in known), None)
 
 
-_WORDED: dict[str, Callable[[str], object]] = {
+_TEXT_TESTS: dict[str, Callable[[str], object]] = {
     "action_priority": lambda text: len(text) < 10 and text[0].isalpha(),
     "unit": lambda text: rate_unit(text) or time_unit(text) or names_other_unit(text),
     "ratings": lambda text: len(re.findall(r"\d+", text)) >= 4,

@@ -11,7 +11,7 @@ from ftaimp_importers.fmea.layout.fmeda_columns import fmeda_columns
 from ftaimp_importers.fmea.layout.headers import Header
 from ftaimp_importers.fmea.layout.packed_ratings import holds_labelled, holds_packed, packed_roles
 from ftaimp_importers.fmea.layout.vocabulary import has_word, meaning
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Row
 from ftaimp_importers.tables.units import rate_unit, split_factor
 
@@ -55,16 +55,19 @@ def score_columns(
     for column in scores:
         scores[column] = {role: score for role, score in scores[column].items() if role not in claimed}
     _prefer_specific_modes(scores, headers, contents)
-    _settle_products([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
-    _settle_greek(scores, contents)
-    _drop_trailing(scores, headers, claimed.values())
+    _decide_rpn_or_rating([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
+    _decide_alpha_and_beta(scores, contents)
+    _rule_out_action_columns(scores, headers, claimed.values())
     return ScoredColumns(scores, words, revised, fmeda, claimed)
 
 
 def _name_bare_ratings(
     words: Scores, headers: Mapping[int, Header], contents: Mapping[int, Contents]
 ) -> None:
-    """Ratings under no header, or under a mere "Rating", belong to the text on their left."""
+    """Give a column of numbers with no header, or just "Rating", the rating of the text to its left.
+
+    For example, numbers right after the Effect column are severities.
+    """
     for column, header in headers.items():
         left = column - 1
         is_bare = not header.text or (words[column].keys() <= {"ratings"} and meaning(header.text).known == 1)
@@ -78,7 +81,7 @@ def _name_bare_ratings(
 
 
 def _packed_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, int]:
-    """The ratings that share a column. A second such column holds the revised ones."""
+    """The column of each rating that shares a cell, as in 5/2/4. A second such column is revised."""
     found: dict[str, int] = {}
     has_scales = any(
         meaning(h.text).scores.get("occurrence", 0) > 0.7
@@ -97,6 +100,7 @@ def _packed_columns(headers: Mapping[int, Header], contents: Mapping[int, Conten
 
 
 def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict[str, float]:
+    """Combine the scores of a column's header words with how well its contents fit each role."""
     words = _with_unit(words, header)
     if "probability" in words and ("%" in header.text or split_factor(header.text)[1] != 1):
         return {"probability": words["probability"]} if contents.numbers else {}
@@ -117,7 +121,7 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
 
 
 def _with_unit(words: dict[str, float], header: Header) -> dict[str, float]:
-    """A header's scores, given what its unit shows: a rate is no rating, and one per demand no rate."""
+    """Correct a header's scores by its unit: "per year" means a rate, and "per demand" a probability."""
     if rate_unit(header.text) and _OWN_TIME_UNIT.isdisjoint(words):
         is_frequency = "occurrence" in words and words.get("probability", 0) < words["occurrence"]
         if is_frequency or "rate" in words or re.search(r"(?i)rate|fail", header.text):
@@ -136,7 +140,7 @@ def _with_unit(words: dict[str, float], header: Header) -> dict[str, float]:
 def _prefer_specific_modes(
     scores: Scores, headers: Mapping[int, Header], contents: Mapping[int, Contents]
 ) -> None:
-    """A "Failure type" of a few categories gives way to a column that names each failure."""
+    """Rule out a "Failure type" column of a few categories, if another column names each failure mode."""
     modes = [c for c in scores if scores[c].get("mode", 0) > 0.55 and contents[c].values]
     modes = [c for c in modes if scores[c]["mode"] == max(scores[c].values())]
     distinct = {column: len(set(contents[column].values)) for column in modes}
@@ -146,12 +150,12 @@ def _prefer_specific_modes(
             scores[column] = {}
 
 
-def _settle_products(maybe: list[int], scores: Scores, sample: list[Row]) -> None:
-    """A header such as C or R is the RPN if its numbers are the product of the ratings, and else is not."""
+def _decide_rpn_or_rating(candidates: list[int], scores: Scores, sample: list[Row]) -> None:
+    """Decide whether a column headed C or R is the RPN or a rating. It is the RPN if it is their product."""
     factors = [c for c in scores if scores[c].keys() & {*SCALES}]
-    for column in [c for c in factors if c in maybe and "rpn" in scores[c]][:10]:
+    for column in [c for c in factors if c in candidates and "rpn" in scores[c]][:10]:
         near = sorted((c for c in factors if c != column), key=lambda c: abs(c - column))[:6]
-        values = [number.value for row in sample if (number := loose_number(row.get(column)))]
+        values = [number.value for row in sample if (number := leading_number(row.get(column)))]
         groups = [*combinations(near, 2), *combinations(near, 3)]
         if not values or max(values) > 10 or any(is_product(column, group, sample) for group in groups):
             scores[column] = {"rpn": max(scores[column]["rpn"], 0.6)}
@@ -160,15 +164,17 @@ def _settle_products(maybe: list[int], scores: Scores, sample: list[Row]) -> Non
 
 
 def is_product(column: int, factors: Sequence[int], sample: list[Row]) -> bool:
+    """Whether, in most rows, the number in `column` is the product of those in the `factors` columns."""
     rows = [
-        [n.value if (n := loose_number(row.get(c))) else 0 for c in (column, *factors)] for row in sample[:30]
+        [n.value if (n := leading_number(row.get(c))) else 0 for c in (column, *factors)]
+        for row in sample[:30]
     ]
     matches = [product == math.prod(values) for product, *values in rows if product]
     return 2 * sum(matches) > len(matches)
 
 
-def _settle_greek(scores: Scores, contents: Mapping[int, Contents]) -> None:
-    """Alpha and beta are shares of a rate in a FMECA, and the scale and shape of a Weibull law elsewhere."""
+def _decide_alpha_and_beta(scores: Scores, contents: Mapping[int, Contents]) -> None:
+    """Decide whether α and β are a FMECA's mode ratio and effect probability, or Weibull parameters."""
 
     def having(*roles: str) -> list[int]:
         return [c for c in scores if all(scores[c].get(role, 0) >= LEAST_SCORE for role in roles)]
@@ -188,8 +194,8 @@ def _settle_greek(scores: Scores, contents: Mapping[int, Contents]) -> None:
         keep(column, *(("shape", "effect_probability") if is_shape else ("effect_probability", "shape")))
 
 
-def _drop_trailing(scores: Scores, headers: Mapping[int, Header], claimed: Collection[int]) -> None:
-    """To the right of the numbers, a bare Mechanism, Requirement or Cost describes a control or action."""
+def _rule_out_action_columns(scores: Scores, headers: Mapping[int, Header], claimed: Collection[int]) -> None:
+    """Rule out a vague Mechanism, Requirement or Cost column that stands among the controls and actions."""
     actions = [column for column, header in headers.items() if re.search("(?i)action|mitigat", header.text)]
     for column in scores:
         if actions and 0 < column - actions[0] < 4 and scores[column].get("cost", 1) < 0.65:

@@ -18,7 +18,7 @@ _COMPANIONS = {
     "needed": ("redundancy_group",),
     "unit": (*SPLIT_RATES, "rate", "mttf", "scale", "mean", "mu"),
 }
-"""Roles that mean nothing without one of some others."""
+"""A role here is dropped unless the table also has one of the roles listed for it."""
 _FAILURE_FACTS = (
     *SCALES,
     *SPLIT_RATES,
@@ -38,7 +38,7 @@ _VAGUE_COMPANIONS = {
     "mode_ratio": (*SPLIT_RATES, "rate", "mttf", "probability", "scale"),
     "mode": _FAILURE_FACTS,
 }
-"""The same, for a vague header such as Scale or Description."""
+"""Like `_COMPANIONS`, but applied only if the role's header is vague, such as Scale or Description."""
 
 
 @dataclass
@@ -49,12 +49,13 @@ class Columns:
     rivals: dict[str, list[int]] = field(default_factory=dict)
     """Columns left without a role that fit one about as well as the column that has it."""
     owners: list[int] = field(default_factory=list)
-    """Further columns that name an item, or what it is part of."""
+    """Columns without a role that name the item or the assembly that owns it. They tell like items apart."""
     doubtful: list[int] = field(default_factory=list)
-    """Those of the owners that may only number the rows."""
+    """Those of the `owners` that might be mere row numbers."""
     lone_needed: int | None = None
-    """A Needed column that has no role for want of a group column."""
+    """A Needed column that was given no role, because the table has no redundancy group column."""
     score: float = 0.0
+    """The sum of the roles' scores: how much the table looks like an FMEA."""
 
 
 def assign_roles(headers: Mapping[int, Header], sample: list[Row], respell: bool) -> Columns:
@@ -66,12 +67,12 @@ def assign_roles(headers: Mapping[int, Header], sample: list[Row], respell: bool
     scores, claimed = scored.scores, scored.claimed
     chosen = _best_first(scores)
     found = Columns({role: column for column, role in chosen.items() if role not in _REPEATABLE})
-    _rating_blocks(found, chosen, scores, scored.revised, contents)
+    _assign_ratings(found, chosen, scores, scored.revised, contents)
     found.roles |= claimed
-    _complete_product(found, list(headers), sample)
-    _reconsider(found.roles, scored.header_scores, contents)
+    _find_third_rating(found, list(headers), sample)
+    _correct_roles(found.roles, scored.header_scores, contents)
     _drop_lone_roles(found, scores)
-    _settle_fmeda(found.roles)
+    _drop_incomplete_fmeda(found.roles)
     _find_unit(found.roles, headers, contents)
     free = [
         c for c in scores if c not in found.roles.values() and chosen.get(c) != "other" and contents[c].values
@@ -91,8 +92,8 @@ def assign_roles(headers: Mapping[int, Header], sample: list[Row], respell: bool
     return found
 
 
-def _settle_fmeda(roles: dict[str, int]) -> None:
-    """Without a rate, or with only a "Safety-related" column, the table is no FMEDA."""
+def _drop_incomplete_fmeda(roles: dict[str, int]) -> None:
+    """Drop the FMEDA roles if the table has no rate, or if "Safety-related" is its only FMEDA column."""
     has_rate = not roles.keys().isdisjoint(("rate", "mttf", *SPLIT_RATES))
     if not has_rate or roles.keys() & {*FMEDA_ROLES, "coverage"} <= {"safety_related"}:
         for role in FMEDA_ROLES:
@@ -102,7 +103,7 @@ def _settle_fmeda(roles: dict[str, int]) -> None:
 def _find_unit(
     roles: dict[str, int], headers: Mapping[int, Header], contents: Mapping[int, Contents]
 ) -> None:
-    """A Unit column right after the rates is theirs even if its units are unknown, which are refused."""
+    """Take a Unit column right after the rates as their unit, so that an unknown unit is reported."""
     for column in (roles[role] + 1 for role in ("rate", "mttf", "scale") if role in roles):
         is_unit = column in headers and "unit" in meaning(headers[column].text).scores
         is_free = all(other != column or role == "item" for role, other in roles.items())
@@ -118,8 +119,8 @@ def _find_unit(
                 del roles["item"]
 
 
-def _reconsider(roles: dict[str, int], words: Scores, contents: Mapping[int, Contents]) -> None:
-    """Roles that only the other columns can settle."""
+def _correct_roles(roles: dict[str, int], words: Scores, contents: Mapping[int, Contents]) -> None:
+    """Correct three roles that can only be judged once the other columns have theirs."""
 
     def values(role: str) -> list[Value]:
         return contents[roles[role]].values if role in roles else []
@@ -147,7 +148,7 @@ def _reconsider(roles: dict[str, int], words: Scores, contents: Mapping[int, Con
 
 
 def _best_first(scores: Scores) -> dict[int, str]:
-    """The role of each column. Of two that fit alike, the left one has it."""
+    """Give out the roles in order of falling score. If two columns score the same, the left one wins."""
     pairs = [
         (-round(score, 6), c, role)
         for c in scores
@@ -162,6 +163,7 @@ def _best_first(scores: Scores) -> dict[int, str]:
 
 
 def _drop_lone_roles(found: Columns, scores: Scores) -> None:
+    """Drop each role that means nothing without another role, which the table lacks."""
     for role, column in list(found.roles.items()):
         is_vague = scores[column].get(role, 0) < (0.5 if role == "mode" else 0.7)
         companions = _COMPANIONS.get(role) or (_VAGUE_COMPANIONS.get(role) if is_vague else None)
@@ -171,8 +173,8 @@ def _drop_lone_roles(found: Columns, scores: Scores) -> None:
                 found.lone_needed = column
 
 
-def _complete_product(found: Columns, columns: list[int], sample: list[Row]) -> None:
-    """A column with an unknown header is the third rating if it makes the product of all three the RPN."""
+def _find_third_rating(found: Columns, columns: list[int], sample: list[Row]) -> None:
+    """Find a missing third rating: the column whose product with the two known ratings is the RPN."""
     known = [found.roles[role] for role in SCALES if role in found.roles]
     if len(known) == 2 and (rpn := found.roles.get("rpn")) and not is_product(rpn, known, sample):
         missing = next(role for role in SCALES if role not in found.roles)
@@ -182,14 +184,14 @@ def _complete_product(found: Columns, columns: list[int], sample: list[Row]) -> 
             found.roles = {**(others if third == found.roles.get("id") else found.roles), missing: third}
 
 
-def _rating_blocks(
+def _assign_ratings(
     found: Columns,
     chosen: dict[int, str],
     scores: Scores,
     revised: set[int],
     contents: Mapping[int, Contents],
 ) -> None:
-    """The first block of ratings is the original one. A marked or second block is the revised one."""
+    """Take the first set of ratings as the original ones, and a marked or second set as the revised."""
     later: dict[str, list[int]] = {}
     all_marked = all(column in revised for column, role in chosen.items() if role in SCALES)
     for role in RATING_ROLES:

@@ -1,4 +1,4 @@
-"""Finds the columns that only an FMEDA has. Their headers are whole questions, so patterns match them."""
+"""Finds the columns that only an FMEDA has, by regular expressions, since their headers are often long."""
 
 import re
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from ftaimp_importers.fmea.layout.column_contents import Contents, labelled_number
 from ftaimp_importers.fmea.layout.headers import Header
 from ftaimp_importers.fmea.layout.vocabulary import entries, folded, word_file
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Value, text_of
 from ftaimp_importers.tables.units import rate_unit
 
@@ -43,14 +43,14 @@ def coverage_level(value: Value) -> float | None:
 
 def percentage_in(value: Value) -> Value:
     """The one percentage in a cell such as "SM-4 (60 %)". Any other cell stays as it is."""
-    is_text = isinstance(value, str) and not loose_number(value)
+    is_text = isinstance(value, str) and not leading_number(value)
     found = re.findall(r"(?<![\w.,-])\d[\d.,]* ?%", text_of(value)) if is_text else []
     return found[0] if len(found) == 1 else value
 
 
 def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents]) -> dict[str, list[int]]:
-    """The columns that fit each FMEDA role, the best first. A table that speaks of no rate has none."""
-    texts = {column: _in_full(header) for column, header in headers.items()}
+    """The columns that fit each FMEDA role, the best first; none if no header mentions a rate."""
+    texts = {column: _text_with_group(header) for column, header in headers.items()}
     if not any(_RATE_WORD.search(_spelt_out(" ".join((*h.groups, h.text)))) for h in headers.values()):
         return {}
     has_du = any(re.search(r"\bdu\b", text) for text in texts.values())
@@ -83,8 +83,8 @@ def fmeda_columns(headers: Mapping[int, Header], contents: Mapping[int, Contents
     return found
 
 
-def _in_full(header: Header) -> str:
-    """A header such as "DC" or "Detected" says what it is of only together with the text over its group."""
+def _text_with_group(header: Header) -> str:
+    """A header's text, with the heading over its group put before a vague one like "DC" or "Detected"."""
     text = _spelt_out(header.text)
     is_vague = re.fullmatch(r"(?:dc|(?:diagnostic )?coverage|(?:un)?detected)(?: %| fit)?", text)
     return (
@@ -100,12 +100,14 @@ def _spelt_out(header: str) -> str:
 
 
 def _holds(kind: str, contents: Contents) -> bool:
+    """Whether most cells are of this kind: "flag", "percentage", "share" or "rate"."""
+
     def fits(value: Value) -> bool:
         if kind == "flag":
             return answer_in(value) is not None
         if kind == "percentage":
-            return bool((number := loose_number(value)) and number.percent)
-        return bool(loose_number(labelled_number(percentage_in(value)))) or (
+            return bool((number := leading_number(value)) and number.percent)
+        return bool(leading_number(labelled_number(percentage_in(value)))) or (
             kind == "share" and coverage_level(value) is not None
         )
 
@@ -113,7 +115,7 @@ def _holds(kind: str, contents: Contents) -> bool:
 
 
 def _are_classes(classes: list[str | None], values: list[Value], header: str) -> bool:
-    """Single letters and "No effect" also stand in other columns, so the header must confirm them."""
+    """Whether a column holds failure classes. Single letters and "No effect" need a header that agrees."""
     pairs = zip(classes, values, strict=True)
     is_clear = any(name not in (None, "no_effect") and len(text_of(value)) > 1 for name, value in pairs)
     is_named = bool(re.search(r"safe|danger|^s d$", header)) or {"safe", "dangerous"} == set(classes)

@@ -8,17 +8,17 @@ from itertools import islice
 
 from ftaimp.model.worksheet import RESULT_PREFIX
 from ftaimp_importers.fmea.layout.vocabulary import LONGEST_HEADER, cell_words, folded, meaning
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, column_letter, text_of
 from ftaimp_importers.tables.units import rate_unit, time_unit
 
 MOST_COLUMNS = 500
-"""Headers further right than this many are not looked at."""
+"""Only this many columns are searched for headers."""
 
 _ROWS_SEARCHED = 300
 _CLEAR_SCORE = 4.5
 _CANDIDATES = 5
-_TALLEST = 16
+_MOST_HEADER_ROWS = 16
 _DASHES = ("-", "–", "—", "[-]")
 _HINT = re.compile(r"[(\[].*[)\]]|\d+ ?(?:-|–|to|\.\.+) ?\d+|%|[^\W\d]|1 ?/ ?[a-z]+")
 
@@ -40,7 +40,7 @@ class Header:
         return folded(name) in map(folded, (self.text, *self.parts))
 
     def scores(self, respell: bool) -> dict[str, float]:
-        """How well the words fit each role. The lowest text that names a role speaks for the column."""
+        """How well the header's words fit each role. Of stacked texts, the lowest with a role counts most."""
         scores: dict[str, float] = {}
         named = False
         layers = [*zip(reversed(self.parts), [1.0] + [0.92] * len(self.parts), strict=False)]
@@ -62,13 +62,13 @@ class Header:
         return scores
 
 
-def is_ours(text: str | None) -> bool:
+def is_exported(text: str | None) -> bool:
     """Whether a header or sheet name is one that `export` adds."""
     return " ".join((text or "").split()).casefold().startswith(RESULT_PREFIX)
 
 
-def candidates(sheet: Sheet, named: Sequence[str], respell: bool) -> list[tuple[int, ...]]:
-    """The likeliest runs of header rows. `named` are headers that the user says are there."""
+def header_candidates(sheet: Sheet, named: Sequence[str], respell: bool) -> list[tuple[int, ...]]:
+    """The runs of rows that are most likely the header. The user says that `named` are headers."""
     wanted = set(map(folded, named))
     scores: dict[int, float] = {}
     last = _ROWS_SEARCHED
@@ -79,45 +79,52 @@ def candidates(sheet: Sheet, named: Sequence[str], respell: bool) -> list[tuple[
         if scores[number] > _CLEAR_SCORE:
             last = min(last, index + 20)
     best = sorted(scores, key=lambda number: -scores[number])[:_CANDIDATES]
-    bands = [_band(sheet, number) for number in best if scores[number] >= 0.4 * scores[best[0]]]
-    return list(dict.fromkeys(bands))
+    found = [_whole_header(sheet, number) for number in best if scores[number] >= 0.4 * scores[best[0]]]
+    return list(dict.fromkeys(found))
 
 
-def headers_in(sheet: Sheet, band: Sequence[int]) -> dict[int, Header]:
+def headers_in(sheet: Sheet, header_rows: Sequence[int]) -> dict[int, Header]:
     """The header of each column, without the columns that `export` added."""
     parts: dict[int, list[str]] = {}
     groups: dict[int, list[str]] = {}
-    for number in band:
+    for number in header_rows:
         row = {} if _is_numbering(sheet.rows.get(number, {})) else sheet.rows.get(number, {})
-        for column, last, text in _spans(sheet, number, row, band):
+        for column, last, text in _spans(sheet, number, row, header_rows):
             for covered in range(column, last + 1) if text not in _DASHES else ():
                 (groups if last > column else parts).setdefault(covered, []).append(text)
     return {
         column: Header(tuple(parts.get(column, ())), tuple(groups.get(column, ())))
         for column in sorted({*parts, *groups})[:MOST_COLUMNS]
-        if not any(map(is_ours, parts.get(column) or groups[column]))
+        if not any(map(is_exported, parts.get(column) or groups[column]))
     }
 
 
-def without_results(sheet: Sheet, band: Sequence[int]) -> Sheet:
-    """The sheet without the cells under the headers that `export` added, which must sway no guess."""
-    ours = {c for number in band for c, cell in sheet.rows.get(number, {}).items() if is_ours(text_of(cell))}
-    if not ours:
+def without_results(sheet: Sheet, header_rows: Sequence[int]) -> Sheet:
+    """The sheet without the result columns that `export` added, so that they affect no guess."""
+    exported = {
+        c
+        for number in header_rows
+        for c, cell in sheet.rows.get(number, {}).items()
+        if is_exported(text_of(cell))
+    }
+    if not exported:
         return sheet
     rows = {
-        number: row if number <= band[-1] else {c: cell for c, cell in row.items() if c not in ours}
+        number: row
+        if number <= header_rows[-1]
+        else {c: cell for c, cell in row.items() if c not in exported}
         for number, row in sheet.rows.items()
     }
     return replace(sheet, rows={number: row for number, row in rows.items() if row})
 
 
-def _spans(sheet: Sheet, number: int, row: Row, band: Sequence[int]) -> Iterator[tuple[int, int, str]]:
+def _spans(sheet: Sheet, number: int, row: Row, header_rows: Sequence[int]) -> Iterator[tuple[int, int, str]]:
     """Each text of a header row, with the first and the last column that it stands over."""
     ends = {merge.left: merge.right for merge in sheet.merges if merge.top == number}
     columns = sorted(row)[:MOST_COLUMNS]
     for column, following in zip(columns, [*columns[1:], None], strict=False):
         text, last = text_of(row[column])[:LONGEST_HEADER], ends.get(column, column)
-        if not sheet.merges and number != band[-1] and meaning(text).scores.keys() == {"revised"}:
+        if not sheet.merges and number != header_rows[-1] and meaning(text).scores.keys() == {"revised"}:
             last = following - 1 if following else column + 8  # Without merges, it runs on to the right.
         yield column, min(last, column + 30), text
 
@@ -126,12 +133,12 @@ def _texts(row: Row) -> list[Value]:
     return [
         cell
         for cell in islice(row.values(), MOST_COLUMNS)
-        if (text := text_of(cell)) not in _DASHES and not is_ours(text)
+        if (text := text_of(cell)) not in _DASHES and not is_exported(text)
     ]
 
 
 def _is_number(cell: Value) -> bool:
-    number = loose_number(cell)
+    number = leading_number(cell)
     return not isinstance(cell, str) or (number is not None and not number.rest)
 
 
@@ -169,7 +176,8 @@ def header_share(row: Row) -> float:
 def repeats_header(row: Row, headers: Mapping[int, Header]) -> bool:
     """Whether each cell of the row is the header above it."""
     return all(
-        isinstance(cell, str) and (is_ours(cell) or (column in headers and headers[column].is_called(cell)))
+        isinstance(cell, str)
+        and (is_exported(cell) or (column in headers and headers[column].is_called(cell)))
         for column, cell in row.items()
     )
 
@@ -190,26 +198,35 @@ def starts_other_table(row: Row, headers: Mapping[int, Header]) -> bool:
 
 
 def _is_hint(text: str) -> bool:
-    """Whether the text is a scale, a unit or one letter, which only adds to a header above it."""
+    """Whether the text is a range, a unit or one letter, which only qualifies the header above it."""
     is_unit = (
         len(text) < 30
-        and not loose_number(text)
+        and not leading_number(text)
         and (rate_unit(text) or (" " not in text and time_unit(text)))
     )
     return bool(is_unit or _HINT.fullmatch(text))
 
 
-def _band(sheet: Sheet, anchor: int) -> tuple[int, ...]:
-    """The anchor, with the rows above and below that are part of the same header. One may be blank."""
-    band = [anchor]
-    while len(band) < _TALLEST and (below := _beside(sheet, band[-1], 1)) and _continues(sheet, band, below):
-        band.append(below)
-    while len(band) < _TALLEST and (above := _beside(sheet, band[0], -1)) and _heads(sheet, band, above):
-        band.insert(0, above)
-    return tuple(band)
+def _whole_header(sheet: Sheet, anchor: int) -> tuple[int, ...]:
+    """Extend the row `anchor` up and down to all the rows of its header. A blank row may lie between."""
+    header_rows = [anchor]
+    while (
+        len(header_rows) < _MOST_HEADER_ROWS
+        and (below := _next_row(sheet, header_rows[-1], 1))
+        and _continues_header(sheet, header_rows, below)
+    ):
+        header_rows.append(below)
+    while (
+        len(header_rows) < _MOST_HEADER_ROWS
+        and (above := _next_row(sheet, header_rows[0], -1))
+        and _holds_group_headings(sheet, header_rows, above)
+    ):
+        header_rows.insert(0, above)
+    return tuple(header_rows)
 
 
-def _beside(sheet: Sheet, number: int, step: int) -> int | None:
+def _next_row(sheet: Sheet, number: int, step: int) -> int | None:
+    """The next row down (`step` 1) or up (-1), passing over at most one blank row."""
     if number + step in sheet.rows or _are_merged(sheet, number, number + step):
         return number + step
     return number + 2 * step if number + 2 * step in sheet.rows else None
@@ -220,17 +237,18 @@ def _are_merged(sheet: Sheet, *numbers: int) -> bool:
     return any(merge.top <= top and bottom <= merge.bottom for merge in sheet.merges)
 
 
-def _continues(sheet: Sheet, band: list[int], number: int) -> bool:
+def _continues_header(sheet: Sheet, header_rows: list[int], number: int) -> bool:
+    """Whether row `number`, below the header rows found so far, is also part of the header."""
     row = sheet.rows.get(number, {})
     if _is_numbering(row) or (
-        _are_merged(sheet, band[-1], number) and not any(map(_is_number, row.values()))
+        _are_merged(sheet, header_rows[-1], number) and not any(map(_is_number, row.values()))
     ):
         return True
-    if len(row) == 1 and min(row) <= min(sheet.rows[band[0]], default=0):
+    if len(row) == 1 and min(row) <= min(sheet.rows[header_rows[0]], default=0):
         return False  # A section heading.
-    if any(is_ours(text_of(cell)) for cell in row.values()):
+    if any(is_exported(text_of(cell)) for cell in row.values()):
         return True
-    return header_share(row) > 0.6 and not _reads_as_data(row, sheet.rows.get(band[-1], {}))
+    return header_share(row) > 0.6 and not _reads_as_data(row, sheet.rows.get(header_rows[-1], {}))
 
 
 def _reads_as_data(row: Row, above: Row) -> bool:
@@ -245,16 +263,18 @@ def _reads_as_data(row: Row, above: Row) -> bool:
     return row.keys() <= above.keys() and exact < 0.8 * len(words) and not holds_units
 
 
-def _heads(sheet: Sheet, band: list[int], number: int) -> bool:
+def _holds_group_headings(sheet: Sheet, header_rows: list[int], number: int) -> bool:
     """Whether the row above a header holds group headings, and is no title or title block."""
     row = sheet.rows.get(number, {})
-    if _are_merged(sheet, number, band[0]) or _is_numbering(row):
+    if _are_merged(sheet, number, header_rows[0]) or _is_numbering(row):
         return True
     texts = [folded(text_of(cell)) for cell in row.values()]
     if any(
         ":" in text or text.partition(" ")[0] in cell_words("signature") - {"note", "notes"} for text in texts
     ):
         return False
-    if len(row) == 1 and (min(row) <= min(sheet.rows.get(band[-1]) or [1]) + 1 or "fmea" in texts[0]):
+    if len(row) == 1 and (min(row) <= min(sheet.rows.get(header_rows[-1]) or [1]) + 1 or "fmea" in texts[0]):
         return False
-    return header_share(row) >= 0.5 if number == band[0] - 1 else len(row) > 1 and header_share(row) == 1
+    return (
+        header_share(row) >= 0.5 if number == header_rows[0] - 1 else len(row) > 1 and header_share(row) == 1
+    )

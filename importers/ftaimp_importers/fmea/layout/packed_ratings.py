@@ -1,11 +1,11 @@
-"""Severity, occurrence and detection written in one cell, such as 5/2/4 under the header "S/O/D"."""
+"""Reads severity, occurrence and detection from one cell, such as 5/2/4 under the header "S/O/D"."""
 
 import re
 from functools import lru_cache
 
 from ftaimp_importers.fmea.layout.column_contents import SCALES, Contents
 from ftaimp_importers.fmea.layout.vocabulary import meaning
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Unreadable, Value
 
 _ADVICE = "Write them in the order of the header, with a slash between them."
@@ -40,13 +40,16 @@ def holds_labelled(contents: Contents) -> bool:
 
 
 def unpacked(value: Value, role: str, index: int, count: int) -> Value:
-    """One of a cell's ratings, by its label or else its position. A lone number is none of them."""
+    """Take one rating from a cell of several, by its label or else its position.
+
+    A cell that holds too few numbers becomes `Unreadable`.
+    """
     if len(labelled := _by_label(value)) >= count and (scale := role.removeprefix("revised_")) in labelled:
         return labelled[scale]
     if parts := _parts(value, count):
         return parts[index]
     advice = f"the cell does not hold {count} ratings. {_ADVICE}"
-    return Unreadable(advice=advice) if loose_number(value) else value
+    return Unreadable(advice=advice) if leading_number(value) else value
 
 
 @lru_cache(maxsize=4096)

@@ -51,9 +51,8 @@ def tree_headers(sheet: Sheet) -> Iterator[int]:
 
 
 def tree_columns(layout: Layout) -> TreeColumns | None:
-    """The columns of the tree, if one holds kinds of gate and the table says what is under each gate."""
-    below = (row for number, row in layout.sheet.rows.items() if number > layout.header_rows[-1])
-    rows = list(islice(below, 500))
+    """The columns of a fault tree, or None unless the table gives both gate types and their inputs."""
+    rows = layout.first_rows(500)
     headers = {column: words_in(header.text) for column, header in layout.headers.items()}
     kinds = [column for column, words in headers.items() if _KINDS.intersection(words)]
     gates = {c: sum(is_gate(text_of(row.get(c))) for row in rows) for c in kinds}

@@ -1,4 +1,4 @@
-"""Which roles a header may name. The words themselves are in the TOML files beside this one."""
+"""Scores which roles a header's words may name. The words are listed in the TOML files of this folder."""
 
 import re
 import tomllib
@@ -56,12 +56,12 @@ def cell_words(*path: str) -> frozenset[str]:
 
 @cache
 def meanings(table: str) -> dict[str, str]:
-    """The key under which each word stands in one table of cell_words.toml."""
+    """Map each word in one table of cell_words.toml to the key that it is listed under."""
     return {word: key for key in _CELL_WORDS[table] for word in cell_words(table, key)}
 
 
 def _split(text: str) -> tuple[Words, int]:
-    """The words that matter, and how many stand before the first linking word."""
+    """Split a header into its meaningful words. Also count those before a linking word such as "of"."""
     text = _FILLER_SIGNS.sub(" ", folded(_CAMEL.sub(" ", _ENDINGS.sub("", text))))
     found: list[str] = []
     spelling = False
@@ -110,7 +110,7 @@ def _vocabulary() -> frozenset[str]:
 
 
 def _respelt(text: str) -> str:
-    """The text with misspelt words mended, also those that are broken in two or run together."""
+    """The text with misspelt words corrected, including words that are split in two or run together."""
 
     def mend(match: re.Match[str]) -> str:
         words = re.findall("[a-z]+", match[0])
@@ -130,6 +130,7 @@ def _beginning_with(letter: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _nearest(word: str) -> str:
+    """The header word that `word` is probably a misspelling of, or else `word` itself."""
     known = _vocabulary()
     if not 3 < len(word) < 30 or word in known or word.removesuffix("s") in known or word in _LINKS:
         return word
@@ -159,7 +160,7 @@ class Meaning(NamedTuple):
 
 @lru_cache(maxsize=8192)
 def meaning(text: str, respell: bool = False) -> Meaning:
-    """What stands in brackets counts for little, unless the rest means nothing."""
+    """Score a header text for each role. Words in brackets count for little, unless no others are known."""
     text = _ENDINGS.sub("", text[:LONGEST_HEADER])
     outside = _meaning(_BRACKETS.sub(" ", text), respell)
     scores = dict(outside.scores)
@@ -171,7 +172,7 @@ def meaning(text: str, respell: bool = False) -> Meaning:
                 scores[role] += 0.03
             elif role in ("severity", "occurrence", "detection") and score == 1:  # "Effect (SEV)"
                 scores[role] = 0.8
-    if folded(_BRACKETS.sub(" ", text)).strip() == "part":  # Its numbers name parts; "Parts" counts them.
+    if folded(_BRACKETS.sub(" ", text)).strip() == "part":  # "Part" names a part; only "Parts" counts them.
         scores.pop("parts", None)
     return Meaning(scores, outside.known or 0.5 * bool(scores))
 
@@ -223,7 +224,7 @@ def _foreign_headers() -> list[str]:
 
 
 def known_words(text: str) -> int:
-    """How many header words outside ASCII the text holds, which shows whether it was decoded rightly."""
+    """Count the non-ASCII header words in a text. The right encoding gives the highest count."""
     text = folded(text)
     return sum(entry in text for entry in _foreign_headers())
 

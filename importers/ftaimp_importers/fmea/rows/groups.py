@@ -1,19 +1,19 @@
-"""Tells the names of redundancy groups from a mere yes or no, and says where a group is missing."""
+"""Reads the redundancy group column, where a yes or no is no group's name, and warns of missing groups."""
 
 from ftaimp.errors import listing
 from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded, meaning
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
-from ftaimp_importers.fmea.rows.row_kinds import says_something
+from ftaimp_importers.fmea.rows.row_kinds import has_content
 from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.sheet import quoted
 
 _GROUP = "redundancy_group"
 
 
-def settle_groups(cells: Cells) -> None:
-    """Leave only real names of groups in the records' texts."""
+def check_redundancy_groups(cells: Cells) -> None:
+    """Remove each yes or no from the records' redundancy groups, and warn where a group seems missing."""
     if _GROUP in cells.layout.roles:
         _note_blanks(cells)
         _drop_answers(cells)
@@ -25,7 +25,7 @@ def _drop_answers(cells: Cells) -> None:
     marked = [(r, folded(r.texts[_GROUP]).rstrip(".!")) for r in cells.records if _GROUP in r.texts]
     words = {word for _, word in marked}
     names = {word for word in words if not _says_no(word)} - cell_words("redundant")
-    # X and Y may be names among others. Alone, each is a tick.
+    # X or Y is a group's name if there are other names. If it is the only one, it is a tick that means yes.
     yes = cell_words("redundant") | (names & {"x", "y"} if len(names) == 1 else set())
     for record, word in marked:
         if word in ("0", "n"):
@@ -43,9 +43,7 @@ def _drop_answers(cells: Cells) -> None:
             "give each group its own name."
         )
     lone = {
-        r.number
-        for r in cells.records
-        if _GROUP not in r.texts and says_something(r.values.get("needed", 0.0))
+        r.number for r in cells.records if _GROUP not in r.texts and has_content(r.values.get("needed", 0.0))
     }
     if lone := lone.difference(ticked):
         cells.warn(
@@ -84,7 +82,7 @@ def _note_unused_columns(cells: Cells) -> None:
                 f"give {column_option(_GROUP, column)}."
             )
     needed = layout.roles.get("needed") or layout.columns.lone_needed
-    if needed and any(says_something(layout.sheet.rows[r.number].get(needed, 0.0)) for r in cells.records):
+    if needed and any(has_content(layout.sheet.rows[r.number].get(needed, 0.0)) for r in cells.records):
         cells.warn(
             f"Column {layout.describe(needed)} is filled in, but no column names the redundancy groups, so "
             'nothing was taken as redundant. Head one "Redundancy group", or give '

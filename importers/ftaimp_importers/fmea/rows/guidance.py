@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from itertools import islice
 
-from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing
+from ftaimp_importers.fmea.layout.column_contents import SCALES, is_placeholder
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Row, Value, text_of
 
 _INSTRUCTION = re.compile(
@@ -27,14 +27,17 @@ class Guidance:
 
     def explains_columns(self, number: int, row: Row, own: Mapping[str, Value]) -> bool:
         """Whether the row has questions or scales, such as "10 = worst", where others have numbers."""
-        cells = {role: own[role] for role in self.number_roles if role in own and not is_nothing(own[role])}
+        cells = {
+            role: own[role] for role in self.number_roles if role in own and not is_placeholder(own[role])
+        }
         if any(map(_is_plain_number, cells.values())):
             return False
         if sum(bool(_INSTRUCTION.match(text_of(cell))) for cell in row.values()) > 1:
             return True
         hinted = [role for role, cell in cells.items() if _SCALE_HINT.search(text_of(cell))]
         return len(hinted) > 1 and (
-            not any(map(loose_number, cells.values())) or all(self._is_plain_below(number, r) for r in hinted)
+            not any(map(leading_number, cells.values()))
+            or all(self._is_plain_below(number, r) for r in hinted)
         )
 
     def is_example(self, row: Row) -> bool:
@@ -53,12 +56,12 @@ class Guidance:
 
 
 def _is_plain_number(value: Value) -> bool:
-    number = loose_number(value)
+    number = leading_number(value)
     return number is not None and not number.rest
 
 
 def _marks_example(text: str) -> bool:
-    """ "Example: Pump", "e.g. Pump" and "Pump (example)" do; "Example board" may be a product."""
+    """Whether a text is like "Example: Pump", "e.g. Pump" or "Pump (example)", but not "Example board"."""
     return any(
         re.match(r"[(\[]?" + re.escape(word) + ("" if word[-1] in ".:" else _END_OF_MARK), text)
         or text.endswith((f"({word})", f"[{word}]"))

@@ -6,12 +6,12 @@ from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded, has_word
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Table
 from ftaimp_importers.fmea.rows.row_kinds import DATA, EXAMPLE, GUIDANCE, NO_MODE, SUM, TOTAL
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import text_of
 
 
 def note_layout(cells: Cells, table: Table) -> None:
-    """Say which rows with numbers were left out."""
+    """State how shared rating cells and transposed tables were read, and which rows were left out."""
     layout = cells.layout
     if "severity" in layout.packed and not packed_roles(layout.header("severity")):
         cells.assume(
@@ -34,7 +34,7 @@ def note_layout(cells: Cells, table: Table) -> None:
         )
     data = [column for role, column in layout.roles.items() if role in DATA]
     totals = (number for number, kind in table.other_rows.items() if kind == TOTAL)
-    if filled := [n for n in totals if any(loose_number(layout.sheet.rows[n].get(c)) for c in data)]:
+    if filled := [n for n in totals if any(leading_number(layout.sheet.rows[n].get(c)) for c in data)]:
         cells.assume(
             f"Left out as a total or summary: row {listing(filled)}. If it is a failure mode, give it "
             "another name."
@@ -47,7 +47,10 @@ def note_layout(cells: Cells, table: Table) -> None:
 
 
 def warn_of_deleted_rows(cells: Cells) -> None:
-    """A row that is struck through may be deleted, or only dealt with. So it counts, and is named."""
+    """Warn of rows that are struck through or marked as deleted.
+
+    They are still counted, because such a mark may only mean that the action is done.
+    """
     layout, words = cells.layout, cell_words("withdrawn")
     status = [column for column, header in layout.headers.items() if has_word(header.text, "status")]
     naming = layout.roles[layout.naming_role or "mode"]
@@ -65,7 +68,10 @@ def warn_of_deleted_rows(cells: Cells) -> None:
 
 
 def report_too_wide_rows(cells: Cells) -> None:
-    """In a text file, a separator within an unquoted value moves the rest of its row to the right."""
+    """Report the rows of a text file that have more cells than the header.
+
+    A separator inside an unquoted value has probably moved the rest of such a row to the right.
+    """
     sheet = cells.layout.sheet
     width = max(sheet.widths.get(number, 0) for number in cells.layout.header_rows)
     for record in cells.records if width else ():

@@ -1,4 +1,4 @@
-"""Decides whether rows with the same item, mode and cause are one event, or like events of their own."""
+"""Decides whether rows with the same item, mode and cause are one basic event or several."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache
@@ -10,7 +10,7 @@ from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.rows.row_kinds import FAILURE_DATA
 from ftaimp_importers.tables.named_columns import column_option
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import text_of
 
 _EFFECT_ROLES = ("effect", "severity", "effect_probability", "cost")
@@ -18,14 +18,14 @@ _FMEDA_CLASS_ROLES = (*FMEDA_ROLES, "coverage", "mode_ratio")
 
 
 def separate_like_rows(cells: Cells) -> set[int]:
-    """Give each row that is an event of its own a `variant`, and return the columns that showed this."""
+    """Label each repeated row that is a separate event with a `variant`. Return the columns used for it."""
     rows = _LikeRows(cells)
     texts = ("mode", "cause", "event")
     for group in _groups(
         cells.records, lambda r: (r.item.casefold(), *(r.texts.get(t, "").casefold() for t in texts))
     ):
         rows.separate(group)
-    rows.conclude()
+    rows.add_notes()
     return set(rows.separated)
 
 
@@ -49,22 +49,22 @@ class _LikeRows:
         self.texts = cache(self._filled_down)
         self.free = {c: h.text for c, h in self.layout.headers.items() if c not in self.layout.roles.values()}
         self.separated: dict[int, list[int]] = {}
-        """The rows that each column made separate events."""
+        """For each column, the rows that became separate events because it differs."""
         self.merged: dict[int, list[int]] = {}
-        """The rows that stay one event although this column differs; under 0, exact repeats."""
+        """For each column, the rows that stay one event although it differs. Key 0 holds exact repeats."""
 
     def separate(self, group: list[Record]) -> None:
         for column in [self.layout.roles["variant"]] if "variant" in self.layout.roles else self.free:
-            if self._differs(group, column) and self._parts_events(group, column):
+            if self._differs(group, column) and self._separates_events(group, column):
                 self._label(group, column)
         for role in _FMEDA_CLASS_ROLES if self.layout.is_fmeda else ():
             for rest in _groups(group, lambda record: record.texts.get("variant")):
                 if len({record.values.get(role) for record in rest}) > 1:
                     self._label(rest, self.layout.roles[role], by_row=True)
         for rest in _groups(group, lambda record: record.texts.get("variant")):
-            self._settle_rest(rest)
+            self._separate_by_id(rest)
 
-    def conclude(self) -> None:
+    def add_notes(self) -> None:
         for column, rows in self.separated.items():
             self.cells.assume(
                 "Rows with the same item, mode and cause count as separate events where column "
@@ -79,14 +79,16 @@ class _LikeRows:
                 else f"{start}. If they are like parts, give each its own ID, or add a Quantity column."
             )
 
-    def _parts_events(self, group: list[Record], column: int) -> bool:
-        """Whether the column names a part, place or phase, or describes failures whose data differ."""
+    def _separates_events(self, group: list[Record], column: int) -> bool:
+        """Whether a difference in this column makes the rows separate events.
+
+        It does if the column names a part, place or phase, or if it describes failures whose data differ.
+        """
         if column == self.layout.roles.get("variant"):
             return True
         header = self.free[column]
-        if has_word(
-            header, "variant", "phase"
-        ):  # One rate for the whole mission must not count in each phase.
+        if has_word(header, "variant", "phase"):
+            # One rate for the whole mission must not count in each phase.
             return (
                 "operating_time" in group[0].values
                 or FAILURE_DATA.isdisjoint(group[0].values)
@@ -107,8 +109,8 @@ class _LikeRows:
         is_other = meaning(self.free[column]).scores.keys() - {"mode", "cause", "function", "item", "id"}
         return not is_other and self._is_text(group, column)
 
-    def _settle_rest(self, group: list[Record]) -> None:
-        """Rows that differ in nothing but their ID and data are like parts. Others stay one event."""
+    def _separate_by_id(self, group: list[Record]) -> None:
+        """Separate rows that differ only in their ID and data, as like parts. Others stay one event."""
         roles = self.layout.roles
         doubts = [c for c in self.free if self._differs(group, c) and self._describes_failure(group, c)]
         if "function" in roles and self._differs(group, roles["function"]):
@@ -129,7 +131,7 @@ class _LikeRows:
             self.merged.setdefault(doubts[0], []).extend(record.number for record in group)
 
     def _is_text(self, group: list[Record], column: int) -> bool:
-        return not all(loose_number(self.texts(column)[record.number]) for record in group)
+        return not all(leading_number(self.texts(column)[record.number]) for record in group)
 
     def _differs(self, group: Sequence[Record], column: int) -> bool:
         return len({self.texts(column)[record.number].casefold() for record in group} - {""}) > 1

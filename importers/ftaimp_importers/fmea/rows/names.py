@@ -6,7 +6,7 @@ from itertools import groupby, islice, pairwise
 
 from ftaimp.errors import listing
 from ftaimp.utils.names import Namer, plain
-from ftaimp_importers.fmea.layout.column_contents import is_nothing
+from ftaimp_importers.fmea.layout.column_contents import is_placeholder
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.tables.sheet import Unreadable
 
@@ -14,7 +14,8 @@ _DESIGNATOR = re.compile(r"(?i)\bref|component|part|tag")
 _PART_LABEL = re.compile(r"(IC|SW|TR|FB|LED|CN|[CDFJKLQRTUXY])\d{1,4}[A-Za-z]?")
 
 
-def settle_names(cells: Cells) -> None:
+def name_failure_modes(cells: Cells) -> None:
+    """Give each record a failure mode's name, and rename items that only their assembly tells apart."""
     naming = cells.layout.naming_role or "mode"
     if naming != "mode":
         cells.assume(
@@ -33,7 +34,7 @@ def settle_names(cells: Cells) -> None:
                 del texts[role]
             elif (
                 role in ("id", "event", "redundancy_group", "cause")
-                and is_nothing(value)
+                and is_placeholder(value)
                 and not texts[role].lower().startswith("unknown")
             ):
                 del texts[role]
@@ -58,7 +59,7 @@ def settle_names(cells: Cells) -> None:
 
 
 def _are_designators(labels: set[str]) -> bool:
-    """Whether labels are those of a circuit diagram, like C1 and U7. R1, R2, R3 alone may number risks."""
+    """Whether the labels are circuit designators like C1 and U7. R1, R2, R3 alone may number risks."""
     found = [
         match[1] if (match := _PART_LABEL.fullmatch(label)) else "" for label in islice(labels, 200) if label
     ]
@@ -93,7 +94,10 @@ def _names_units(cells: Cells, index: int, column: int) -> bool:
 
 
 def _tell_items_apart(cells: Cells) -> None:
-    """The bearing of pump A is not that of pump B, yet rows with the same item and mode become one mode."""
+    """Put the assembly's name before items that share a name and a mode, as in "Pump A / Bearing".
+
+    Otherwise the bearings of pumps A and B would be merged into one failure mode.
+    """
     columns = cells.layout.columns
     for index, column in reversed(list(enumerate([0, *columns.owners]))):
         if column in columns.doubtful and not _names_units(cells, index, column):
@@ -121,11 +125,11 @@ def _tell_items_apart(cells: Cells) -> None:
 
 def tell_tables_apart(tables: Sequence[tuple[str, Cells]]) -> None:
     """Put a table's name before each item that has the same name and failure mode in another table."""
-    homes: dict[tuple[str, str], set[int]] = {}
+    tables_of_mode: dict[tuple[str, str], set[int]] = {}
     for index, (_, cells) in enumerate(tables if tables[1:] else ()):
         for record in cells.records:
-            homes.setdefault((plain(record.item), plain(record.texts["mode"])), set()).add(index)
-    doubled = {item for (item, _), indexes in homes.items() if len(indexes) > 1}
+            tables_of_mode.setdefault((plain(record.item), plain(record.texts["mode"])), set()).add(index)
+    doubled = {item for (item, _), indexes in tables_of_mode.items() if len(indexes) > 1}
     namer = Namer()
     for name, cells in tables if doubled else ():
         name, renamed = namer.unique(name), {}

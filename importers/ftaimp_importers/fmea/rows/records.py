@@ -1,8 +1,8 @@
-"""The FMEA rows under a header, with what their blank and merged cells stand for."""
+"""Reads the FMEA rows under a header into records, filling in blank, merged and ditto cells from above."""
 
 from dataclasses import dataclass, field
 
-from ftaimp_importers.fmea.layout.column_contents import is_nothing
+from ftaimp_importers.fmea.layout.column_contents import is_placeholder
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.packed_ratings import unpacked
 from ftaimp_importers.fmea.layout.vocabulary import cell_words
@@ -16,7 +16,7 @@ from ftaimp_importers.fmea.rows.row_kinds import (
     REPEATED_HEADER,
     RowKinds,
 )
-from ftaimp_importers.tables.numbers import Number, loose_number
+from ftaimp_importers.tables.numbers import Number, leading_number
 from ftaimp_importers.tables.sheet import Merge, Row, Value, text_of
 
 _LONGEST_JOINED_TEXT = 2_000
@@ -30,9 +30,9 @@ class Record:
     number: int
     values: dict[str, Value] = field(default_factory=dict)
     origins: dict[str, int] = field(default_factory=dict)
-    """The row in which a value stands, where that is an earlier one."""
+    """For each value that was taken from an earlier row, the number of that row."""
     owners: tuple[str, ...] = ()
-    """The section heading, and the texts of the further columns that name an item."""
+    """What the item belongs to: the section heading, then the text in each of `Columns.owners`."""
     texts: dict[str, str] = field(default_factory=dict)
     bad: bool = False
 
@@ -53,6 +53,8 @@ class Record:
 
 @dataclass
 class Table:
+    """The FMEA rows of one table, and the kind of each other row by its number."""
+
     records: list[Record] = field(default_factory=list)
     other_rows: dict[int, str] = field(default_factory=dict)
     repeated_headers: tuple[int, ...] = ()
@@ -60,8 +62,8 @@ class Table:
 
 
 def read_table(layout: Layout) -> Table:
-    """It has no records unless at least one names a failure."""
-    table, naming = _Walk(layout).table(), layout.naming_role
+    """Read the rows under the header. If no row names a failure mode, the table has no records."""
+    table, naming = _TableReader(layout).table(), layout.naming_role
     is_named = any(naming in record.values for record in table.records)
     return table if is_named else Table([], table.other_rows)
 
@@ -85,15 +87,15 @@ def _merged_down(layout: Layout) -> dict[int, dict[int, int]]:
     return covered
 
 
-class _Walk:
-    """Goes down a table once, and keeps what a blank cell would mean."""
+class _TableReader:
+    """Reads a table from the top down, remembering the row above, from which blank cells are filled."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self.name = layout, layout.naming_role or "mode"
         self.kinds = RowKinds(layout)
         self.found = Table()
         self.of_item = ("safety_related",) if "item" in layout.roles else ()
-        """What holds for all the modes of an item, though it may be written only once."""
+        """The roles that hold for all the modes of an item, even if only its first row gives them."""
         self.above = Record(0)
         self.owners = [""] * (1 + len(layout.columns.owners))
 
@@ -108,7 +110,7 @@ class _Walk:
             record = self._record(number, own, tops)
             kind = self.kinds.kind(number, row, own, record.origins) if row else EMPTY
             if kind in (REPEATED_HEADER, OTHER_TABLE):
-                self._take_back_title(number)
+                self._drop_title_record(number)
             if kind == FMEA_ROW and self._join_to_above(record):
                 kind = "part of the row above"
             if kind == FMEA_ROW:
@@ -140,8 +142,8 @@ class _Walk:
                 record.origins[role] = tops[column]
         return record
 
-    def _take_back_title(self, header: int) -> None:
-        """A lone text right above a header is that table's title, even in the column of modes."""
+    def _drop_title_record(self, header: int) -> None:
+        """Remove the last record if it is a lone text right above a header: it is that table's title."""
         records = self.found.records
         if (
             records
@@ -171,7 +173,7 @@ class _Walk:
             record.inherit(above, self.name)
             if same_item:
                 record.inherit(above, "id", "effect", "redundancy_group", "needed")
-                self._continue_mode(record)
+                self._absorb_mode_rows(record)
                 if "cause" not in values:
                     record.inherit(above, "cause", "event")
         if same_item:
@@ -193,10 +195,10 @@ class _Walk:
         if record.values.get("effect") in (None, self.above.values.get("effect")):
             record.inherit(self.above, "effect", "severity", "severity_class", "revised_severity")
 
-    def _continue_mode(self, record: Record) -> None:
-        """Rows that only give a mode and its effects, above its first cause, are no events of their own.
+    def _absorb_mode_rows(self, record: Record) -> None:
+        """Drop the rows above a mode's first cause that give only the mode and its effects.
 
-        Their worst severity holds for the causes below them.
+        Such rows are not basic events. Their worst severity holds for the causes below them.
         """
         records, mode = self.found.records, record.origin(self.name)
         if "cause" not in record.values:
@@ -208,7 +210,7 @@ class _Walk:
             heads.append(records.pop())
             self.found.other_rows[heads[-1].number] = "failure mode above its causes"
         if heads and "severity" not in record.values:
-            self.above = max(heads, key=lambda head: loose_number(head.values.get("severity")) or Number(0))
+            self.above = max(heads, key=lambda head: leading_number(head.values.get("severity")) or Number(0))
             if "effect" in record.origins:
                 del record.values["effect"], record.origins["effect"]
         for head in heads:
@@ -219,7 +221,9 @@ class _Walk:
         merged = record.origins
         if "occurrence" not in merged or not FAILURE_DATA.isdisjoint(merged) or not self.found.records:
             return False
-        own = {role for role, value in record.values.items() if role not in merged and not is_nothing(value)}
+        own = {
+            role for role, value in record.values.items() if role not in merged and not is_placeholder(value)
+        }
         last = self.found.records[-1]
         if (
             own & {*DATA, "id", "event", "item", self.name}

@@ -5,14 +5,14 @@ from collections.abc import Collection, Mapping
 from functools import cached_property
 from itertools import islice
 
-from ftaimp_importers.fmea.layout.column_contents import RATING_ROLES, SCALES, TEXT_ROLES, is_nothing
+from ftaimp_importers.fmea.layout.column_contents import RATING_ROLES, SCALES, TEXT_ROLES, is_placeholder
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.layout.headers import header_share, starts_scale
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded, meaning
 from ftaimp_importers.fmea.rows.guidance import Guidance
 from ftaimp_importers.fmea.rows.statistics import Statistics
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Row, Unreadable, Value, text_of
 
 FMEA_ROW = "FMEA row"
@@ -38,10 +38,10 @@ _SUMMARIES = cell_words("total") | cell_words("metric") | cell_words("statistic"
 _SIGNED = re.compile(r"(\w+) ?(?:[:：]|(?:by|par|por|von)\b)")
 
 
-def says_something(value: Value) -> bool:
-    """False for a dash, and for what formulas leave below the data."""
+def has_content(value: Value) -> bool:
+    """Whether a cell holds more than a placeholder, an error, or the 0 of a formula without inputs."""
     if isinstance(value, str):
-        return value != "0" and not is_nothing(value)
+        return value != "0" and not is_placeholder(value)
     return value != 0 and not isinstance(value, Unreadable)
 
 
@@ -50,7 +50,7 @@ def _caption(label: str) -> str:
 
 
 class RowKinds:
-    """Judges the rows under a header, from the top down."""
+    """Classifies the rows under a header. Call `kind` for each row, from the top down."""
 
     def __init__(self, layout: Layout) -> None:
         self.roles, self.name = layout.roles, layout.naming_role or "mode"
@@ -62,25 +62,25 @@ class RowKinds:
         }
         self.rows = layout.sheet.rows
         self.statistics = [Statistics(self.data_roles), Statistics(self.data_roles)]
-        """Of all the rows so far, and of those of this section."""
+        """The statistics of all the FMEA rows so far, and of those in the current section."""
         self.section_ended = False
         self.started = False
         self.rows_under_header = 0
         """How many FMEA rows there have been since the header, or since it was last repeated."""
         self.guidance = Guidance(layout)
-        self.within: str | None = None
-        """The other table that has begun: an "FMEA", or a "legend", which a full row ends."""
+        self.other_table: str | None = None
+        """The kind of other table that the rows now belong to: "FMEA", or "legend" until a full FMEA row."""
 
     def kind(self, number: int, row: Row, own: Mapping[str, Value], merged: Collection[str]) -> str:
-        """`own` are the values that stand in the row itself; `merged` the roles that a cell above covers."""
-        texts = {role: own[role] for role in self.text_roles if role in own and says_something(own[role])}
-        data = [own[role] for role in self.data_roles if role in own and says_something(own[role])]
-        numeric = any(map(loose_number, data))
+        """Classify a row. `own` are its own values, and `merged` the roles that a cell above fills."""
+        texts = {role: own[role] for role in self.text_roles if role in own and has_content(own[role])}
+        data = [own[role] for role in self.data_roles if role in own and has_content(own[role])]
+        numeric = any(map(leading_number, data))
         if not numeric and (kind := self._header_kind(row, data)):
             return kind
         if (
             self.rows_under_header < _OPENING_ROWS
-            and not self.within
+            and not self.other_table
             and (kind := self._opening_kind(number, row, own))
         ):
             return kind
@@ -96,15 +96,15 @@ class RowKinds:
         data: list[Value],
         numeric: bool,
     ) -> str:
-        if self.within:
+        if self.other_table:
             is_full = (
                 self.name in texts
                 and len(data) >= min(2, len(self.data_roles))
-                and all(map(loose_number, data))
+                and all(map(leading_number, data))
             )
-            if self.within == "FMEA" or not is_full:
+            if self.other_table == "FMEA" or not is_full:
                 return OTHER_TABLE
-            self.within = None
+            self.other_table = None
         is_mode = (numeric and self.name in texts and len(texts) > 2) or self._only_sounds_like_statistic(
             number, texts, own, numeric
         )
@@ -161,11 +161,11 @@ class RowKinds:
     def _only_sounds_like_statistic(
         self, number: int, texts: Mapping[str, Value], own: Mapping[str, Value], numeric: bool
     ) -> bool:
-        """Whether a mode such as "Max" is one: neither its numbers nor its position make it a summary."""
+        """Whether a name such as "Max" is a real failure mode, judging by the row's numbers and position."""
         name = texts.get(self.name)
         if not isinstance(name, str) or _caption(folded(name[:80])) not in cell_words("statistic"):
             return False
-        if any(statistics.are_given_by(own) for statistics in self.statistics):
+        if any(statistics.is_summarised_by(own) for statistics in self.statistics):
             return False
         return len(texts) > 1 or (numeric and number < self._last_full_row)
 
@@ -174,7 +174,7 @@ class RowKinds:
         for number, row in reversed(self.rows.items()):
             name = _caption(folded(text_of(row.get(self.roles[self.name]))[:80]))
             is_named = name and name.partition(" ")[0] not in _SUMMARIES
-            if is_named and any(loose_number(row.get(self.roles[role])) for role in self.data_roles):
+            if is_named and any(leading_number(row.get(self.roles[role])) for role in self.data_roles):
                 return number
         return 0
 
@@ -183,14 +183,14 @@ class RowKinds:
         labels = {column: text for column, cell in row.items() if len(text := text_of(cell)) < 250}
         same = sum((column, folded(text)) in self.header_cells for column, text in labels.items())
         if same > 1 and same >= 0.9 * len(row):
-            self.within, self.rows_under_header, self.section_ended = None, 0, True
+            self.other_table, self.rows_under_header, self.section_ended = None, 0, True
             return REPEATED_HEADER
         has_letters = 0 < len(data) < 3 and all(len(text_of(value)) <= 3 for value in data) and not same
         if not self.started or has_letters or not 1 < len(row) < 80:
             return None
         captions = sum(folded(text) in cell_words("summary_header") for text in labels.values())
         if captions >= max(2, len(row) - 1) or starts_scale(row):
-            self.within = "legend"
+            self.other_table = "legend"
             return OTHER_TABLE
         words = [meaning(text) for text in labels.values() if 1 < len(text) < 40 and not text[-1].isdigit()]
         words = [found for found in words if found.known == 1]
@@ -198,16 +198,16 @@ class RowKinds:
         is_rated = same or not roles.isdisjoint((*RATING_ROLES, "ratings", "rate", "mttf"))
         if len(words) < 2 or not is_rated or header_share(row) < 0.6:
             return None
-        self.within = "FMEA" if "mode" in roles else "legend"
+        self.other_table = "FMEA" if "mode" in roles else "legend"
         return OTHER_TABLE
 
     def _closing_kind(
         self, row: Row, texts: Mapping[str, Value], own: Mapping[str, Value], numeric: bool
     ) -> str | None:
-        """Totals and signatures, which may stand in any of the first columns."""
+        """Recognise a total or a signature, whose label may stand in any of the first columns."""
         named = texts.get(self.name)
         if (
-            (figure := loose_number(named))
+            (figure := leading_number(named))
             and not figure.rest
             and self.started
             and not (numeric and len(row) > 3)
@@ -228,7 +228,7 @@ class RowKinds:
     def _total_kind(
         self, column: int, label: str, texts: Mapping[str, Value], own: Mapping[str, Value]
     ) -> str | None:
-        """Only the numbers tell a total such as "Pump total" from a failure such as "Total loss"."""
+        """Recognise a total by its label. "Pump total" must also add up, or "Total loss" would be one."""
         label = _caption(label)
         first, _, rest = label.partition(" ")
         if label in _SUMMARIES or (first in _SUMMARIES and rest in cell_words("totalled")):
@@ -238,7 +238,7 @@ class RowKinds:
             is_rates = own.keys() & DATA <= {"rate", *SPLIT_RATES}
             return SUM if is_total and len(texts) == 1 and is_rates and self._adds_up(own) else None
         is_left = column <= self.roles[self.name] and _CHAIN.isdisjoint(texts)
-        has_number = any(loose_number(own.get(role)) for role in self.data_roles)
+        has_number = any(leading_number(own.get(role)) for role in self.data_roles)
         says_total = first in _SUMMARIES or label.rpartition(" ")[2] in cell_words("total")
         return TOTAL if is_left and has_number and says_total else None
 
@@ -250,9 +250,11 @@ class RowKinds:
         texts: Mapping[str, Value],
         data: list[Value],
     ) -> str:
-        """A row with no mode, cause or effect of its own."""
-        said = {column: cell for column, cell in row.items() if says_something(cell)}
-        words = {column for column, cell in said.items() if isinstance(cell, str) and not loose_number(cell)}
+        """Classify a row that has no mode, cause or effect of its own."""
+        said = {column: cell for column, cell in row.items() if has_content(cell)}
+        words = {
+            column for column, cell in said.items() if isinstance(cell, str) and not leading_number(cell)
+        }
         if data:
             if "item" in texts and "mode_ratio" in self.roles and own.keys() & DATA <= {"rate", "mttf"}:
                 return HEADING  # An item with its rate, above its modes with their ratios.

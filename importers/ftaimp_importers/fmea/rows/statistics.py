@@ -1,14 +1,14 @@
-"""Whether the numbers of a row are a statistic of the rows above it."""
+"""Tests whether the numbers of a row are the sums, counts, means or maxima of the rows above it."""
 
 import math
 from collections.abc import Iterable, Mapping
 
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Value
 
 
 class Statistics:
-    """The count, sum and greatest value of each role. Few sheets need them, so rows wait until asked."""
+    """The count, sum and maximum of each role's column. They are computed only when first needed."""
 
     def __init__(self, roles: Iterable[str]) -> None:
         self.rows = 0
@@ -26,7 +26,7 @@ class Statistics:
         are_sums = all(math.isclose(x, self._tallies[role][1], rel_tol=0.005) for role, x in numbers.items())
         return sum(map(bool, numbers.values())) if are_sums and self.rows > 1 else 0
 
-    def are_given_by(self, own: Mapping[str, Value]) -> bool:
+    def is_summarised_by(self, own: Mapping[str, Value]) -> bool:
         """Whether the row's numbers are all counts, all means or all maxima, of two values or more."""
         self._tally()
         matches = []
@@ -45,4 +45,4 @@ class Statistics:
         self._waiting.clear()
 
     def _numbers(self, row: Mapping[str, Value]) -> dict[str, float]:
-        return {role: number.value for role in self._tallies if (number := loose_number(row.get(role)))}
+        return {role: number.value for role in self._tallies if (number := leading_number(row.get(role)))}

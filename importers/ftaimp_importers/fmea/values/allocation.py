@@ -1,6 +1,7 @@
-"""The columns that `allocate` reads, and the cost of an effect.
+"""Reads the columns that only `allocate` uses, and the cost of an effect.
 
-Many sheets have a Weight or Importance that means something else, so a wrong value here stops no ranking.
+Many sheets have a Weight or Importance column that means something else, so a wrong value in an allocation
+column is only flagged, and does not stop a ranking.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""Turns a stated law into the row's final one, by its ratio, quantity, coverage, operating time or repair."""
+"""Applies a row's mode ratio, quantity, coverage, duty cycle, operating time and repair to its stated law."""
 
 import math
 import re
@@ -13,15 +13,15 @@ from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
-from ftaimp_importers.fmea.values.failure_data import Stated
+from ftaimp_importers.fmea.values.failure_data import StatedLaw
 from ftaimp_importers.fmea.values.fmeda_rows import Fmeda
 from ftaimp_importers.fmea.values.quantities import Quantities
-from ftaimp_importers.tables.numbers import Number, loose_number
+from ftaimp_importers.tables.numbers import Number, leading_number
 from ftaimp_importers.tables.sheet import Value
 from ftaimp_importers.tables.units import rate_unit
 
 _TOTAL = re.compile(r"(?i)total|gesamt|qty|quantity|总")
-_MEANINGS = {
+_ASSUMPTIONS = {
     "effect_probability": (
         "Failure data were multiplied by the effect probability in {}; a blank counts as 1."
     ),
@@ -44,7 +44,7 @@ class Factors:
         self._repair_role = "mttr" if "mttr" in cells.layout.roles else "repair_rate"
         self._rate_is_total = bool(_TOTAL.search(cells.layout.header("rate")))
 
-    def final_law(self, record: Record, stated: Stated) -> tuple[Law | None, FmedaRates | None]:
+    def final_law(self, record: Record, stated: StatedLaw) -> tuple[Law | None, FmedaRates | None]:
         """The law with every factor applied, and in an FMEDA the parts of its rate."""
         ratio = 1.0 if stated.ratio is None else stated.ratio
         chance = ratio * self._fraction(record, "effect_probability", 1.0)
@@ -71,7 +71,9 @@ class Factors:
             if isinstance(law, Fixed):
                 law = scale_hazard(law if chance == 1 else Fixed(law.probability * chance), count)
             else:
-                law = scale_hazard(_slowed(law, self._fraction(record, "duty_cycle", 1.0)), chance * count)
+                law = scale_hazard(
+                    _with_duty_cycle(law, self._fraction(record, "duty_cycle", 1.0)), chance * count
+                )
             rates = None
             if self.fmeda:
                 rates = self.fmeda.rates(
@@ -86,15 +88,15 @@ class Factors:
             return None, None
 
     def _while_operating(self, record: Record, law: Law) -> Law:
-        """MIL-STD-1629A's t: the item is at risk for only these hours of the mission."""
-        if loose_number(record.values["operating_time"]) == Number(0.0):
+        """Limit the law to the hours for which the item operates, which is t in MIL-STD-1629A."""
+        if leading_number(record.values["operating_time"]) == Number(0.0):
             return scale_hazard(law, 0.0)
         hours = self.quantities.measure(record, "operating_time")
         if hours is None:
             return law
         if self._time_is_per:
             self.cells.assume(f"Items age only for the time in {self.cells.column('operating_time')}.")
-            return _slowed(law, min(1.0, hours * self._time_is_per))
+            return _with_duty_cycle(law, min(1.0, hours * self._time_is_per))
         self._longest_operation = max(self._longest_operation, hours)
         return OperatedFor(law, hours)
 
@@ -107,9 +109,9 @@ class Factors:
     def error_factor(self, record: Record) -> ErrorFactor | None:
         return self.cells.read(record, "error_factor", self._error_factor)
 
-    def conclude(self) -> None:
+    def add_notes(self) -> None:
         """Say which factors were applied."""
-        for role, sentence in _MEANINGS.items():
+        for role, sentence in _ASSUMPTIONS.items():
             if role in self._used:
                 self.cells.assume(sentence.format(self.cells.column(role)))
         if self._longest_operation:
@@ -177,8 +179,8 @@ class Factors:
         )
 
 
-def _slowed(law: Law, duty: float) -> Law:
-    """The law in calendar time of an item that ages only for this share of it."""
+def _with_duty_cycle(law: Law, duty: float) -> Law:
+    """The law in calendar time of an item that ages only for the share `duty` of that time."""
     if duty == 1:
         return law
     if duty == 0 or isinstance(law, Exponential):

@@ -1,4 +1,4 @@
-"""The failure law that a row states, from the best of its data: a law, a rate, a probability."""
+"""Reads the failure law that a row states: from a distribution, else a rate or MTTF, else a probability."""
 
 import math
 from collections.abc import Callable
@@ -27,7 +27,7 @@ _NEEDS = {
 
 
 @dataclass(slots=True)
-class Stated:
+class StatedLaw:
     """A law as the sheet states it, before any factor, and the role of the cell that it comes from."""
 
     law: Law
@@ -45,8 +45,8 @@ class FailureData:
         self.per_hour = rate_unit(split_factor(cells.layout.header("probability"))[0])
         """For a probability that has a period, such as an annual one: one over that period."""
 
-    def stated(self, record: Record) -> Stated | None:
-        """Every cell with failure data is checked, also where a better one is used."""
+    def stated(self, record: Record) -> StatedLaw | None:
+        """The law that the row states. All its failure data are checked, even those that are not used."""
         values = record.values
         rate = self.quantities.measure(record, "rate") if "rate" in values else None
         mttf = self.quantities.measure(record, "mttf") if "mttf" in values else None
@@ -60,11 +60,11 @@ class FailureData:
                     for role in ("scale", "mean", "mu", "mttf", "shape", "distribution", "sd", "sigma")
                     if role in values
                 )
-                if (law := self._life(record, mttf)) or record.bad:
-                    return Stated(law, "law", role) if law else None
+                if (law := self._life_distribution(record, mttf)) or record.bad:
+                    return StatedLaw(law, "law", role) if law else None
             if rate is not None or mttf is not None:
                 role = "mttf" if rate is None else "rate"
-                return Stated(self._constant_rate(record, rate, mttf), "rate", role)
+                return StatedLaw(self._constant_rate(record, rate, mttf), "rate", role)
         except (InputError, ArithmeticError) as error:
             message = (
                 error.message
@@ -74,13 +74,13 @@ class FailureData:
             self.cells.report(record, role, message, blocking=True)
             return None
         if self.fmeda and (parts := self.fmeda.total_of_parts(record)):
-            return Stated(Exponential(parts[1]), "rate", parts[0])
+            return StatedLaw(Exponential(parts[1]), "rate", parts[0])
         if probability is not None:
-            return Stated(self._probability(probability), "probability", "probability")
+            return StatedLaw(self._probability(probability), "probability", "probability")
         return (
             None
             if reliability is None
-            else Stated(Fixed.from_reliability(reliability), "probability", "reliability")
+            else StatedLaw(Fixed.from_reliability(reliability), "probability", "reliability")
         )
 
     def _constant_rate(self, record: Record, rate: float | None, mttf: float | None) -> Exponential:
@@ -103,7 +103,7 @@ class FailureData:
         )
         return Exponential(-math.log1p(-probability) * self.per_hour)
 
-    def _life(self, record: Record, mttf: float | None) -> Law | None:
+    def _life_distribution(self, record: Record, mttf: float | None) -> Law | None:
         def number(role: str) -> float | None:
             return self.cells.read(record, role, self.cells.plain_number)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ftaimp.errors import InputError
 from ftaimp.model.fmeda_data import FmedaRates
-from ftaimp_importers.fmea.layout.column_contents import is_nothing
+from ftaimp_importers.fmea.layout.column_contents import is_placeholder
 from ftaimp_importers.fmea.layout.fmeda_columns import (
     SPLIT_RATES,
     answer_in,
@@ -13,10 +13,10 @@ from ftaimp_importers.fmea.layout.fmeda_columns import (
     coverage_level,
     percentage_in,
 )
-from ftaimp_importers.fmea.rows.cells import Cells, spoken
+from ftaimp_importers.fmea.rows.cells import Cells, role_in_words
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.quantities import Quantities
-from ftaimp_importers.tables.numbers import loose_number, rounding_of
+from ftaimp_importers.tables.numbers import leading_number, rounding_of
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
 
 _ISO_ROLES = {
@@ -34,10 +34,10 @@ _FIT = 1e-9
 
 
 class Fmeda:
-    """The FMEDA columns of one table.
+    """Reads the FMEDA columns of one table.
 
-    A mode's class and coverage come first. The sheet's own parts of the rate, such as λDU, stand in where
-    those are missing, and are otherwise compared with the computed ones.
+    A rate is split by its mode's class and coverage. The sheet's own parts of the rate, such as λDU, are used
+    only where class or coverage is missing. Otherwise they are compared with the computed parts.
     """
 
     def __init__(self, cells: Cells, quantities: Quantities) -> None:
@@ -77,7 +77,7 @@ class Fmeda:
             cells.assume("No column of the FMEDA says which modes are safe, so all are taken as dangerous.")
 
     def total_of_parts(self, record: Record) -> tuple[str, float] | None:
-        """The role of one of the sheet's own parts of the rate, such as λDU, and the sum of all of them."""
+        """Sum the sheet's own parts of the rate, such as λDU. Return the first part's role, and the sum."""
         parts = self._parts(record)
         if not parts.keys() - {"latent_rate"}:
             return None
@@ -129,7 +129,7 @@ class Fmeda:
         return found is not None and math.isclose(found[1], rate, rel_tol=0.02)
 
     def _dangerous_share(self, record: Record, kind: str, shares: Mapping[str, float]) -> float:
-        """A mode of which the sheet does not say is dangerous, unless it leaves a column of ticks blank."""
+        """The share of the mode's rate that is dangerous; all of it if the sheet does not say."""
         violates = self._flag(record, "violates_goal")
         if violates is False or kind.startswith(("safe", "no_effect", "multi_point")):
             return 0.0
@@ -157,10 +157,9 @@ class Fmeda:
         if "dd_rate" in self.roles:
             return shares.get("dd_rate", 0.0) + undetected
         if self.roles & {"residual_rate", "single_point_rate"} and self.roles & {"safe_rate", "latent_rate"}:
-            escape = 1 - (
-                self._share(record, "coverage") or 0.0
-            )  # Their safe part may hold what is detected.
-            return undetected / escape if escape and undetected < 0.95 * escape else 1.0
+            # The sheet's safe rate may include detected failures, so work back from the residual rate.
+            uncovered = 1 - (self._share(record, "coverage") or 0.0)
+            return undetected / uncovered if uncovered and undetected < 0.95 * uncovered else 1.0
         if shares.keys() & _SAFE_ROLES:
             return 1 - shares.get("safe_rate", shares.get("sd_rate", 0.0) + shares.get("su_rate", 0.0))
         return None
@@ -208,7 +207,7 @@ class Fmeda:
         return exposed * (1 - (coverage or 0.0))
 
     def _compare(self, record: Record, own: Mapping[str, float], computed: Mapping[str, float]) -> None:
-        """Flag the sheet's own undetected, detected and latent rates where they differ from ours."""
+        """Flag the sheet's own undetected, detected and latent rates if they differ from those computed."""
         undetected = next(
             (role for role in ("du_rate", "residual_rate", "single_point_rate") if role in own), None
         )
@@ -239,12 +238,12 @@ class Fmeda:
         if (level := coverage_level(value)) is not None:
             self.cells.assume("A coverage of Low, Medium or High counts as 60%, 90% or 99%.")
             return level
-        answer = None if loose_number(value) else answer_in(value)
+        answer = None if leading_number(value) else answer_in(value)
         return self.quantities.share_in(percentage_in(value), role) if answer is None else float(answer)
 
 
 def _is_filled(record: Record, role: str) -> bool:
-    return role in record.values and not is_nothing(record.values[role])
+    return role in record.values and not is_placeholder(record.values[role])
 
 
 def _undetected(parts: Mapping[str, float]) -> float | None:
@@ -257,7 +256,8 @@ def _undetected(parts: Mapping[str, float]) -> float | None:
 def _known_answer(value: Value, role: str) -> bool:
     if (answer := answer_in(value)) is None:
         raise InputError(
-            f"{spoken(role)} {quoted(value)} is neither yes nor no, and was not used. Enter one of them."
+            f"{role_in_words(role)} {quoted(value)} is neither yes nor no, and was not used. Enter one of "
+            "them."
         )
     return answer
 

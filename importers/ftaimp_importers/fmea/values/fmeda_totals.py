@@ -9,7 +9,7 @@ from ftaimp_importers.fmea.layout.fmeda_columns import WORDS
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.quantities import Quantities
-from ftaimp_importers.tables.numbers import loose_number, rounding_of
+from ftaimp_importers.tables.numbers import leading_number, rounding_of
 from ftaimp_importers.tables.sheet import Sheet, Value, text_of
 
 _COLUMN_FIGURES = {
@@ -24,7 +24,7 @@ _RESULT = re.compile(r"(?:[=:≈]|\bis|\bof) *~?(\d[\d.,]* ?%)")
 
 
 def column_totals(cells: Cells, quantities: Quantities, rows: Iterable[int]) -> Iterator[StatedTotal]:
-    """The numbers of the rows of totals, under the columns of rates."""
+    """The totals that these rows state under the columns of rates, in FIT."""
     layout = cells.layout
     for number in rows:
         row = layout.sheet.rows[number]
@@ -40,7 +40,7 @@ def column_totals(cells: Cells, quantities: Quantities, rows: Iterable[int]) -> 
             if (
                 value is not None
                 and is_whole
-                and (found := loose_number(value, cells.numbers.decimal_mark() or "."))
+                and (found := leading_number(value, cells.numbers.decimal_mark() or "."))
                 and not found.percent
             ):
                 unit = (quantities.unit(Record(number), role, needed=False) or 0.0) * 1e9
@@ -49,7 +49,7 @@ def column_totals(cells: Cells, quantities: Quantities, rows: Iterable[int]) -> 
 
 
 def stated_metrics(sheets: Iterable[Sheet]) -> Iterator[StatedTotal]:
-    """SPFM, LFM, SFF and DC, beside or under their label or in a sentence. Targets are passed over."""
+    """Find the stated SPFM, LFM, SFF and DC, next to their label or in a sentence. Targets are skipped."""
     for sheet in sheets:
         for number, text in sheet.prose.items():
             yield from _in_sentence(text, Place(sheet.file, line=number))
@@ -80,7 +80,7 @@ def _beside(sheet: Sheet, number: int, column: int, figure: str) -> list[StatedT
         (
             row
             for n in range(number - 1, number - 12, -1)
-            if (row := sheet.rows.get(n)) and not any(map(loose_number, row.values()))
+            if (row := sheet.rows.get(n)) and not any(map(leading_number, row.values()))
         ),
         {},
     )
@@ -98,7 +98,7 @@ def _beside(sheet: Sheet, number: int, column: int, figure: str) -> list[StatedT
 
 def _share(figure: str, value: Value, place: Place) -> Iterator[StatedTotal]:
     value = value.lstrip("≈~= ") if isinstance(value, str) else value
-    number = loose_number(value)
+    number = leading_number(value)
     if number and (number.percent or not number.rest) and 0 <= number.value <= 100:
         scale = 0.01 if number.value > 1 else 1.0
         yield StatedTotal(figure, number.value * scale, rounding_of(value) * scale, place)

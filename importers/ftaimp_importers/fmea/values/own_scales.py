@@ -1,4 +1,4 @@
-"""What a file says of its own rating scales: its occurrence table, and the top of the scales."""
+"""Finds the rating scales that a file defines itself: its occurrence table, and the top of its scales."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ftaimp.errors import Place
 from ftaimp_importers.fmea.layout.vocabulary import folded, meaning
 from ftaimp_importers.fmea.values.ratings import OccurrenceTable, own_table
-from ftaimp_importers.tables.numbers import loose_number, plain
+from ftaimp_importers.tables.numbers import leading_number, plain
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, text_of
 from ftaimp_importers.tables.units import names_usage_unit, rate_unit, split_factor, time_unit
 
@@ -40,7 +40,7 @@ class Legend(NamedTuple):
 
 
 def find_legend(sheets: Iterable[Sheet], period: float) -> Legend | None:
-    """The occurrence table among rows that are no FMEA rows; a readable one before one that is not."""
+    """Find the occurrence table among the rows that are not FMEA rows, preferring one that is readable."""
     found = [legend for sheet in sheets for view in _views(sheet) for legend in _legends(view, period)]
     return next((legend for legend in found if legend.table), next(iter(found), None))
 
@@ -54,11 +54,11 @@ def stated_top(texts: Iterable[str]) -> int | None:
 
 
 def _views(sheet: Sheet) -> Iterator[Sheet]:
-    """The ways in which a scale may be written: down a sheet, across it, or as a list in the prose."""
+    """Yield the sheet as it is, and then any scale that runs across it or is a list, turned to run down."""
     yield sheet
     for number, row in islice(sheet.rows.items(), _ROWS_SEARCHED):
         if sum(bool(_ratings(cell)) for cell in row.values()) >= max(3, len(row) - 1):
-            yield sheet.part(range(number, number + 4)).turned()
+            yield sheet.part(range(number, number + 4)).transpose()
     listed = {number: _LISTED.fullmatch(line) for number, line in sheet.prose.items()}
     if any(listed.values()):
         rows: dict[int, Row] = {
@@ -81,7 +81,7 @@ def _legends(sheet: Sheet, period: float) -> Iterator[Legend]:
 def _legends_beside(
     sheet: Sheet, key_column: int, keys: dict[int, list[str]], period: float
 ) -> Iterator[Legend]:
-    """The readings of each column that stands beside a run of ratings, and is said to be about occurrence."""
+    """Read as an occurrence table each column beside a run of ratings, if its headers say it is one."""
     top = min(keys)
     above = [sheet.rows[number] for number in range(top - 1, top - 5, -1) if number in sheet.rows]
     titles = [text_of(*row.values()) for row in above if len(row) == 1]
@@ -104,7 +104,10 @@ def _legends_beside(
 
 
 def _is_about_occurrence(texts: Sequence[str]) -> bool:
-    """The first text to name a rating decides. A mere "Probability" may also be that of detection."""
+    """Whether the first of these texts to name a rating names occurrence.
+
+    A bare "Probability" counts only if no later text mentions detection.
+    """
     is_vague = False
     for text in texts:
         scores, plain_text = meaning(text).scores, folded(text)
@@ -164,7 +167,7 @@ def _ratings(value: Value | None) -> list[str]:
 
 
 def _frequency(value: Value | None, header: str) -> tuple[float, bool] | None:
-    """A probability, or a rate per hour and True. Of a range, the geometric mean of its ends counts."""
+    """Read a cell as (probability, False) or (rate per hour, True). A range gives its geometric mean."""
     text = re.sub(r"\bonce\b(?: an?\b| every| in\b)?", "1 per", folded(plain(text_of(value)[:200]))).replace(
         "per per", "per"
     )
@@ -186,24 +189,21 @@ def _frequency(value: Value | None, header: str) -> tuple[float, bool] | None:
     size, per_many = _mean_of_ends(text), _ONE_IN.search(f"1 {re.sub('.*(?= per )', '', folded(header))}")
     if size and (unit := rate_unit(header)):
         return size * unit, True
-    scale = (
-        _ratio(per_many)
-        if per_many
-        else 0.01
-        if "%" in header and "%" not in text
-        else split_factor(f"{header} {text[-4:]}")[1]
-    )
+    if per_many:
+        scale = _ratio(per_many)
+    else:
+        scale = 0.01 if "%" in header and "%" not in text else split_factor(f"{header} {text[-4:]}")[1]
     is_whole = scale == 1 and size >= 1 and "%" not in text
     return (size * scale, False) if 0 < size * scale <= 1 and not is_whole else None
 
 
 def _mean_of_ends(text: str) -> float:
     """The number that a text begins with, or the geometric mean of a range such as "1-5%". Otherwise 0."""
-    first = loose_number(text)
+    first = leading_number(text)
     if not first:
         return 0.0
     joint = re.match(r" ?(?:-|–|~|to|\.\.+|[<≤] ?\w ?[<≤]) ?[<≤]? ?", first.rest)
-    second = loose_number(first.rest[joint.end() :]) if joint else None
+    second = leading_number(first.rest[joint.end() :]) if joint else None
     if not second:
         return (
             first.value
@@ -215,7 +215,7 @@ def _mean_of_ends(text: str) -> float:
 
 
 def _ratio(found: re.Match[str]) -> float:
-    top = loose_number(found[1].rstrip(".,"))
-    bottom = loose_number(re.sub(r"[.,\s](?=\d{3}\b)", "", found[2].rstrip(".,")))
+    top = leading_number(found[1].rstrip(".,"))
+    bottom = leading_number(re.sub(r"[.,\s](?=\d{3}\b)", "", found[2].rstrip(".,")))
     size = (bottom.value if bottom else _MULTIPLES.get(found[2], 0.0)) * _MULTIPLES[found[3]]
     return top.value / size if top and size else 0.0

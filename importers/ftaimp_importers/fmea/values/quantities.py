@@ -1,4 +1,4 @@
-"""Reads rates, times and fractions, each in the unit that its cell, its row, the user or its header gives."""
+"""Reads rates, times and fractions. A unit comes from the cell, else its row, `rate_unit` or the header."""
 
 import re
 from datetime import timedelta
@@ -10,10 +10,10 @@ from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import labelled_number
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, meaning, words_in
-from ftaimp_importers.fmea.rows.cells import Cells, Doubt, spoken
+from ftaimp_importers.fmea.rows.cells import Cells, DoubtfulCell, role_in_words
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.tables.named_columns import column_option
-from ftaimp_importers.tables.numbers import Number, loose_number
+from ftaimp_importers.tables.numbers import Number, leading_number
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
 from ftaimp_importers.tables.units import (
     header_time_unit,
@@ -36,7 +36,7 @@ _MAGNITUDE = re.compile(r"(?i)\s*(?:[x*/]|(?:k|m|mio|million|billion|thousand|pe
 
 
 def unit_size(text: str, role: str) -> float | None:
-    """A unit as the user names it, in hours or per hour. For a rate, "years" means per year."""
+    """The size of a named unit, in hours or per hour. For a rate, "years" means per year."""
     hours = time_unit(text)
     if role in RATES:
         return rate_unit(text) or (1 / hours if hours else None)
@@ -46,7 +46,7 @@ def unit_size(text: str, role: str) -> float | None:
 def _reads_as_unit(rest: str) -> bool:
     """Whether the text after a number would change its size, unlike a remark."""
     is_unit = time_unit(rest) or rate_unit(rest) or names_other_unit(rest.split()[0])
-    is_bare_word = rest.strip().isalpha() and _is_unknown(rest)
+    is_bare_word = rest.strip().isalpha() and _may_be_unknown_unit(rest)
     return bool(is_unit or is_bare_word or rest[0].isalnum() or _MAGNITUDE.match(rest))
 
 
@@ -54,8 +54,8 @@ def _unit_in(note: str, role: str) -> float | None:
     return rate_unit(note) if role in RATES else header_time_unit(note)
 
 
-def _is_unknown(text: str) -> bool:
-    """Whether a few words hold one that is no header word and no remark, and so may be a unit."""
+def _may_be_unknown_unit(text: str) -> bool:
+    """Whether a short text has a word that is neither a header word nor a remark, and so may be a unit."""
     words = [word for word in words_in(text) if len(word) > 1 and not word.isdigit()]
     is_remark = not cell_words("remark").isdisjoint(words) and "per" not in words
     unknown = [word for word in words if word not in cell_words("remark") and meaning(word).known < 1]
@@ -96,7 +96,7 @@ class Quantities:
     def _word_implausible_warning(self, role: str) -> str:
         """Advise giving a unit, or reading the column as occurrence ratings if it holds only 1 to 10."""
         advice = option(rate_unit="years" if role == "mttf" else "FIT")
-        numbers = (loose_number(record.values.get(role)) for record in self.cells.records)
+        numbers = (leading_number(record.values.get(role)) for record in self.cells.records)
         if all(number.value in range(1, 11) for number in numbers if number):
             as_ratings = column_option("occurrence", self.layout.roles[role])
             advice += f"; if they are ratings, give {as_ratings}"
@@ -106,7 +106,7 @@ class Quantities:
         )
 
     def unit(self, record: Record, role: str, *, needed: bool = True) -> float | None:
-        """The unit of a cell that names none itself. None, with a problem, if it is not one of time."""
+        """The unit of a cell that names none. If it is not a unit of time, report that and return None."""
         named = text_of(record.values.get("unit")) if role not in _REPAIR else ""
         if unit := (unit_size(named, role) if named else self._column_unit(role)):
             return unit
@@ -119,7 +119,7 @@ class Quantities:
         """The message for a unit that is not one of time. `named` is the row's Unit cell, if it has one."""
         message = (
             f"the unit in {quoted(named or self._note_on(role) or self.layout.full_header(role))} is not "
-            f"one of time that suits {spoken(role)}. Write one like FIT, per year or hours"
+            f"one of time that suits {role_in_words(role)}. Write one like FIT, per year or hours"
         )
         if named or role in _REPAIR:
             return f"{message}."
@@ -127,10 +127,13 @@ class Quantities:
         return f"{message}, or say how long the whole of that unit takes. If it takes 2 h, give {example}."
 
     def _assume_unit(self, role: str) -> float | None:
-        """Hours, unless the header names a unit that is unknown or not one of time."""
+        """Assume a unit for a column that has none: that of a footnote, else FIT or hours.
+
+        Return None if the header names a unit that is unknown, or is not one of time.
+        """
         header = self.layout.header(role)
         if names_other_unit(self.layout.full_header(role)) or any(
-            map(_is_unknown, unit_places(split_factor(header)[0]))
+            map(_may_be_unknown_unit, unit_places(split_factor(header)[0]))
         ):
             return None
         if note := self._note_on(role):
@@ -149,7 +152,7 @@ class Quantities:
         taken = "per hour" if role in RATES else "in hours"
         where = "its header" if role in _REPAIR else f"its header or with {option('rate_unit')}"
         last_word = "".join(header.split("_")[-1].split()[-1:])
-        (self.cells.warn if _is_unknown(last_word) else self.cells.assume)(
+        (self.cells.warn if _may_be_unknown_unit(last_word) else self.cells.assume)(
             f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in "
             f"{where}."
         )
@@ -185,7 +188,7 @@ class Quantities:
             for cell in sheet.rows.get(number, {}).values()
         )
         numbers = (
-            loose_number(record.values.get(other))
+            leading_number(record.values.get(other))
             for record in self.cells.records
             for other in (role, "rate")
         )
@@ -194,7 +197,7 @@ class Quantities:
         ) and any(number.value > _PLAUSIBLE_RATE for number in numbers if number)
 
     def _find_column_unit(self, role: str) -> float | None:
-        """The user's unit, where it suits the role, or else the header's."""
+        """The unit from the `rate_unit` option if that suits the role, or else from the header."""
         given = "" if role in _REPAIR else self.cells.options.rate_unit or ""
         headers = (self.layout.header(role), self.layout.full_header(role))
         if role not in RATES:
@@ -221,9 +224,10 @@ class Quantities:
         if isinstance(value, timedelta) and role not in RATES:
             return self._in_range(value.total_seconds() / 3600, role), 1.0
         bare = _APPROXIMATELY.sub("", value) if isinstance(value, str) else value
-        if isinstance(bare, str) and " " in bare and not loose_number(bare) and role in ("rate", "mttf"):
-            raise Doubt(
-                f"{spoken(role)} {quoted(value)} is no number, and was not used. Enter one if it has its own."
+        if isinstance(bare, str) and " " in bare and not leading_number(bare) and role in ("rate", "mttf"):
+            raise DoubtfulCell(
+                f"{role_in_words(role)} {quoted(value)} is no number, and was not used. Enter one if it has "
+                "its own."
             )
         number = self.cells.number(bare, role)
         if ratio := (role in RATES and re.fullmatch(r" ?/ ?([\d.,]+)", number.rest)):
@@ -234,12 +238,12 @@ class Quantities:
             size /= 100
         if number.rest and not unit and _reads_as_unit(number.rest):
             raise InputError(
-                f"the unit of {spoken(role)} {quoted(value)} is not understood. Write it like "
+                f"the unit of {role_in_words(role)} {quoted(value)} is not understood. Write it like "
                 + ('"120 FIT" or "0.2 per year".' if role in RATES else '"5000 h" or "12 years".')
             )
         if (number.rest and not unit) or bare != value:
-            raise Doubt(
-                f"{spoken(role)} {quoted(value)} was read as {size:g}, without the words. Check that.",
+            raise DoubtfulCell(
+                f"{role_in_words(role)} {quoted(value)} was read as {size:g}, without the words. Check that.",
                 (size, unit),
             )
         return size, unit
@@ -252,7 +256,7 @@ class Quantities:
     @staticmethod
     def _in_range(value: float, role: str) -> float:
         check = require_non_negative if role in (*RATES, "location") else require_positive
-        check(spoken(role).removeprefix("the "), value)
+        check(role_in_words(role).removeprefix("the "), value)
         return value
 
     def fraction(self, record: Record, role: str, *, needed: bool = True) -> float | None:
@@ -273,7 +277,7 @@ class Quantities:
     def _find_in_percent(self, role: str) -> bool:
         """Whether the plain numbers of a column are percentages."""
         found = (
-            loose_number(labelled_number(r.values[role])) for r in self.cells.records if role in r.values
+            leading_number(labelled_number(r.values[role])) for r in self.cells.records if role in r.values
         )
         values = [number.value for number in found if number and not number.percent]
         above_one = sum(value > 1 for value in values)

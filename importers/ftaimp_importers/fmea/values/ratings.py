@@ -1,4 +1,4 @@
-"""What ratings stand for: the occurrence tables, and the AIAG-VDA action priority."""
+"""Converts occurrence ratings to probabilities and laws, and gives the AIAG-VDA action priority."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from ftaimp.errors import InputError, Place, listing
 from ftaimp.model import Band, Exponential, Fixed, Law, ReadOptions, Source
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import HOURS_PER_YEAR, format_time, parse_time
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.reader import read_workbook
 from ftaimp_importers.tables.sheet import text_of
 
@@ -32,7 +32,7 @@ _PRIORITIES = (  # By S up to 1, 3, 6, 8, 10; then O up to 1, 3, 5, 7, 10; then 
 
 
 def action_priority(severity: float, occurrence: float, detection: float) -> str:
-    """H, M or L, for ratings from 1 to 10. A rating between two bands counts to the higher."""
+    """The action priority H, M or L for ratings from 1 to 10. A fraction is rounded up."""
     by_occurrence = _PRIORITIES[bisect_left((1, 3, 6, 8), severity)].split()
     return by_occurrence[bisect_left((1, 3, 5, 7), occurrence)][bisect_left((1, 4, 6), detection)]
 
@@ -79,7 +79,7 @@ class OccurrenceTable:
         )
 
     def stretched(self, top: int) -> "OccurrenceTable":
-        """A built-in table laid over a scale from 1 to `top`, end to end. The user's own stays as it is."""
+        """Fit a built-in table to a scale from 1 to `top`, keeping its ends. Other tables are unchanged."""
         if not self.built_in or top == 10:
             return self
         spread = {float(r): self.probability(1 + (r - 1) * 9 / (top - 1)) for r in range(1, top + 1)}
@@ -92,7 +92,7 @@ class OccurrenceTable:
         )
 
     def probability(self, rating: float) -> float:
-        """That of a rating which the table covers. Between two ratings it is interpolated geometrically."""
+        """The probability of a rating that the table covers. A fraction is interpolated geometrically."""
         if rating in self.probabilities:
             return self.probabilities[rating]
         part = rating % 1
@@ -107,7 +107,10 @@ class OccurrenceTable:
         return Fixed(self.probability(rating)) if self.per_part else Exponential(self.rate(rating))
 
     def band(self, rating: float) -> Band | None:
-        """The range to the geometric midpoints with the neighbouring ratings; at an end, mirrored."""
+        """The uncertainty of a rating's rate: up and down to the geometric mean with the next rating's.
+
+        The lowest and the highest rating have only one neighbour, and use the same factor on both sides.
+        """
         rate = self.rate(rating)
         others = [other for known in self.probabilities if (other := self.rate(known))]
         lower = max((other for other in others if other < rate), default=None)
@@ -153,6 +156,7 @@ def occurrence_table(options: ReadOptions, source: Source) -> OccurrenceTable:
 
 
 def own_table(entries: list[tuple[str, str]], period: float, place: Place | None) -> OccurrenceTable:
+    """Build a table from pairs of a rating, or its letter, and a probability, both as text."""
     given = {key: _probability(key, text, place) for key, text in entries}
     if not given or len({key.casefold() for key in given}) < len(entries):
         raise InputError("the occurrence table must list each rating once, with its probability.", place)
@@ -166,8 +170,8 @@ def _probability(rating: str, text: str, place: Place | None) -> float:
     """A number, a percentage, or a ratio such as "1 in 2,000"."""
     top, *bottom = re.split(r"/|:| in ", text.lstrip("<>=≤≥ "), maxsplit=1)
     numbers = [
-        loose_number(top.strip()),
-        *(loose_number(re.sub(r"[.,](?=\d{3}\b)", "", b.strip())) for b in bottom),
+        leading_number(top.strip()),
+        *(leading_number(re.sub(r"[.,](?=\d{3}\b)", "", b.strip())) for b in bottom),
     ]
     values = [number.value for number in numbers if number and not number.rest]
     if len(values) == len(numbers) and 0 <= values[0] < (values[1] if bottom else 1):

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 from ftaimp.errors import InputError, listing
 from ftaimp.utils.spelling import option
-from ftaimp_importers.fmea.layout.column_contents import SCALES, is_nothing, labelled_number, word_rating
+from ftaimp_importers.fmea.layout.column_contents import SCALES, is_placeholder, labelled_number, word_rating
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, folded
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.ratings import OccurrenceTable, action_priority
 from ftaimp_importers.tables.named_columns import column_option
-from ftaimp_importers.tables.numbers import loose_number
+from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import Sheet, Value, quoted, text_of
 
-_SHORT = 7
+_SHORT_SCALE = 7
 _RANGE = re.compile(r"(?<![\w.-])([01]) ?(?:-|–|~|to|a|à|bis|\.\.+) ?([3-9]|10|100)(?![\w.])")
 _LEVELS = {"VL": "very low", "L": "low", "M": "medium", "H": "high", "VH": "very high"}
 _PRIORITY_LETTERS = {"h": "H", "m": "M", "l": "L", "n": "L"}
@@ -114,8 +114,8 @@ class Scales:
         return Ratings(*ratings[:4], math.prod(values), priority)
 
     def _compare(self, record: Record, block: str, written: list[float], priority: str | None) -> None:
-        """Flag the sheet's own RPN and action priority where they differ from ours."""
-        own = loose_number(record.values.get(f"{block}rpn"))
+        """Flag the sheet's own RPN and action priority where they differ from those computed."""
+        own = leading_number(record.values.get(f"{block}rpn"))
         if own and abs(own.value - math.prod(written)) > 0.5 and f"{block}rpn" not in record.origins:
             product = " x ".join(f"{value:g}" for value in written)
             message = (
@@ -140,7 +140,7 @@ class Scales:
             )
         if scale == "occurrence" and (known := self._labelled(text)):
             return _Rating(known, None, text)
-        if isinstance(value, str) and not loose_number(labelled_number(value)):
+        if isinstance(value, str) and not leading_number(labelled_number(value)):
             return self._word(text, scale)
         number = self.cells.number(labelled_number(value), role)
         word = re.match(r"[-/. ]*([^\W\d]+)\.?(?:[-/ ]?\d+\w?)?$", folded(number.rest))
@@ -175,12 +175,12 @@ class Scales:
         elif not (1 <= rating <= top or (rating == 0 and scale in self.stated)):
             raise InputError(
                 f"{scale} {rating:g} is off the scale of 1 to {top}. Correct "
-                f"it{self._way_out(rating, scale)}."
+                f"it{self._advice_for_off_scale(rating, scale)}."
             )
 
-    def _way_out(self, rating: float, scale: str) -> str:
-        """The option under which this sheet's ratings would be on their scale, if there is one."""
-        numbers = [number.value for value in self._values(scale) if (number := loose_number(value))]
+    def _advice_for_off_scale(self, rating: float, scale: str) -> str:
+        """Suggest the option under which an off-scale rating would be valid; empty if there is none."""
+        numbers = [number.value for value in self._values(scale) if (number := leading_number(value))]
         if scale == "occurrence" and 0 < rating < 1 and max(numbers, default=2) <= 1:
             as_probability = column_option("probability", self.layout.roles[scale])
             return (
@@ -200,7 +200,7 @@ class Scales:
     def _values_under(self, role: str) -> list[Value]:
         """The different values in a column."""
         found = dict.fromkeys(record.values[role] for record in self.cells.records if role in record.values)
-        return [value for value in found if not is_nothing(value)]
+        return [value for value in found if not is_placeholder(value)]
 
     def _word(self, text: str, scale: str) -> _Rating:
         is_level = all(text_of(value).upper() in _LEVELS for value in self._values(scale))
@@ -228,13 +228,13 @@ class Scales:
         self.cells.warn(
             f"The severities in {self.cells.column(scale)} are letters or words of unknown order, which all "
             "weigh the same unless each is given a weight, like "
-            f"{option(severity_weights=self._pairs(scale, 1, 2))}."
+            f"{option(severity_weights=self._example_pairs(scale, 1, 2))}."
         )
         return _Rating(None, None, text)
 
     def _is_numeric(self, role: str) -> bool:
         values = [record.values[role] for record in self.cells.records[:200] if role in record.values]
-        return 2 * sum(loose_number(value) is not None for value in values) >= len(values)
+        return 2 * sum(leading_number(value) is not None for value in values) >= len(values)
 
     def _word_unknown_label(self, label: str) -> str:
         if self.labels:
@@ -249,11 +249,11 @@ class Scales:
         return (
             f"occurrence {quoted(label)} is not a number, and sheets use such marks in either order. Enter "
             "a rating, or give your own probability for each, like "
-            f"{option(occurrence_table=self._pairs('occurrence', 1e-6, 3))}."
+            f"{option(occurrence_table=self._example_pairs('occurrence', 1e-6, 3))}."
         )
 
-    def _pairs(self, role: str, first: float, step: float) -> str:
-        """An option's value that names every mark in a column, with numbers for the user to replace."""
+    def _example_pairs(self, role: str, first: float, step: float) -> str:
+        """An example of an option's value, like "A=1,B=2", that gives a number to each mark in a column."""
         marks = sorted({text_of(value).casefold(): text_of(value) for value in self._values(role)}.values())
         return ",".join(f"{mark}={first * step**index:.1g}" for index, mark in enumerate(marks[:12]))
 
@@ -265,7 +265,7 @@ class Scales:
                 f"worse. If it does, give {option(reverse=[scale], scale=top)}."
             )
 
-    def conclude(self) -> None:
+    def add_notes(self) -> None:
         """Say what was assumed of the scales, once all rows are read."""
         used = [role for role in SCALES if self.highest[role]]
         unstated = [
@@ -274,7 +274,7 @@ class Scales:
         highest = max(
             (max(self.highest[role], self.file.highest.get(role, 0)) for role in unstated), default=0
         )
-        if 0 < highest <= _SHORT:
+        if 0 < highest <= _SHORT_SCALE:
             self.cells.warn(
                 f"No rating is above {highest:g}, yet they were read on a scale of 1 to 10. If the sheet's "
                 f"scale is shorter, give its top, like {option(scale=max(3, math.ceil(highest)))}."
@@ -298,7 +298,7 @@ class Scales:
                 self._warn_backwards(role)
 
     def _seems_backwards(self, role: str) -> bool:
-        """Whether the header, the column of words or a legend puts 1 beside the worst word."""
+        """Whether the header or a legend says that 1 is the worst rating."""
         worst, header = cell_words("worst", role), folded(self.layout.full_header(role))
         if any(re.search(rf"\b1 ?(?:[=:-]|is) ?{word}", header) for word in worst):
             return True
@@ -311,5 +311,5 @@ class Scales:
             for column, cell in row.items()
             if cell in (1, "1")
             for side in (-1, 1)
-            if not loose_number(row.get(column + 2 * side))
+            if not leading_number(row.get(column + 2 * side))
         )

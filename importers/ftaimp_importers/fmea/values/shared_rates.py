@@ -11,15 +11,15 @@ from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.layout.vocabulary import WEIGHTS, meaning
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
-from ftaimp_importers.fmea.values.failure_data import Stated
+from ftaimp_importers.fmea.values.failure_data import StatedLaw
 
-Entry = tuple[Record, Stated]
+Entry = tuple[Record, StatedLaw]
 
 _ROUNDING = 1.02
 
 
-def share_out(cells: Cells, entries: list[Entry]) -> None:
-    """Set each entry's `ratio` and `share`."""
+def divide_shared_rates(cells: Cells, entries: list[Entry]) -> None:
+    """Set each entry's `ratio` and `share`, so that a rate that several rows have in common counts once."""
     with_ratio = [(record, stated) for record, stated in entries if stated.ratio is not None]
     if with_ratio and _ratio_is_included(cells, with_ratio):
         for _, stated in with_ratio:
@@ -37,7 +37,7 @@ def share_out(cells: Cells, entries: list[Entry]) -> None:
     repeated = 0
     for group in groups.values():
         if len(group) > 1:
-            for part in _parts(cells, group):
+            for part in _sharing_sets(cells, group):
                 events = len({_event(record) for record, _ in part})
                 for record, stated in part if events > 1 else ():
                     stated.share = 1 / events
@@ -66,8 +66,8 @@ def _event(record: Record) -> tuple[str, str]:
     return _mode(record), record.texts.get("cause", "").casefold()
 
 
-def _parts(cells: Cells, group: list[Entry]) -> list[list[Entry]]:
-    """Splits rows of one item that state the same law into those that have one value in common."""
+def _sharing_sets(cells: Cells, group: list[Entry]) -> list[list[Entry]]:
+    """Split the rows of one item that state the same law into sets that must share one value."""
     by_event = sum({_event(record): stated.ratio or 0 for record, stated in group}.values())
     by_mode = sum({_mode(record): stated.ratio or 0 for record, stated in group}.values())
     if by_mode > _ROUNDING:
@@ -87,7 +87,7 @@ def _parts(cells: Cells, group: list[Entry]) -> list[list[Entry]]:
 
 
 def _ratio_is_included(cells: Cells, entries: list[Entry]) -> bool:
-    """Whether the rates are already those of the modes. If so, the modes of one item differ in rate."""
+    """Whether the rates already include the mode ratios, as when one item's modes differ in rate."""
     rates = [
         (record, stated.ratio or 0, stated.law.rate)
         for record, stated in entries

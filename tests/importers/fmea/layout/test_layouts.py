@@ -74,7 +74,7 @@ def test_all_filled_sheets_are_used_unless_one_is_named(read):
         read(sheets, sheet="Desing")
 
 
-def test_an_example_sheet_gives_way_to_the_users_own(read):
+def test_an_example_sheet_is_left_out_if_there_is_a_real_one(read):
     assert (
         read({"Example": TABLE, "Ours": f"{HEADER}\nOven | Burns | Scrap | 8 | Heat | 3 | 3"}).sheet.sheet
         == "Ours"
@@ -138,7 +138,7 @@ def test_like_named_items_of_different_assemblies_stay_separate_events(read, tex
     assert len(found.result.model.events) == 3
 
 
-def test_a_sum_without_a_label_is_left_out_and_said_to_be(read):
+def test_an_unlabelled_total_row_is_left_out_and_reported(read):
     found = read("Failure mode | FIT\nOpen | 10\nShort | 5\n | 15")
     assert found.each("mode") == ["Open", "Short"]
     assert "row 4" in found.assumed and not found.warned
@@ -156,7 +156,7 @@ def test_a_scale_table_below_the_data_is_not_read_as_rows(read):
     assert set(found.sheet.other_rows.values()) == {"part of another table"} and not found.warned
 
 
-def test_a_second_table_with_other_columns_is_not_read_through_the_first_ones(read):
+def test_a_second_table_is_not_read_with_the_first_tables_columns(read):
     text = (
         f"{TABLE}\n\nItem | Failure mode | Effect | O | Cause | S | D\n"
         "Pipe | Bursts | Flood | 1 | Frost | 10 | 9"
@@ -274,7 +274,7 @@ def test_a_sheet_without_ratings_is_still_read(read):
     assert "No row of the FMEA has failure data" in found.warned
 
 
-def test_an_unknown_header_is_the_rating_that_completes_the_rpn(read):
+def test_a_column_with_an_unknown_header_is_the_third_rating_if_the_product_is_the_rpn(read):
     found = read(
         "Failure mode | Batch | S | O | Xyz | RPN\nLeaks | 2 | 7 | 4 | 3 | 84\nSticks | 6 | 9 | 2 | 5 | 90"
     )
@@ -322,7 +322,7 @@ def test_a_sheet_with_no_failure_modes_exits_2_naming_the_cell(cli, tmp_path, te
         ",Description,Rating,Description,Rating,Method,Rating\nDrops,Hurts,9,Rare,3,Look,4",
     ],
 )
-def test_ratings_without_a_name_belong_to_the_text_on_their_left(read, text):
+def test_an_unheaded_rating_column_takes_its_role_from_the_column_to_its_left(read, text):
     assert read(text.encode()).each("severity", "occurrence", "detection") == [(9, 3, 4)]
 
 
@@ -336,7 +336,7 @@ def test_a_title_block_right_above_the_header_is_no_part_of_it(read):
     assert read(f"Component | Door | Key date | | Prepared by\n{TABLE}").sheet.header_rows == (2,)
 
 
-def test_a_scale_table_that_speaks_of_failure_modes_is_no_filled_sheet(read):
+def test_a_rating_scale_that_mentions_failure_modes_is_not_read_as_an_fmea(read):
     described = "Very high severity ranking when a potential failure mode affects safe operation"
     scale = f"Effect | Severity of effect | Ranking\nHazardous | {described} | 10\nHigh | {described} | 8"
     assert [sheet.sheet for sheet in read({"Scale": scale, "Design": TABLE}).result.worksheets] == ["Design"]

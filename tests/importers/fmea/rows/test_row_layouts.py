@@ -140,11 +140,11 @@ def test_ratings_in_one_cell_are_read_in_the_order_of_the_header(read, header, c
     ]
 
 
-def test_a_lone_number_among_ratings_in_one_cell_is_an_impossible_value(read):
+def test_a_single_number_in_a_cell_for_three_ratings_is_an_error(read):
     assert read("Failure mode | S/O/D\nLeaks | 8/3/5\nSticks | 9/2/2\nHums | 6").blocking.keys() == {"B4"}
 
 
-def test_a_mapping_keeps_ratings_in_one_cell(read, tmp_path):
+def test_a_mapping_file_reproduces_ratings_that_share_one_cell(read, tmp_path):
     found = read("Failure mode | O/S/D\nLeaks | 3/8/5")
     found.result.write_mapping(tmp_path / "map.toml")
     assert read(found.path.read_bytes(), mapping=tmp_path / "map.toml").each("severity", "occurrence") == [

@@ -51,7 +51,7 @@ def test_a_unit_may_stand_in_its_own_column_or_header_row(read):
     assert rates(read("Failure mode | Failure rate\n | per 10^6 h\nA | 5")) == pytest.approx([5e-6])
 
 
-def test_a_rate_without_a_unit_is_per_hour_and_said_to_be(read):
+def test_a_rate_without_a_unit_is_per_hour_and_that_is_stated(read):
     found = read("Failure mode | Failure rate\nLeaks | 2e-6")
     assert "taken per hour" in found.assumed
     assert "implausible" not in found.warned
@@ -108,7 +108,7 @@ def test_an_impossible_value_stops_rank_at_its_cell_unless_bad_rows_are_skipped(
     assert (skipped.exit_code, "B3" in skipped.stderr) == (0, True)
 
 
-def test_the_best_data_of_a_row_count(read):
+def test_row_data_precedence_is_law_then_rate_then_probability_then_rating(read):
     found = read(
         "Failure mode | Shape | Scale (h) | Rate (/h) | Probability | Occurrence\n"
         "A | 2 | 900 | 1e-6 | 0.1 | 8\nB | | | 1e-6 | 0.1 | 8\nC | | | | 0.1 | 8\nD | | | | | 8"
@@ -235,7 +235,7 @@ def test_a_mode_ratio_repeated_for_each_cause_is_counted_once(read):
     assert rates(found) == pytest.approx([3e-9, 3e-9, 4e-9])
 
 
-def test_a_rate_repeated_on_an_items_rows_is_each_rows_own_unless_told_otherwise(read):
+def test_a_rate_repeated_on_an_items_rows_counts_for_each_unless_rates_are_per_item(read):
     text = "Item | Failure mode | FIT\nValve | Leaks | 10\nValve | Sticks | 10"
     assert (rates(read(text)), '`rates_per="item"`' in read(text).assumed) == (
         pytest.approx([1e-8, 1e-8]),
@@ -282,12 +282,12 @@ def test_allocation_columns_are_named_like_the_model_files_keys(read):
     )
 
 
-def test_a_numeric_cost_is_the_severity_weight_unless_it_is_an_actions(read):
+def test_a_cost_column_is_the_severity_weight_unless_it_is_the_cost_of_an_action(read):
     assert read("Failure mode | FIT | Cost\nA | 5 | $1,200.50\nB | 5 | 40k").each("cost") == [1200.5, 40000]
     assert read("Failure mode | FIT | Recommended action | Cost\nA | 5 | Grease | 20").each("cost") == [None]
 
 
-def test_an_importance_that_means_something_else_stops_no_ranking(read):
+def test_an_invalid_importance_column_does_not_stop_the_ranking(read):
     found = read("Failure mode | FIT | Importance\nA | 5 | 8")
     assert (found.blocking, found.flagged.keys()) == ({}, {"C2"})
 

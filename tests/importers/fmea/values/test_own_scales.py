@@ -51,7 +51,7 @@ def test_an_occurrence_table_is_found_above_and_below_the_fmea(read):
         assert chances(read(text)) == approx([0.001, 0.2])
 
 
-def test_an_occurrence_table_settles_letters(read):
+def test_the_files_occurrence_table_gives_letter_ratings_their_probabilities(read):
     table = "Level | Probability\nA | 0.1\nB | 0.01\nC | 0.001"
     assert chances(
         read({"FMEA": "Failure mode | S | O\nLeaks | 9 | A\nSticks | 8 | C", "Key": table})
@@ -69,14 +69,14 @@ def test_an_occurrence_table_that_cannot_be_used_is_a_warning(read, values):
     assert chances(found) == approx([1e-7, 1e-5]) and "own occurrence table" in found.warned
 
 
-def test_a_rate_of_several_failures_a_day_keeps_its_size(read):
+def test_an_occurrence_table_rate_of_several_failures_a_day_is_not_capped(read):
     found = read(
         {"FMEA": FMEA, "Occurrence": legend("Frequency", ["1 per year", "1 per month", "3 per day"])}
     )
     assert found.rows[1].law.rate == approx(3 / 24)
 
 
-def test_a_scale_that_the_text_states_is_used_unless_a_rating_passes_it(read):
+def test_a_scale_stated_in_the_text_is_used_unless_a_rating_exceeds_it(read):
     table = "Failure mode | S | O\nLeaks | 5 | {}"
     assert chances(read(f"Each rating runs from 1 to 5\n\n{table.format(5)}")) == approx([0.1])
     assert chances(read(f"Each rating runs from 1 to 5\n\n{table.format(8)}")) == approx([0.02])

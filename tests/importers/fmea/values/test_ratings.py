@@ -38,7 +38,7 @@ def test_an_occurrence_rating_is_its_tables_probability_over_a_year(read, table,
     assert found.each("rate_per_hour") == [None] * 3
 
 
-def test_the_rating_period_is_the_time_of_that_probability(read):
+def test_the_rating_period_sets_the_time_that_a_ratings_probability_covers(read):
     found = read(f"{HEADER}\nA | 9 | 7 | 2", rating_period="30d")
     assert over(found.rows[0], 720) == pytest.approx(0.01)
     assert "720 h" in found.assumed
@@ -50,7 +50,7 @@ def test_a_rating_stands_for_the_band_between_the_geometric_midpoints(read):
     assert (low.low, low.high) == pytest.approx((0.1**0.5, 10**0.5), rel=1e-3)
 
 
-def test_a_teams_average_rating_lies_between_its_neighbours(read):
+def test_a_fractional_rating_has_a_probability_between_its_neighbours(read):
     assert over(read(f"{HEADER}\nA | 9 | 2.5 | 2").rows[0]) == pytest.approx(10**-5.5)
 
 
@@ -64,7 +64,7 @@ def test_a_rating_may_have_words_with_it(read, written):
 @pytest.mark.parametrize(
     "written", ["11", "0", "-3", "3-5", "7\\n5", "02-Oct", "2/5", "2024-10-02", "abc", "#REF!"]
 )
-def test_what_is_no_rating_is_an_impossible_value(read, written):
+def test_an_invalid_rating_is_a_blocking_problem(read, written):
     found = read(f"{HEADER}\nA | {written} | 3 | 2\nB | 8 | 3 | 2\nC | 9 | 3 | 2")
     assert found.blocking.keys() == {"B2"}
 
@@ -84,7 +84,7 @@ def test_a_short_scale_ranks_with_a_warning_that_names_the_option(read):
 @pytest.mark.parametrize(
     ("header", "scale"), [(HEADER, 5), ("Failure mode | S (1-5) | O (1-5) | D (1-5)", None)]
 )
-def test_a_stated_short_scale_is_laid_over_the_whole_table(read, header, scale):
+def test_a_stated_short_scale_is_stretched_over_the_whole_occurrence_table(read, header, scale):
     found = read(f"{header}\nA | 5 | 5 | 2\nB | 2 | 1 | 3\nC | 2 | 3 | 3\nD | 6 | 1 | 1", scale=scale)
     assert [over(row) for row in found.rows[:3]] == pytest.approx([0.1, 1e-7, (5e-4 * 0.002) ** 0.5])
     assert found.rows[0].action_priority is None
@@ -118,12 +118,12 @@ def test_a_scale_to_100_needs_the_option_and_a_chance_of_detection_gives_no_rpn(
 LETTERS = "Failure mode | Severity | Probability\nLeaks | 9 | A\nStops | 9 | e - frequent"
 
 
-def test_letters_get_a_message_that_names_the_option(read):
+def test_letter_occurrences_get_an_error_that_suggests_an_occurrence_table(read):
     assert '`occurrence_table="A=' in read(LETTERS).blocking["C2"]
 
 
 @pytest.mark.parametrize("table", ["E=0,2;A=1e-6", "A=1 in 1,000,000, E=20%", {"A": 1e-6, "E": 0.2}, "file"])
-def test_the_users_own_table_settles_letters(read, tmp_path, table):
+def test_the_occurrence_table_option_gives_letter_ratings_their_probabilities(read, tmp_path, table):
     if table == "file":
         table = tmp_path / "table.csv"
         table.write_text("Level;Probability\nA;0,000001\nE;1/5\n", encoding="utf-8")
@@ -139,7 +139,7 @@ def test_a_rating_that_the_users_table_lacks_is_named(read):
 
 
 @pytest.mark.parametrize("table", ["aiag", "A=2", "A=x", "A=0.1,a=0.2", "A=1/0", "missing.csv"])
-def test_a_wrong_table_is_refused(read, table):
+def test_an_invalid_occurrence_table_is_refused(read, table):
     with pytest.raises(InputError):
         read(LETTERS, occurrence_table=table)
 

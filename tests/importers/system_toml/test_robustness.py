@@ -72,14 +72,14 @@ F = { probability = 0.1 }
         ('[events."caf\\u00e9.x"]\nrate = 1\nlable = ""', 'Did you mean "label"?'),
     ],
 )
-def test_a_mistake_is_named_with_its_line_and_the_mend(read, entry, message):
+def test_a_mistake_is_reported_with_its_line_and_how_to_fix_it(read, entry, message):
     with pytest.raises(InputError, match=re.escape(message)) as caught:
         read(EVENTS + entry)
     assert caught.value.place.line == (EVENTS + entry).count("\n") + 1
     assert caught.value.place.file.endswith("model.toml")
 
 
-def test_a_later_format_is_refused_before_its_keys_are(read):
+def test_a_newer_format_number_is_reported_before_unknown_keys(read):
     with pytest.raises(InputError, match=r"format 2.*Upgrade ftaimp"):
         read("format = 2\n[novelty]")
 
@@ -110,7 +110,7 @@ PIECES = st.sampled_from([*"[]{}\"'=,.#\n\\-0", '"""', "1e999", "inf", "true", "
 
 @given(st.lists(st.tuples(st.integers(0, len(SAMPLE)), st.integers(0, 8), PIECES), min_size=1, max_size=3))
 @settings(max_examples=150)
-def test_mutated_text_gives_a_model_or_our_own_error(read, edits):
+def test_mutated_text_gives_a_model_or_an_ftaimp_error(read, edits):
     text = SAMPLE
     for start, length, piece in edits:
         text = text[:start] + piece + text[start + length :]
@@ -131,7 +131,7 @@ VALUES = st.recursive(
 
 @given(st.data())
 @settings(max_examples=150)
-def test_mutated_values_give_a_model_or_our_own_error(read, data):
+def test_mutated_values_give_a_model_or_an_ftaimp_error(read, data):
     document = tomllib.loads(SAMPLE)
     entry = data.draw(
         st.sampled_from([document, *document["events"].values(), *[*document["blocks"].values()] * 3])

@@ -61,7 +61,7 @@ def use(path):
 
 @settings(max_examples=150)
 @given(st.lists(EDITS, min_size=1, max_size=3))
-def test_mutated_elements_give_a_model_or_our_own_error(tmp_path, edits):
+def test_mutated_elements_give_a_model_or_an_ftaimp_error(tmp_path, edits):
     root = etree.fromstring(MODEL)
     for edit, i, j in edits:
         elements = list(root.iter())[1:]
@@ -81,7 +81,7 @@ def test_mutated_elements_give_a_model_or_our_own_error(tmp_path, edits):
 
 
 @given(st.integers(10, len(MODEL)), st.integers(0, 30), st.binary(max_size=4))
-def test_mutated_bytes_give_a_model_or_our_own_error(tmp_path, start, length, inserted):
+def test_mutated_bytes_give_a_model_or_an_ftaimp_error(tmp_path, start, length, inserted):
     data = MODEL.encode()
     (tmp_path / "tree.xml").write_bytes(data[:start] + inserted + data[start + length :])
     use(tmp_path / "tree.xml")

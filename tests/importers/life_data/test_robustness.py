@@ -71,7 +71,7 @@ OPTIONS = [
 
 @settings(max_examples=400)
 @given(st.sampled_from(TABLES), st.lists(EDITS, max_size=4), st.sampled_from(OPTIONS))
-def test_a_mutated_table_gives_a_result_or_our_own_error(tmp_path, table, edits, options):
+def test_a_mutated_table_gives_a_result_or_an_ftaimp_error(tmp_path, table, edits, options):
     rows = [line.split(",") for line in table.split("|")]
     for row, column, text in edits:
         cells = rows[row % len(rows)]

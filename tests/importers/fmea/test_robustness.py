@@ -1,4 +1,4 @@
-"""Mutated, huge and odd tables give a result or our own error."""
+"""Mutated, huge and odd tables give a result or an ftaimp error, never a crash."""
 
 import subprocess
 import sys
@@ -47,7 +47,7 @@ def survives(folder, data, **options):
 
 @settings(max_examples=150)
 @given(st.lists(st.sampled_from(HEADERS), min_size=1, max_size=9), st.data(), st.sampled_from([None, 2, 100]))
-def test_any_cells_under_any_headers(tmp_path, headers, data, scale):
+def test_random_cells_under_random_headers_give_a_result_or_an_ftaimp_error(tmp_path, headers, data, scale):
     rows = data.draw(st.lists(st.lists(CELLS, min_size=len(headers), max_size=len(headers)), max_size=4))
     lines = [["Failure mode", *headers], *([f"Leak {index}", *row] for index, row in enumerate(rows))]
     survives(tmp_path, "\n".join(map(";".join, lines)).encode(), scale=scale, apply_coverage=scale == 2)
@@ -59,7 +59,7 @@ def test_any_cells_under_any_headers(tmp_path, headers, data, scale):
     ids=["csv", "utf-16", "xls", "zip"],
 )
 @given(edits=EDITS)
-def test_mutated_bytes(tmp_path, data, edits):
+def test_mutated_bytes_give_a_result_or_an_ftaimp_error(tmp_path, data, edits):
     survives(tmp_path, mutated(data, edits))
 
 
@@ -69,7 +69,7 @@ def test_mutated_bytes(tmp_path, data, edits):
     ids=["xlsx", "ods"],
 )
 @given(data=st.data())
-def test_mutated_values_in_sheet_xml(tmp_path, parts, part, data):
+def test_mutated_sheet_xml_gives_a_result_or_an_ftaimp_error(tmp_path, parts, part, data):
     pieces = parts[part].replace(b">", b'>"').replace(b"<", b'"<').split(b'"')
     values = [piece for piece in dict.fromkeys(pieces) if piece.isalnum()]
     old, new = (
@@ -83,7 +83,7 @@ def test_mutated_values_in_sheet_xml(tmp_path, parts, part, data):
 
 
 @given(edits=EDITS)
-def test_mutated_mapping_files(tmp_path, edits):
+def test_a_mutated_mapping_file_gives_a_result_or_an_ftaimp_error(tmp_path, edits):
     mapping = (
         b'header_row = [1]\nscale = 10\nreverse = []\noccurrence_table = { 4 = 0.1 }\n[columns]\nmode = "B"\n'
     )
@@ -105,7 +105,7 @@ def capped(tmp_path, data):
     )
 
 
-def test_a_stray_cell_in_the_last_corner_and_a_vast_merge_make_an_ordinary_file(tmp_path):
+def test_a_stray_last_cell_and_a_huge_merge_do_not_exhaust_memory(tmp_path):
     book = xlsx(TABLE, ["A2:A3"], lambda sheet: sheet.__setitem__("XFD1048576", "x"))
     run = capped(tmp_path, patched(book, "A2:A3", "A2:A1048575"))
     assert (run.returncode, "Read 2 FMEA rows" in run.stdout) == (0, True)

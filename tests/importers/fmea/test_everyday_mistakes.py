@@ -1,4 +1,4 @@
-"""Everyday ways of filling in a sheet that must not change the result in silence."""
+"""Everyday mistakes in filling in a sheet, which must not change the result without a message."""
 
 import pytest
 
@@ -17,23 +17,23 @@ def grouped(first, second, header="Redundancy group", needed=""):
 @pytest.mark.parametrize(
     "word", ["No", "no.", "nein", "Non", "N", "FALSE", "0", "Not redundant", "No (single)"]
 )
-def test_a_no_is_no_group(read, word):
+def test_no_in_the_redundancy_column_is_not_a_group_name(read, word):
     sheet = read(grouped(word, word))
     assert (sheet.each("redundancy_group"), sheet.warned) == (["Motors", "Motors", "", ""], "")
 
 
 @pytest.mark.parametrize("word", ["Yes", "ja", "TRUE", "Y", "x"])
-def test_a_yes_is_no_group_and_gets_a_warning(read, word):
+def test_yes_in_the_redundancy_column_is_not_a_group_name_and_gets_a_warning(read, word):
     sheet = read(grouped(word, "No").replace(b"Motors", word.encode()))
     assert sheet.each("redundancy_group") == [""] * 4
     assert "not redundant: 2, 3, 4." in sheet.warned
 
 
-def test_x_and_y_together_are_names(read):
+def test_x_and_y_together_in_the_redundancy_column_are_group_names(read):
     assert read(grouped("Y", "Y").replace(b"Motors", b"X")).each("redundancy_group") == list("XXYY")
 
 
-def test_redundant_beside_needed_is_the_group_column(read):
+def test_a_column_headed_redundant_beside_a_needed_column_names_the_groups(read):
     assert read(grouped("", "", "Redundant")).each("redundancy_group", "needed")[0] == ("Motors", 1)
 
 
@@ -74,14 +74,14 @@ def test_a_summary_by_its_numbers_or_position_is_left_out_and_rank_says_so(read)
 @pytest.mark.parametrize(
     ("rate", "words"), [(0.05, "100 times higher"), (5e-6, "probably overstated"), (0.002, None)]
 )
-def test_rates_far_from_their_own_ratings_cast_doubt_on_the_rated_rows(read, rate, words):
+def test_rates_far_from_their_occurrence_ratings_get_a_warning(read, rate, words):
     text = f"Failure mode,O,Failure rate (per year)\nLeaks,5,{rate}\nHums,5,{rate}\n"  # 5 is 5e-4 a year.
     warned = read(f"{text}Sticks,9,\n".encode()).warned
     assert words in warned if words else not warned
     assert "times" not in read(text.encode()).warned
 
 
-def test_a_placeholder_that_leaves_a_row_to_its_rating_is_named(read):
+def test_a_placeholder_instead_of_an_mttf_is_flagged_and_the_rating_is_used(read):
     sheet = read(b"Failure mode,O,MTTF (h)\nLeaks,8,400000\nHums,5,TBD\nSticks,9,-\nDrips,2,?\n")
     assert (list(sheet.flagged), sheet.blocking) == (["C3", "C5"], {})
     assert '"TBD" is no number, so the occurrence rating was used' in sheet.flagged["C3"]
@@ -105,7 +105,7 @@ def test_loading_life_data_is_an_error_that_points_to_fit(cli, name):
         ("radar_site.toml", "a model file"),
     ],
 )
-def test_fit_says_what_a_model_is_and_what_it_needs(name, kind):
+def test_fit_refuses_an_fmea_or_tree_and_says_that_it_needs_life_data(name, kind):
     with pytest.raises(InputError, match=f"looks like {kind}.*fit needs life data"):
         fit(SAMPLES / name)
 

@@ -146,12 +146,12 @@ def test_a_text_file_that_ends_within_a_row_gets_a_warning():
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_cannot_be_read_is_named(data, words):
+def test_an_unreadable_file_gets_an_error_that_says_why(data, words):
     with pytest.raises(InputError, match=f"table.bin.*{words}"):
         sheet_of(data)
 
 
-def test_an_xls_whose_short_sectors_loop_is_damaged_and_no_hang():
+def test_an_xls_whose_sectors_loop_is_reported_as_damaged_and_does_not_hang():
     data = bytearray(xls(TEXT))
     root, entry = data.index("Root Entry".encode("utf-16-le")), data.index("Workbook".encode("utf-16-le"))
     table = 512 * (1 + struct.unpack_from("<i", data, 76)[0])

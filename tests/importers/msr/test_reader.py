@@ -35,7 +35,7 @@ def test_each_chain_is_a_row(read):
     ]
 
 
-def test_a_mode_is_the_or_of_its_causes_and_says_what_that_rests_on(read):
+def test_a_mode_is_the_or_of_its_causes_and_the_assumptions_are_stated(read):
     ranking = rank(read(PUMP), 8760)
     assert ranking["M"]["probability"] == pytest.approx([1 - (1 - 0.002) * (1 - 0.01)])
     assert "aiag-vda" in ranking.assumptions[0]
@@ -117,7 +117,7 @@ def test_names_are_in_the_files_main_language(read):
         (PUMP[:-30], "not well formed"),
     ],
 )
-def test_bad_input_is_named(read, text, message):
+def test_a_bad_msr_file_gets_an_error_that_names_the_fault(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
 
@@ -150,7 +150,7 @@ def test_a_vast_net_is_refused_or_ranked_in_bounded_memory(tmp_path, net, code):
 @given(
     st.integers(0, len(PUMP)), st.integers(0, 12), st.sampled_from(["", "0", "99", "E", "M", "<", '"', "-1"])
 )
-def test_a_mutated_file_gives_a_ranking_or_our_own_error(tmp_path_factory, start, length, patch):
+def test_a_mutated_file_gives_a_ranking_or_an_ftaimp_error(tmp_path_factory, start, length, patch):
     path = tmp_path_factory.mktemp("mutated") / "fmea.xml"
     path.write_text(PUMP[:start] + patch + PUMP[start + length :], "utf-8")
     with contextlib.suppress(FtaimpError):
