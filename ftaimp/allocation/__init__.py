@@ -1,1 +1,1 @@
-"""Allocation of a reliability goal: apportionment, least cost and discrete options."""
+"""Allocates a reliability goal among a system's parts: by apportionment, least cost or priced options."""

@@ -10,7 +10,7 @@ from ftaimp.allocation.inputs import GivenInputs, Inputs
 from ftaimp.allocation.method_names import APPORTIONMENTS, METHODS, OPTION_METHODS, TIME_LIMIT
 from ftaimp.allocation.notes import general_assumptions, general_warnings
 from ftaimp.allocation.problem import Outcome, Problem
-from ftaimp.allocation.problem_setup import choose_parts, missions_of, with_importance
+from ftaimp.allocation.problem_setup import choose_parts, part_missions, with_importance
 from ftaimp.allocation.result import Allocation
 from ftaimp.allocation.system import build_system
 from ftaimp.allocation.targets import targets
@@ -21,7 +21,7 @@ from ftaimp.utils import limits
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Time, mission_times
 
-_NEED_PRESENT_DATA = ("arinc", "cost", *OPTION_METHODS)
+_NEED_FAILURE_DATA = ("arinc", "cost", *OPTION_METHODS)
 
 
 def allocate(
@@ -104,19 +104,21 @@ def allocate(
     """
     _check_request(method, goal, budget, time_limit)
     model = keeping_diagrams(model)
-    aim = None if goal is None else parse_goal(goal)
+    goal_reliability = None if goal is None else parse_goal(goal)
     time, time_assumptions = _mission_time(at)
     top = model.top(top_event)
-    chosen, parts = choose_parts(model, top, method, level, max_nodes)
+    chosen_level, parts = choose_parts(model, top, method, level, max_nodes)
     given = Inputs(model, parts, inputs or {})
-    held = given.fixed([fixed] if isinstance(fixed, str) else fixed)
-    needing = (part for part, stays in zip(parts, held, strict=True) if stays or method in _NEED_PRESENT_DATA)
+    is_fixed = given.fixed([fixed] if isinstance(fixed, str) else fixed)
+    needing = (
+        part for part, stays in zip(parts, is_fixed, strict=True) if stays or method in _NEED_FAILURE_DATA
+    )
     model.laws(event for part in needing for event in part.subject.events)
 
     assumptions = [] if method == "repairable" else list(time_assumptions)
-    if level is None and chosen == "block":
+    if level is None and chosen_level == "block":
         assumptions.append(f'The modes are not in series, so the targets are for the blocks under "{top}".')
-    missions = missions_of(given, method, time, max_nodes, assumptions)
+    missions = part_missions(given, method, time, max_nodes, assumptions)
     system = build_system(model, top, parts, [mission.event_hazards() for mission in missions], max_nodes)
     if method == "agree":
         system = with_importance(system, given, assumptions)
@@ -124,8 +126,8 @@ def allocate(
         method,
         system,
         given,
-        held,
-        math.nan if aim is None else hazard_of(aim),
+        is_fixed,
+        math.nan if goal_reliability is None else hazard_of(goal_reliability),
         budget,
         time_limit,
         assumptions,
@@ -138,14 +140,14 @@ def allocate(
     return Allocation(
         top_event=top,
         method=method,
-        level=chosen,
+        level=chosen_level,
         quantity="availability" if repaired else "reliability",
         time=math.nan if method == "repairable" else time,
-        goal=aim,
+        goal=goal_reliability,
         budget=budget,
         current=reliability_of(problem.current),
-        achieved=max(reliability_of(achieved), aim)
-        if aim and problem.meets(achieved)
+        achieved=max(reliability_of(achieved), goal_reliability)
+        if goal_reliability and problem.meets(achieved)
         else reliability_of(achieved),
         achieved_probability=-math.expm1(-achieved),
         already_met=problem.meets(problem.current),

@@ -1,11 +1,11 @@
-"""A block with a structure of its own: its reliability today, and how its events follow a target."""
+"""Computes the hazard of a block with internal redundancy, and scales its events to a target hazard."""
 
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ftaimp.allocation.hazards import CERTAIN, NEVER
+from ftaimp.allocation.hazards import MAX_HAZARD, NEAR_ZERO
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.sweep import evaluate
 from ftaimp.utils.arrays import FloatArray, Probabilities
@@ -19,18 +19,18 @@ def top_hazards(diagram: Diagram, event_hazards: FloatArray) -> FloatArray:
     return evaluate(diagram, Probabilities.from_hazard(event_hazards)).cumulative_hazard()
 
 
-class Block:
-    """A block that reaches a target by one factor on the hazards of all its events."""
+class ScalableBlock:
+    """A block that reaches a target hazard by multiplying the hazards of all its events by one factor."""
 
     def __init__(self, diagram: Diagram, event_hazards: FloatArray) -> None:
         self._diagram, self._event_hazards = diagram, event_hazards
-        self.hazard = min(float(top_hazards(diagram, event_hazards[:, None])[0]), CERTAIN)
+        self.hazard = min(float(top_hazards(diagram, event_hazards[:, None])[0]), MAX_HAZARD)
 
     def factors(self, hazards: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The factor that gives each of these hazards, and its derivative by the hazard."""
+        """Find the factor that gives the block each of these hazards, and d(factor)/d(hazard)."""
         if self._inverse is None:
             return np.ones_like(hazards), np.zeros_like(hazards)
-        logs = np.log(np.maximum(hazards, NEVER))
+        logs = np.log(np.maximum(hazards, NEAR_ZERO))
         inside = np.clip(logs, self._inverse.t[0], self._inverse.t[-1])
         slope = self._inverse(inside, 1)
         log_factor = self._inverse(inside) + slope * np.minimum(logs - inside, 0.0)
@@ -39,14 +39,15 @@ class Block:
 
     @cached_property
     def _inverse(self) -> Any:
-        """The log factor against the log hazard, which is smooth and ends in a straight line.
+        """A spline of ln(factor) against ln(block hazard), or None if the block's hazard is constant.
 
-        A spline through one batch of exact values is right to about ten digits. None for a constant block.
+        The curve is smooth, so a spline through exact values is right to about ten digits. Towards small
+        hazards it becomes a straight line, along which `factors` extrapolates.
         """
         from scipy.interpolate import make_interp_spline
 
         hazards = top_hazards(self._diagram, np.outer(self._event_hazards, np.exp(_LOG_FACTORS)))
-        usable = (hazards > NEVER) & (hazards < CERTAIN)
+        usable = (hazards > NEAR_ZERO) & (hazards < MAX_HAZARD)
         logs, log_factors = np.log(hazards[usable]), _LOG_FACTORS[usable]
         rising = np.diff(np.maximum.accumulate(logs), prepend=-np.inf) > 1e-9
         if rising.sum() <= _DEGREE:

@@ -1,6 +1,11 @@
-"""Allocation works in cumulative hazards, −ln R, which keep their digits near R = 0 and R = 1 alike."""
+"""Converts between reliability and cumulative hazard, −ln R.
+
+Allocation computes with cumulative hazards, which stay precise near both R = 0 and R = 1. Throughout this
+package, "hazard" means the cumulative hazard at the mission time.
+"""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -9,29 +14,39 @@ from ftaimp.errors import InputError
 from ftaimp.laws.distributions import Fixed
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
-CERTAIN = 700.0
-"""The hazard that stands for certain failure, so that sums and ratios stay finite."""
-NEVER = 1e-300
-"""The probability that stands for 0 where its logarithm is needed."""
+MAX_HAZARD = 700.0
+"""The hazard used for certain failure, in place of infinity, so that sums and ratios stay finite."""
+NEAR_ZERO = 1e-300
+"""The value used in place of 0 where a logarithm or a quotient is needed."""
 
 _GOAL = re.compile(r"(1\s*-\s*)?((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*(%?)")
 
 
 def hazard_of(reliability: float) -> float:
     chances = Fixed.from_reliability(reliability).probabilities(np.zeros(1))
-    return min(float(chances.cumulative_hazard()[0]), CERTAIN)
+    return min(float(chances.cumulative_hazard()[0]), MAX_HAZARD)
 
 
 def reliability_of(hazard: float) -> float:
-    """The way back, without the rounding that would turn 0.7 into 0.7000000000000001."""
+    """Compute exp(−hazard), rounded so that the hazard of 0.7 gives 0.7 and not 0.7000000000000001."""
     if hazard < 1e-3:
         return 1.0 + float(np.expm1(-hazard))
-    return 0.0 if hazard >= CERTAIN else float(f"{np.exp(-hazard):.15g}")
+    return 0.0 if hazard >= MAX_HAZARD else float(f"{np.exp(-hazard):.15g}")
+
+
+def min_hazards(max_reliabilities: Sequence[float | None]) -> FloatArray:
+    """Convert each part's `max_reliability` to the lowest hazard that it may have, or 0 without a limit."""
+    return np.array([0.0 if limit is None else hazard_of(limit) for limit in max_reliabilities])
+
+
+def clip_hazard(hazard: float) -> float:
+    """Keep a hazard above 0 and finite, so that it has a logarithm."""
+    return min(max(hazard, NEAR_ZERO), MAX_HAZARD)
 
 
 def log_failure(hazards: FloatArray) -> FloatArray:
-    """ln(1 − R)."""
-    failure, survival = Probabilities.from_hazard(np.maximum(hazards, NEVER))
+    """Compute ln(1 − R), the logarithm of the failure probability, from hazards."""
+    failure, survival = Probabilities.from_hazard(np.maximum(hazards, NEAR_ZERO))
     return -Probabilities(survival, failure).cumulative_hazard()
 
 

@@ -1,4 +1,4 @@
-"""Finds each part's inputs, among those of the call, the model files and the FMEA's rows."""
+"""Looks up each part's allocation inputs in the `inputs` argument, the model files and the FMEA's rows."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
@@ -17,7 +17,7 @@ GivenInputs = Mapping[str, AllocationData | Mapping[str, Any]]
 
 
 class Inputs:
-    """The inputs of a model's parts, by the keys of the model file."""
+    """The allocation inputs of a model's parts, looked up by the keys of the model file."""
 
     def __init__(self, model: Model, parts: Sequence[Part], given: GivenInputs) -> None:
         self.model, self.parts = model, parts
@@ -28,7 +28,7 @@ class Inputs:
         for event in model.events.values():
             self._members.setdefault(event.item, []).append(event.name)
         self._members.pop("", None)
-        self._given = {self._known(name): _as_data(name, data) for name, data in given.items()}
+        self._given = {self._require_known(name): _as_data(name, data) for name, data in given.items()}
         self._mode_ids = {frozenset(mode.events): mode.id for mode in model.modes}
         self._keys_read: set[str] = set()
 
@@ -38,10 +38,10 @@ class Inputs:
         return [self._value(part, key) for part in self.parts]
 
     def require(self, key: str, values: Sequence[Any], wanted: BoolArray, method: str) -> None:
-        """It is an error if one of the wanted parts has no value."""
+        """Raise `InputError` if a part that is marked in `wanted` has no value."""
         missing = [p for p, value, w in zip(self.parts, values, wanted, strict=True) if w and value is None]
         if missing:
-            others = self._unused([key])
+            others = self._unused_names([key])
             hint = f" It is given for {listing(others, 4)}, at another level; see {option('level')}."
             raise InputError(
                 f'the {method} method needs "{key}" for {listing(part.id for part in missing)}. Add it as a '
@@ -50,20 +50,20 @@ class Inputs:
             )
 
     def place(self, part: Part) -> Place | None:
-        """Where a part's inputs stand, or else where the part does."""
-        entries = (self.model.allocation.get(name) for name in self._names(part))
+        """The place to cite in an error: where the part's inputs are given, or else where it is defined."""
+        entries = (self.model.allocation.get(name) for name in self._aliases(part))
         places = [entry.place for entry in entries if entry is not None]
         places += [row.place for row in part.subject.rows[:1]]
         definition = self.model.events.get(part.id) or self.model.gates.get(part.id)
         return next(filter(None, [*places, definition.place if definition else None]), self.model.place)
 
     def fixed(self, names: Iterable[str]) -> BoolArray:
-        """The parts that stay as they are: those marked so, and those inside something that is."""
+        """Mark the parts that must not change: those that are fixed, or lie inside something that is."""
         by_rows = {m.id for m in self.model.modes if any(r.allocation and r.allocation.fixed for r in m.rows)}
         marks = {name: data.fixed for name, data in self.model.allocation.items()}
         marks.update(dict.fromkeys(by_rows - self.model.events.keys()))
         marks.update((name, data.fixed) for name, data in self._given.items() if data.fixed is not None)
-        held = [*map(self._known, names), *(name for name, mark in marks.items() if mark)]
+        held = [*map(self._require_known, names), *(name for name, mark in marks.items() if mark)]
         events = {event for name in held for event in self._events_of(name)}
         events.update(e for part in self.parts if self._value(part, "fixed") for e in part.subject.events)
         for part in self.parts:
@@ -77,19 +77,19 @@ class Inputs:
         return np.array([part.subject.events[0] in events for part in self.parts], dtype=bool)
 
     def warnings(self) -> list[str]:
-        """A warning if inputs that the method reads belong to no part."""
+        """Warn of inputs that the method would use, but that are given for no part at this level."""
         repaired = {
             name for name, event in self.model.events.items() if event.law and event.law.is_repairable
         }
-        unused = self._unused(self._keys_read - {"repair_rate"})
-        if "repair_rate" in self._keys_read:  # That of a repaired event counts through its law.
-            unused += [name for name in self._unused(["repair_rate"]) if name not in repaired]
+        unused = self._unused_names(self._keys_read - {"repair_rate"})
+        if "repair_rate" in self._keys_read:  # A repaired event's rate is used through its law.
+            unused += [name for name in self._unused_names(["repair_rate"]) if name not in repaired]
         names = listing(dict.fromkeys(unused))
         text = f"The inputs of {names} are not used: they are not among the parts at this level."
         return [text] if unused else []
 
     def _value(self, part: Part, key: str) -> Any:
-        names = self._names(part)
+        names = self._aliases(part)
         for entry in filter(None, map(self._given.get, names)):
             if getattr(entry, key) is not None:
                 return getattr(entry, key)
@@ -109,21 +109,22 @@ class Inputs:
         return next(iter(in_rows), None)
 
     def _row_data(self, part: Part) -> list[AllocationData]:
-        """A block of several modes has none, for a row does not speak of the whole block."""
+        """The inputs in the part's FMEA rows. A block of several modes takes none from its rows."""
         subject = part.subject
-        is_block = part.structure is not None or (not subject.item and len(self._names(part)) == 1)
+        is_block = part.structure is not None or (not subject.item and len(self._aliases(part)) == 1)
         return [] if is_block else [row.allocation for row in subject.rows if row.allocation is not None]
 
-    def _names(self, part: Part) -> list[str]:
-        """Its own name, and those of a mode or event that is the same thing."""
+    def _aliases(self, part: Part) -> list[str]:
+        """The part's ID, and the names of any mode or event that consists of the same basic events."""
         events = part.subject.events
         if part.structure is not None:
             return [part.id]
         same = (self._mode_ids.get(frozenset(events)), events[0] if len(events) == 1 else None)
         return [part.id, *filter(None, same)]
 
-    def _unused(self, keys: Iterable[str]) -> list[str]:
-        used = {name for part in self.parts for name in self._names(part)}
+    def _unused_names(self, keys: Iterable[str]) -> list[str]:
+        """The names that have a value for one of these keys, but belong to no part."""
+        used = {name for part in self.parts for name in self._aliases(part)}
         rows = {row for part in self.parts if self._row_data(part) for row in part.subject.rows}
         read = {s.id for s in (*self.model.causes, *self.model.modes) if any(r.allocation for r in s.rows)}
         read &= {s.id for s in (*self.model.causes, *self.model.modes) if not rows.isdisjoint(s.rows)}
@@ -136,7 +137,7 @@ class Inputs:
             return [name]
         return self.model.events_under(name) if name in self.model else self._members.get(name, [])
 
-    def _known(self, name: str) -> str:
+    def _require_known(self, name: str) -> str:
         if name not in self.model and name not in self._members:
             hint = suggestion(name, [*self.model.events, *self.model.gates, *self._members])
             raise InputError(
@@ -146,7 +147,7 @@ class Inputs:
 
 
 def _as_data(name: str, data: AllocationData | Mapping[str, Any]) -> AllocationData:
-    """A caller's inputs, which may be a mapping like an entry of the model file."""
+    """Convert one entry of the `inputs` argument, which may be a mapping, to `AllocationData`."""
     if isinstance(data, AllocationData):
         return data
     keys = [field.name for field in fields(AllocationData) if field.name != "place"]
@@ -171,6 +172,6 @@ def _as_value(key: str, value: Any) -> Any:
         )
     if key == "feasibility" and isinstance(value, str):
         if value.lower() not in FEASIBILITY_WORDS:
-            raise InputError(f'"{value}" is no feasibility. Use {listing(FEASIBILITY_WORDS)} or a number.')
+            raise InputError(f'"{value}" is not a feasibility. Use {listing(FEASIBILITY_WORDS)} or a number.')
         return FEASIBILITY_WORDS[value.lower()]
     return tuple(value) if key == "ratings" else value

@@ -8,4 +8,4 @@ OPTION_METHODS = ("discrete", "greedy")
 METHODS = (*APPORTIONMENTS, "cost", *OPTION_METHODS)
 ALLOCATION_LEVELS = (*LEVELS, "block")
 TIME_LIMIT = 30.0
-"""The seconds after which `discrete` settles for its best answer so far."""
+"""The default number of seconds after which the discrete method returns its best answer so far."""

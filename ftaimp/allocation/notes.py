@@ -1,4 +1,4 @@
-"""What an allocation assumed, and what the user should know of it, whatever its method."""
+"""The assumptions and warnings that are common to all allocation methods."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from ftaimp.allocation.hazards import reliability_of
 from ftaimp.allocation.method_names import APPORTIONMENTS
-from ftaimp.allocation.part_hazards import Mission
+from ftaimp.allocation.part_hazards import PartMission
 from ftaimp.allocation.problem import Outcome, Problem
 from ftaimp.engine.assumptions import event_assumptions
 from ftaimp.errors import listing
@@ -17,7 +17,7 @@ from ftaimp.results.base import format_number
 from ftaimp.utils.spelling import command
 
 
-def general_assumptions(problem: Problem, missions: Sequence[Mission]) -> list[str]:
+def general_assumptions(problem: Problem, missions: Sequence[PartMission]) -> list[str]:
     model, system = problem.inputs.model, problem.system
     events = dict.fromkeys(name for part in system.parts for name in part.subject.events)
     notes = event_assumptions(model, [name for name in events if model.events[name].law is not None])
@@ -28,10 +28,10 @@ def general_assumptions(problem: Problem, missions: Sequence[Mission]) -> list[s
         for m in missions
     ]
     if not all(constant) and problem.method != "repairable":
-        notes.append("A rate is the constant one that gives the same reliability at the mission time.")
-    if any(scattered := [node is None for node in system.nodes]):
+        notes.append("Each rate is the constant rate that gives the same reliability at the mission time.")
+    if any(dependent := [node is None for node in system.nodes]):
         notes.append(
-            f"The events of {problem.names(scattered)} do not act as one independent unit. All the hazards "
+            f"The events of {problem.names(dependent)} do not act as one independent unit. All the hazards "
             "within each change by one factor, from today's values or else from equal ones."
         )
     if system.is_shared.any():
@@ -41,21 +41,21 @@ def general_assumptions(problem: Problem, missions: Sequence[Mission]) -> list[s
 
 
 def general_warnings(
-    problem: Problem, missions: Sequence[Mission], outcome: Outcome, time: float
+    problem: Problem, missions: Sequence[PartMission], outcome: Outcome, time: float
 ) -> list[str]:
     model, system, notes = problem.inputs.model, problem.system, problem.inputs.warnings()
     if model.unranked:
         notes.append(
-            "Some rows are no part of the system, and get no share of the goal: "
+            "Some rows are not part of the system, and get no share of the goal: "
             f"{row_numbers(entry.row for entry in model.unranked)}. {command('check')} says why."
         )
     if problem.method in APPORTIONMENTS and 0 < (unknown := np.isnan(system.current)).sum() < len(unknown):
         notes.append(f"Today's reliability of {problem.names(unknown)} is unknown, and so is the system's.")
-    stretch = np.array([time / mission.time for mission in missions])
-    if (stretch < 1).any():
-        notes.append(f"The operating_time of {problem.names(stretch < 1)} is longer than the mission.")
-    if system.importance is not None and ((system.importance < 1) | (stretch != 1)).any():
-        plain = replace(system, importance=None).hazard(outcome.hazards * stretch)
+    time_ratio = np.array([time / mission.time for mission in missions])
+    if (time_ratio < 1).any():
+        notes.append(f"The operating_time of {problem.names(time_ratio < 1)} is longer than the mission.")
+    if system.importance is not None and ((system.importance < 1) | (time_ratio != 1)).any():
+        plain = replace(system, importance=None).hazard(outcome.hazards * time_ratio)
         notes.append(
             "The achieved reliability rests on AGREE's importance and operating times. If every part ran at "
             "its rate for the whole mission, and each failure failed the system, it would be "

@@ -1,4 +1,7 @@
-"""Today's hazards, and the ways between a hazard, a failure rate and a law."""
+"""Computes each part's current cumulative hazard, −ln R.
+
+It also converts a target hazard to a failure rate or a rescaled law.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,35 +10,36 @@ from functools import lru_cache
 
 import numpy as np
 
-from ftaimp.allocation.hazards import CERTAIN, reliability_of
+from ftaimp.allocation.hazards import MAX_HAZARD, reliability_of
 from ftaimp.allocation.parts import Part
 from ftaimp.laws.distributions import scale_hazard
-from ftaimp.model import Exponential, Fixed, Law, Model, Repairable
+from ftaimp.model import Exponential, Fixed, Law, Repairable
 from ftaimp.utils.arrays import FloatArray
 
-_LOG_RATES = (-690.0, 50.0)
+_LOG_RATE_BRACKET = (-690.0, 50.0)
 
 
 @dataclass(frozen=True)
-class Mission:
-    """One part over the time that it runs."""
+class PartMission:
+    """A part with its failure laws and its operating time in hours."""
 
     part: Part
     laws: Sequence[Law | None]
-    """Those of its events."""
+    """The law of each of the part's events, or None for an event without data."""
     time: float
 
     def event_hazards(self) -> FloatArray:
+        """Compute the current hazard of each of the part's events, or NaN without data."""
         return np.array([math.nan if law is None else _hazard_at(law, self.time) for law in self.laws])
 
     def rate(self, hazard: float) -> float:
         """The constant failure rate that gives the part this hazard."""
         if not any(law and law.is_repairable for law in self.laws):
-            return hazard / self.time if hazard < CERTAIN else math.nan
+            return hazard / self.time if hazard < MAX_HAZARD else math.nan
         if self.part.structure is not None or math.isnan(hazard):
             return math.nan
-        present = self.event_hazards()
-        shares = present / present.sum() if present.sum() > 0 else np.full(len(present), 1 / len(present))
+        current = self.event_hazards()
+        shares = current / current.sum() if current.sum() > 0 else np.full(len(current), 1 / len(current))
         return sum(
             self._event_rate(law, hazard * share) for law, share in zip(self.laws, shares, strict=True)
         )
@@ -43,7 +47,7 @@ class Mission:
     def law(self, hazard: float) -> Law | None:
         """The part's law rescaled to this hazard, if it is one event with data."""
         law = self.laws[0] if len(self.laws) == 1 and self.part.structure is None else None
-        if law is None or hazard == (present := self.event_hazards()[0]):
+        if law is None or hazard == (current := self.event_hazards()[0]):
             return law
         if isinstance(law, Fixed):
             return (
@@ -52,10 +56,10 @@ class Mission:
         if isinstance(law, Exponential | Repairable):
             rate = self.rate(hazard)
             return None if math.isnan(rate) else replace(law, rate=rate)
-        return scale_hazard(law, hazard / present) if 0 < present < CERTAIN else None
+        return scale_hazard(law, hazard / current) if 0 < current < MAX_HAZARD else None
 
     def _event_rate(self, law: Law | None, hazard: float) -> float:
-        """With repair, the hazard is that of being down at the time, and the rate has to be solved for."""
+        """Find the failure rate that gives one event this hazard, which with repair is −ln A(t)."""
         from scipy.optimize import brentq
 
         if law is None or not law.is_repairable:
@@ -68,14 +72,14 @@ class Mission:
         def excess(log_rate: float) -> float:
             return _hazard_at(replace(law, rate=math.exp(log_rate)), self.time) - hazard
 
-        if not excess(_LOG_RATES[0]) < 0 < excess(_LOG_RATES[1]):
+        if not excess(_LOG_RATE_BRACKET[0]) < 0 < excess(_LOG_RATE_BRACKET[1]):
             return 0.0 if hazard == 0 else math.nan
-        return math.exp(brentq(excess, *_LOG_RATES, xtol=1e-13, maxiter=500))
+        return math.exp(brentq(excess, *_LOG_RATE_BRACKET, xtol=1e-13, maxiter=500))
 
 
 @dataclass(frozen=True)
-class SteadyState(Mission):
-    """One part with repair, in the long run, where its hazard is −ln of its availability."""
+class SteadyState(PartMission):
+    """A repaired part in the steady state, where its hazard is −ln A = ln(1 + λ/μ)."""
 
     repair_rate: float
 
@@ -83,7 +87,7 @@ class SteadyState(Mission):
         return np.array(list(map(self._steady_hazard, self.laws, super().event_hazards())))
 
     def rate(self, hazard: float) -> float:
-        return self.repair_rate * math.expm1(hazard) if hazard < CERTAIN else math.nan
+        return self.repair_rate * math.expm1(hazard) if hazard < MAX_HAZARD else math.nan
 
     def law(self, hazard: float) -> Law | None:
         rate = self.rate(hazard)
@@ -98,10 +102,6 @@ class SteadyState(Mission):
         return math.nan if law.is_repairable else math.log1p(rate / self.repair_rate)
 
 
-def laws_of(model: Model, part: Part) -> list[Law | None]:
-    return [model.events[name].law for name in part.subject.events]
-
-
 @lru_cache(maxsize=64)
 def _hazard_at(law: Law, time: float) -> float:
-    return min(float(law.probabilities(np.array([time])).cumulative_hazard()[0]), CERTAIN)
+    return min(float(law.probabilities(np.array([time])).cumulative_hazard()[0]), MAX_HAZARD)

@@ -12,13 +12,13 @@ from ftaimp.model.fault_tree import bottom_up
 
 @dataclass(frozen=True)
 class Part:
-    """One component of an allocation."""
+    """A cause, mode, item or block that gets one target."""
 
     subject: Subject
     structure: Model | None = None
-    """A block's own tree, whose top is the subject's ID. Without one, any of its events fails the part."""
+    """The fault tree of a block, with the subject's ID as its top. None if any one event fails the part."""
     is_module: bool = False
-    """Whether it is a block that shares no event with another."""
+    """Whether the part is a block with a `structure` that shares no event with another block."""
 
     @property
     def id(self) -> str:
@@ -30,8 +30,10 @@ def parts_of(model: Model, level: str, top: str) -> tuple[Part, ...]:
         raise InputError(f'"{level}" is not a level. Choose from {listing(ALLOCATION_LEVELS)}.')
     if level != "block":
         return tuple(map(Part, model.subjects(level, top)))
-    trees = {name: _tree(model, name) for name in _block_names(model, top) if name not in model.house_events}
-    holders = Counter(event for tree in trees.values() for event in tree.events)
+    trees = {
+        name: _subtree(model, name) for name in _block_names(model, top) if name not in model.house_events
+    }
+    uses = Counter(event for tree in trees.values() for event in tree.events)
     modes = model.subjects("mode", top)
     mode_of_events = {frozenset(mode.events): mode for mode in modes}
     modes_of: dict[str, list[Subject]] = {}
@@ -51,26 +53,32 @@ def parts_of(model: Model, level: str, top: str) -> tuple[Part, ...]:
             rows = tuple(row for mode in inside for row in mode.rows)
             subject = Subject(name, label or name, tuple(tree.events), rows=rows)
         if tree.events:
-            alone = all(holders[event] == 1 for event in tree.events)
+            alone = all(uses[event] == 1 for event in tree.events)
             parts.append(Part(subject) if is_plain else Part(subject, tree, alone))
     return tuple(parts)
 
 
 def _block_names(model: Model, top: str) -> list[str]:
-    """The top's arguments. A nameless formula gives way to its own, unless it is a module in series."""
-    while top in model.gates and len(model.gates[top].arguments) == 1 and _passes_on(model.gates[top]):
-        top = model.gates[top].arguments[0]
+    """List the gates and events directly under the top event.
+
+    An anonymous gate is replaced by its arguments, unless it is in series with the rest and shares no event
+    with them.
+    """
+    while (gate := model.gates.get(top)) and len(gate.arguments) == 1 and gate.connective in ("or", "and"):
+        top = gate.arguments[0]
     if top not in model.gates:
         return [top]
     if model.gates[top].connective is not Connective.OR:
-        return list(_named(model, model.gates[top].arguments, tuple(Connective)))
-    series = list(_named(model, model.gates[top].arguments, (Connective.OR,)))
-    events = {name: _tree(model, name).events for name in series}
-    holders = Counter(event for names in events.values() for event in names)
+        return list(_expand_anonymous(model, model.gates[top].arguments, tuple(Connective)))
+    series = list(_expand_anonymous(model, model.gates[top].arguments, (Connective.OR,)))
+    events = {name: _subtree(model, name).events for name in series}
+    uses = Counter(event for names in events.values() for event in names)
     names: dict[str, None] = {}
     for name in series:
-        is_module = all(holders[event] == 1 for event in events[name])
-        names.update(dict.fromkeys([name] if is_module else _named(model, (name,), tuple(Connective))))
+        is_module = all(uses[event] == 1 for event in events[name])
+        names.update(
+            dict.fromkeys([name] if is_module else _expand_anonymous(model, (name,), tuple(Connective)))
+        )
     return list(names)
 
 
@@ -78,25 +86,23 @@ def _label(gate: Gate) -> str:
     return gate.label or (f"({listing(gate.arguments, 3)})" if gate.anonymous else "")
 
 
-def _passes_on(gate: Gate) -> bool:
-    return gate.connective in (Connective.OR, Connective.AND)
-
-
-def _named(model: Model, names: tuple[str, ...], opened: tuple[Connective, ...]) -> Iterator[str]:
-    """The names, each once, with the nameless gates of these kinds replaced by their arguments."""
+def _expand_anonymous(
+    model: Model, names: tuple[str, ...], connectives: tuple[Connective, ...]
+) -> Iterator[str]:
+    """Yield each name once, with anonymous gates of these connectives replaced by their arguments."""
     stack, seen = list(reversed(names)), set()
     while stack:
         name = stack.pop()
         gate = model.gates.get(name)
         if name not in seen:
             seen.add(name)
-            if gate and gate.anonymous and gate.connective in opened:
+            if gate and gate.anonymous and gate.connective in connectives:
                 stack.extend(reversed(gate.arguments))
             else:
                 yield name
 
 
-def _tree(model: Model, top: str) -> Model:
+def _subtree(model: Model, top: str) -> Model:
     names = list(bottom_up(model.gates, [top]))
     return Model(
         events={name: model.events[name] for name in names if name in model.events},

@@ -1,4 +1,4 @@
-"""What every method is given, and what it gives back."""
+"""`Problem`, the input of every allocation method, and `Outcome`, its output."""
 
 import math
 from collections.abc import Sequence
@@ -16,13 +16,13 @@ from ftaimp.errors import InputError, listing
 from ftaimp.results.base import format_number
 from ftaimp.utils.arrays import BoolArray, FloatArray
 
-TIE = 1e-12
-"""Hazards or costs that differ by less than this share are equal but for rounding."""
+ROUNDING = 1e-12
+"""The relative difference within which two hazards or costs count as equal."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A system with its goal, as a hazard. Without a goal, `budget` is given."""
+    """A system with its inputs. `goal` is the highest system hazard allowed, or NaN with only a budget."""
 
     method: str
     system: System
@@ -45,25 +45,27 @@ class Problem:
         return not math.isnan(self.goal)
 
     @property
-    def most_cost(self) -> float:
+    def spending_limit(self) -> float:
         """The limit on spending during a search. With a goal, the budget is only checked afterwards."""
-        return math.inf if self.has_goal else (self.budget or 0.0) * (1 + TIE)
+        return math.inf if self.has_goal else (self.budget or 0.0) * (1 + ROUNDING)
 
     def meets(self, hazard: float) -> bool:
-        return hazard <= self.goal * (1 + TIE)
+        return hazard <= self.goal * (1 + ROUNDING)
 
     def names(self, chosen: ArrayLike) -> str:
-        """The parts that a mask picks, for a message."""
+        """List the IDs of the parts that are true in a mask, for a message."""
         return listing(part.id for part in compress(self.system.parts, np.asarray(chosen)))
 
-    def out_of_reach(self, best: float, how: str, mend: str) -> InputError:
+    def out_of_reach(self, best: float, condition: str, remedy: str) -> InputError:
+        """Make the error for a goal that cannot be met, given the lowest hazard that can be reached."""
         return InputError(
             f"the goal {reliability_of(self.goal)} is out of reach. The most that can be reached is "
-            f"{self._short_of_goal(best)}, {how}. Lower the goal, or {mend}.",
+            f"{self._format_below_goal(best)}, {condition}. Lower the goal, or {remedy}.",
             self.inputs.model.place,
         )
 
-    def _short_of_goal(self, hazard: float) -> str:
+    def _format_below_goal(self, hazard: float) -> str:
+        """Format a reliability with enough digits that it does not round up to the goal."""
         reliability, goal = reliability_of(hazard), reliability_of(self.goal)
         texts = (format_number(reliability, digits) for digits in (6, 9, 12, 16))
         return next((text for text in texts if float(text) < goal), f"just under {goal}")
@@ -74,8 +76,8 @@ class Outcome:
     """A method's answer, with an entry for each part."""
 
     hazards: FloatArray
-    least: FloatArray
-    """The least hazard that each part can be given."""
+    min_hazards: FloatArray
+    """The lowest hazard that each part can be given."""
     shares: FloatArray | None = None
     costs: FloatArray | None = None
     curves: Sequence[CostCurve | None] | None = None

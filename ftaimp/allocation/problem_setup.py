@@ -1,4 +1,4 @@
-"""Sets up what a method works on: the parts, the time that each runs, and the system."""
+"""Sets up an allocation: chooses the parts, and finds their operating times and repair rates."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,25 +7,26 @@ import numpy as np
 
 from ftaimp.allocation.inputs import Inputs
 from ftaimp.allocation.method_names import SERIES_METHODS
-from ftaimp.allocation.part_hazards import Mission, SteadyState, laws_of
+from ftaimp.allocation.part_hazards import PartMission, SteadyState
 from ftaimp.allocation.parts import Part, parts_of
-from ftaimp.allocation.system import System, outside_series
+from ftaimp.allocation.system import System, parts_not_in_series
 from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.engine.sweep import sweep
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Model, Probabilities, Repairable
 from ftaimp.utils.spelling import option
+from ftaimp.utils.times import format_time
 
 
 def choose_parts(
     model: Model, top: str, method: str, level: str | None, max_nodes: int
 ) -> tuple[str, tuple[Part, ...]]:
-    """The level and its parts. By default they are the modes, or the blocks if only those are in series."""
+    """Choose the level and its parts: by default modes, or blocks if a series method needs them."""
     for tried in [level] if level is not None else ["mode", "block"]:
         parts = parts_of(model, tried, top)
         if not parts:
             raise InputError(f'"{top}" has no basic event to allocate to. Choose another top.', model.place)
-        outside = outside_series(model, top, parts, max_nodes) if method in SERIES_METHODS else []
+        outside = parts_not_in_series(model, top, parts, max_nodes) if method in SERIES_METHODS else []
         if not outside:
             return tried, parts
     blocks = "" if tried == "block" else f"{option(level='block')} for the blocks under the top, or "
@@ -36,10 +37,12 @@ def choose_parts(
     )
 
 
-def missions_of(
+def part_missions(
     inputs: Inputs, method: str, time: float, max_nodes: int, assumptions: list[str]
-) -> list[Mission]:
-    missions = [Mission(part, laws_of(inputs.model, part), time) for part in inputs.parts]
+) -> list[PartMission]:
+    """Give each part its laws and operating time, and for the repairable method its repair rate."""
+    events = inputs.model.events
+    missions = [PartMission(p, [events[name].law for name in p.subject.events], time) for p in inputs.parts]
     if method == "repairable":
         return _steady_states(inputs, missions, max_nodes, assumptions)
     if method == "agree":
@@ -49,20 +52,22 @@ def missions_of(
 
 
 def with_importance(system: System, inputs: Inputs, assumptions: list[str]) -> System:
-    """AGREE's system, in which a part's failure counts only by the chance that is its importance."""
+    """Add AGREE's importance to the system: the probability that a part's failure has any effect."""
     return replace(system, importance=np.array(_or_default(inputs, "importance", 1.0, "1", assumptions)))
 
 
-def _or_default(inputs: Inputs, key: str, default: float, said: str, assumptions: list[str]) -> list[float]:
+def _or_default(
+    inputs: Inputs, key: str, default: float, default_text: str, assumptions: list[str]
+) -> list[float]:
     values = inputs.optional(key)
     if missing := [part.id for part, value in zip(inputs.parts, values, strict=True) if value is None]:
-        assumptions.append(f"No {key} is given for {listing(missing)}, so it is {said}.")
+        assumptions.append(f"No {key} is given for {listing(missing)}, so it is {default_text}.")
     return [default if value is None else value for value in values]
 
 
 def _steady_states(
-    inputs: Inputs, missions: Sequence[Mission], max_nodes: int, assumptions: list[str]
-) -> list[Mission]:
+    inputs: Inputs, missions: Sequence[PartMission], max_nodes: int, assumptions: list[str]
+) -> list[PartMission]:
     given = inputs.optional("repair_rate")
     rates = [
         (_own_repair_rate(mission, max_nodes) if rate is None else rate) or None
@@ -77,13 +82,13 @@ def _steady_states(
     if any(law and law.depends_on_time and not law.is_repairable for m in missions for law in m.laws):
         assumptions.append(
             "An event without repair of its own takes its part's repair rate, and its mean failure rate "
-            f"over {missions[0].time:.10g} h."
+            f"over {format_time(missions[0].time)}."
         )
     return [SteadyState(m.part, m.laws, m.time, rate or 0.0) for m, rate in zip(missions, rates, strict=True)]
 
 
-def _own_repair_rate(mission: Mission, max_nodes: int) -> float | None:
-    """The frequency of a part's failures over its unavailability, if all its events are repaired."""
+def _own_repair_rate(mission: PartMission, max_nodes: int) -> float | None:
+    """A part's equivalent repair rate, failure frequency / unavailability, if all its events are repaired."""
     laws = [law for law in mission.laws if isinstance(law, Repairable) and law.is_repairable]
     if len(laws) < len(mission.laws):
         return None

@@ -13,7 +13,7 @@ from ftaimp.utils.times import format_time
 
 
 class CostCurve(NamedTuple):
-    """Costs against reliabilities, both rising."""
+    """Points of cost against reliability, in order of rising cost and reliability."""
 
     reliability: FloatArray
     cost: FloatArray
@@ -209,19 +209,19 @@ class Allocation(Result):
         ]
 
     def _document(self) -> Record:
-        apart = ("items", "front", "assumptions", "warnings")
+        excluded = ("items", "front", "assumptions", "warnings")
         return {
-            **{field.name: getattr(self, field.name) for field in fields(self) if field.name not in apart},
+            **{field.name: getattr(self, field.name) for field in fields(self) if field.name not in excluded},
             "items": [_record(item) for item in self.items],
             "front": None if self.front is None else self.front._asdict(),
         }
 
 
 def _record(item: Target) -> Record:
-    apart = ("subject", "law", "cost_curve")
+    excluded = ("subject", "law", "cost_curve")
     return {
         "id": item.id,
         "name": item.name,
-        **{field.name: getattr(item, field.name) for field in fields(item) if field.name not in apart},
+        **{field.name: getattr(item, field.name) for field in fields(item) if field.name not in excluded},
         "law": None if item.law is None else str(item.law),
     }

@@ -1,7 +1,8 @@
 """The system's reliability as a function of its parts' hazards.
 
-Hazards have a row for each part, and a column for each candidate. The events of a part all improve by one
-factor. An event of several parts follows the strictest of them, so each part meets its target.
+An array of hazards has a row for each part and a column for each candidate allocation. A part reaches its
+target by multiplying the hazards of all its events by one factor. An event that belongs to several parts
+takes the lowest hazard that any of them requires, so every part meets its target.
 """
 
 from collections.abc import Collection, Sequence
@@ -10,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ftaimp.allocation.block_parts import Block, top_hazards
+from ftaimp.allocation.block_parts import ScalableBlock, top_hazards
 from ftaimp.allocation.parts import Part
 from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.engine.bdd.diagram import Diagram
@@ -21,26 +22,31 @@ from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, Probabilities
 from ftaimp.utils.spelling import option
 
-_STAND_IN_HAZARD = 0.01
+_PLACEHOLDER_HAZARD = 0.01
 _MONOTONE = (Connective.AND, Connective.OR, Connective.ATLEAST)
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`owner`, `event` and `share` have an entry for each event of each part, in the order of the events."""
+    """The decision diagram of a system, with the mapping from its parts to the diagram's events.
+
+    `owner`, `event` and `share` have one entry for each pair of a part and one of its events, sorted by
+    event. They hold the part's index, the event's index, and the event's fraction of the part's hazard. For a
+    part in `blocks`, `share` holds the event's own hazard, which the block's factor multiplies.
+    """
 
     parts: tuple[Part, ...]
     diagram: Diagram
-    """In it, a block that is a module is one event."""
+    """The decision diagram, in which a block that shares no event with another is a single event."""
     current: FloatArray
     """Each part's hazard today, or NaN without data."""
     owner: IntArray
     event: IntArray
     share: FloatArray
-    blocks: dict[int, Block]
-    """The blocks that are no modules, by the index of their part."""
+    blocks: dict[int, ScalableBlock]
+    """The blocks with a structure that share events with other parts, by the index of their part."""
     importance: FloatArray | None = None
-    """The chance that a part's failure counts, where it is not 1."""
+    """For AGREE, the probability that each part's failure has any effect. Otherwise None."""
 
     def hazard(self, hazards: FloatArray) -> float:
         """The system's hazard for one candidate."""
@@ -50,32 +56,34 @@ class System:
         return top_hazards(self.diagram, self.event_hazards(hazards))
 
     def event_hazards(self, hazards: FloatArray) -> FloatArray:
-        return self._strictest(self.asked_hazards(hazards))
+        return self._strictest(self.required_hazards(hazards))
 
-    def asked_hazards(self, hazards: FloatArray) -> FloatArray:
-        """What each part asks of each of its events."""
-        levels = self.counted(hazards).copy()
+    def required_hazards(self, hazards: FloatArray) -> FloatArray:
+        """Compute the hazard that each part requires of each of its events."""
+        levels = self.effective_hazards(hazards).copy()
         for index, block in self.blocks.items():
             levels[index] = block.factors(levels[index])[0]
         return self.share[:, None] * levels[self.owner]
 
-    def counted(self, hazards: FloatArray) -> FloatArray:
-        """The hazards of those failures that count."""
+    def effective_hazards(self, hazards: FloatArray) -> FloatArray:
+        """Reduce each part's hazard by AGREE's importance w: R becomes 1 − w·(1 − R)."""
         if self.importance is None:
             return hazards
-        (failure, survival), counts = Probabilities.from_hazard(hazards), self.importance[:, None]
-        weighed = Probabilities(counts * failure, survival + (1 - counts) * failure).cumulative_hazard()
-        return np.where(counts == 1, hazards, weighed)
+        (failure, survival), importance = Probabilities.from_hazard(hazards), self.importance[:, None]
+        weighed = Probabilities(
+            importance * failure, survival + (1 - importance) * failure
+        ).cumulative_hazard()
+        return np.where(importance == 1, hazards, weighed)
 
     def log_birnbaum(self, hazards: FloatArray) -> tuple[float, FloatArray]:
-        """The system's hazard, and each part's ln ∂Rs/∂R from one sweep. It leaves `importance` aside."""
-        asked = self.asked_hazards(hazards[:, None])
-        events = self._strictest(asked)
+        """Compute the system's hazard, and each part's ln(∂Rs/∂R). AGREE's importance is ignored."""
+        required = self.required_hazards(hazards[:, None])
+        events = self._strictest(required)
         swept = sweep(self.diagram, Probabilities.from_hazard(events))
         slopes = np.ones(len(self.parts))
         for index, block in self.blocks.items():
             slopes[index] = block.factors(hazards[index : index + 1])[1][0]
-        strictest = np.flatnonzero(asked[:, 0] == events[self.event, 0])
+        strictest = np.flatnonzero(required[:, 0] == events[self.event, 0])
         leading = strictest[np.diff(self.event[strictest], prepend=-1) > 0]
         owner, logs = self.owner[leading], np.full(len(self.parts), -np.inf)
         with np.errstate(divide="ignore"):
@@ -91,31 +99,32 @@ class System:
     @cached_property
     def nodes(self) -> list[int | None]:
         """The diagram's node for each part that acts on the system as one independent event."""
-        entangled = {*self.blocks, *self.owner[self.is_shared].tolist()}
-        return [None if index in entangled else node for index, node in enumerate(self.diagram.group_nodes)]
+        dependent = {*self.blocks, *self.owner[self.is_shared].tolist()}
+        return [None if index in dependent else node for index, node in enumerate(self.diagram.group_nodes)]
 
-    def _strictest(self, asked: FloatArray) -> FloatArray:
-        if len(asked) == len(self.diagram.events):
-            return asked
-        return np.minimum.reduceat(asked, np.flatnonzero(np.diff(self.event, prepend=-1)))
+    def _strictest(self, required: FloatArray) -> FloatArray:
+        """For each event, take the lowest hazard that any of its parts requires."""
+        if len(required) == len(self.diagram.events):
+            return required
+        return np.minimum.reduceat(required, np.flatnonzero(np.diff(self.event, prepend=-1)))
 
 
 def build_system(
-    model: Model, top: str, parts: Sequence[Part], present: Sequence[FloatArray], max_nodes: int
+    model: Model, top: str, parts: Sequence[Part], event_hazards: Sequence[FloatArray], max_nodes: int
 ) -> System:
-    """`present` has today's hazard of each event of each part, or NaN."""
+    """Build the system. `event_hazards` has, for each part, the current hazard of each event or NaN."""
     groups = [(part.id,) if part.is_module else part.subject.events for part in parts]
     modules = {part.id for part in parts if part.is_module}
     diagram = _coherent_diagram(_as_events(model, modules), top, groups, max_nodes)
     current, shares, blocks = np.empty(len(parts)), [], {}
-    for index, (part, hazards) in enumerate(zip(parts, present, strict=True)):
+    for index, (part, hazards) in enumerate(zip(parts, event_hazards, strict=True)):
         current[index] = total = hazards.sum()
         if not total > 0:
-            hazards = np.full(len(hazards), _STAND_IN_HAZARD)
+            hazards = np.full(len(hazards), _PLACEHOLDER_HAZARD)
         if part.structure is None:
             shares.append(hazards / hazards.sum())
             continue
-        block = Block(_coherent_diagram(part.structure, part.id, None, max_nodes), hazards)
+        block = ScalableBlock(_coherent_diagram(part.structure, part.id, None, max_nodes), hazards)
         current[index] = block.hazard if total > 0 else total
         shares.append(np.ones(1) if part.is_module else hazards)
         if not part.is_module:
@@ -128,7 +137,7 @@ def build_system(
     )
 
 
-def outside_series(model: Model, top: str, parts: Sequence[Part], max_nodes: int) -> list[str]:
+def parts_not_in_series(model: Model, top: str, parts: Sequence[Part], max_nodes: int) -> list[str]:
     """The parts whose failure alone need not fail the system."""
     blocks = {part.id for part in parts if part.structure is not None}
     diagram = _coherent_diagram(_as_events(model, blocks), top, None, max_nodes)

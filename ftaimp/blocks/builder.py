@@ -54,7 +54,7 @@ class Block:
             Its top event is the failure of this block. It has the block's name, or else "system".
         """
         blocks = _members_first(self)
-        assembly = Assembly(reserved=_own_names(blocks))
+        assembly = Assembly(reserved=_user_names(blocks))
         assembly.events.update((block._event.name, block._event) for block in blocks if block._event)
         top = self.name or (assembly.fresh_name("system") if "system" in assembly.reserved else "system")
         assembly.reserved.add(top)
@@ -290,7 +290,11 @@ def repeat(block: Block, *, units: int = 1, needed: int | None = None, name: str
     >>> list(model.events), ftaimp.reliability(model).reliability
     (['fans[1]', 'fans[2]', 'fans[3]'], array([0.972]))
     """
-    return Block(name, (block,), lambda to, heading, names: add_copies(to, heading, names[0], units, needed))
+    return Block(
+        name,
+        (block,),
+        lambda assembly, heading, names: add_copies(assembly, heading, names[0], units, needed),
+    )
 
 
 def standby(
@@ -342,7 +346,9 @@ def standby(
     add = partial(
         add_standby, needed=needed, switch=switch, switch_rate=switch_rate, dormant_rate=dormant_rate
     )
-    return Block(name, blocks, lambda to, heading, names: add(to, heading, group_members(names, units)))
+    return Block(
+        name, blocks, lambda assembly, heading, names: add(assembly, heading, group_members(names, units))
+    )
 
 
 def load_sharing(
@@ -391,7 +397,9 @@ def load_sharing(
     array([0.7358])
     """
     add = partial(add_load_sharing, needed=needed, load_factors=load_factors, load_exponent=load_exponent)
-    return Block(name, blocks, lambda to, heading, names: add(to, heading, group_members(names, units)))
+    return Block(
+        name, blocks, lambda assembly, heading, names: add(assembly, heading, group_members(names, units))
+    )
 
 
 def subsystem(
@@ -427,10 +435,11 @@ def subsystem(
     >>> list(trains.to_model().events)
     ['power', 'left.pump', 'right.pump']
     """
-    return Block(name, (), lambda to, heading, _: add_subsystem(to, heading, model, top, shared))
+    return Block(name, (), lambda assembly, heading, _: add_subsystem(assembly, heading, model, top, shared))
 
 
 def _members_first(top: Block) -> list[Block]:
+    """List every block under `top` once, each after its members, without recursion."""
     done: dict[Block, None] = {}
     stack = [(top, False)]
     while stack:
@@ -442,7 +451,8 @@ def _members_first(top: Block) -> list[Block]:
     return list(done)
 
 
-def _own_names(blocks: Iterable[Block]) -> set[str]:
+def _user_names(blocks: Iterable[Block]) -> set[str]:
+    """Collect the names that the user gave, and raise `InputError` if two different blocks have one name."""
     named: dict[str, Block] = {}
     for block in blocks:
         first = named.setdefault(block.name, block) if block.name else block

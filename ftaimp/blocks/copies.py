@@ -15,8 +15,8 @@ from ftaimp.utils.arrays import FloatArray, Probabilities
 
 
 @dataclass(frozen=True)
-class SameUncertainty(Uncertainty):
-    """That of a copy. Copies fail independently, but what is unknown of their law is the same for all."""
+class SharedUncertainty(Uncertainty):
+    """The uncertainty of a copied event. Copies fail independently, but share each sample of their law."""
 
     original: Uncertainty
     key: str
@@ -33,19 +33,21 @@ def add_copies(
         raise InputError(f"there cannot be {units:g} units. Give 1 or more.")
     if needed is None and units > 1:
         raise InputError(f'"needed" is missing. Give 1 for units in parallel, or {units:g} for a series.')
-    assembly.spend(units)
+    assembly.count_generated(units)
     require_needed(needed := 1 if needed is None else needed, units)
     under = list(bottom_up(assembly.gates, [original]))
-    if later := [name for name in under if name not in assembly]:
+    if undefined := [name for name in under if name not in assembly]:
         raise InputError(
-            f'a subsystem in "{original}" shares {listing(later)}. Define that before this block.'
+            f'a subsystem in "{original}" shares {listing(undefined)}. Define that before this block.'
         )
-    assembly.spend(units * _size(assembly, under, heading))
+    assembly.count_generated(units * _copy_size(assembly, under, heading))
     assembly.originals.append(original)
-    if bare := [name for name in under if name in assembly.events and assembly.events[name].law is None]:
+    if without_data := [
+        name for name in under if name in assembly.events and assembly.events[name].law is None
+    ]:
         assembly.warnings.append(
-            f'The copies in "{heading.name}" get no failure data from {listing(bare)}, which must have it in '
-            "a model file."
+            f'The copies in "{heading.name}" get no failure data from {listing(without_data)}, which must '
+            "have it in a model file."
         )
     copies = [f"{heading.name}[{number}]" for number in range(1, units + 1)]
     for number, copy in enumerate(copies, 1):
@@ -68,7 +70,7 @@ def add_subsystem(
         )
     top = model.top(top)
     under = dict.fromkeys(bottom_up(model.gates, [top]))
-    assembly.spend(_size(model, under, heading))
+    assembly.count_generated(_copy_size(model, under, heading))
     leaves = [name for name in under if name not in model.gates]
     for name in () if isinstance(shared, bool) else shared:
         if name not in under:
@@ -76,12 +78,12 @@ def add_subsystem(
     roots = (leaves if shared else ()) if isinstance(shared, bool) else shared
     kept = {name for name in bottom_up(model.gates, roots) if name not in model.gates}
     names = {name: name if name in kept else f"{heading.name}.{name}" for name in under}
-    namesakes = [name for name in leaves if name not in kept and name in assembly.subsystem_leaves]
-    namesakes += [name for name in leaves if name not in kept and name in assembly.reserved]
+    same_names = [name for name in leaves if name not in kept and name in assembly.subsystem_leaves]
+    same_names += [name for name in leaves if name not in kept and name in assembly.reserved]
     assembly.assume(
         "Each subsystem has its own independent {}, although the name also stands elsewhere. "
         'If it is one unit, list it in "shared".',
-        namesakes,
+        same_names,
     )
     assembly.subsystem_leaves.update(leaves)
     _copy(assembly, model, names, "")
@@ -94,7 +96,8 @@ def add_subsystem(
     assembly.add_gate(heading, Connective.OR, [names[top]])
 
 
-def _size(source: Assembly | Model, names: Iterable[str], heading: Heading) -> int:
+def _copy_size(source: Assembly | Model, names: Iterable[str], heading: Heading) -> int:
+    """Count what one copy of these events and gates adds towards `MAX_GENERATED_PARTS`."""
     parts = [source.gates.get(name) or source.events.get(name) or BasicEvent(name) for name in names]
     characters = sum(len(heading.name) + len(part.name) + len(part.label) for part in parts)
     arguments = sum(len(part.arguments) for part in parts if isinstance(part, Gate))
@@ -102,13 +105,16 @@ def _size(source: Assembly | Model, names: Iterable[str], heading: Heading) -> i
 
 
 def _copy(assembly: Assembly, source: Assembly | Model, names: Mapping[str, str], suffix: str) -> None:
-    """Add the source's parts under new names. What the user has said of a new name wins."""
+    """Copy events and gates under new names. Data that the user gave for a new name take precedence."""
     for old, new in names.items():
         if old in source.events:
-            _copy_event(assembly, source.events[old], new, suffix, is_foreign=source is not assembly)
+            _copy_event(assembly, source.events[old], new, suffix, from_subsystem=source is not assembly)
         elif old in source.gates:
             if new in assembly or new in assembly.reserved:
-                raise InputError(f'"{new}" names a gate inside this block, and another thing. Rename that.')
+                raise InputError(
+                    f'"{new}" is a gate inside this block, and is also defined outside it. '
+                    "Rename the one outside."
+                )
             gate = source.gates[old]
             heading = Heading(new, gate.label and gate.label + suffix, gate.anonymous, gate.place)
             arguments = [names.get(name, name) for name in gate.arguments]
@@ -121,37 +127,42 @@ def _copy(assembly: Assembly, source: Assembly | Model, names: Mapping[str, str]
             assembly.allocation[new] = data.updated(assembly.allocation.get(new, data))
     for own, theirs in ((assembly.causes, source.causes), (assembly.modes, source.modes)):
         for subject in list(theirs.values()) if isinstance(theirs, dict) else theirs:
-            if copy := _renamed(subject, names):
+            if copy := _copy_subject(subject, names):
                 own[copy.id] = copy
 
 
-def _copy_event(assembly: Assembly, event: BasicEvent, name: str, suffix: str, *, is_foreign: bool) -> None:
+def _copy_event(
+    assembly: Assembly, event: BasicEvent, name: str, suffix: str, *, from_subsystem: bool
+) -> None:
     uncertainty = event.uncertainty
-    if uncertainty and name != event.name and not isinstance(uncertainty, SameUncertainty):
-        file = f"{PurePath(event.place.file).name if event.place else ''}/" if is_foreign else ""
-        uncertainty = SameUncertainty(uncertainty, file + event.name)
-    label, item = event.label and event.label + suffix, _own_item(event.item, event.name, name)
+    if uncertainty and name != event.name and not isinstance(uncertainty, SharedUncertainty):
+        file = f"{PurePath(event.place.file).name if event.place else ''}/" if from_subsystem else ""
+        uncertainty = SharedUncertainty(uncertainty, file + event.name)
+    label, item = event.label and event.label + suffix, _item_of_copy(event.item, event.name, name)
     copy = replace(event, name=name, label=label, item=item, uncertainty=uncertainty)
     present = assembly.events.get(name)
     if present is None and name in assembly.reserved:
         if name != event.name:
-            raise InputError(f'"{name}" names an event inside this block, and another thing. Rename that.')
+            raise InputError(
+                f'"{name}" is an event inside this block, and is also defined outside it. '
+                "Rename the one outside."
+            )
         return  # A shared event that this model defines as a block, gate or house event.
     if present and name not in assembly.reserved and present.law and copy.law and present.law != copy.law:
         raise InputError(f'the subsystems give "{name}" different laws. Give it one under [events].')
     assembly.events[name] = overridden(copy, present) if present else copy
 
 
-def _renamed(subject: Subject, names: Mapping[str, str]) -> Subject | None:
-    """An FMEA's mode or cause, with its rows, for the copies of its events."""
+def _copy_subject(subject: Subject, names: Mapping[str, str]) -> Subject | None:
+    """Copy an FMEA mode or cause, with its rows, to go with its copied events. None if it has none."""
     events = [event for event in subject.events if event in names]
     if not events:
         return None
     prefix = names[events[0]].removesuffix(events[0])
-    item = _own_item(subject.item, events[0], names[events[0]])
+    item = _item_of_copy(subject.item, events[0], names[events[0]])
     return replace(subject, id=prefix + subject.id, item=item, events=tuple(names[event] for event in events))
 
 
-def _own_item(item: str, old_name: str, new_name: str) -> str:
-    """A copy is an item of its own, named after the block that it stands in."""
+def _item_of_copy(item: str, old_name: str, new_name: str) -> str:
+    """Name the item of a copied event after its block, so that each copy is a separate item."""
     return f"{item} ({new_name.removesuffix(f'.{old_name}')})" if item and new_name != old_name else item

@@ -8,14 +8,16 @@ from ftaimp.laws.distributions import Exponential, Law, Repairable, Weibull, req
 from ftaimp.laws.standby import ColdStandby, LoadSharing, Standby
 from ftaimp.model.fault_tree import BasicEvent, Connective, bottom_up
 
-GROUP_UNITS = 100
+_MAX_GROUP_UNITS = 100
 
 
 def group_members(names: Sequence[str], units: int | None) -> list[str]:
-    """The units of a group, given as a list or as one unit and a count."""
+    """List the units of a group, from either a list of names or one name and a number of `units`."""
     count = len(names) if units is None else units
-    if count > GROUP_UNITS:
-        raise LimitError(f"{count:g} units pass the limit of {GROUP_UNITS} in one such block. Use fewer.")
+    if count > _MAX_GROUP_UNITS:
+        raise LimitError(
+            f"{count:g} units pass the limit of {_MAX_GROUP_UNITS} in one such block. Use fewer."
+        )
     if len(names) == 1 and (units is None or units < 1):
         raise InputError('the number of units is not given. Add "units", which counts the spares too.')
     if len(names) not in (1, count):
@@ -32,7 +34,7 @@ def add_standby(
     switch_rate: float = 0.0,
     dormant_rate: float = 0.0,
 ) -> None:
-    """The first `needed` units run, and each of the others takes over in its turn."""
+    """Add a standby group. The first `needed` units run, and the others take over in order."""
     laws = _unit_laws(assembly, members, needed)
     chance = 1.0 if switch is None else switch
     law: Law
@@ -60,7 +62,7 @@ def add_load_sharing(
     load_factors: Sequence[float] | None = None,
     load_exponent: float | None = None,
 ) -> None:
-    """All the units run, and each failure multiplies the rates of the rest."""
+    """Add a load-sharing group. All units run, and each failure raises the rates of the rest."""
     rates = _constant_rates(_unit_laws(assembly, members, needed))
     if not rates:
         raise InputError("load sharing needs units with constant failure rates. Make them exponential.")
@@ -100,7 +102,7 @@ def _unit_laws(assembly: Assembly, members: Sequence[str], needed: int) -> tuple
 def _unit_law(assembly: Assembly, unit: str) -> Law:
     """The law of an event, or of a series of events with constant rates."""
     under = list(bottom_up(assembly.gates, [unit]))
-    laws = [_life(assembly, name) for name in under if name not in assembly.gates]
+    laws = [_life_law(assembly, name) for name in under if name not in assembly.gates]
     in_series = all(
         assembly.gates[name].connective is Connective.OR for name in under if name in assembly.gates
     )
@@ -112,7 +114,7 @@ def _unit_law(assembly: Assembly, unit: str) -> Law:
     return Exponential(sum(rates)) if rates else laws[0]
 
 
-def _life(assembly: Assembly, name: str) -> Law:
+def _life_law(assembly: Assembly, name: str) -> Law:
     law = assembly.events[name].law if name in assembly.events else None
     if law is None or not law.depends_on_time:
         raise InputError(
@@ -127,7 +129,7 @@ def _life(assembly: Assembly, name: str) -> Law:
 
 
 def _constant_rates(laws: Sequence[Law]) -> tuple[float, ...]:
-    """The rate of each law, or nothing unless all have one."""
+    """The constant failure rate of each law, or an empty tuple if any law has none."""
     rates = []
     for law in laws:
         if isinstance(law, Exponential) or (isinstance(law, Repairable) and not law.initial):

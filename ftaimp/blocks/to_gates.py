@@ -1,6 +1,6 @@
 """Turns blocks, which say what must work, into gates, which say what fails.
 
-The model file and the Python builder both fill an `Assembly`, members first.
+The reader of model files and the Python builder both fill an `Assembly`, adding each block after its members.
 """
 
 from collections import Counter
@@ -14,14 +14,14 @@ from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.model import Model
 from ftaimp.model.ranking_levels import Subject
 
-GENERATED_PARTS = 300_000
+MAX_GENERATED_PARTS = 300_000
 """The events, gates and gate arguments that networks, copies and subsystems may add to one model."""
 CHARACTERS_PER_PART = 200
-"""Long names and labels count towards that limit too."""
+"""This many characters of names and labels count as one part towards `MAX_GENERATED_PARTS`."""
 
 
 class Heading(NamedTuple):
-    """What every kind of block has."""
+    """The name, label and place in the file of a block of any kind."""
 
     name: str
     label: str = ""
@@ -48,7 +48,7 @@ class Assembly:
     subsystem_leaves: set[str] = field(default_factory=set)
     """The names that the events of subsystems have in their own models."""
     _copied: list[str] = field(default_factory=list)
-    _topics: dict[str, list[str]] = field(default_factory=dict)
+    _assumed: dict[str, list[str]] = field(default_factory=dict)
     _numbers: Counter[str] = field(default_factory=Counter)
     _generated: int = 0
 
@@ -57,25 +57,26 @@ class Assembly:
 
     def fresh_name(self, owner: str) -> str:
         """A name for a part of `owner` that the user did not name."""
-        self.spend(len(owner) // CHARACTERS_PER_PART)
+        self.count_generated(len(owner) // CHARACTERS_PER_PART)
         while True:
             self._numbers[owner] += 1
             name = f"{owner}#{self._numbers[owner]}"
             if name not in self.reserved and name not in self:
                 return name
 
-    def spend(self, parts: int) -> None:
+    def count_generated(self, parts: int) -> None:
+        """Count generated events, gates and gate arguments, and raise `LimitError` past the limit."""
         self._generated += parts
-        if self._generated > GENERATED_PARTS:
+        if self._generated > MAX_GENERATED_PARTS:
             raise LimitError(
-                f"the networks, copies and subsystems make more than the limit of {GENERATED_PARTS:,} events "
-                "and gate inputs. Use fewer copies or connections."
+                f"the networks, copies and subsystems make more than the limit of {MAX_GENERATED_PARTS:,} "
+                "events and gate inputs. Use fewer copies or connections."
             )
 
     def assume(self, sentence: str, names: Collection[str]) -> None:
         """Add names to an assumption, which has {} where they are listed."""
         if names:
-            self._topics.setdefault(sentence, []).extend(names)
+            self._assumed.setdefault(sentence, []).extend(names)
 
     def add_gate(
         self,
@@ -106,7 +107,10 @@ class Assembly:
             self.add_gate(heading, Connective.ATLEAST, members, len(members) - needed + 1)
 
     def set_patterns_aside(self, tops: Sequence[str]) -> list[str]:
-        """Remove the gates that are there only to be copied, and return the events that are."""
+        """Remove the gates that serve only as originals for copies.
+
+        Return the events that serve only as originals. The caller decides whether to remove those too.
+        """
         copied = list(bottom_up(self.gates, self.originals))
         self._copied = [name for name in copied if name in self.events]
         in_use = set(bottom_up(self.gates, [*tops, *self.gates.keys() - copied]))
@@ -122,7 +126,7 @@ class Assembly:
         return [name for name in copied if name not in in_use and name in self.events]
 
     def model(self, tops: tuple[str, ...]) -> Model:
-        topics = [text.format(listing(dict.fromkeys(names))) for text, names in self._topics.items()]
+        assumed = [text.format(listing(dict.fromkeys(names))) for text, names in self._assumed.items()]
         return Model(
             self.events,
             self.gates,
@@ -130,7 +134,7 @@ class Assembly:
             tops,
             allocation=self.allocation,
             copied=tuple(self._copied),
-            assumptions=tuple(dict.fromkeys([*self.assumptions, *topics])),
+            assumptions=tuple(dict.fromkeys([*self.assumptions, *assumed])),
             warnings=tuple(dict.fromkeys(self.warnings)),
             causes=tuple(self.causes.values()),
             modes=tuple(self.modes.values()),

@@ -1,1 +1,1 @@
-"""Failure laws, their uncertainty and their numerics."""
+"""Failure laws and their uncertainty, with the numerical methods that evaluate them."""

@@ -1,4 +1,4 @@
-"""The law of one life followed by another, computed numerically."""
+"""The law of the sum of two lives, as in cold standby, computed by numerical convolution."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -14,25 +14,29 @@ _DEGREE = 12
 _TOLERANCE = 1e-9
 _SCIPY_NOISE = 1e-11
 """SciPy does not promise tails with small relative errors, so its laws are held to this absolute error."""
-_MOST_PIECES = 4_000
-_NARROWEST = 1e-10
+_MAX_PIECES = 4_000
+_MIN_WIDTH = 1e-10
 _FAR_SCORE, _LAST_SCORE = 34.0, 39.0
-"""Normal scores: beyond the first a probability is below 1e-250, and at the second it is 0."""
-_LANDMARK_SCORES = np.array([-36, -26, -16, -8, -4, -1.5, 0, 1.5, 4, 8, 16, 26, 36])
+"""Normal scores, Φ⁻¹(F). Beyond the first, a probability is below 1e-250. At the second, it is 0."""
+_SPLIT_SCORES = np.array([-36, -26, -16, -8, -4, -1.5, 0, 1.5, 4, 8, 16, 26, 36])
 _FRACTIONS = np.array([1e-17, 1e-12, 1e-8, 1e-5, 1e-3, 0.02, 0.15, 0.5])
-"""Shares of the time at which each half of a convolution is split. Below the first, t − u equals t."""
-_SCORE = Normal(0.0, 1.0)
+"""Fractions u/t at which each half of the convolution integral is split. Below the first, t − u = t."""
+_STANDARD_NORMAL = Normal(0.0, 1.0)
 
 
 @lru_cache(maxsize=256)
 def sum_of_lives(first: Law, second: Law) -> Law:
-    """Failure-free periods are added apart, since a table could not resolve the start that follows them."""
+    """Make the law of the sum of two lives.
+
+    Failure-free periods are taken out and added as a shift, because a table in log time could not resolve the
+    steep rise that follows them.
+    """
     (first, first_delay), (second, second_delay) = _without_delay(first), _without_delay(second)
-    return _Sum(first, second, first_delay + second_delay)
+    return _SumOfLives(first, second, first_delay + second_delay)
 
 
 def _without_delay(law: Law) -> tuple[Law, float]:
-    if isinstance(law, _Sum):
+    if isinstance(law, _SumOfLives):
         return sum_of_lives(law.first, law.second) if law.location else law, law.location
     if isinstance(law, Weibull) and law.location > 0:
         return replace(law, location=0.0), law.location
@@ -40,8 +44,8 @@ def _without_delay(law: Law) -> tuple[Law, float]:
 
 
 @dataclass(frozen=True)
-class _Sum(Law):
-    """A table of the normal score of the probability against log time, in Chebyshev pieces.
+class _SumOfLives(Law):
+    """The sum of two lives, tabulated as the normal score Φ⁻¹(F) against ln t, in Chebyshev pieces.
 
     A small error in the score is a small relative error in the failure and the survival probability alike.
     """
@@ -52,7 +56,7 @@ class _Sum(Law):
 
     def probabilities(self, times: FloatArray) -> Probabilities:
         age = times - self.location
-        tabled = _SCORE.probabilities(self._interpolated(age, slope=False))
+        tabled = _STANDARD_NORMAL.probabilities(self._interpolated(age, slope=False))
         (q1, r1), (q2, r2) = (law.probabilities(np.zeros(1)) for law in (self.first, self.second))
         failure = np.where(age > 0, tabled.failure, np.where(age == 0, q1 * q2, 0.0))
         return Probabilities(
@@ -62,7 +66,7 @@ class _Sum(Law):
     def density(self, times: FloatArray) -> FloatArray:
         age = times - self.location
         slope = np.maximum(self._interpolated(age, slope=True), 0.0) / np.maximum(age, 1 / LONGEST_TIME)
-        return np.where(age >= 0, _SCORE.density(self._interpolated(age, slope=False)) * slope, 0.0)
+        return np.where(age >= 0, _STANDARD_NORMAL.density(self._interpolated(age, slope=False)) * slope, 0.0)
 
     def breakpoints(self, until: float) -> tuple[float, ...]:
         return (self.location,) if 0 < self.location < until else ()
@@ -81,7 +85,7 @@ class _Sum(Law):
         """The start, the width and the coefficients of each piece. A piece is halved until it fits."""
         if self.location:
             unshifted = sum_of_lives(self.first, self.second)
-            assert isinstance(unshifted, _Sum)
+            assert isinstance(unshifted, _SumOfLives)
             return unshifted._table
         nodes = np.polynomial.chebyshev.chebpts2(_DEGREE + 1)
         starts, width = np.log([1 / LONGEST_TIME]), 2 * np.log(LONGEST_TIME)
@@ -89,11 +93,11 @@ class _Sum(Law):
         while len(starts):
             times = np.exp(starts + width * (nodes[:, None] + 1) / 2)
             scores = self._scores(times.ravel()).reshape(times.shape)
-            series, fits = self._fitted(nodes, scores, width)
+            series, fits = self._fit_pieces(nodes, scores, width)
             pieces += [(start, width, row) for start, row in zip(starts[fits], series.T[fits], strict=True)]
             width /= 2
             starts = np.concatenate([starts[~fits], starts[~fits] + width])
-            if len(pieces) + 8 * len(starts) > _MOST_PIECES:
+            if len(pieces) + 8 * len(starts) > _MAX_PIECES:
                 raise LimitError(
                     f"a standby of units with the law {self.second} cannot be computed precisely. "
                     "Use a smoother law."
@@ -103,25 +107,27 @@ class _Sum(Law):
         ]
         return columns[0], columns[1], columns[2].T
 
-    def _fitted(self, nodes: FloatArray, scores: FloatArray, width: float) -> tuple[FloatArray, BoolArray]:
-        """The series of each piece, and whether it will do. Where nothing can be resolved, it is a line."""
+    def _fit_pieces(
+        self, nodes: FloatArray, scores: FloatArray, width: float
+    ) -> tuple[FloatArray, BoolArray]:
+        """Fit a Chebyshev series to each piece, and mark the accurate ones. A piece of noise gets a line."""
         nearest = np.abs(np.clip(0.0, scores.min(axis=0), scores.max(axis=0)))
-        blur = self._noise / _SCORE.density(np.minimum(nearest, _FAR_SCORE))
-        straight = (nearest > _FAR_SCORE) | (width < _NARROWEST) | ((blur > 0.1) & (width < 2))
+        score_error = self._noise / _STANDARD_NORMAL.density(np.minimum(nearest, _FAR_SCORE))
+        straight = (nearest > _FAR_SCORE) | (width < _MIN_WIDTH) | ((score_error > 0.1) & (width < 2))
         series = np.asarray(np.polynomial.chebyshev.chebfit(nodes, scores, _DEGREE), dtype=np.float64)
         series[:, straight] = 0.0
         series[:2, straight] = np.array([scores[-1] + scores[0], scores[-1] - scores[0]])[:, straight] / 2
-        return series, np.abs(series[-3:]).max(axis=0) < _TOLERANCE + np.minimum(blur, 0.1)
+        return series, np.abs(series[-3:]).max(axis=0) < _TOLERANCE + np.minimum(score_error, 0.1)
 
     @cached_property
     def _noise(self) -> float:
-        inherited = self.first._noise if isinstance(self.first, _Sum) else 0.0
-        foreign = any(isinstance(law, Distribution) for law in (self.first, self.second))
-        return _SCIPY_NOISE if foreign else inherited
+        inherited = self.first._noise if isinstance(self.first, _SumOfLives) else 0.0
+        uses_scipy = any(isinstance(law, Distribution) for law in (self.first, self.second))
+        return _SCIPY_NOISE if uses_scipy else inherited
 
     @cached_property
-    def _landmarks(self) -> list[FloatArray]:
-        targets = _SCORE.probabilities(_LANDMARK_SCORES)
+    def _split_times(self) -> list[FloatArray]:
+        targets = _STANDARD_NORMAL.probabilities(_SPLIT_SCORES)
         return [quantiles(law, targets, digits=10) for law in (self.first, self.second)]
 
     def _scores(self, times: FloatArray) -> FloatArray:
@@ -133,12 +139,15 @@ class _Sum(Law):
         return np.asarray(np.clip(scores, -_LAST_SCORE, _LAST_SCORE))
 
     def _convolved(self, times: FloatArray) -> FloatArray:
-        """∫ P(first life, t − u) dF(second life, u), as two halves, each in the log of the shorter life."""
-        t, (first_marks, second_marks) = times[:, None], self._landmarks
+        """Compute the failure and survival probabilities, ∫ P(first life, t − u) dF(second life, u).
+
+        The integral is split at u = t/2, and each half is integrated over the logarithm of the shorter life.
+        """
+        t, (first_splits, second_splits) = times[:, None], self._split_times
         edges = np.array(
             [
                 np.column_stack([t * _FRACTIONS, np.broadcast_to(short, (len(t), len(short))), t - long])
-                for short, long in ((second_marks, first_marks), (first_marks, second_marks))
+                for short, long in ((second_splits, first_splits), (first_splits, second_splits))
             ]
         )
         edges = np.sort(np.log(np.clip(edges / t, _FRACTIONS[0], _FRACTIONS[-1])))

@@ -1,7 +1,7 @@
-"""Random deviates, as functions from uniform quantiles, or standard normal scores, to samples.
+"""Open-PSA's random deviates, as functions from uniform quantiles or standard normal scores to samples.
 
-One of those serves every mission time, so a deviate whose arguments change with time is still drawn once.
-A histogram's arguments are its lower bound, and then each bin's upper bound and entry.
+A sample uses the same quantile or score at every mission time, even if the deviate's arguments change with
+time. A histogram's arguments are its lower bound, and then each bin's upper bound and entry.
 """
 
 from collections.abc import Sequence
@@ -47,23 +47,23 @@ def beta(quantiles: FloatArray, a: FloatArray, b: FloatArray) -> FloatArray:
     return np.asarray(betaincinv(a, b, quantiles))
 
 
-def steps(quantiles: FloatArray, *histogram: FloatArray) -> FloatArray:
+def value_histogram(quantiles: FloatArray, *histogram: FloatArray) -> FloatArray:
     """The specification's histogram: an entry is a value, as likely as its bin is wide."""
     values = histogram[2::2]
     return _pick(quantiles, _widths(histogram), values, values)
 
 
-def steps_mean(*histogram: FloatArray) -> FloatArray:
+def value_histogram_mean(*histogram: FloatArray) -> FloatArray:
     return _average(histogram[2::2], _widths(histogram))
 
 
-def bins(quantiles: FloatArray, *histogram: FloatArray) -> FloatArray:
+def weighted_histogram(quantiles: FloatArray, *histogram: FloatArray) -> FloatArray:
     """SCRAM's histogram: an entry is the weight of its bin, within which the value is uniform."""
     bounds = _bounds(histogram)
     return _pick(quantiles, histogram[2::2], bounds[:-1], bounds[1:])
 
 
-def bins_mean(*histogram: FloatArray) -> FloatArray:
+def weighted_histogram_mean(*histogram: FloatArray) -> FloatArray:
     return _average([(low + high) / 2 for low, high in pairwise(_bounds(histogram))], histogram[2::2])
 
 

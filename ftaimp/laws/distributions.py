@@ -169,7 +169,7 @@ class Fixed(Law):
 
 
 def _complement(value: float) -> float:
-    """1 − value. Near 1 it is taken in decimal, so that 0.999999999999 leaves 1e-12 and not 9.9998e-13."""
+    """Compute 1 − value. Near 1 it uses decimals, so that 0.999999999999 gives 1e-12 and not 9.9998e-13."""
     if value < 0.5:
         return 1.0 - value
     from decimal import Decimal
@@ -532,7 +532,7 @@ class OperatedFor(Law):
 
 
 def scale_hazard(law: Law, factor: float) -> Law:
-    """The law of `factor` such units in series, in the same family where there is one."""
+    """Multiply a law's hazard by `factor`, so that R becomes R^factor. Keep the family where possible."""
     require_non_negative("hazard factor", factor)
     if factor == 1:
         return law

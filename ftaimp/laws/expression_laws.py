@@ -14,13 +14,13 @@ from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 _ROUNDING = 1e-15
-"""How far above 1 arithmetic may land on what is meant to be 1."""
+"""A probability that exceeds 1 by no more than this is a rounding error, and is taken as 1."""
 
 
 def law_of(expression: Expression, event: str, place: Place | None) -> Law:
-    """The plain law where the expression is one, with every deviate at its mean."""
+    """Make the law of an expression with each deviate at its mean, as a standard law where it is one."""
     if expression.timed:
-        return _plain_law(expression) or ExpressionLaw(expression, event, place)
+        return _standard_law(expression) or ExpressionLaw(expression, event, place)
     if math.isnan(expression.value):
         raise InputError("the probability is undefined. Look for 0/0 or a negative root or log.")
     law = Fixed(1.0 if 1 < expression.value <= 1 + _ROUNDING else expression.value + 0.0)
@@ -38,7 +38,7 @@ class ExpressionLaw(Law):
 
     def probabilities(self, times: FloatArray) -> Probabilities:
         values = _evaluated(self, times, None)
-        _require(self, values, (values.failure >= 0) & (values.failure <= 1 + _ROUNDING), times)
+        _require_valid(self, values, (values.failure >= 0) & (values.failure <= 1 + _ROUNDING), times)
         return _clipped(values)
 
     def breakpoints(self, until: float) -> tuple[float, ...]:
@@ -58,7 +58,7 @@ class ExpressionLaw(Law):
             node, share = node.arguments[1], f"a share {node.arguments[0].value:.6g} of: "
         if node.operator == "periodic-test" and (values := _parameters(node)):
             return f"{share}{values[0]:.6g} failures per hour, tested every {_schedule(values)[0]:.6g} h"
-        return f"{share}{_plain_law(node) or 'an expression of the mission time'}"
+        return f"{share}{_standard_law(node) or 'an expression of the mission time'}"
 
     def _timed_nodes(self) -> list[Expression]:
         return list(bottom_up([self.expression], lambda node: node.timed))
@@ -76,19 +76,19 @@ class ExpressionLaw(Law):
                 )
             starts = first + interval * np.arange(max(until - first, 0) // interval + 1)
             return [*starts.tolist(), *(starts + duration).tolist()]
-        law = _plain_law(node)
+        law = _standard_law(node)
         return list(law.breakpoints(until)) if law else []
 
 
 @dataclass(frozen=True)
 class Deviates(Uncertainty):
-    """The spread that random deviates give an expression. A drawn probability is cut to [0, 1]."""
+    """The uncertainty that random deviates give an expression. Samples are clipped to [0, 1]."""
 
     source: ExpressionLaw
 
     def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
         values = _evaluated(self.source, times, draws)
-        _require(self.source, values, ~np.isnan(values.failure), times)
+        _require_valid(self.source, values, ~np.isnan(values.failure), times)
         return _clipped(values)
 
 
@@ -100,7 +100,7 @@ def _parameters(node: Expression) -> list[float]:
     return [parameter.value for parameter in parameters]
 
 
-def _plain_law(node: Expression) -> Law | None:
+def _standard_law(node: Expression) -> Law | None:
     match node.operator, _parameters(node):
         case "exponential", [rate]:
             return Exponential(rate)
@@ -123,14 +123,14 @@ def _evaluated(law: ExpressionLaw, times: FloatArray, draws: Draws | None) -> Pr
         raise InputError(f'the probability of "{law.event}" {error.message}', law.place) from None
 
 
-def _require(law: ExpressionLaw, values: Probabilities, valid: np.ndarray, times: FloatArray) -> None:
+def _require_valid(law: ExpressionLaw, values: Probabilities, valid: np.ndarray, times: FloatArray) -> None:
     if valid.all():
         return
     value, time = values.failure[~valid][0], np.broadcast_to(times, valid.shape)[~valid][0]
     sampled = " for some samples of its deviates" if valid.ndim > np.ndim(times) else ""
     raise InputError(
         f'the probability of "{law.event}" is {"undefined" if math.isnan(value) else f"{value:g}"} at '
-        f"{time:g} h{sampled}. Mend its expression, so that it stays in [0, 1].",
+        f"{time:g} h{sampled}. Correct its expression, so that it stays in [0, 1].",
         law.place,
     )
 

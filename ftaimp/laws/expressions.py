@@ -1,7 +1,7 @@
 """Expressions of the mission time and of random deviates, as a graph that is walked without recursion.
 
-What depends on neither is folded into a number as it is built. Each value goes with its complement,
-1 − value, which is kept precise where an operator can give it.
+A subexpression that depends on neither is replaced by its value as the graph is built. Each value is stored
+with its complement, 1 − value, so that a probability near 1 keeps its digits.
 """
 
 import math
@@ -21,13 +21,13 @@ from ftaimp.utils.arrays import FloatArray, Probabilities
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Expression:
-    """A node of the graph; a parameter is a node with several users. Build one with `number` and `apply`."""
+    """A node of the graph, made by `number` or `apply`. A shared parameter is a node with several parents."""
 
     operator: str
     """A key of `OPERATORS`, or "number", "time" or "unavailable"."""
     arguments: tuple["Expression", ...] = ()
     value: float = math.nan
-    """With every deviate at its mean. NaN if it depends on time."""
+    """The value with every deviate at its mean. NaN if it depends on time."""
     complement: float = math.nan
     timed: bool = False
     random: bool = False
@@ -52,12 +52,15 @@ def number(value: float) -> Expression:
 
 
 def unavailable(reason: str) -> Expression:
-    """A value that cannot be had. It is an error, with this message, only if it comes to be evaluated."""
+    """Make an expression that has no value. Evaluating it raises `InputError` with `reason`."""
     return Expression("unavailable", timed=True, key=reason)
 
 
 def apply(name: str, *arguments: Expression, key: str = "") -> Expression:
-    """An operator over arguments, which raise `InputError` if impossible. A deviate needs a `key`."""
+    """Apply the operator `name` to arguments, or raise `InputError` if they are impossible.
+
+    A deviate needs a `key`, which names its stream of random numbers.
+    """
     form = operator(name, len(arguments))
     for rule, argument in zip(form.arguments, arguments, strict=False):
         if not argument.timed:
@@ -94,9 +97,9 @@ def bottom_up(
 
 
 def evaluate(root: Expression, times: FloatArray, draws: Draws | None = None) -> Probabilities:
-    """Values and complements at the deviates' means, or with `draws` one row for each sample.
+    """Compute values and complements with each deviate at its mean, or with `draws`, one row per sample.
 
-    A drawn argument that its law cannot take, such as a negative rate, becomes the nearest that it can.
+    A sampled argument that is out of range, such as a negative rate, is clipped to its range.
     """
     varying = list(bottom_up([root], lambda node: node.timed or (node.random and draws is not None)))
     users = Counter(argument for node in varying for argument in node.arguments)
@@ -119,32 +122,32 @@ def _evaluate_node(
     node: Expression, inputs: list[Probabilities], times: FloatArray, draws: Draws | None
 ) -> Probabilities:
     if node.operator == "time":
-        return _paired(times)
+        return _with_complement(times)
     if node.operator == "unavailable":
         raise InputError(node.key)
     form = operator(node.operator, len(inputs))
     for i, rule in enumerate(form.arguments):
-        inputs[i] = _paired(
-            _possible(inputs[i].failure, rule, drawn=draws is not None and node.arguments[i].random)
+        inputs[i] = _with_complement(
+            _within_range(inputs[i].failure, rule, drawn=draws is not None and node.arguments[i].random)
         )
     if form.draw and draws:
         stream, shape = draws.stream(node.key), (draws.size, 1)
         noise = stream.standard_normal(shape) if form.normal else stream.random(shape)
-        return _paired(form.draw(noise, *(value for value, _ in inputs)))
+        return _with_complement(form.draw(noise, *(value for value, _ in inputs)))
     return _compute(form, inputs)
 
 
-def _possible(values: FloatArray, rule: Argument, *, drawn: bool) -> FloatArray:
+def _within_range(values: FloatArray, rule: Argument, *, drawn: bool) -> FloatArray:
     nearest = np.clip(values, rule.low, rule.high)
     return nearest if drawn else np.where(nearest == values, values, math.nan)
 
 
 def _compute(form: Operator, inputs: Sequence[Probabilities]) -> Probabilities:
     result = form.function(*(inputs if form.paired else (value for value, _ in inputs)))
-    return result if isinstance(result, Probabilities) else _paired(result)
+    return result if isinstance(result, Probabilities) else _with_complement(result)
 
 
-def _paired(values: FloatArray) -> Probabilities:
+def _with_complement(values: FloatArray) -> Probabilities:
     return Probabilities(values, 1 - values)
 
 

@@ -19,7 +19,7 @@ PARAMETERS: dict[type[Law], tuple[str, ...]] = {
 }
 """The fitted parameters of each law, in the order of a covariance's rows."""
 SIGNED = ("mu", "mean")
-"""The parameters that may be negative. A covariance holds these as they are, and the others' logarithms."""
+"""The parameters that may be negative. A covariance is of these, and of the logarithms of all others."""
 
 _ROUNDING = 1e-4
 _LARGEST_LOG = 700.0
@@ -94,10 +94,10 @@ class FittedParameters(Uncertainty):
 
     def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
         self.check(law)
-        return varied(law, self._shifts(draws.stream(key), draws.size), times)
+        return _shifted_probabilities(law, self._shifts(draws.stream(key), draws.size), times)
 
     def _shifts(self, stream: "np.random.Generator", size: int) -> FloatArray:
-        """Correlated normal deviates. This is the Cholesky factor, written out so that it may be singular."""
+        """Draw correlated normal deviates. The Cholesky factor is written out, to allow a singular matrix."""
         sds = np.sqrt(np.diag(self.covariance))
         scores = stream.standard_normal((size, len(sds)))
         if len(sds) == 2 and sds.all():
@@ -106,16 +106,16 @@ class FittedParameters(Uncertainty):
         return np.asarray(scores * sds)
 
 
-def coordinates(law: Law) -> FloatArray:
-    """The law's parameters on the scale of a covariance."""
+def _coordinates(law: Law) -> FloatArray:
+    """The law's parameters as a covariance describes them: logarithms, except for those in `SIGNED`."""
     values = {name: getattr(law, name) for name in PARAMETERS[type(law)]}
     with np.errstate(divide="ignore"):
         return np.array([value if name in SIGNED else np.log(value) for name, value in values.items()])
 
 
-def varied(law: Law, shifts: FloatArray, times: FloatArray) -> Probabilities:
+def _shifted_probabilities(law: Law, shifts: FloatArray, times: FloatArray) -> Probabilities:
     """Probabilities of shape (shifts, times), with each row of shifts added to the law's coordinates."""
-    points = (coordinates(law) + shifts).T[:, :, None]
+    points = (_coordinates(law) + shifts).T[:, :, None]
     values = np.exp(np.clip(points, -_LARGEST_LOG, _LARGEST_LOG))
     with np.errstate(over="ignore", divide="ignore"):
         if isinstance(law, Exponential):

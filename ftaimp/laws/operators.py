@@ -35,13 +35,15 @@ class Argument:
 
 @dataclass(frozen=True)
 class Operator:
+    """One form of an operator. An operator has one form for each number of arguments that it takes."""
+
     function: Callable[..., Any]
     """Gives values, or values with their complements as `Probabilities`. For a deviate, gives its mean."""
     count: int | None = None
     """How many arguments it takes. None is one or more, or as many as `arguments` describes."""
     arguments: tuple[Argument, ...] = ()
     check: Callable[..., None] | None = None
-    """Refuses arguments that do not go together."""
+    """Raises `InputError` for arguments that are impossible in combination."""
     draw: Callable[..., FloatArray] | None = None
     """Samples a deviate, from quantiles and the arguments."""
     normal: bool = False
@@ -55,7 +57,7 @@ class Operator:
 
 
 def operator(name: str, count: int) -> Operator:
-    """The form of the operator that takes so many arguments."""
+    """Look up the form of the operator `name` that takes `count` arguments."""
     forms = OPERATORS[name]
     for form in forms:
         if count and form.arity in (None, count):
@@ -105,7 +107,7 @@ def _power(base: Probabilities, exponent: Probabilities) -> Probabilities:
 
 
 def _choose(*cases: Probabilities) -> Probabilities:
-    """Pairs of condition and value, of which the first true one wins, and then the default."""
+    """Take the value of the first true condition. `cases` are (condition, value) pairs, then a default."""
     chosen = cases[-1]
     for (condition, _), value in zip(cases[-3::-2], cases[-2::-2], strict=True):
         sides = (np.where(condition != 0, mine, other) for mine, other in zip(value, chosen, strict=True))
@@ -191,7 +193,7 @@ OPERATORS: dict[str, Sequence[Operator]] = {
         )
     ],
     "periodic-test": [
-        Operator(periodic_tests.tested_at_once, arguments=(_RATE, *_SCHEDULE, _TIME)),
+        Operator(periodic_tests.tested_instantly, arguments=(_RATE, *_SCHEDULE, _TIME)),
         Operator(periodic_tests.tested_and_repaired, arguments=(_RATE, _REPAIR_RATE, *_SCHEDULE, _TIME)),
         Operator(
             periodic_tests.tested_imperfectly,
@@ -253,6 +255,12 @@ OPERATORS: dict[str, Sequence[Operator]] = {
             draw=deviates.beta,
         )
     ],
-    "histogram": [Operator(deviates.steps_mean, check=deviates.check_bins, draw=deviates.steps)],
-    "weighted-histogram": [Operator(deviates.bins_mean, check=deviates.check_weights, draw=deviates.bins)],
+    "histogram": [
+        Operator(deviates.value_histogram_mean, check=deviates.check_bins, draw=deviates.value_histogram)
+    ],
+    "weighted-histogram": [
+        Operator(
+            deviates.weighted_histogram_mean, check=deviates.check_weights, draw=deviates.weighted_histogram
+        )
+    ],
 }

@@ -2,7 +2,7 @@
 
 The functions take the arguments of Open-PSA's `periodic-test` in its order, as arrays that broadcast, so
 that one call covers every sample and time. The item is working, in repair, or failed unnoticed. All three
-chances are carried, so that a small one is never a difference.
+probabilities are tracked, so that a small one never loses digits by being computed as 1 minus the others.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from ftaimp.utils.arrays import FloatArray, Probabilities
 _WORKING, _IN_REPAIR, _HIDDEN = range(3)
 
 
-def tested_at_once(
+def tested_instantly(
     rate: FloatArray, interval: FloatArray, first: FloatArray, time: FloatArray
 ) -> Probabilities:
     """Tests and repairs take no time. At the instant of a test, the value is the one just before it."""
@@ -70,7 +70,10 @@ def tested_imperfectly(
 
 
 def _periods(time: FloatArray, first: FloatArray, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The whole intervals since the first test, and the rest. Rounding does not move a time across a test."""
+    """Count the whole intervals since the first test, and the hours since the latest test.
+
+    A time within rounding error of a test counts as the instant of that test.
+    """
     elapsed = np.maximum(time - first, 0.0)
     nearest = np.round(elapsed / interval)
     on_test = (nearest > 0) & (np.abs(elapsed - nearest * interval) <= 4 * np.spacing(time))

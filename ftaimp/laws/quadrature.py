@@ -8,16 +8,16 @@ from ftaimp.laws.distributions import Law
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 
 LONGEST_TIME = 1e100
-"""What stands for "never" and "in the end"."""
+"""The time in hours that is used in place of infinity."""
 
 _ORDER = 10
-_MOST_HALVINGS = 40
+_MAX_HALVINGS = 40
 _SPARE_PANELS = 2_000
 _FIRST_CHUNK, _CHUNK_VALUES = 4, 1 << 22
 _SECTIONS = 16
 
 Integrand = Callable[[IntArray, FloatArray], FloatArray]
-"""From the number of a first panel and a point in it, for many points, to values of shape (rows, points)."""
+"""Takes each point's original panel number and its position, and gives values of shape (rows, points)."""
 
 
 def adaptive_sums(
@@ -28,36 +28,42 @@ def adaptive_sums(
     groups: int,
     allowed: Callable[[FloatArray], FloatArray],
 ) -> tuple[FloatArray, FloatArray]:
-    """The integrals over each group of panels, and their errors, both of shape (rows, groups).
+    """Integrate over panels from `start` to `stop`, and sum the integrals within each `group`.
 
-    A panel is halved until that changes its Gauss sum by no more than `allowed` gives for the size of its
-    group's integral. Where the integrand is too noisy for that, the work stays bounded and the error says so.
+    Return the sums and their errors, both of shape (rows, groups). A panel is halved until halving changes
+    its Gauss sum by at most `allowed(size)`, where size is the magnitude of its group's integral. If the
+    integrand is too noisy for that, the halving stops at a limit and the error shows it.
     """
-    panel, most_panels = np.arange(len(start)), 4 * len(start) + _SPARE_PANELS
-    whole = _gauss(integrand, panel, start, stop)
-    total, size, error = np.zeros((3, len(whole), groups))
+    panel, max_panels = np.arange(len(start)), 4 * len(start) + _SPARE_PANELS
+    coarse = _gauss(integrand, panel, start, stop)
+    total, size, error = np.zeros((3, len(coarse), groups))
 
     def by_group(values: FloatArray, panels: IntArray) -> FloatArray:
         sums = np.zeros((groups, len(values)))
         np.add.at(sums, group[panels], values.T)
         return sums.T
 
-    for halvings_left in reversed(range(_MOST_HALVINGS)):
+    for halvings_left in reversed(range(_MAX_HALVINGS)):
         middle = (start + stop) / 2
         ends = np.concatenate([start, middle]), np.concatenate([middle, stop])
         halves = _gauss(integrand, np.tile(panel, 2), *ends)
         finer = halves[:, : len(panel)] + halves[:, len(panel) :]
-        change = np.abs(finer - whole)
-        rough = (change > allowed(size + by_group(np.abs(finer), panel))[:, group[panel]] + 1e-300).any(
+        change = np.abs(finer - coarse)
+        unconverged = (change > allowed(size + by_group(np.abs(finer), panel))[:, group[panel]] + 1e-300).any(
             axis=0
         )
-        rough &= halvings_left > 0 and rough.sum() <= most_panels
+        unconverged &= halvings_left > 0 and unconverged.sum() <= max_panels
         for sums, values in ((total, finer), (size, np.abs(finer)), (error, change)):
-            sums += by_group(values[:, ~rough], panel[~rough])
-        if not rough.any():
+            sums += by_group(values[:, ~unconverged], panel[~unconverged])
+        if not unconverged.any():
             break
-        again = np.tile(rough, 2)
-        panel, start, stop, whole = np.tile(panel[rough], 2), ends[0][again], ends[1][again], halves[:, again]
+        again = np.tile(unconverged, 2)
+        panel, start, stop, coarse = (
+            np.tile(panel[unconverged], 2),
+            ends[0][again],
+            ends[1][again],
+            halves[:, again],
+        )
     return total, error
 
 

@@ -13,7 +13,7 @@ from ftaimp.laws.distributions import Fixed, Law, require_non_negative, require_
 from ftaimp.laws.phase_type import MarkovLaw
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
-NUMERICAL_SPARES = 20
+_MAX_NUMERICAL_SPARES = 20
 
 _Rates = tuple[float, ...]
 
@@ -42,7 +42,7 @@ class Standby(MarkovLaw[tuple[_Rates, _Rates]]):
     switch: float = 1.0
     """The chance that one switch-over succeeds."""
     switch_rate: float = 0.0
-    """The rate at which the switch fails for good, which leaves the running units alone."""
+    """The switch's failure rate. After it fails, the running units go on but no spare takes over."""
     dormant_rate: float = 0.0
     """The failure rate of each spare while it waits."""
 
@@ -52,10 +52,12 @@ class Standby(MarkovLaw[tuple[_Rates, _Rates]]):
         require_non_negative("dormant rate", self.dormant_rate)
         _ = self._rates
 
-    def _start(self) -> tuple[_Rates, _Rates]:
+    def _initial_state(self) -> tuple[_Rates, _Rates]:
         return tuple(sorted(self.rates[: self.needed])), self.rates[self.needed :]
 
-    def _moves(self, state: tuple[_Rates, _Rates]) -> Iterator[tuple[tuple[_Rates, _Rates] | None, float]]:
+    def _transitions(
+        self, state: tuple[_Rates, _Rates]
+    ) -> Iterator[tuple[tuple[_Rates, _Rates] | None, float]]:
         running, spares = state
         if not spares:
             yield None, sum(running)
@@ -96,10 +98,10 @@ class LoadSharing(MarkovLaw[_Rates]):
             require_positive("load factor", factor)
         _ = self._rates
 
-    def _start(self) -> _Rates:
+    def _initial_state(self) -> _Rates:
         return tuple(sorted(self.rates))
 
-    def _moves(self, state: _Rates) -> Iterator[tuple[_Rates | None, float]]:
+    def _transitions(self, state: _Rates) -> Iterator[tuple[_Rates | None, float]]:
         factor = (1.0, *self.factors)[len(self.rates) - len(state)]
         for index, rate in enumerate(state):
             yield _without(state, index) if len(state) > self.needed else None, factor * rate
@@ -112,10 +114,11 @@ class LoadSharing(MarkovLaw[_Rates]):
 
 @dataclass(frozen=True)
 class ColdStandby(Law):
-    """Units with any life laws, which do not age while they wait.
+    """A cold standby of units with any life laws. The spares do not age while they wait.
 
-    Each of the `needed` positions uses up units independently of the others. The block works while they have
-    asked for no more spares than there are, and every switch-over has succeeded.
+    Units run in `needed` positions, and failures in one position are independent of those in another. The
+    block works while the failures in all positions do not outnumber the spares, and every switch-over has
+    succeeded.
     """
 
     units: tuple[Law, ...]
@@ -129,9 +132,9 @@ class ColdStandby(Law):
                 "unlike units, of which several run at once, need constant failure rates. "
                 "Make them exponential, or all the same."
             )
-        if self._spares > NUMERICAL_SPARES:
+        if self._spares > _MAX_NUMERICAL_SPARES:
             raise LimitError(
-                f"{self._spares} spares pass the limit of {NUMERICAL_SPARES} for units that are not "
+                f"{self._spares} spares pass the limit of {_MAX_NUMERICAL_SPARES} for units that are not "
                 "exponential. Use fewer."
             )
 
@@ -164,11 +167,11 @@ class ColdStandby(Law):
 
     @cached_property
     def _lives(self) -> list[Law]:
-        """The laws of the first, second, ... failure in one position."""
+        """The laws of the time to the first, second, ... failure in one position."""
         return list(accumulate(self.units[: self._spares + 1], sum_of_lives))
 
     def _failure_counts(self, times: FloatArray, positions: int) -> FloatArray:
-        """The chances of 0, 1, ... failures in some positions. The last is for more than there are spares."""
+        """The probabilities of 0, 1, ... failures in all `positions`. The last is of more than the spares."""
         total = np.zeros((self._spares + 2, *np.shape(times)))
         total[0] = 1.0
         if positions:

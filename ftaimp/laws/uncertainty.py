@@ -1,4 +1,4 @@
-"""How unsure a failure law is, and the random numbers from which it is sampled."""
+"""The uncertainty in a failure law, and the random numbers from which it is sampled."""
 
 import hashlib
 import math
@@ -19,7 +19,7 @@ class Draws:
     """The random numbers of one block of samples.
 
     A stream depends only on the seed, the block and its key. So a parameter that several events share gets
-    one value per sample, and the result does not depend on who computes which block.
+    one value per sample, and the result does not depend on the order in which blocks are computed.
     """
 
     seed: int

@@ -12,13 +12,13 @@ from ftaimp.laws.distributions import Law
 from ftaimp.laws.fitted_uncertainty import PARAMETERS, SIGNED
 from ftaimp.lifedata.law_families import FAMILIES, Family
 from ftaimp.lifedata.lifetimes import Lives
-from ftaimp.lifedata.newton import Peak, climb
+from ftaimp.lifedata.newton import Maximum, maximize
 from ftaimp.utils.arrays import FloatArray
 
-_NUDGE = 1e-4
-_LARGEST_LOG = 300.0
-_WIDEST_LOG = 100.0
-"""A logarithm with a larger standard error than this is on a plateau, not a peak."""
+_DIFFERENCE_STEP = 1e-4
+_MAX_LOG = 300.0
+_MAX_LOG_ERROR = 100.0
+"""If a parameter's logarithm has a larger standard error, the likelihood is too flat to have a maximum."""
 
 
 class Bounded(NamedTuple):
@@ -28,7 +28,8 @@ class Bounded(NamedTuple):
     lower: FloatArray
     upper: FloatArray
 
-    def through(self, monotone: Callable[[FloatArray], FloatArray]) -> "Bounded":
+    def transformed(self, monotone: Callable[[FloatArray], FloatArray]) -> "Bounded":
+        """Apply a rising or falling function to the estimates and their bounds."""
         with np.errstate(all="ignore"):
             value, first, second = map(monotone, self)
         return Bounded(value, np.minimum(first, second), np.maximum(first, second))
@@ -36,39 +37,46 @@ class Bounded(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The peak of a likelihood, in the coordinates of `ftaimp.model.fitted`."""
+    """The maximum of a likelihood, from which confidence bounds are computed.
+
+    Its coordinates are the logarithms of the parameters in `names`, except that those in `SIGNED` are the
+    parameters themselves.
+    """
 
     names: tuple[str, ...]
-    peak: Peak
+    maximum: Maximum
     confidence: float
     exact_ends: FloatArray | None = None
-    """The ends of the one coordinate's interval, where they are known exactly."""
+    """For a single parameter with an exact confidence interval, the ends of that interval."""
 
     def bounded(self, quantity: Callable[[FloatArray], FloatArray]) -> Bounded:
-        """A function of the coordinates, with Fisher-matrix bounds unless there are exact ones."""
-        point = self.peak.point
+        """Evaluate a function of the coordinates, with exact bounds if any, or else Fisher-matrix bounds."""
+        point = self.maximum.point
         with np.errstate(all="ignore"):
             value = quantity(point)
             if self.exact_ends is not None:
                 ends = [quantity(end) for end in self.exact_ends[:, None]]
                 return Bounded(value, np.minimum(*ends), np.maximum(*ends))
-            rises = [quantity(point + move) - quantity(point - move) for move in self.peak.axes.T * _NUDGE]
-            error = np.sqrt(np.sum(np.square(rises), axis=0)) / (2 * _NUDGE)
+            rises = [
+                quantity(point + move) - quantity(point - move)
+                for move in self.maximum.axes.T * _DIFFERENCE_STEP
+            ]
+            error = np.sqrt(np.sum(np.square(rises), axis=0)) / (2 * _DIFFERENCE_STEP)
             margin = np.where(np.isfinite(error), error, 0) * special.ndtri((1 + self.confidence) / 2)
             return Bounded(value, value - margin, value + margin)
 
     def parameters(self) -> Bounded:
         signed = np.isin(self.names, SIGNED)
-        return self.bounded(lambda point: point).through(lambda x: np.where(signed, x, np.exp(x)))
+        return self.bounded(lambda point: point).transformed(lambda x: np.where(signed, x, np.exp(x)))
 
     @property
     def covariance(self) -> FloatArray:
-        return self.peak.axes @ self.peak.axes.T
+        return self.maximum.axes @ self.maximum.axes.T
 
 
 @dataclass(frozen=True, eq=False)
 class LawEstimate:
-    """One family's best law for some lives."""
+    """The maximum-likelihood law of one family, fitted to the lives of `units` units."""
 
     model: str
     estimate: Estimate
@@ -87,11 +95,11 @@ class LawEstimate:
         """Akaike's criterion with its small-sample correction; undefined for too few units."""
         size = len(self.estimate.names)
         spare = self.units - size - 1
-        return 2 * size * self.units / spare - 2 * self.estimate.peak.height if spare > 0 else math.nan
+        return 2 * size * self.units / spare - 2 * self.estimate.maximum.value if spare > 0 else math.nan
 
     def reliability(self, times: FloatArray) -> Bounded:
         scores = self.estimate.bounded(lambda point: self.family.score(point, times))
-        return scores.through(lambda score: np.exp(self.family.log_survival(score)))
+        return scores.transformed(lambda score: np.exp(self.family.log_survival(score)))
 
     def lives(self) -> Bounded:
         """The mean life and the B10 life."""
@@ -100,8 +108,8 @@ class LawEstimate:
             return np.array([self.family.mean(point), self.family.quantile(point, 0.1)])
 
         if self.model == "normal":
-            return self.estimate.bounded(both).through(lambda life: np.maximum(life, 0))
-        return self.estimate.bounded(lambda point: np.log(both(point))).through(np.exp)
+            return self.estimate.bounded(both).transformed(lambda life: np.maximum(life, 0))
+        return self.estimate.bounded(lambda point: np.log(both(point))).transformed(np.exp)
 
 
 def estimate_law(model: str, lives: Lives, confidence: float) -> LawEstimate | None:
@@ -111,17 +119,19 @@ def estimate_law(model: str, lives: Lives, confidence: float) -> LawEstimate | N
     lives = lives.where((lives.count > 0) & (lives.time > 0))
     if model == "exponential" and not lives.grouped.any():
         return LawEstimate(model, _constant_rate(lives, confidence), units)
-    if not _has_peak(lives, len(names)):
+    if not _has_maximum(lives, len(names)):
         return None
     ends = np.append(lives.time, lives.after[lives.after > 0])
     point, widths = family.start(ends.min(), ends.max())
-    peak = climb(_log_likelihood(family, lives), np.array(point), np.array(widths) / lives.failures**0.5)
-    if peak is None:
+    maximum = maximize(
+        _log_likelihood(family, lives), np.array(point), np.array(widths) / lives.failures**0.5
+    )
+    if maximum is None:
         return None
     logs = ~np.isin(names, SIGNED)
-    if np.any(np.abs(peak.point[logs]) > _LARGEST_LOG) or np.any(np.abs(peak.axes[logs]) > _WIDEST_LOG):
+    if np.any(np.abs(maximum.point[logs]) > _MAX_LOG) or np.any(np.abs(maximum.axes[logs]) > _MAX_LOG_ERROR):
         return None
-    return LawEstimate(model, Estimate(names, peak, confidence), units)
+    return LawEstimate(model, Estimate(names, maximum, confidence), units)
 
 
 def rate_upper_bound(exposure: float, confidence: float) -> float:
@@ -129,21 +139,29 @@ def rate_upper_bound(exposure: float, confidence: float) -> float:
     return -math.log1p(-confidence) / exposure
 
 
-def _has_peak(lives: Lives, parameters: int) -> bool:
-    """A spread needs failures at two times, and no one time at which every life could have ended."""
+def _has_maximum(lives: Lives, parameters: int) -> bool:
+    """Whether the likelihood of these lives has a maximum.
+
+    A rate needs some unit that is known to have worked for a while. A law of two parameters needs two
+    distinct failure records, and no single time at which every life could have ended.
+    """
     if parameters == 1:
         return bool(lives.after.any())
     return bool(lives.failed.sum() > 1 and lives.after.max() > lives.time[lives.failed].min())
 
 
 def _constant_rate(lives: Lives, confidence: float) -> Estimate:
-    """Failures over time in service, with chi-square bounds. Ending at a time adds two degrees."""
+    """Estimate a constant rate as failures / time in service, with chi-square bounds.
+
+    For r failures the bounds have 2r degrees of freedom. The upper one has 2r + 2 if observation ended with a
+    suspension.
+    """
     failures, tail = lives.failures, (1 - confidence) / 2
     log_rate = math.log(failures / lives.exposure)
-    ends_at_a_time = not lives.failed[-1]
-    ends = special.gammaincinv([failures, failures + ends_at_a_time], [tail, 1 - tail]) / lives.exposure
-    peak = Peak(np.array([log_rate]), failures * (log_rate - 1), np.array([[failures**-0.5]]))
-    return Estimate(("rate",), peak, confidence, np.log(ends))
+    is_time_truncated = not lives.failed[-1]
+    ends = special.gammaincinv([failures, failures + is_time_truncated], [tail, 1 - tail]) / lives.exposure
+    maximum = Maximum(np.array([log_rate]), failures * (log_rate - 1), np.array([[failures**-0.5]]))
+    return Estimate(("rate",), maximum, confidence, np.log(ends))
 
 
 def _log_likelihood(family: Family, lives: Lives) -> Callable[[FloatArray], float]:

@@ -1,4 +1,4 @@
-"""The successive failures of repairable systems, each watched from age 0 to its own end."""
+"""The successive failures of repairable systems, each observed from age 0 to the end of its record."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,21 +15,21 @@ from ftaimp.utils.spelling import option
 
 @dataclass(frozen=True, eq=False)
 class Histories:
-    """The failures, by system and then by age, and the age at which each system's record ends."""
+    """The failures, sorted by system and then by age. `ends` has the age at which each record ends."""
 
     ends: FloatArray
     age: FloatArray
     count: FloatArray
     system: IntArray
     mode: NDArray[np.object_]
-    closes: BoolArray
+    ends_record: BoolArray
     """Whether the record ends because of this failure, so that its age is no evidence of a trend."""
 
     def of_mode(self, mode: str | None) -> "Histories":
         if mode is None:
             return self
         chosen = self.mode == mode
-        names = ("age", "count", "system", "mode", "closes")
+        names = ("age", "count", "system", "mode", "ends_record")
         return replace(self, **{name: getattr(self, name)[chosen] for name in names})
 
     @property
@@ -37,9 +37,10 @@ class Histories:
         return int(self.count.sum())
 
     def gaps(self, resolution: float | None) -> tuple[Lives, int, float]:
-        """The times between failures, each system's last one suspended; the number of ties; and their gap.
+        """Return the times between failures, the number of tied failures, and the gap given to each tie.
 
-        No life law allows a gap of 0, so it becomes half the resolution of the record.
+        The time after a system's last failure is a suspension. Failures at the same age are tied. No life law
+        allows a gap of 0, so a tie gets half of `resolution`, or else half the shortest gap.
         """
         follows = np.append(False, self.system[1:] == self.system[:-1])[: len(self.age)]
         gaps = self.age - np.where(follows, np.roll(self.age, 1), 0)
@@ -47,18 +48,18 @@ class Histories:
         np.maximum.at(last, self.system, self.age)
         ties = self.failures - int(np.count_nonzero(gaps))
         gaps, running = gaps[gaps > 0], (self.ends - last)[self.ends > last]
-        least = (resolution or float(gaps.min(initial=np.inf))) / 2
-        failed = np.append(gaps, [least] if ties else [])
+        tie_gap = (resolution or float(gaps.min(initial=np.inf))) / 2
+        failed = np.append(gaps, [tie_gap] if ties else [])
         time = _rounded(np.append(failed, running), float(self.ends.max()))
         count = np.ones(len(time))
         count[len(gaps) : len(failed)] = ties
-        return Lives.joined(time, time, np.arange(len(time)) < len(failed), count), ties, least
+        return Lives.merged(time, time, np.arange(len(time)) < len(failed), count), ties, tie_gap
 
     def cumulative_failures(self) -> tuple[FloatArray, FloatArray]:
         """The ages of the failures, and the mean number of failures per system up to each."""
         ages, position = np.unique(self.age, return_inverse=True)
-        watched = len(self.ends) - np.searchsorted(np.sort(self.ends), ages)
-        return ages, np.cumsum(np.bincount(position, self.count, len(ages)) / watched)
+        observed = len(self.ends) - np.searchsorted(np.sort(self.ends), ages)
+        return ages, np.cumsum(np.bincount(position, self.count, len(ages)) / observed)
 
 
 def _rounded(gaps: FloatArray, longest: float) -> FloatArray:
@@ -68,12 +69,12 @@ def _rounded(gaps: FloatArray, longest: float) -> FloatArray:
 
 
 def histories(records: Sequence[LifeRecord], end: float | None, unit: str) -> Histories:
-    """A system's record ends at its own suspension, else at `end`, else at its last failure."""
+    """Group the records by system. Each ends at its suspension, else at `end`, else at its last failure."""
     systems: dict[str, list[LifeRecord]] = {}
     for record in records:
         if record.count:
             own = systems.setdefault(record.system, [])
-            _check_follows(record, own[-1] if own else None, end, unit)
+            _check_sequence(record, own[-1] if own else None, end, unit)
             own.append(record)
     ends = [own[-1].time if end is None or not own[-1].failed else end for own in systems.values()]
     failures = [
@@ -88,11 +89,11 @@ def histories(records: Sequence[LifeRecord], end: float | None, unit: str) -> Hi
         count=np.array([record.count for record, _, _ in failures], float),
         system=np.array([number for _, number, _ in failures], np.intp),
         mode=np.array([record.mode for record, _, _ in failures], object),
-        closes=np.array([closes for _, _, closes in failures], bool),
+        ends_record=np.array([ends_record for _, _, ends_record in failures], bool),
     )
 
 
-def _check_follows(record: LifeRecord, before: LifeRecord | None, end: float | None, unit: str) -> None:
+def _check_sequence(record: LifeRecord, before: LifeRecord | None, end: float | None, unit: str) -> None:
     time = f"{record.time:.10g} {unit}"
     if record.after is not None:
         raise InputError(

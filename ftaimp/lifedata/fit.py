@@ -1,4 +1,4 @@
-"""`fit`: from failure records to failure laws."""
+"""Fits failure laws to life data: checks the request, reads the records, and fits each failure mode."""
 
 import re
 from collections import Counter
@@ -21,13 +21,13 @@ from ftaimp.utils.progress import report_progress
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Time, Times, mission_times, parse_time
 
-MOST_MODES = 500
-MOST_WORK = 1_000_000
-"""Failure modes × distinct times."""
+MAX_MODES = 500
+MAX_MODES_BY_TIMES = 1_000_000
+"""The limit on the number of failure modes × the number of distinct times."""
 _ALL_MODES = "all modes"
 
-_Named = tuple[str, str | None]
-"""The name of a fit, and its mode or None for all."""
+_FitSubject = tuple[str, str | None]
+"""The name of a fit, and the failure mode to fit, or None for all failures together."""
 
 
 def fit(
@@ -156,11 +156,11 @@ def fit(
         unit=life.unit,
         file=file,
         named=bool(event),
-        assumptions=(*life.assumptions, *assumptions, *notes.about_models(fits)),
+        assumptions=(*life.assumptions, *assumptions, *notes.model_assumptions(fits)),
         warnings=(
             *life.warnings,
             *_data_warnings(life, names),
-            *notes.cautions(fits[1:] or fits, law, bool(names)),
+            *notes.fit_warnings(fits[1:] or fits, law, bool(names)),
         ),
     )
 
@@ -214,48 +214,50 @@ def _mode_names(life: LifeData, file: str | None) -> list[str]:
         if record.failed and record.mode:
             failures[record.mode] += record.count
     times = len({record.time for record in life.records})
-    if len(failures) > MOST_MODES or len(failures) * times > MOST_WORK:
+    if len(failures) > MAX_MODES or len(failures) * times > MAX_MODES_BY_TIMES:
         raise LimitError(
             f"{counted(len(failures), 'failure mode')} at {times:,} distinct times pass the limit of "
-            f"{MOST_MODES} modes and {MOST_WORK:,} modes x times. Use fewer names, round the times, "
+            f"{MAX_MODES} modes and {MAX_MODES_BY_TIMES:,} modes x times. Use fewer names, round the times, "
             f"or fit all failures as one with {option('event')}.",
             Place(file) if file else None,
         )
     return [name for name, _ in failures.most_common()]
 
 
-def _with_progress(subjects: list[_Named]) -> Iterator[_Named]:
+def _with_progress(subjects: list[_FitSubject]) -> Iterator[_FitSubject]:
     for done, subject in enumerate(subjects):
         report_progress("Fitting", done / len(subjects))
         yield subject
 
 
-def _fit_units(life: LifeData, subjects: list[_Named], request: Request) -> tuple[list[ModeFit], list[str]]:
+def _fit_units(
+    life: LifeData, subjects: list[_FitSubject], request: Request
+) -> tuple[list[ModeFit], list[str]]:
     population = Population(life.records)
     fits = [fit_lives(name, population.lives(mode), request) for name, mode in _with_progress(subjects)]
-    return fits, list(notes.about_lives(life.records, len(fits) > 2))
+    return fits, list(notes.life_assumptions(life.records, len(fits) > 2))
 
 
 def _fit_systems(
-    life: LifeData, subjects: list[_Named], end: float | None, request: Request
+    life: LifeData, subjects: list[_FitSubject], end: float | None, request: Request
 ) -> tuple[list[ModeFit], list[str]]:
     whole = histories(life.records, end, life.unit)
     fits: list[ModeFit] = []
     ties: dict[str, None] = {}
     for name, mode in _with_progress(subjects):
         own = whole.of_mode(mode)
-        gaps, tied, least = own.gaps(life.resolution)
+        gaps, tied, tie_gap = own.gaps(life.resolution)
         fits.append(fit_histories(name, own, gaps, request))
         if tied and fits[-1].model in LAWS:
-            ties[f"{least:.4g} {life.unit}"] = None
-    assumptions = list(notes.about_histories(life.records, fits[1:] or fits, end is not None))
+            ties[f"{tie_gap:.4g} {life.unit}"] = None
+    assumptions = list(notes.history_assumptions(life.records, fits[1:] or fits, end is not None))
     if ties:
         assumptions.append(f"Failures recorded at one time are taken to be {listing(ties, 3)} apart.")
     return fits, assumptions
 
 
 def _data_warnings(life: LifeData, modes: list[str]) -> list[str]:
-    warnings = [] if life.successive else list(notes.repeated_units(life.records))
+    warnings = [] if life.successive else list(notes.repeated_unit_warnings(life.records))
     unnamed = [
         r.place.cell or r.place for r in life.records if r.failed and r.count and not r.mode and r.place
     ]

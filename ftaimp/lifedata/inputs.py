@@ -33,7 +33,7 @@ def from_arrays(
     modes: Iterable[Any] | None,
     repairable: bool,
 ) -> LifeData:
-    """A time is a number of hours, or for grouped failures a pair (after, by)."""
+    """Make life data from sequences. A time is a number of hours, or a pair that bounds a failure."""
     entries = _listed("times", times)
     columns = [
         [default] * len(entries) if given is None else _listed(name, given, len(entries))
@@ -47,7 +47,7 @@ def from_arrays(
 
 def _listed(name: str, values: Iterable[Any], length: int | None = None) -> list[Any]:
     if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"{name} is no list. Give one entry for each record.")
+        raise InputError(f"{name} is not a list. Give one entry for each record.")
     entries = list(values)
     if length not in (None, len(entries)):
         raise InputError(f"{name} has {len(entries)} entries for {length} times. Give one for each time.")
@@ -60,9 +60,9 @@ def _record(place: Place, hours: Any, failed: Any, count: Any, mode: Any) -> Lif
         after, by = map(float, hours if is_pair else (hours, hours))
         number = float(count)
     except (TypeError, ValueError, OverflowError):
-        raise InputError("this is no number. Give hours or a pair of hours, and a count.", place) from None
+        raise InputError("this is not a number. Give hours or a pair of hours, and a count.", place) from None
     if failed not in (0, 1):
-        raise InputError(f"{failed!r} is no status. Give True for a failure, and False otherwise.", place)
+        raise InputError(f"{failed!r} is not a status. Give True for a failure, and False otherwise.", place)
     start = after if failed and after != by else None
     name = "" if mode is None or mode != mode or not failed else str(mode)  # pandas has NaN for a blank.
     return LifeRecord(by, bool(failed), whole_count(number, place), start, name, place=place)

@@ -1,6 +1,8 @@
-"""The families of life laws, as functions of the coordinates that `ftaimp.model.fitted` defines.
+"""The formulas that maximum likelihood needs for each family of life laws.
 
-Everything is a logarithm, so that no tail overflows.
+A `point` holds a law's parameters in the order of `ftaimp.laws.fitted_uncertainty.PARAMETERS`, with the
+positive ones as their logarithms. Densities and survival probabilities are logarithms, so that they stay
+finite far in the tails.
 """
 
 from abc import ABC, abstractmethod
@@ -19,7 +21,7 @@ class Family(ABC):
 
     @abstractmethod
     def start(self, shortest: float, longest: float) -> tuple[list[float], list[float]]:
-        """A point at which lives in this range are all likely, and how far each coordinate may move."""
+        """Choose a starting point for lives in this range, and a rough step size for each coordinate."""
 
     @abstractmethod
     def log_density(self, point: FloatArray, times: FloatArray) -> FloatArray: ...

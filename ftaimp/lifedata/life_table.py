@@ -1,4 +1,4 @@
-"""The empirical life table, by Kaplan and Meier's product. Without suspensions that is plain counting."""
+"""The empirical life table, by the Kaplan-Meier estimator."""
 
 from dataclasses import dataclass, fields
 
@@ -11,7 +11,11 @@ from ftaimp.utils.arrays import FloatArray, ratio
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
-    """One row for each interval from `time` to `end`. F and R are taken at its start."""
+    """One row for each interval from `time` to `end`.
+
+    The failure probability F and the reliability R are those at the start of the interval. The density f and
+    the hazard rate h are taken over the whole interval.
+    """
 
     time: FloatArray
     end: FloatArray
@@ -36,7 +40,7 @@ class LifeTable:
 
 
 def life_table(lives: Lives) -> LifeTable:
-    """A failure counts at the end of its interval, and before a suspension at the same time."""
+    """Build the table. A failure counts at the end of its interval, and before a suspension at that time."""
     failed = lives.where(lives.failed)
     edges = np.unique(np.concatenate([[0.0], failed.after, failed.time]))
     start, end = edges[:-1], edges[1:]

@@ -1,4 +1,4 @@
-"""Lifetimes as arrays, in order of time, with like records joined."""
+"""The lives of non-repaired units, as arrays sorted by time, with identical records merged."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,10 @@ from ftaimp.utils.arrays import BoolArray, FloatArray
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """Each life ended between `after` and `time`, which are equal unless it is a grouped failure."""
+    """`count` lives ended at each `time`, by failure or by suspension.
+
+    A grouped failure happened somewhere between `after` and `time`. For any other life, the two are equal.
+    """
 
     time: FloatArray
     after: FloatArray
@@ -19,7 +22,7 @@ class Lives:
     count: FloatArray
 
     @classmethod
-    def joined(cls, time: FloatArray, after: FloatArray, failed: BoolArray, count: FloatArray) -> "Lives":
+    def merged(cls, time: FloatArray, after: FloatArray, failed: BoolArray, count: FloatArray) -> "Lives":
         order = np.lexsort((failed, after, time))
         time, after, failed = time[order], after[order], failed[order]
         is_new = (time[1:] != time[:-1]) | (after[1:] != after[:-1]) | (failed[1:] != failed[:-1])
@@ -58,8 +61,11 @@ class Population:
         self._modes = np.array([r.mode for r in records], object)
 
     def lives(self, mode: str | None) -> Lives:
-        """The lives under one mode, or under all. Another mode's failure is a suspension, mid-interval."""
+        """The lives for fitting one failure mode, or all modes if `mode` is None.
+
+        A failure of another mode becomes a suspension, at the middle of its interval if it is grouped.
+        """
         failed = self._failed if mode is None else self._failed & (self._modes == mode)
         middle = (self._after + self._time) / 2
         time, after = np.where(failed, self._time, middle), np.where(failed, self._after, middle)
-        return Lives.joined(time, after, failed, self._count)
+        return Lives.merged(time, after, failed, self._count)

@@ -19,7 +19,7 @@ from ftaimp.utils.arrays import FloatArray
 
 @dataclass(frozen=True)
 class Request:
-    """What the user asked for. `times` are those of the predictions."""
+    """The options of `fit` that apply to every mode. `times` are the prediction times, if given."""
 
     law: str
     confidence: float
@@ -27,11 +27,11 @@ class Request:
 
 
 def fit_lives(name: str, lives: Lives, request: Request) -> ModeFit:
-    """The law asked for; a constant rate if the data are too few for it; a bound if nothing failed."""
+    """Fit the requested law, or a constant rate if the data are too few. With no failures, bound the rate."""
     longest = float(lives.time.max())
     times = _round_times(longest) if request.times is None else request.times
     if not lives.failures:
-        return _rate_bound(name, lives, request.confidence, times)
+        return _no_failures_fit(name, lives, request.confidence, times)
     laws = {model: found for model in LAWS if (found := estimate_law(model, lives, request.confidence))}
     chosen = laws.get(request.law) or laws.get("exponential")
     if chosen is None:
@@ -40,8 +40,8 @@ def fit_lives(name: str, lives: Lives, request: Request) -> ModeFit:
             "Give the times of the failures, or shorter intervals."
         )
     table = life_table(lives)
-    parameters, intervals = _named(chosen.estimate.names, chosen.estimate.parameters())
-    figures, figure_intervals = _named(("mean_life", "b10"), chosen.lives())
+    parameters, intervals = _by_name(chosen.estimate.names, chosen.estimate.parameters())
+    figures, figure_intervals = _by_name(("mean_life", "b10"), chosen.lives())
     ranked = sorted(laws.values(), key=lambda law: math.inf if math.isnan(law.aicc) else law.aicc)
     return ModeFit(
         name=name,
@@ -54,7 +54,7 @@ def fit_lives(name: str, lives: Lives, request: Request) -> ModeFit:
         intervals=intervals | figure_intervals,
         law=chosen.law,
         covariance=tuple(map(tuple, chosen.estimate.covariance.tolist())),
-        comparison=tuple(map(_compared, ranked)),
+        comparison=tuple(map(_comparison_row, ranked)),
         table=table,
         predictions=_predictions(times, reliability=chosen.reliability(times)),
         curve=chosen.reliability,
@@ -63,27 +63,27 @@ def fit_lives(name: str, lives: Lives, request: Request) -> ModeFit:
 
 
 def fit_histories(name: str, histories: Histories, gaps: Lives, request: Request) -> ModeFit:
-    """A power-law process if the Laplace test finds a trend, and otherwise a life law of the gaps."""
+    """Fit a power-law process if the Laplace test finds a trend, or else a life law to the `gaps`."""
     trend = laplace_test(histories)
     if trend.direction == "none":
         fitted = fit_lives(name, gaps, request)
     elif process := power_law(histories, request.confidence):
-        fitted = _process(name, histories, process, request.times)
+        fitted = _power_law_fit(name, histories, process, request.times)
     else:
         fitted, trend = fit_lives(name, gaps, request), Trend(math.nan)
     return replace(fitted, trend=trend, cumulative_failures=histories.cumulative_failures())
 
 
-def _process(name: str, histories: Histories, process: PowerLaw, times: FloatArray | None) -> ModeFit:
+def _power_law_fit(name: str, histories: Histories, process: PowerLaw, times: FloatArray | None) -> ModeFit:
     def figures_at(ages: FloatArray) -> dict[str, Bounded]:
         rate = process.rate(ages)
         expected = process.expected_failures(ages)
-        return {"expected_failures": expected, "rate": rate, "mtbf": rate.through(np.reciprocal)}
+        return {"expected_failures": expected, "rate": rate, "mtbf": rate.transformed(np.reciprocal)}
 
     age = float(histories.ends.max())
     now = figures_at(np.array([age]))
-    figures, figure_intervals = _named(tuple(now), Bounded(*np.hstack(list(now.values()))))
-    parameters, intervals = _named(process.estimate.names, process.estimate.parameters())
+    figures, figure_intervals = _by_name(tuple(now), Bounded(*np.hstack(list(now.values()))))
+    parameters, intervals = _by_name(process.estimate.names, process.estimate.parameters())
     times = _round_times(2 * age) if times is None else times
     return ModeFit(
         name=name,
@@ -102,8 +102,8 @@ def _process(name: str, histories: Histories, process: PowerLaw, times: FloatArr
 
 
 @dataclass(frozen=True)
-class _LeastReliability:
-    """The one-sided bound on reliability that a bound on the rate gives. There is no estimate."""
+class _ReliabilityLowerBound:
+    """The reliability curve after no failures: a lower bound, exp(−rate·t), without an estimate."""
 
     rate: float
 
@@ -111,8 +111,8 @@ class _LeastReliability:
         return Bounded(np.full(len(times), np.nan), np.exp(-self.rate * times), np.ones(len(times)))
 
 
-def _rate_bound(name: str, lives: Lives, confidence: float, times: FloatArray) -> ModeFit:
-    curve = _LeastReliability(rate_upper_bound(lives.exposure, confidence))
+def _no_failures_fit(name: str, lives: Lives, confidence: float, times: FloatArray) -> ModeFit:
+    curve = _ReliabilityLowerBound(rate_upper_bound(lives.exposure, confidence))
     return ModeFit(
         name=name,
         model=NO_FAILURES,
@@ -125,20 +125,21 @@ def _rate_bound(name: str, lives: Lives, confidence: float, times: FloatArray) -
     )
 
 
-def _named(
+def _by_name(
     names: tuple[str, ...], values: Bounded
 ) -> tuple[dict[str, float], dict[str, tuple[float, float]]]:
+    """Split estimates into a mapping of values and a mapping of confidence intervals."""
     rows = list(zip(names, *(array.tolist() for array in values), strict=True))
     return {name: value for name, value, _, _ in rows}, {name: (low, high) for name, _, low, high in rows}
 
 
-def _compared(law: LawEstimate) -> Record:
+def _comparison_row(law: LawEstimate) -> Record:
     estimate = law.estimate
-    parameters, _ = _named(estimate.names, estimate.parameters())
+    parameters, _ = _by_name(estimate.names, estimate.parameters())
     return {
         "model": law.model,
         "parameters": parameters,
-        "log_likelihood": estimate.peak.height,
+        "log_likelihood": estimate.maximum.value,
         "aicc": law.aicc,
     }
 

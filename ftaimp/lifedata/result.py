@@ -1,4 +1,4 @@
-"""The result of `fit`."""
+"""`Fit` and `ModeFit`, the results of fitting failure laws to life data."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

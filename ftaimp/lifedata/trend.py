@@ -7,7 +7,7 @@ import numpy as np
 
 from ftaimp.lifedata.estimates import Bounded, Estimate
 from ftaimp.lifedata.failure_histories import Histories
-from ftaimp.lifedata.newton import climb
+from ftaimp.lifedata.newton import maximize
 from ftaimp.utils.arrays import FloatArray
 
 SIGNIFICANCE = 0.05
@@ -32,7 +32,7 @@ class Trend:
 
     @property
     def reason(self) -> str:
-        """Why the test chose its model."""
+        """A sentence that gives the test's result, and the model that is fitted because of it."""
         if math.isnan(self.laplace):
             return "There are too few distinct failures to test for a trend, so none is assumed."
         test = f"The Laplace test gives U = {self.laplace:.4g} (p = {self.p_value:.2g})"
@@ -46,8 +46,11 @@ class Trend:
 
 
 def laplace_test(histories: Histories) -> Trend:
-    """Without a trend, each failure falls evenly over its system's record. Systems are pooled."""
-    count, ends = histories.count - histories.closes, histories.ends[histories.system]
+    """Compute U = Σ(t − T/2) / √(Σ T²/12), over the failures at ages t of systems observed up to age T.
+
+    Without a trend, each failure is uniform from 0 to T. A failure that ends its system's record is left out.
+    """
+    count, ends = histories.count - histories.ends_record, histories.ends[histories.system]
     variance = float(np.sum(count * ends**2)) / 12
     lateness = float(np.sum(count * (histories.age - ends / 2)))
     return Trend(lateness / math.sqrt(variance) if variance else math.nan)
@@ -60,20 +63,20 @@ class PowerLaw:
     estimate: Estimate
 
     def expected_failures(self, ages: FloatArray) -> Bounded:
-        return self.estimate.bounded(lambda point: _log_expected(point, ages)).through(np.exp)
+        return self.estimate.bounded(lambda point: _log_expected(point, ages)).transformed(np.exp)
 
     def rate(self, ages: FloatArray) -> Bounded:
         """The rate of occurrence of failures. Its inverse is the MTBF at that age."""
-        return self.estimate.bounded(lambda point: _log_rate(point, ages)).through(np.exp)
+        return self.estimate.bounded(lambda point: _log_rate(point, ages)).transformed(np.exp)
 
     def log_rate_variance(self, age: float) -> float:
-        shape, log_scale = np.exp(self.estimate.peak.point[0]), self.estimate.peak.point[1]
+        shape, log_scale = np.exp(self.estimate.maximum.point[0]), self.estimate.maximum.point[1]
         slope = np.array([1 + shape * (math.log(age) - log_scale), -shape])
         return float(slope @ self.estimate.covariance @ slope)
 
 
 def power_law(histories: Histories, confidence: float) -> PowerLaw | None:
-    """The most likely process, or None if every failure is at the very end of the record."""
+    """Fit a power-law process by maximum likelihood. None if all failures are at the end of the record."""
     ends, failures = histories.ends[histories.ends > 0], histories.failures
     earliness = float(np.sum(histories.count * np.log(ends.max() / histories.age)))
     if earliness == 0:
@@ -86,8 +89,8 @@ def power_law(histories: Histories, confidence: float) -> PowerLaw | None:
     shape = failures / earliness  # This start is the answer if all the records are equally long.
     log_scale = math.log(ends.max()) + math.log(np.sum((ends / ends.max()) ** shape) / failures) / shape
     start, widths = np.array([math.log(shape), log_scale]), np.array([1, 1 / shape]) / failures**0.5
-    peak = climb(log_likelihood, start, widths)
-    return PowerLaw(Estimate(("shape", "scale"), peak, confidence)) if peak else None
+    maximum = maximize(log_likelihood, start, widths)
+    return PowerLaw(Estimate(("shape", "scale"), maximum, confidence)) if maximum else None
 
 
 def _log_expected(point: FloatArray, ages: FloatArray) -> FloatArray:

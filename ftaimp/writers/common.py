@@ -1,9 +1,9 @@
-"""What the writers of Open-PSA, model files and DOT share."""
+"""Helpers that the Open-PSA, TOML and DOT writers share."""
 
 import textwrap
 from collections.abc import Sequence
 
-from ftaimp.blocks.copies import SameUncertainty
+from ftaimp.blocks.copies import SharedUncertainty
 from ftaimp.model import BasicEvent, Uncertainty
 from ftaimp.results.json_csv import one_line
 
@@ -11,9 +11,9 @@ UNCERTAINTY_LOST = "The uncertainty of these events is not written: {}."
 
 
 def own_uncertainty(event: BasicEvent) -> tuple[Uncertainty | None, str]:
-    """An event's uncertainty, and the stream that it is drawn from, which copies of one unit share."""
+    """Return an event's uncertainty and the name of its random stream. Copies of one unit share a stream."""
     uncertainty, stream = event.uncertainty, event.name
-    while isinstance(uncertainty, SameUncertainty):
+    while isinstance(uncertainty, SharedUncertainty):
         stream, uncertainty = uncertainty.key, uncertainty.original
     return uncertainty, stream
 

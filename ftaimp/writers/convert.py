@@ -1,4 +1,4 @@
-"""`convert`: any model as Open-PSA XML, a model file or a Graphviz graph."""
+"""Converts a model to Open-PSA XML, a TOML model file or a Graphviz graph."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -22,19 +22,19 @@ from ftaimp.writers import dot, model_file, open_psa, open_psa_laws
 @dataclass(frozen=True)
 class _Format:
     title: str
-    holds: Callable[[Law], bool]
+    can_write: Callable[[Law], bool]
     write: Callable[[Model, Notes], str]
-    """The text, with whatever it could not hold added to the notes."""
-    comment: Callable[[str, Sequence[str]], str]
-    """The text with these sentences at its head."""
+    """Gives the model's text, and adds to the notes whatever the format could not hold."""
+    add_comments: Callable[[str, Sequence[str]], str]
+    """Puts sentences at the head of the text, as comments."""
 
 
 _FORMATS = {
-    "open-psa": _Format("Open-PSA XML", open_psa_laws.holds, open_psa.write, open_psa.comment),
-    "toml": _Format("the model file", model_file.holds, model_file.write, model_file.comment),
-    "dot": _Format("Graphviz DOT", lambda law: True, dot.write, dot.comment),
+    "open-psa": _Format("Open-PSA XML", open_psa_laws.can_write, open_psa.write, open_psa.add_comments),
+    "toml": _Format("the model file", model_file.can_write, model_file.write, model_file.add_comments),
+    "dot": _Format("Graphviz DOT", lambda law: True, dot.write, dot.add_comments),
 }
-_OTHER_NAMES = {"xml": "open-psa", "opsa": "open-psa", "mef": "open-psa", "gv": "dot"}
+_FORMAT_ALIASES = {"xml": "open-psa", "opsa": "open-psa", "mef": "open-psa", "gv": "dot"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -122,14 +122,17 @@ def convert(
     require_type(model, Model)
     name = _format_name(to, path)
     form, losses = _FORMATS[name], Notes()
-    part = _with_laws_of(form, _part(model, top_event, losses), at, losses)
+    selected = _with_writable_laws(form, _selected_tree(model, top_event, losses), at, losses)
     if name != "dot":
-        _note_fmea(model, losses)
-    body = form.write(part, losses)
+        _note_fmea_losses(model, losses)
+    body = form.write(selected, losses)
     warnings = (*model.warnings, *losses.sentences())
-    notes = [*(f"Assumed: {text}" for text in part.assumptions), *(f"Warning: {text}" for text in warnings)]
+    notes = [
+        *(f"Assumed: {text}" for text in selected.assumptions),
+        *(f"Warning: {text}" for text in warnings),
+    ]
     sources = listing(Path(file.name).name for file in model.inputs)
-    text = form.comment(
+    text = form.add_comments(
         body, [f"Written by ftaimp{sources and ' from '}{sources}. Times are in hours.", *notes]
     )
     if path is not None:
@@ -139,10 +142,10 @@ def convert(
         format=name,
         text=text,
         path=None if path is None else os.fspath(path),
-        top_events=part.top_events,
-        events=len(part.events),
-        gates=len(part.gates),
-        assumptions=part.assumptions,
+        top_events=selected.top_events,
+        events=len(selected.events),
+        gates=len(selected.gates),
+        assumptions=selected.assumptions,
         warnings=warnings,
     )
 
@@ -151,7 +154,7 @@ def _format_name(to: str | None, path: str | os.PathLike[str] | None) -> str:
     if to is None and path is None:
         return "open-psa"
     word = (to or Path(path or "").suffix[1:]).lower()
-    if (name := _OTHER_NAMES.get(word, word)) in _FORMATS:
+    if (name := _FORMAT_ALIASES.get(word, word)) in _FORMATS:
         return name
     if to:
         raise InputError(f'"{to}" is not a format to convert to. Choose from {listing(_FORMATS)}.')
@@ -161,8 +164,11 @@ def _format_name(to: str | None, path: str | os.PathLike[str] | None) -> str:
     )
 
 
-def _part(model: Model, top_event: str | None, losses: Notes) -> Model:
-    """What lies under the top events, each of which is a gate. A model of data alone keeps all its events."""
+def _selected_tree(model: Model, top_event: str | None, losses: Notes) -> Model:
+    """Keep only what lies under the top events. A model that has no top event keeps all its events.
+
+    A top event that is a basic event gets an OR gate above it.
+    """
     if not (model.events or model.gates):
         model.top()  # Raises the error that says why there is nothing.
     tops = list(model.top_events if top_event is None else [model.top(top_event)])
@@ -187,14 +193,16 @@ def _part(model: Model, top_event: str | None, losses: Notes) -> Model:
     )
 
 
-def _with_laws_of(form: _Format, model: Model, at: Time | None, losses: Notes) -> Model:
+def _with_writable_laws(form: _Format, model: Model, at: Time | None, losses: Notes) -> Model:
     """The model with every law that the format cannot hold replaced by its probability at one time."""
-    unfit = {
-        event.name: event.law for event in model.events.values() if event.law and not form.holds(event.law)
+    unwritable = {
+        event.name: event.law
+        for event in model.events.values()
+        if event.law and not form.can_write(event.law)
     }
-    if at is None and unfit:
-        name, law = next(iter(unfit.items()))
-        others = f" The same goes for {listing(list(unfit)[1:])}." if len(unfit) > 1 else ""
+    if at is None and unwritable:
+        name, law = next(iter(unwritable.items()))
+        others = f" The same goes for {listing(list(unwritable)[1:])}." if len(unwritable) > 1 else ""
         remedy = by_interface(python="Give a time as `at`", command_line="Add --at T")
         raise InputError(
             f'{form.title} cannot hold the law of "{name}" ({law}).{others} {remedy} to write the '
@@ -204,26 +212,28 @@ def _with_laws_of(form: _Format, model: Model, at: Time | None, losses: Notes) -
     if at is None:
         return model
     hours = parse_time(at)
-    if not unfit:
+    if not unwritable:
         losses.add(f"{option('at')} changes nothing here, since {form.title} holds every law of this model.")
         return model
-    frozen = {name: _frozen(model.events[name], law, hours) for name, law in unfit.items()}
+    fixed_events = {
+        name: _with_fixed_probability(model.events[name], law, hours) for name, law in unwritable.items()
+    }
     note = (
-        f"The laws of {listing(unfit)} are written as their probabilities at {format_time(hours)}, without "
-        "any uncertainty, so the file is right at that mission time only."
+        f"The laws of {listing(unwritable)} are written as their probabilities at {format_time(hours)}, "
+        "without any uncertainty, so the file is right at that mission time only."
     )
     losses.add("Some laws hold only at one mission time: {}.", format_time(hours))
-    return replace(model, events={**model.events, **frozen}, assumptions=(*model.assumptions, note))
+    return replace(model, events={**model.events, **fixed_events}, assumptions=(*model.assumptions, note))
 
 
-def _frozen(event: BasicEvent, law: Law, hours: float) -> BasicEvent:
+def _with_fixed_probability(event: BasicEvent, law: Law, hours: float) -> BasicEvent:
     failure, survival = (float(side[0]) for side in law.probabilities(np.array([hours])))
     fixed = Fixed(failure) if failure < 0.5 else Fixed.from_reliability(survival)
     label = f"{event.label or event.name} (at {format_time(hours)})"
     return replace(event, law=fixed, label=label, uncertainty=None)
 
 
-def _note_fmea(model: Model, losses: Notes) -> None:
+def _note_fmea_losses(model: Model, losses: Notes) -> None:
     if model.modes:
         losses.add(
             "The FMEA's effects, severities and other ratings are not written, so a ranking of this file "

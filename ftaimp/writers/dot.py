@@ -12,7 +12,7 @@ _LABEL_WIDTH = 28
 
 
 def write(model: Model, losses: Notes) -> str:
-    """Nodes are numbered, so that a user's text stands only in labels."""
+    """Write the graph. Nodes are numbered, so that the user's text appears only in labels."""
     nodes = {
         **{name: ("box", _gate_lines(gate)) for name, gate in model.gates.items()},
         **{
@@ -36,7 +36,7 @@ def write(model: Model, losses: Notes) -> str:
     return "digraph fault_tree {\n" + "".join(f"  {line}\n" for line in [*settings, *lines]) + "}\n"
 
 
-def comment(text: str, sentences: Sequence[str]) -> str:
+def add_comments(text: str, sentences: Sequence[str]) -> str:
     return line_comments("//", sentences) + text
 
 
@@ -55,6 +55,6 @@ def _title(name: str, label: str) -> list[str]:
 
 
 def _label(texts: Sequence[str]) -> str:
-    """Graphviz gives meaning to backslashes, quotes and HTML entities."""
+    """Wrap the texts into a label, and escape backslashes, quotes and ampersands for Graphviz."""
     lines = (line for text in texts for line in textwrap.wrap(one_line(text), _LABEL_WIDTH))
     return "\\n".join(line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)

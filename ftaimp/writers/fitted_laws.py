@@ -53,16 +53,16 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
     written = [fit for fit in result.fits if fit.law]
     if not written:
         raise InputError(
-            f"nothing is written, as a bound is no law. {result.summary()} "
+            f"nothing is written, because no law can be fitted without failures. {result.summary()} "
             "To rank with that bound, enter it as the rate yourself.",
             place,
         )
     events = {f.name: BasicEvent(f.name, f.law, uncertainty=FittedParameters(f.covariance)) for f in written}
-    stand_ins = [_stand_in(fit) for fit in written if fit.model == POWER_LAW]
-    model = Model(events=events, assumptions=(_origin(result, written), *stand_ins))
+    rate_notes = [_constant_rate_note(fit) for fit in written if fit.model == POWER_LAW]
+    model = Model(events=events, assumptions=(_source_note(result, written), *rate_notes))
     notes = [*result.assumptions, *(f"Warning: {warning}" for warning in result.warnings)]
-    write_text(path, model_file.comment(model_file.write(model, Notes()), notes))
-    return replace(result, warnings=(*result.warnings, *stand_ins, *_omissions(result)))
+    write_text(path, model_file.add_comments(model_file.write(model, Notes()), notes))
+    return replace(result, warnings=(*result.warnings, *rate_notes, *_omission_warnings(result)))
 
 
 def _fit_option(keyword: str = "", /, **values: object) -> str:
@@ -70,25 +70,25 @@ def _fit_option(keyword: str = "", /, **values: object) -> str:
     return option(keyword, **values) + by_interface(python=f" in {command('fit')}", command_line="")
 
 
-def _origin(result: Fit, written: list[ModeFit]) -> str:
+def _source_note(result: Fit, written: list[ModeFit]) -> str:
     counts = listing(f'"{fit.name}" ({counted(fit.failures, "failure")})' for fit in written)
     source = f" in {result.file}" if result.file else ""
     renewals = any(fit.trend and fit.model != POWER_LAW for fit in written)
     return f"Fitted to the life data{source}: {counts}." + " Time counts from a repair." * renewals
 
 
-def _stand_in(fit: ModeFit) -> str:
+def _constant_rate_note(fit: ModeFit) -> str:
     worse = " The real rate is still rising." if fit.parameters["shape"] > 1 else ""
     return (
-        f'A power-law process is no life law, so "{fit.name}" is written as a constant rate: '
+        f'A power-law process is not a life law, so "{fit.name}" is written as a constant rate: '
         f"{format_number(fit.figures['rate'])} per h, which it had at {fit.longest:.6g} h.{worse}"
     )
 
 
-def _omissions(result: Fit) -> list[str]:
+def _omission_warnings(result: Fit) -> list[str]:
     notes = []
     if unwritten := [f'"{fit.name}"' for fit in result.fits if not fit.law]:
-        notes.append(f"No law is written for {listing(unwritten)}, as a bound from no failures is no law.")
+        notes.append(f"No law is written for {listing(unwritten)}, for which there are no failures.")
     if not result.modes and not result.named:
         notes.append(
             f'The law is written for an event called "{result.overall.name}". '

@@ -78,7 +78,7 @@ def mapping_text(sheets: Sequence[Worksheet]) -> str:
 
 
 def _toml(value: object) -> str:
-    """The value on one line. JSON writes texts, numbers and lists as TOML does, but for the DEL character."""
+    """Write a TOML value on one line. JSON's strings, numbers and lists are valid TOML, except for DEL."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_toml(str(key))} = {_toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")

@@ -1,4 +1,4 @@
-"""A model as a TOML model file. Its logic is written in failure space, as gates."""
+"""Writes a model as a TOML model file. Its logic is written as gates, not as a block diagram."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -33,13 +33,13 @@ Entry = dict[str, Any]
 
 _FORMAT = 1
 _LAWS = (Exponential, Repairable, Weibull, Lognormal, Normal, Gamma)
-"""Those whose fields are named as the model file's keys."""
+"""The laws whose field names are also their keys in the model file."""
 _OPTIONAL = ("location", "initial", "switch_rate", "dormant_rate")
-_TRUE_OF_NOTHING = (Connective.AND, Connective.NOR, Connective.IFF, Connective.CARDINALITY)
+_TRUE_WITHOUT_ARGUMENTS = (Connective.AND, Connective.NOR, Connective.IFF, Connective.CARDINALITY)
 _ALLOCATION_LOST = "Some allocation data have no place in the model file, and are not written: {}."
 
 
-def holds(law: Law) -> bool:
+def can_write(law: Law) -> bool:
     if isinstance(law, ColdStandby):
         return all(isinstance(unit, _LAWS) for unit in law.units)
     return isinstance(law, (Fixed, *_LAWS, Standby, LoadSharing))
@@ -66,7 +66,7 @@ def write(model: Model, losses: Notes) -> str:
     return tomli_w.dumps({key: value for key, value in document.items() if value})
 
 
-def comment(text: str, sentences: Sequence[str]) -> str:
+def add_comments(text: str, sentences: Sequence[str]) -> str:
     return line_comments("#", sentences) + text
 
 
@@ -82,9 +82,9 @@ class _Writer:
 
     def add_event(self, event: BasicEvent) -> None:
         if isinstance(event.law, Standby | LoadSharing | ColdStandby):
-            self.blocks[event.name] = _texts(label=event.label) | self._block(event.name, event.law)
+            self.blocks[event.name] = _nonempty(label=event.label) | self._block(event.name, event.law)
             return
-        entry = _texts(label=event.label, item=event.item) | _law(event.law)
+        entry = _nonempty(label=event.label, item=event.item) | _law(event.law)
         uncertainty, stream = own_uncertainty(event)
         if isinstance(uncertainty, ErrorFactor) and self._streams[stream] == 1:
             entry["error_factor"] = uncertainty.factor
@@ -95,20 +95,20 @@ class _Writer:
         self.events[event.name] = entry
 
     def add_gate(self, gate: Gate) -> None:
-        """A model file has no empty list and no vote that cannot be met, so a house event stands in."""
+        """Add a gate. The format has no empty gate or impossible vote, so those use a house event."""
         connective, arguments = gate.connective, list(gate.arguments)
         logic: Entry
         if gate.at_least > len(arguments):
             logic = {"and": [*arguments, self._constant(gate.name, False)]}
         elif not arguments:
-            logic = {"or": [self._constant(gate.name, connective in _TRUE_OF_NOTHING)]}
+            logic = {"or": [self._constant(gate.name, connective in _TRUE_WITHOUT_ARGUMENTS)]}
         elif connective is Connective.ATLEAST:
             logic = {"atleast": gate.at_least, "of": arguments}
         elif connective is Connective.CARDINALITY:
             logic = {"atleast": gate.at_least, "atmost": gate.at_most, "of": arguments}
         else:
             logic = {connective.value: arguments[0] if connective is Connective.NOT else arguments}
-        self.gates[gate.name] = _texts(label=gate.label) | logic
+        self.gates[gate.name] = _nonempty(label=gate.label) | logic
 
     def add_allocation(self, name: str, data: AllocationData) -> None:
         entry = next((part[name] for part in (self.events, self.blocks, self.gates) if name in part), None)
@@ -155,5 +155,5 @@ def _parameters(law: Any) -> Entry:
     return {key: value for key, value in values.items() if value or key not in _OPTIONAL}
 
 
-def _texts(**texts: str) -> Entry:
+def _nonempty(**texts: str) -> Entry:
     return {key: text for key, text in texts.items() if text}

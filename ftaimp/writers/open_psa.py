@@ -45,8 +45,8 @@ def write(model: Model, losses: Notes) -> str:
     return etree.tostring(root, encoding="unicode", pretty_print=True)
 
 
-def comment(text: str, sentences: Sequence[str]) -> str:
-    """XML allows no double hyphen in a comment, so a flag is written with one."""
+def add_comments(text: str, sentences: Sequence[str]) -> str:
+    """Put sentences before the XML as comments. XML forbids a double hyphen there, so it becomes one."""
     lines = (textwrap.fill(re.sub("-+", "-", one_line(s)), 105, subsequent_indent="     ") for s in sentences)
     return _DECLARATION + "".join(f"<!-- {line} -->\n" for line in lines) + text
 
@@ -95,7 +95,7 @@ class _Writer:
         return E("not", formula) if negated else formula
 
     def _at_least(self, k: int, names: tuple[str, ...]) -> Element:
-        """SCRAM takes a vote only for 2 <= k < n, and a connective only over two or more."""
+        """Write "at least k of the names". SCRAM needs 1 < k < n for a vote, and two arguments for a gate."""
         if not 0 < k <= len(names):
             return _constant(k <= 0)
         if 1 < k < len(names):
@@ -115,7 +115,7 @@ class _Writer:
 
 
 def _attributes(texts: dict[str, str]) -> list[Element]:
-    """What only ftaimp reads again, as an `<attributes>` element if there is any."""
+    """Store non-empty texts in an `<attributes>` element, which only ftaimp reads back."""
     listed = [
         E.attribute(name=f"ftaimp-{key}", value=line) for key in texts if (line := one_line(texts[key]))
     ]
@@ -123,7 +123,7 @@ def _attributes(texts: dict[str, str]) -> list[Element]:
 
 
 def _parity(formulas: list[Element]) -> Element:
-    """SCRAM's xor has two arguments."""
+    """Write an XOR of any number of formulas as a tree, because SCRAM's XOR takes exactly two."""
     if len(formulas) < 2:
         return formulas[0] if formulas else _constant(False)
     half = len(formulas) // 2
@@ -135,13 +135,13 @@ def _constant(state: bool) -> Element:
 
 
 def _legal_names(names: Sequence[str]) -> dict[str, str]:
-    """A legal name stays as it is. Any other is made of its words, with a number if that is taken."""
+    """Map each name to a legal Open-PSA name. An illegal one is rebuilt from its words, and made unique."""
     legal = {name: name for name in names if _LEGAL.fullmatch(name)}
     taken = set(legal)
     uses: Counter[str] = Counter()
     for name in names:
         if name not in legal:
-            new = stem = _stem(name)
+            new = stem = _legal_stem(name)
             while new in taken:
                 uses[stem] += 1
                 new = f"{stem}-{uses[stem] + 1}"
@@ -150,7 +150,7 @@ def _legal_names(names: Sequence[str]) -> dict[str, str]:
     return legal
 
 
-def _stem(name: str) -> str:
+def _legal_stem(name: str) -> str:
     unaccented = "".join(c if _WORD.match(c) else unicodedata.normalize("NFKD", c)[0] for c in name)
     stem = "_".join(_WORD.findall(unaccented))[:_LONGEST_NEW_NAME].rstrip("-") or "unnamed"
     return stem if _LEGAL.fullmatch(stem) else f"_{stem}"

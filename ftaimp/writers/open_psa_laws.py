@@ -21,16 +21,16 @@ _Lognormals = Callable[[float, float, str], Expression]
 _ONE = number(1.0)
 _HISTOGRAMS = ("histogram", "weighted-histogram")
 _FOLDS = ("add", "sub", "mul", "div", "min", "max", "mean")
-_DEEPEST = 20
+_MAX_DEPTH = 20
 """An expression that nests deeper is cut into parameters."""
 
 
-def holds(law: Law) -> bool:
+def can_write(law: Law) -> bool:
     return _expression(law) is not None
 
 
 class ExpressionWriter:
-    """The expressions of some events. What several of them share becomes a parameter, and is sampled once."""
+    """Writes events' laws as XML. A shared subexpression becomes a parameter, so it is sampled once."""
 
     def __init__(self, events: Iterable[BasicEvent], losses: Notes) -> None:
         self.parameters: list[Element] = []
@@ -48,7 +48,7 @@ class ExpressionWriter:
         for node in nodes:
             element = _operation(node.operator, [self._element(argument) for argument in node.arguments])
             depth = 1 + max(depths.get(argument, 0) for argument in node.arguments)
-            if users[node] > 1 or depth > _DEEPEST:
+            if users[node] > 1 or depth > _MAX_DEPTH:
                 self._named[node] = f"parameter-{len(self._named) + 1}"
                 self.parameters.append(E("define-parameter", element, name=self._named[node]))
             else:
@@ -77,7 +77,7 @@ def _is_leaf(node: Expression) -> bool:
 
 
 def _operation(name: str, arguments: list[Element]) -> Element:
-    """SCRAM wants two or more arguments where the format allows one."""
+    """Write an operator's element. SCRAM rejects some operators with one argument, so those are rewritten."""
     if len(arguments) == 1 and name in (*_FOLDS, "switch"):
         return arguments[0]
     if len(arguments) == 1 and name in ("and", "or"):
@@ -92,7 +92,7 @@ def _with_uncertainty(event: BasicEvent, lognormal: _Lognormals, losses: Notes) 
     match event.law, uncertainty:
         case (None, _) | (_, None | ErrorFactor(factor=1)):
             pass
-        case _, Deviates(source) if holds(source):
+        case _, Deviates(source) if can_write(source):
             return source.expression
         case Exponential(rate), ErrorFactor(factor) if rate > 0:
             return apply("exponential", lognormal(rate, factor, stream), MISSION_TIME)
@@ -109,7 +109,11 @@ def _lognormal(mean: float, error_factor: float, stream: str) -> Expression:
 
 
 def _expression(law: Law | None) -> Expression | None:
-    """SCRAM refuses a negative Weibull location and a GLM that never fails, so those take other forms."""
+    """Convert a law to an Open-PSA expression, or return None if the format cannot hold it.
+
+    SCRAM refuses a negative Weibull location and a GLM with a failure rate of 0, so those are written in
+    equivalent forms.
+    """
     match law:
         case Fixed():
             return Expression("number", (), float(law.probability), float(law.reliability))

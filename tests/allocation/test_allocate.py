@@ -43,7 +43,7 @@ def test_a_goal_out_of_reach_gives_the_most_that_can_be_reached(method):
         run(method, 0.95, fixed=["c0"])
 
 
-def test_the_most_that_can_be_reached_never_reads_as_the_goal():
+def test_an_unreachable_goal_error_does_not_round_the_best_reliability_up_to_the_goal():
     with pytest.raises(InputError, match=r"reached is 0\.9999999999999"):
         allocate(series([0.9, 0.9]), method="cost", goal=1)
 
@@ -66,7 +66,7 @@ def test_a_missing_input_names_the_part_and_the_key(method, key):
 
 
 @pytest.mark.parametrize("method", ["arinc", "cost", "discrete", "greedy"])
-def test_a_method_that_starts_from_today_needs_failure_data(method):
+def test_methods_that_use_current_reliabilities_need_failure_data(method):
     with pytest.raises(InputError, match="no failure data for c1"):
         run(method, 0.9, series([0.9, None]))
 
@@ -79,7 +79,7 @@ def test_a_model_that_is_not_coherent_is_refused(method, level):
 
 
 @pytest.mark.parametrize("method", ["equal", "cost", "discrete", "greedy"])
-def test_a_top_that_house_events_settle(method):
+def test_a_top_made_constant_by_house_events_is_already_met_or_out_of_reach(method):
     parts = [*events_of([0.9, 0.8]), Gate("g", "or", ["c0", "c1"])]
     assert run(
         method, 0.9, Model.of(*parts, Gate("top", "and", ["g", "h"]), house_events={"h": False})

@@ -51,7 +51,7 @@ def test_the_achieved_reliability_is_the_product_of_the_targets(method):
     assert 0.9 <= result.achieved < 0.9 + 1e-12
 
 
-def test_agree_reports_what_its_approximation_really_achieves():
+def test_agree_reports_the_exact_reliability_and_warns_of_that_without_importance():
     result = four_blocks("agree")
     blocks = [(4.81098, 1, 8760), (2.40549, 1, 8760), (3.29252, 0.8, 4000), (4.00915, 0.9, 8760)]
     assert result.achieved == approx(math.prod(1 + w * math.expm1(-1e-6 * r * t) for r, w, t in blocks))
@@ -59,7 +59,7 @@ def test_agree_reports_what_its_approximation_really_achieves():
     assert f"{math.exp(-14.51814e-6 * 8760):.6f}" in result.warnings[0]
 
 
-def test_agree_says_what_it_takes_for_importance_and_operating_time():
+def test_agree_states_its_default_importance():
     result = allocate(
         series([None] * 2), method="agree", goal=0.9, inputs={"c0": {"parts": 1}, "c1": {"parts": 3}}
     )
@@ -75,7 +75,7 @@ def test_repairable_gives_the_reference_rates_for_an_availability():
     assert result.items[0].law == Repairable(result.items[0].rate_per_hour, 0.5)
 
 
-def test_repairable_takes_the_repair_rate_as_an_input_of_a_plain_rate():
+def test_repairable_takes_a_repair_rate_input_for_an_event_without_repair():
     inputs = {"c0": {"repair_rate": 0.5}, "c1": {"repair_rate": 0.25}}
     result = allocate(series([Exponential(0.01), None]), method="repairable", goal=0.99, inputs=inputs)
     assert result.items[0].current == approx(0.5 / 0.51)
@@ -92,14 +92,14 @@ def test_a_block_of_repaired_units_has_its_equivalent_repair_rate():
 
 
 @pytest.mark.parametrize(("goal", "each"), [(0.99, 0.998), (0.9, 0.979)])
-def test_equal_needs_no_present_data(goal, each):
+def test_equal_needs_no_failure_data(goal, each):
     result = allocate(series([None] * 5), method="equal", goal=goal)
     assert column(result, "allocated") == approx([each] * 5, abs=5e-4)
     assert math.isnan(result.current)
     assert column(result, "falls_short") == [None] * 5
 
 
-def test_equal_on_two_of_three():
+def test_equal_gives_the_reference_reliability_for_two_of_three():
     assert column(allocate(voter(2, [None] * 3), method="equal", goal=0.99), "allocated") == approx(
         [0.941097] * 3
     )
@@ -124,12 +124,12 @@ def test_weighted_meets_the_goal_on_any_coherent_structure(seed):
 
 
 @pytest.mark.parametrize("method", ["equal", "arinc"])
-def test_the_others_share_what_a_fixed_part_leaves(method):
+def test_the_other_parts_make_up_for_a_fixed_part(method):
     result = allocate(series([0.95, 0.9, 0.9]), method=method, goal=0.9, fixed=["c0"])
     assert column(result, "allocated") == approx([0.95, *[math.sqrt(0.9 / 0.95)] * 2])
 
 
-def test_a_series_method_goes_to_the_blocks_of_another_structure():
+def test_a_series_method_allocates_to_blocks_when_modes_are_not_in_series():
     model = tree([0.9, 0.8, 0.8], top="or c0 pair", pair="and c1 c2")
     result = allocate(model, method="arinc", goal=math.sqrt(0.9 * 0.96))
     assert (result.level, column(result, "id")) == ("block", ["c0", "pair"])

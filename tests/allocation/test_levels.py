@@ -12,7 +12,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from ftaimp.allocation.allocate import allocate
-from ftaimp.allocation.discrete import choose_options as discrete
+from ftaimp.allocation.discrete import choose_options
 from ftaimp.errors import InputError
 from ftaimp.loader.load import load
 from ftaimp.model import BasicEvent, Gate, Model, Subject
@@ -89,7 +89,7 @@ def test_blocks_that_share_an_event_achieve_more_than_their_product():
     assert "An event of several parts follows the strictest of their targets: c0." in result.assumptions
 
 
-@pytest.mark.parametrize("evaluations", [0, discrete.MOST_EVALUATIONS])
+@pytest.mark.parametrize("evaluations", [0, choose_options.MAX_EVALUATIONS])
 @pytest.mark.parametrize("seed", range(4))
 def test_discrete_is_optimal_for_scattered_modes_that_share_an_event(seed, evaluations):
     members = {"m0": ("c0", "c2"), "m1": ("c1", "c2"), "m2": ("c3",)}
@@ -100,19 +100,19 @@ def test_discrete_is_optimal_for_scattered_modes_that_share_an_event(seed, evalu
     cost, chosen = every_choice(current, options)
     failure = np.array([failure_with(model, [(m, chosen[m.id][i]) for m in modes]) for i in range(len(cost))])
     goal = 1 - (failure[0] + 2 * failure.min()) / 3
-    with patch.object(discrete, "MOST_EVALUATIONS", evaluations):
+    with patch.object(choose_options, "MAX_EVALUATIONS", evaluations):
         result = allocate(model, method="discrete", goal=goal, inputs=as_inputs(options))
     assert result.cost == cost[failure <= 1 - goal].min()
 
 
-def test_a_block_needs_no_data_inside_it():
+def test_equal_apportionment_to_blocks_needs_no_failure_data():
     result = allocate(
         tree([None] * 3, top="or c0 pair", pair="and c1 c2"), method="equal", goal=0.81, level="block"
     )
     assert column(result, "allocated") == approx([0.9, 0.9])
 
 
-def test_nameless_formulas_give_way_to_what_they_name():
+def test_block_level_replaces_anonymous_gates_by_their_arguments():
     paths = [Gate("p1", "or", ["c0", "c1"], anonymous=True), Gate("p2", "or", ["c0", "c2"], anonymous=True)]
     model = Model.of(
         *events_of([0.9] * 3), *paths, Gate("all", "and", ["p1", "p2"]), Gate("top", "or", ["all"])
@@ -128,7 +128,7 @@ def test_a_sheet_gives_the_inputs_and_rows_of_its_items(tmp_path):
 
 
 @pytest.mark.parametrize(("level", "name"), [("item", "Pump"), ("mode", "Leak")])
-def test_rows_that_disagree_are_not_settled_silently(tmp_path, level, name):
+def test_rows_with_different_inputs_for_one_part_are_an_error(tmp_path, level, name):
     with pytest.raises(InputError, match=f'fmea.csv.*the rows of "{name}" differ in "weight"'):
         allocate(sheet(tmp_path, weight=2), method="weighted", goal=0.9, level=level)
 
@@ -144,12 +144,12 @@ def test_fixing_an_item_or_a_block_fixes_what_is_inside():
     assert column(result, "fixed") == [True, True, False, True]
 
 
-def test_a_part_cannot_be_half_fixed():
+def test_fixing_only_some_events_of_a_part_is_an_error():
     with pytest.raises(InputError, match=r'only some of "a" is fixed \(c0\)'):
         allocate(series([0.9] * 3, ["a", "a", "b"]), method="cost", goal=0.8, level="item", fixed=["c0"])
 
 
-def test_inputs_of_another_level_are_not_dropped_silently():
+def test_inputs_for_another_level_get_a_warning():
     model = tree([0.9] * 3, top="or c0 pair", pair="and c1 c2")
     result = allocate(model, method="cost", goal=0.95, inputs={"pair": {"feasibility": "hard"}})
     assert "The inputs of pair are not used" in result.warnings[0]

@@ -97,7 +97,7 @@ def test_blocks_may_nest_deeper_than_python_recurses():
         (lambda: series(A, unit("A", reliability=0.5)).to_model(), 'Two different blocks are named "A"'),
     ],
 )
-def test_a_mistake_is_explained(build, message):
+def test_an_invalid_block_raises_an_error_that_explains_it(build, message):
     with pytest.raises(InputError, match=message):
         build()
 
@@ -109,7 +109,7 @@ NODES = ["in", "out", *"abcdef"]
     st.lists(st.tuples(st.sampled_from(NODES), st.sampled_from(NODES)), min_size=6, max_size=25),
     st.booleans(),
 )
-def test_a_network_works_exactly_when_a_search_gets_through(edges, directed):
+def test_a_network_works_exactly_when_networkx_finds_a_path_of_working_units(edges, directed):
     graph = (nx.DiGraph if directed else nx.Graph)([("in", "a"), ("f", "out"), *edges])
     graph.remove_edges_from([("in", "out")])
     assume(nx.has_path(graph, "in", "out"))

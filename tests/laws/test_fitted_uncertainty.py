@@ -38,7 +38,7 @@ def test_a_sampled_rate_is_lognormal_about_the_fitted_one():
 
 
 @pytest.mark.parametrize("law", [law for law, _ in PEERS])
-def test_no_variance_gives_the_law_itself(law):
+def test_zero_covariance_samples_the_nominal_law(law):
     sampled = FittedParameters([[0, 0], [0, 0]]).sample(law, TIMES, Draws(1, 0, 2), "e")
     assert sampled.failure[1] == pytest.approx(law.probabilities(TIMES).failure, rel=1e-12)
 
@@ -64,5 +64,5 @@ def test_a_covariance_must_suit_its_law(law):
         FittedParameters(COVARIANCE).check(law)
 
 
-def test_it_is_hashable_and_survives_pickling():
+def test_fitted_parameters_are_hashable_and_survive_pickling():
     assert {pickle.loads(pickle.dumps(FittedParameters([[0.1]])))} == {FittedParameters(((0.1,),))}

@@ -73,7 +73,7 @@ def test_the_default_time_is_stated():
 
 
 @pytest.mark.parametrize("text", ["-5", "1,200", "soon", "3m", "nan", "1e999", "0:10", "0:10:1"])
-def test_what_is_no_time_is_refused(text):
+def test_invalid_time_text_is_refused(text):
     with pytest.raises(InputError):
         mission_times(text)
 

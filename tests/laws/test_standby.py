@@ -40,14 +40,14 @@ def test_rates_twelve_decades_apart_lose_no_digits():
     np.testing.assert_allclose(Standby((1e3, 1e-9)).probabilities(times).survival, expected, rtol=1e-12)
 
 
-def test_warm_standby_of_unlike_units_meets_its_closed_form():
+def test_warm_standby_of_unlike_units_matches_its_closed_form():
     main, spare, dormant, switch = 1e-3, 3e-3, 4e-4, 0.9
     gap = main + dormant - spare
     taken_over = switch * main / gap * (np.exp(-spare * TIMES) - np.exp(-(main + dormant) * TIMES))
     assert_survival(Standby((main, spare), 1, switch, 0, dormant), np.exp(-main * TIMES) + taken_over)
 
 
-def test_a_switch_that_wears_out_meets_its_closed_form():
+def test_a_switch_that_wears_out_matches_its_closed_form():
     expected = np.exp(-1e-3 * TIMES) * (1 + 1e-3 / 2e-4 * -np.expm1(-2e-4 * TIMES))
     assert_survival(Standby((1e-3, 1e-3), switch_rate=2e-4), expected)
 
@@ -59,7 +59,7 @@ def test_hot_spares_and_unshared_load_are_plain_k_of_n(law):
     assert_survival(law, stats.binom.sf(1, 4, np.exp(-1e-3 * TIMES)))
 
 
-def test_load_sharing_of_unlike_units_meets_its_closed_form():
+def test_load_sharing_of_unlike_units_matches_its_closed_form():
     def alone(lost, left):
         return lost / (5e-3 - 2 * left) * (np.exp(-2 * left * TIMES) - np.exp(-5e-3 * TIMES))
 
@@ -82,11 +82,11 @@ def test_numerical_standby_resolves_narrow_lives():
     assert_same_law(law, Normal(10_500, 5), times, 1e-7)
 
 
-def test_numerical_standby_with_several_running_and_a_poor_switch_meets_the_exact_one():
+def test_numerical_standby_with_several_running_and_an_imperfect_switch_matches_markov():
     assert_same_law(ColdStandby((Exponential(1e-3),) * 5, 3, 0.9), Standby((1e-3,) * 5, 3, 0.9), WIDE, 1e-8)
 
 
-def test_unlike_units_meet_a_direct_convolution():
+def test_cold_standby_of_unlike_units_matches_a_direct_convolution():
     first, second = stats.weibull_min(1.5, 30, 800), stats.lognorm(0.7, scale=math.exp(6))
     expected = [
         first.sf(t) + 0.9 * integrate.quad(lambda u, t=t: first.pdf(u) * second.sf(t - u), min(t, 30), t)[0]
@@ -112,5 +112,5 @@ def test_scipy_laws_with_corners_can_be_units():
 
 
 @pytest.mark.parametrize("law", [Standby((1e-3,) * 2), ColdStandby((Gamma(0.5, 100),) * 2)])
-def test_a_law_can_be_sent_to_another_process(law):
+def test_a_standby_law_survives_pickling(law):
     assert_same_law(pickle.loads(pickle.dumps(law)), law, TIMES, 0)

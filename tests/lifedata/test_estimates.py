@@ -94,7 +94,7 @@ def test_intervals_cover_at_about_the_stated_rate(law):
     hits = []
     for lives in truth.rvs((300, 60), random_state=np.random.default_rng(1)):
         times = np.minimum(lives, end)
-        found = estimate_law(law, Lives.joined(times, times, lives < end, np.ones(60)), 0.9)
+        found = estimate_law(law, Lives.merged(times, times, lives < end, np.ones(60)), 0.9)
         _, lower, upper = np.hstack([found.estimate.parameters(), found.reliability(median), found.lives()])
         hits.append((lower < true) & (true < upper))
     assert np.mean(hits, axis=0) == pytest.approx(0.9, abs=0.055)
@@ -123,7 +123,7 @@ def test_tied_failures_with_many_suspensions_fit_with_bounds_in_range(law, suspe
     assert 1 - value[3] == pytest.approx(9 / (9 + suspended), rel=0.05)
 
 
-def test_lives_that_barely_differ_fit():
+def test_nearly_equal_lives_give_the_reference_weibull():
     times = 1e6 + np.array([0.0, 3, 4, 6, 10])
     shift, spread = stats.gumbel_l.fit(np.log(times / 1e6) * 1e6)
     assert fit(times).parameters == pytest.approx({"shape": 1e6 / spread, "scale": 1e6 + shift}, rel=1e-6)
@@ -144,7 +144,7 @@ def test_no_failures_give_a_one_sided_bound_on_the_rate():
 
 
 @pytest.mark.parametrize("times", [[50], [50, 50, 50], [(0, 10), (10, 20)]])
-def test_too_little_data_for_a_shape_say_so(times):
+def test_too_little_data_for_a_shape_warns_by_default_and_is_an_error_for_a_chosen_law(times):
     result = fit(times)
     assert result.model == "exponential"
     assert "too little data for a Weibull law" in result.warnings[0]

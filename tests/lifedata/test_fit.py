@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.lifedata.fit import MOST_MODES, fit
+from ftaimp.lifedata.fit import MAX_MODES, fit
 
 TIMES = [8, 20, 34, 46, 63, 86, 111, 141, 186, 266]
 
@@ -49,13 +49,13 @@ def test_a_result_survives_pickling_and_escapes_names():
         ([], {}, "too little data"),
         ([0], {"failed": [False]}, "too little data"),
         ([(0, 5)], {}, "too little data"),
-        (5, {}, "times is no list"),
+        (5, {}, "times is not a list"),
         ([5, -1], {}, "entry 1: the time -1 is negative"),
         ([5, float("nan")], {}, "entry 1: the time nan is impossible"),
         ([5, 0], {}, "entry 1: no life law allows a failure at time 0"),
-        ([5, "x"], {}, "entry 1: this is no number"),
+        ([5, "x"], {}, "entry 1: this is not a number"),
         ([(5, 2)], {}, "entry 0: this interval ends before"),
-        ([5, 6], {"failed": ["F", "S"]}, "entry 0: 'F' is no status"),
+        ([5, 6], {"failed": ["F", "S"]}, "entry 0: 'F' is not a status"),
         ([5, 6], {"failed": [True]}, "1 entries for 2 times"),
         ([5, 6], {"counts": [1, 1.5]}, "entry 1: the count 1.5"),
         ([5, 6], {"law": "weibul"}, 'Did you mean "weibull"'),
@@ -69,9 +69,9 @@ def test_bad_arguments_are_refused(times, options, message):
         fit(times, **options)
 
 
-def test_too_many_modes_pass_a_limit():
+def test_too_many_modes_raise_a_limit_error():
     with pytest.raises(LimitError, match="`event`"):
-        fit([5] * (MOST_MODES + 1), modes=map(str, range(MOST_MODES + 1)))
+        fit([5] * (MAX_MODES + 1), modes=map(str, range(MAX_MODES + 1)))
 
 
 @given(

@@ -9,13 +9,13 @@ TEN_TIMES = SAMPLES / "life_data" / "ten_times.csv"
 MONTH = 730
 
 
-def test_the_fourth_row_of_the_life_table():
+def test_the_life_table_matches_its_published_fourth_row():
     row = fit(TEN_TIMES).to_dict()["table"][3]
     assert (row["time"], row["end"]) == (34, 46)
     assert [row[key] for key in "fFRh"] == pytest.approx([0.0083, 0.3, 0.7, 0.0119], abs=5e-5)
 
 
-def test_grouped_pumps():
+def test_monthly_pump_failures_give_the_published_life_table():
     table = {row["time"]: row for row in fit(SAMPLES / "life_data" / "pumps_by_month.csv").to_dict()["table"]}
     assert table[4 * MONTH]["F"] == pytest.approx(0.458, abs=5e-4)
     assert table[6 * MONTH]["R"] == pytest.approx(0.27, abs=5e-3)
@@ -36,7 +36,7 @@ def test_ten_successive_failures_have_a_trend(end, laplace, shape):
     assert document["parameters"]["shape"] == pytest.approx(shape, abs=5e-7)
 
 
-def test_five_failures_and_a_hundred_suspensions():
+def test_five_failures_and_a_hundred_suspensions_give_the_reference_weibull():
     result = fit([1, 2, 3, 4, 5, 6], failed=[1] * 5 + [0], counts=[1] * 5 + [100])
     assert result.parameters["shape"] == pytest.approx(1.21554, abs=5e-6)
     assert result.parameters["scale"] == pytest.approx(71.8322, abs=5e-5)

@@ -23,12 +23,12 @@ def test_the_time_after_the_last_failure_is_a_suspension():
     assert fit(STEADY, repairable=True, end=900).parameters == pytest.approx(gaps.parameters)
 
 
-def test_a_suspension_ends_the_record_as_end_does():
+def test_a_final_suspension_gives_the_same_fit_as_the_end_keyword():
     by_row = fit([*WORSENING, 1000], failed=[1] * 8 + [0], repairable=True)
     assert by_row.parameters == fit(WORSENING, repairable=True, end=1000).parameters
 
 
-def test_a_process_has_its_closed_form_rate_and_mtbf():
+def test_a_power_law_process_has_its_closed_form_rate_and_mtbf():
     ours = fit(WORSENING, repairable=True, end=1000, at=[1500]).overall
     shape = 8 / np.log(1000 / WORSENING).sum()
     assert ours.parameters == pytest.approx({"shape": shape, "scale": 1000 / 8 ** (1 / shape)})
@@ -89,7 +89,7 @@ def test_failures_at_only_one_age_cannot_show_a_trend(ages):
     assert "too few" in document["trend"]["reason"]
 
 
-def test_a_law_that_a_trend_rules_out_is_reported():
+def test_a_chosen_law_is_reported_as_unused_when_there_is_a_trend():
     assert any("`law` is not used" in text for text in fit(WORSENING, repairable=True, law="gamma").warnings)
 
 

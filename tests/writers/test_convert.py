@@ -9,7 +9,7 @@ from lxml import etree
 from scipy import stats
 
 import ftaimp
-from ftaimp.blocks.copies import SameUncertainty
+from ftaimp.blocks.copies import SharedUncertainty
 from ftaimp.converter.cut_sets import cut_sets
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import Scaled
@@ -221,7 +221,7 @@ def test_an_error_factor_keeps_its_distribution(tmp_path, ending, law):
 
 
 def test_copies_keep_their_shared_draw_in_open_psa_and_are_reported_in_a_model_file(tmp_path):
-    copies = [BasicEvent(name, 0.1, uncertainty=SameUncertainty(ErrorFactor(3), "unit")) for name in "ab"]
+    copies = [BasicEvent(name, 0.1, uncertainty=SharedUncertainty(ErrorFactor(3), "unit")) for name in "ab"]
     model = Model.of(Gate("top", "and", "ab"), *copies)
     again = reread(model, tmp_path / "model.xml")
     assert np.array_equal(samples(again, "a"), samples(again, "b"))
@@ -252,7 +252,7 @@ def test_an_uncertainty_that_is_not_written_is_reported():
 
 
 @pytest.mark.parametrize("ending", LAWS)
-def test_a_law_that_does_not_fit_is_refused_or_written_at_one_time(tmp_path, ending):
+def test_a_law_that_the_format_lacks_is_refused_unless_a_time_is_given(tmp_path, ending):
     model, path = lone(stats.fisk(3, scale=900)), tmp_path / f"model.{ending}"
     with pytest.raises(InputError, match=r'cannot hold the law of "e" \(SciPy distribution fisk\).*`at`'):
         convert(model, path)

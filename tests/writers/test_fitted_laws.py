@@ -16,13 +16,13 @@ def test_a_law_and_its_covariance_come_back_from_the_file(tmp_path, law):
     assert (event.law, event.uncertainty.covariance) == (result.overall.law, result.overall.covariance)
 
 
-def test_any_name_stays_a_name(tmp_path):
+def test_mode_names_with_toml_syntax_survive_writing_and_loading(tmp_path):
     name = '"] = 1\n[x] {} \\ \x1b =1+1 密封'
     write_laws(fit(TIMES, modes=[name] * 9 + ["b"]), tmp_path / "laws.toml")
     assert list(ftaimp.load(tmp_path / "laws.toml").events) == [name, "b"]
 
 
-def test_a_process_is_written_as_its_latest_rate_and_every_later_result_says_so(tmp_path):
+def test_a_power_law_process_is_written_as_its_latest_rate_with_an_assumption(tmp_path):
     result = write_laws(fit(TIMES, repairable=True, event="P-1"), tmp_path / "laws.toml")
     model = ftaimp.load(tmp_path / "laws.toml")
     assert model.events["P-1"].law.rate == pytest.approx(10 * 0.697361 / 266, rel=1e-6)

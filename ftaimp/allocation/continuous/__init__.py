@@ -1,1 +1,1 @@
-"""The least cost of a goal, on continuous cost curves."""
+"""Finds the cheapest way to meet a goal, where each part has a continuous cost curve."""

@@ -1,4 +1,4 @@
-"""A user's cost formula in R. It is only parsed, and then computed here in floating point."""
+"""Parses a user's cost formula in R into a function. The text is never run as Python code."""
 
 import ast
 import math
@@ -12,7 +12,7 @@ from ftaimp.utils import limits
 
 Function = Callable[[float], float]
 
-LONGEST = 2_000
+_MAX_LENGTH = 2_000
 
 _SPELLINGS = {"^": "**", "−": "-", "×": "*", "·": "*", "÷": "/"}
 _CONSTANTS = {"e": math.e, "pi": math.pi}
@@ -40,9 +40,9 @@ _ALLOWED = f"Use R, numbers with a decimal point, + - * / ^, and {listing(_FUNCT
 
 
 def parse_formula(text: str) -> Function:
-    """The function that a formula stands for. Like `math`, it raises where it has no value."""
-    if len(text) > LONGEST:
-        raise LimitError(f"the formula is longer than the limit of {LONGEST:,} characters. Shorten it.")
+    """Parse a formula into a function of R. Like `math`, that function raises where it is undefined."""
+    if len(text) > _MAX_LENGTH:
+        raise LimitError(f"the formula is longer than the limit of {_MAX_LENGTH:,} characters. Shorten it.")
     source = " ".join(text.lower().split()).removeprefix("=").strip()
     for sign, spelling in _SPELLINGS.items():
         source = source.replace(sign, spelling)
@@ -56,12 +56,12 @@ def parse_formula(text: str) -> Function:
         raise InputError(
             f'"{text[:80]}" cannot be read as a formula. Check its brackets, and write each *. {_ALLOWED}'
         ) from None
-    return _function(tree.body, source, 0)
+    return _compile_node(tree.body, source, 0)
 
 
-def _function(node: ast.expr, source: str, depth: int) -> Function:
+def _compile_node(node: ast.expr, source: str, depth: int) -> Function:
     def applied(function: Callable[..., float], *operands: ast.expr) -> Function:
-        parts = [_function(operand, source, depth + 1) for operand in operands]
+        parts = [_compile_node(operand, source, depth + 1) for operand in operands]
         return lambda r: function(*[part(r) for part in parts])
 
     if depth > limits.NESTING:

@@ -1,7 +1,8 @@
-"""The cost of every part against its improvement v ≥ 0.
+"""The cost of each part as a function of its improvement v ≥ 0, the variable that is optimised.
 
-The failure probability is q = pole + (q today − pole)·e^−v. For the Mettas function the pole is 1 − Rmax,
-which makes ln cost = (1 − f)(e^v − 1) and moves the singularity to infinity. Otherwise the pole is 0.
+A part's failure probability is q = pole + span·e^−v, where span = current q − pole. For the Mettas cost
+function with feasibility f, the pole is 1 − Rmax. That makes ln cost = (1 − f)(e^v − 1), which is finite for
+every v. For a user's own cost function, the pole is 0.
 """
 
 import math
@@ -12,22 +13,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import wrightomega
 
-from ftaimp.allocation.apportionment import least_hazards
 from ftaimp.allocation.continuous.cost_formula import Function, parse_formula
-from ftaimp.allocation.continuous.user_cost import SAMPLES, OwnCost, fitted_cost, parallel_cost
+from ftaimp.allocation.continuous.user_cost import SAMPLES, UserCost, fitted_cost, parallel_cost
+from ftaimp.allocation.hazards import min_hazards
 from ftaimp.allocation.problem import Problem
 from ftaimp.errors import FtaimpError, InputError, listing
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
 from ftaimp.utils.arrays import BoolArray, FloatArray, Probabilities
 from ftaimp.utils.notes import Notes
 
-_OWN_KEYS = ("cost", "cost_points", "unit_cost")
-_LEAST_EFFORT = 1e-12
-_HIGHEST_LOG_COST = 1e14
+_USER_COST_KEYS = ("cost", "cost_points", "unit_cost")
+_MIN_EFFORT = 1e-12
+_MAX_LOG_COST = 1e14
 
 
-class Terms(NamedTuple):
-    """Each part's cost above today's, with its slope and the size of its curvature, all over e^scale."""
+class CostTerms(NamedTuple):
+    """Each part's added cost, with its slope and absolute curvature in v, all divided by e^scale."""
 
     added: FloatArray
     slope: FloatArray
@@ -36,16 +37,18 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """Arrays have an entry for each part. One that cannot improve has an `upper` of 0."""
+    """The cost functions of all parts. Each array has one entry per part."""
 
     current: FloatArray
     """Today's hazards."""
     pole: FloatArray
     span: FloatArray
     upper: FloatArray
+    """The greatest improvement allowed. It is 0 for a part that cannot improve."""
     effort: FloatArray
     """1 − f of the Mettas function, and 0 for the other parts."""
-    own: dict[int, OwnCost]
+    user_costs: dict[int, UserCost]
+    """The user's own cost functions, by the index of their part."""
 
     def hazards(self, v: FloatArray, parts: Any = slice(None)) -> FloatArray:
         current, span = self.current[parts], self.span[parts]
@@ -53,14 +56,14 @@ class Costs:
         return np.asarray(np.where(v > 0, np.minimum(chances.cumulative_hazard(), current), current))
 
     def exponents(self, v: FloatArray) -> FloatArray:
-        """The logarithm of each Mettas cost. The greatest serves as the scale, so that nothing overflows."""
+        """The logarithm of each Mettas cost. Passing the greatest as `scale` to `terms` prevents overflow."""
         return np.asarray(self.effort * np.expm1(v))
 
-    def terms(self, v: FloatArray, scale: float) -> Terms:
+    def terms(self, v: FloatArray, scale: float) -> CostTerms:
         exponents = self.exponents(v)
         cost, growth = np.exp(np.minimum(exponents - scale, 200.0)), exponents + self.effort
-        terms = Terms(-cost * np.expm1(-exponents), cost * growth, cost * growth * (1 + growth))
-        for index, own in self.own.items():
+        terms = CostTerms(-cost * np.expm1(-exponents), cost * growth, cost * growth * (1 + growth))
+        for index, own in self.user_costs.items():
             for values, value in zip(terms, own.terms(float(v[index])), strict=True):
                 values[index] = value * math.exp(-scale)
         return terms
@@ -70,15 +73,18 @@ class Costs:
         scale = float(self.exponents(v).max())
         return scale + math.log(max(self.terms(v, scale).added.sum(), 1e-300))
 
-    def best_response(self, log_prices: FloatArray) -> FloatArray:
+    def optimal_improvements(self, log_prices: FloatArray) -> FloatArray:
         """The improvement that minimises each part's cost + price × q."""
         v, free = np.zeros(len(self.upper)), (self.effort > 0) & (self.upper > 0)
         effort = self.effort[free]
         # With u = (1 − f)·e^v, a slope of 0 means u + 2 ln u = level.
         level = np.maximum(log_prices[free], -1e3) + np.log(self.span[free] * effort) + effort
         v[free] = np.log(np.maximum(2 * wrightomega(level / 2 - math.log(2)) / effort, 1.0))
-        if self.own:
-            parts, tables = list(self.own), [(own.improvements, own.added) for own in self.own.values()]
+        if self.user_costs:
+            parts, tables = (
+                list(self.user_costs),
+                [(own.improvements, own.added) for own in self.user_costs.values()],
+            )
             improvements, added = np.reshape(tables, (-1, 2, SAMPLES)).swapaxes(0, 1)
             prices = np.exp(np.minimum(log_prices[parts], 600.0)) * self.span[parts]
             best = (added + prices[:, None] * np.exp(-improvements)).argmin(axis=1)
@@ -86,23 +92,23 @@ class Costs:
         return np.minimum(v, self.upper)
 
 
-def costs_of(problem: Problem) -> Costs:
+def build_costs(problem: Problem) -> Costs:
     inputs, current = problem.inputs, problem.system.current
-    most, feasibility = inputs.optional("max_reliability"), inputs.optional("feasibility")
-    least = least_hazards(most)
+    max_reliability, feasibility = inputs.optional("max_reliability"), inputs.optional("feasibility")
+    least = min_hazards(max_reliability)
     free = ~problem.fixed & (least < current)
     if (above := ~problem.fixed & (least > current)).any():
         problem.warnings.append(
             f"Today's reliability of {problem.names(above)} is above its max_reliability, so it stays."
         )
-    own = _own_costs(problem, free, least)
+    own = _user_costs(problem, free, least)
     mettas = free & ~np.isin(np.arange(len(free)), list(own))
     feasible = np.array([FEASIBILITY_WORDS["moderate"] if f is None else f for f in feasibility])
-    effort = np.maximum(1 - feasible, _LEAST_EFFORT)
-    upper = np.where(mettas, np.log1p(_HIGHEST_LOG_COST / effort), 0.0)
+    effort = np.maximum(1 - feasible, _MIN_EFFORT)
+    upper = np.where(mettas, np.log1p(_MAX_LOG_COST / effort), 0.0)
     upper[list(own)] = [cost.upper for cost in own.values()]
     pole = np.where(mettas, -np.expm1(-least), 0.0)
-    _note_defaults(problem, mettas, feasibility, most)
+    _note_defaults(problem, mettas, feasibility, max_reliability)
     if own and mettas.any():
         problem.warnings.append(
             f"Your own cost functions are mixed with the default one, used for {problem.names(mettas)}. Its "
@@ -111,7 +117,9 @@ def costs_of(problem: Problem) -> Costs:
     return Costs(current, pole, np.maximum(-np.expm1(-current) - pole, 0.0), upper, effort * mettas, own)
 
 
-def _note_defaults(problem: Problem, mettas: BoolArray, feasibility: list[Any], most: list[Any]) -> None:
+def _note_defaults(
+    problem: Problem, mettas: BoolArray, feasibility: list[Any], max_reliability: list[Any]
+) -> None:
     if mettas.any():
         problem.assumptions.append(
             "The default cost is the Mettas function exp((1 - f)(R - Rmin)/(Rmax - R)). It has no unit, and "
@@ -119,23 +127,25 @@ def _note_defaults(problem: Problem, mettas: BoolArray, feasibility: list[Any], 
         )
     for key, values, default in (
         ("feasibility", feasibility, "moderate (0.5)"),
-        ("max_reliability", most, "1"),
+        ("max_reliability", max_reliability, "1"),
     ):
         if (missing := mettas & [value is None for value in values]).any():
             problem.assumptions.append(f"No {key} is given for {problem.names(missing)}, so it is {default}.")
 
 
-def _own_costs(problem: Problem, free: BoolArray, least: FloatArray) -> dict[int, OwnCost]:
+def _user_costs(problem: Problem, free: BoolArray, least: FloatArray) -> dict[int, UserCost]:
     own, notes = {}, Notes()
-    values = {key: problem.inputs.optional(key) for key in _OWN_KEYS}
+    values = {key: problem.inputs.optional(key) for key in _USER_COST_KEYS}
     for index in np.flatnonzero(free).tolist():
         part, hazard = problem.system.parts[index], float(problem.system.current[index])
-        given = {key: values[key][index] for key in _OWN_KEYS if values[key][index] is not None}
+        given = {key: values[key][index] for key in _USER_COST_KEYS if values[key][index] is not None}
         try:
             if len(given) > 1:
                 raise InputError("only one of these can be used. Remove the others.")
             for key, value in given.items():
-                own[index] = OwnCost(_function(key, value, hazard, part.id, notes), hazard, least[index])
+                own[index] = UserCost(
+                    _cost_function(key, value, hazard, part.id, notes), hazard, least[index]
+                )
         except FtaimpError as error:
             keys = listing(f'"{key}"' for key in given)
             raise type(error)(f'{keys} of "{part.id}": {error.message}', problem.inputs.place(part)) from None
@@ -148,7 +158,7 @@ def _own_costs(problem: Problem, free: BoolArray, least: FloatArray) -> dict[int
     return own
 
 
-def _function(key: str, value: Any, hazard: float, name: str, notes: Notes) -> Function:
+def _cost_function(key: str, value: Any, hazard: float, name: str, notes: Notes) -> Function:
     if key == "unit_cost":
         notes.add("The cost of {} is that of the added parallel units, and fractions of a unit count.", name)
         return parallel_cost(value, hazard)

@@ -1,14 +1,14 @@
-"""Least-cost allocation: the cheapest of the local minima that several starts lead to."""
+"""Least-cost allocation: descends from several starting points, and takes the cheapest local minimum."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ftaimp.allocation.continuous.costs import Costs, costs_of
-from ftaimp.allocation.continuous.descent import CONVERGED, Point, Surface, descend
+from ftaimp.allocation.continuous.costs import Costs, build_costs
+from ftaimp.allocation.continuous.descent import CONVERGED, GoalSurface, Point, descend
 from ftaimp.allocation.hazards import reliability_of
-from ftaimp.allocation.problem import TIE, Outcome, Problem
+from ftaimp.allocation.problem import ROUNDING, Outcome, Problem
 from ftaimp.allocation.result import CostCurve
 from ftaimp.errors import LimitError
 from ftaimp.utils.arrays import FloatArray
@@ -19,27 +19,29 @@ _NEGLIGIBLE = 1e-7
 
 
 def least_cost(problem: Problem) -> Outcome:
-    costs = costs_of(problem)
+    costs = build_costs(problem)
     least, v = costs.hazards(costs.upper), np.zeros(len(costs.upper))
     if problem.meets(problem.current):
         return Outcome(costs.current, least, costs=v, curves=_curves(costs, v))
     best = problem.system.hazard(least)
     if not problem.meets(best):
-        how = "with every part that may change at its max_reliability"
-        raise problem.out_of_reach(best, how, "raise max_reliability, or fix fewer parts")
-    v = _cheapest(problem, Surface(problem.system, costs, max(problem.goal * (1 - TIE / 10), best, 1e-300)))
+        condition = "with every part that may change at its max_reliability"
+        raise problem.out_of_reach(best, condition, "raise max_reliability, or fix fewer parts")
+    v = _cheapest_minimum(
+        problem, GoalSurface(problem.system, costs, max(problem.goal * (1 - ROUNDING / 10), best, 1e-300))
+    )
     prices = np.array([_cost(costs, index, v[index : index + 1])[0] for index in range(len(v))])
     _warn(problem, costs, v, prices)
     return Outcome(costs.hazards(v), least, costs=prices, curves=_curves(costs, v))
 
 
-def _cheapest(problem: Problem, surface: Surface) -> FloatArray:
-    starts = list(_log_prices(surface))
+def _cheapest_minimum(problem: Problem, surface: GoalSurface) -> FloatArray:
+    starts = list(_starting_log_prices(surface))
     ends: list[Point] = []
     for log_prices in starts:
         report_progress("Minimising the cost", len(ends) / len(starts))
-        ends.append(descend(surface, _start(surface, log_prices)))
-    minima = [point for point in ends if point.promise <= CONVERGED]
+        ends.append(descend(surface, _starting_point(surface, log_prices)))
+    minima = [point for point in ends if point.predicted_saving <= CONVERGED]
     if not minima:
         raise LimitError(
             f"the least cost was not found: none of {len(ends)} starts converged. Check that the cost "
@@ -56,55 +58,62 @@ def _cheapest(problem: Problem, surface: Surface) -> FloatArray:
         f"The answer is the cheapest of the local minima from {len(ends)} starts. With redundancy or your "
         "own cost functions, a cheaper one may exist."
     )
-    return _tidied(next(point for point in minima if point.log_cost <= lowest + margin), margin)
+    return _settle_negligible_parts(
+        next(point for point in minima if point.log_cost <= lowest + margin), margin
+    )
 
 
-def _log_prices(surface: Surface) -> Iterator[FloatArray]:
-    """What each start takes the parts' importance to be: today's, all alike, and seeded scatters."""
+def _starting_log_prices(surface: GoalSurface) -> Iterator[FloatArray]:
+    """Yield, for each start, the logarithm of a price on each part's failure probability.
+
+    The prices are the current Birnbaum importances, then all equal, and then random with a fixed seed.
+    """
     count = len(surface.costs.upper)
     today = surface.log_slopes(np.zeros(count))[1].clip(-1e4)
     today = np.maximum(today - today.max(), -40.0)
     yield today
     yield np.zeros(count)
     generator = np.random.default_rng(0)
-    for index in range(10 if surface.costs.own and count <= 100 else 4 if count <= 30 else 2):
+    for index in range(10 if surface.costs.user_costs and count <= 100 else 4 if count <= 30 else 2):
         yield today * (index % 2) + generator.normal(0, 3, count)
 
 
-def _start(surface: Surface, log_prices: FloatArray) -> FloatArray:
-    """The point of the surface at which the parts answer best to some multiple of these prices."""
-    short, enough, low, high = np.zeros(len(log_prices)), surface.costs.upper, -8.0, 35.0
+def _starting_point(surface: GoalSurface, log_prices: FloatArray) -> FloatArray:
+    """Scale the prices until the improvements that are optimal at those prices just meet the goal."""
+    missing_goal, meeting_goal, low, high = np.zeros(len(log_prices)), surface.costs.upper, -8.0, 35.0
     for _ in range(14):
         middle = (low + high) / 2
-        v = surface.costs.best_response(log_prices + math.sinh(middle))
+        v = surface.costs.optimal_improvements(log_prices + math.sinh(middle))
         if surface.excess(v) > 0:
-            short, low = v, middle
+            missing_goal, low = v, middle
         else:
-            enough, high = v, middle
-    return surface.between(short, enough)
+            meeting_goal, high = v, middle
+    return surface.crossing(missing_goal, meeting_goal)
 
 
-def _tidied(point: Point, margin: float) -> FloatArray:
-    """Settles the parts whose cost is too small beside the total to have steered the descent."""
+def _settle_negligible_parts(point: Point, margin: float) -> FloatArray:
+    """Optimise the parts whose cost is too small a fraction of the total to affect the descent."""
     costs = point.surface.costs
-    idle = np.maximum(point.terms.added, point.multiplier * point.gains) < _NEGLIGIBLE * point.unit
-    settled = costs.best_response(math.log(point.multiplier) + point.scale + point.log_slopes)
-    v = np.where(idle, np.minimum(settled, point.v), point.v)
-    if (v == point.v).all() or (start := point.restored(v)) is None:
+    negligible = (
+        np.maximum(point.terms.added, point.multiplier * point.gains) < _NEGLIGIBLE * point.reference_cost
+    )
+    settled = costs.optimal_improvements(math.log(point.multiplier) + point.scale + point.log_slopes)
+    v = np.where(negligible, np.minimum(settled, point.v), point.v)
+    if (v == point.v).all() or (start := point.project(v)) is None:
         return point.v
     end = descend(point.surface, start)
-    return end.v if end.promise <= CONVERGED and end.log_cost <= point.log_cost + margin else point.v
+    return end.v if end.predicted_saving <= CONVERGED and end.log_cost <= point.log_cost + margin else point.v
 
 
 def _cost(costs: Costs, index: int, improvements: FloatArray) -> FloatArray:
-    if index in costs.own:
-        return np.array([costs.own[index].value(v) for v in improvements.tolist()])
+    if index in costs.user_costs:
+        return np.array([costs.user_costs[index].value(v) for v in improvements.tolist()])
     with np.errstate(over="ignore"):
         return np.asarray(np.exp(costs.effort[index] * np.expm1(improvements)) * (costs.upper[index] > 0))
 
 
 def _curves(costs: Costs, v: FloatArray) -> list[CostCurve | None]:
-    """Each cost from today to somewhat past the allocation."""
+    """Sample each part's cost curve, from its current reliability to somewhat past its target."""
     curves: list[CostCurve | None] = [None] * len(v)
     for index in np.flatnonzero(costs.upper > 0).tolist():
         end, effort = v[index] + 1, costs.effort[index]
@@ -126,7 +135,7 @@ def _warn(problem: Problem, costs: Costs, v: FloatArray, prices: FloatArray) -> 
     hazards = costs.hazards(v)
     if (perfect := (v > 14) & (hazards < 1e-4 * problem.goal)).any():
         problem.warnings.append(
-            f"The target of {problem.names(perfect)} is all but perfect, because its cost stays low there. "
+            f"The target of {problem.names(perfect)} is almost 1, because its cost stays low there. "
             "Give a max_reliability."
         )
     beyond = [

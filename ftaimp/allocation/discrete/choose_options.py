@@ -1,4 +1,4 @@
-"""Choosing among the parts' options, for a goal at the least cost or for the most out of a budget."""
+"""The discrete and greedy methods, which choose one priced option for each part."""
 
 import math
 import time
@@ -8,28 +8,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ftaimp.allocation.apportionment import least_hazards
-from ftaimp.allocation.discrete.greedy import climb, merged_steps, ordered_steps
+from ftaimp.allocation.discrete.greedy import greedy_path, merge_steps, series_parallel_steps
 from ftaimp.allocation.discrete.module_pareto import Structure, top_group
-from ftaimp.allocation.discrete.pareto import Combiner, Front, Group, TooMuchWork, additive, undominated
-from ftaimp.allocation.hazards import hazard_of, reliability_of
-from ftaimp.allocation.problem import TIE, Outcome, Problem
+from ftaimp.allocation.discrete.pareto import Front, FrontCombiner, Group, TooMuchWork, additive, undominated
+from ftaimp.allocation.hazards import hazard_of, min_hazards, reliability_of
+from ftaimp.allocation.problem import ROUNDING, Outcome, Problem
 from ftaimp.allocation.result import CostCurve
 from ftaimp.utils.arrays import FloatArray, IntArray
 
-MOST_EVALUATIONS = 200_000_000
-"""Combinations × nodes up to which a module's front is found by trying them all."""
+MAX_EVALUATIONS = 200_000_000
+"""A module's front is found by enumeration while combinations × BDD nodes stay within this limit."""
 
 
 @dataclass(frozen=True)
 class _Answer:
+    """The index of the option chosen for each part, the front to report, and the optimality gap."""
+
     choices: IntArray
     front: Front
     gap: float = math.nan
 
 
 def choose_options(problem: Problem) -> Outcome:
-    options, system = _options(problem), problem.system
+    options, system = _option_fronts(problem), problem.system
     least = np.array([front.hazard[-1] for front in options])
     if problem.has_goal and not problem.meets(best := system.hazard(least)):
         total = sum(front.cost[-1] for front in options)
@@ -38,11 +39,13 @@ def choose_options(problem: Problem) -> Outcome:
     if problem.meets(problem.current):
         hazards, costs = system.current, np.zeros(len(options))
     else:
-        hazards, costs = _taken(options, answer.choices)
-    if problem.has_goal and problem.budget is not None and costs.sum() > problem.budget * (1 + TIE):
-        best = system.hazard(_taken(options, _solve(replace(problem, goal=math.nan), options).choices)[0])
-        how = f"within the budget of {problem.budget:.10g}"
-        raise problem.out_of_reach(best, how, f"raise the budget to {costs.sum():.10g}")
+        hazards, costs = _hazards_and_costs(options, answer.choices)
+    if problem.has_goal and problem.budget is not None and costs.sum() > problem.budget * (1 + ROUNDING):
+        best = system.hazard(
+            _hazards_and_costs(options, _solve(replace(problem, goal=math.nan), options).choices)[0]
+        )
+        condition = f"within the budget of {problem.budget:.10g}"
+        raise problem.out_of_reach(best, condition, f"raise the budget to {costs.sum():.10g}")
     if answer.gap > 0:
         what = "cost" if problem.has_goal else "failure probability"
         problem.warnings.append(
@@ -53,26 +56,26 @@ def choose_options(problem: Problem) -> Outcome:
     return Outcome(hazards, least, costs=costs, curves=curves, front=_curve(answer.front), gap=answer.gap)
 
 
-def _options(problem: Problem) -> list[Front]:
-    """Each part's worthwhile options, after the choice of leaving it as it is."""
+def _option_fronts(problem: Problem) -> list[Front]:
+    """Make each part's Pareto front from its options. Leaving the part as it is costs 0."""
     given, free = problem.inputs.optional("options"), ~problem.fixed
     if not any(given):
         problem.inputs.require("options", [None] * len(given), free, problem.method)
-    least, fronts = least_hazards(problem.inputs.optional("max_reliability")), []
+    least, fronts = min_hazards(problem.inputs.optional("max_reliability")), []
     worse, beyond = np.zeros(len(given), bool), np.zeros(len(given), bool)
     for index, current in enumerate(problem.system.current):
         offered = [
             (option.cost, hazard_of(option.reliability)) for option in given[index] or () if free[index]
         ]
         allowed = [(cost, hazard) for cost, hazard in offered if hazard >= least[index]]
-        worse[index] = any(hazard > current * (1 + TIE) for _, hazard in offered)
+        worse[index] = any(hazard > current * (1 + ROUNDING) for _, hazard in offered)
         beyond[index] = len(allowed) < len(offered)
         cost, hazard = np.array([(0.0, current), *allowed]).T
         kept = undominated(cost, hazard)
         fronts.append(Front(cost[kept], hazard[kept], part=index))
-    if (bare := free & [not options for options in given]).any():
+    if (without_options := free & [not options for options in given]).any():
         problem.assumptions.append(
-            f"There are no options for {problem.names(bare)}, so no change is made there."
+            f"There are no options for {problem.names(without_options)}, so no change is made there."
         )
     for parts, why in ((worse, "less reliable than today"), (beyond, "above max_reliability")):
         if parts.any():
@@ -84,96 +87,104 @@ def _solve(problem: Problem, options: Sequence[Front]) -> _Answer:
     if problem.system.diagram.top < 2:  # The top event is a constant.
         return _Answer(np.zeros(len(options), dtype=np.intp), Front(np.zeros(1), np.array([problem.current])))
     if problem.method == "greedy":
-        return _greedy(problem, options)
+        return _solve_greedy(problem, options)
     deadline = time.monotonic() + problem.time_limit
     try:
-        answer = _from_fronts(problem, options, deadline)
+        answer = _solve_by_fronts(problem, options, deadline)
     except TooMuchWork:
-        answer = replace(_climbed(problem, options), gap=1.0)
+        answer = replace(_solve_by_marginal_gain(problem, options), gap=1.0)
         problem.assumptions.append(
-            "The structure is too entangled for the whole front, so it shows greedy steps up to the answer."
+            "The system is too complex to compute the whole cost front, so the front shows only greedy "
+            "steps up to the answer."
         )
-    return answer if answer.gap == 0 else _searched(problem, options, answer, deadline)
+    return answer if answer.gap == 0 else _improve_by_milp(problem, options, answer, deadline)
 
 
-def _searched(problem: Problem, options: Sequence[Front], start: _Answer, deadline: float) -> _Answer:
-    from ftaimp.allocation.discrete.milp import Search
+def _improve_by_milp(problem: Problem, options: Sequence[Front], start: _Answer, deadline: float) -> _Answer:
+    from ftaimp.allocation.discrete.milp import MilpSearch
 
-    search = Search(problem, options, start.choices, start.gap)
+    search = MilpSearch(problem, options, start.choices, start.gap)
     search.run(deadline)
-    hazards, costs = _taken(options, search.best)
+    hazards, costs = _hazards_and_costs(options, search.best)
     return _Answer(
         search.best, _with_point(start.front, costs.sum(), problem.system.hazard(hazards)), search.gap
     )
 
 
-def _greedy(problem: Problem, options: Sequence[Front]) -> _Answer:
+def _solve_greedy(problem: Problem, options: Sequence[Front]) -> _Answer:
     problem.assumptions.append("The greedy method may overshoot the goal, or leave some of a budget unspent.")
-    if (steps := ordered_steps(problem.system, options)) is not None:
-        return _Answer(steps.choices(_point(problem, steps), len(options)), steps)
+    if (steps := series_parallel_steps(problem.system, options)) is not None:
+        return _Answer(steps.choices(_best_point(problem, steps), len(options)), steps)
     problem.assumptions.append(
         "The parts are not just in series and in parallel, so each step is the one that gains most in the "
         "system's ln R for its cost."
     )
-    return _climbed(problem, options)
+    return _solve_by_marginal_gain(problem, options)
 
 
-def _climbed(problem: Problem, options: Sequence[Front]) -> _Answer:
-    path = climb(
-        problem.system, options, np.zeros(len(options), dtype=np.intp), problem.meets, problem.most_cost
+def _solve_by_marginal_gain(problem: Problem, options: Sequence[Front]) -> _Answer:
+    path = greedy_path(
+        problem.system, options, np.zeros(len(options), dtype=np.intp), problem.meets, problem.spending_limit
     )
-    cost = np.array([_taken(options, choices)[1].sum() for choices, _ in path])
+    cost = np.array([_hazards_and_costs(options, choices)[1].sum() for choices, _ in path])
     return _Answer(path[-1][0], Front(cost, np.array([hazard for _, hazard in path])))
 
 
-def _from_fronts(problem: Problem, options: Sequence[Front], deadline: float) -> _Answer:
-    combiner = Combiner(deadline)
+def _solve_by_fronts(problem: Problem, options: Sequence[Front], deadline: float) -> _Answer:
+    combiner = FrontCombiner(deadline)
     group = _top_group(problem, options, combiner)
     try:
-        front = shown = bounding = combiner.whole(group)
-        point = _point(problem, front)
+        front = shown = bounding = combiner.exact(group)
+        point = _best_point(problem, front)
     except TooMuchWork:
-        bounding = merged_steps(group)
-        front, point = _from_core(problem, group, bounding, combiner)
+        bounding = merge_steps(group)
+        front, point = _search_near_hull(problem, group, bounding, combiner)
         shown = _with_point(bounding, front.cost[point], front.hazard[point])
         problem.assumptions.append(
-            "The whole front is too large, so it shows its convex hull and the answer."
+            "The whole cost front is too large, so only its convex hull and the answer are shown."
         )
     if front.slack:
         problem.assumptions.append(
-            f"The front is thinned: its costs may be up to {front.slack:.3g} too high."
+            f"The cost front omits some points, so its costs may be up to {front.slack:.3g} too high."
         )
     if problem.has_goal:
         bound, found = max(front.cost[point] - front.slack, 0.0), front.cost[point]
     else:
-        beyond = min(int(np.searchsorted(bounding.cost, problem.most_cost + front.slack)), len(bounding) - 1)
+        beyond = min(
+            int(np.searchsorted(bounding.cost, problem.spending_limit + front.slack)), len(bounding) - 1
+        )
         bound, found = -math.expm1(-bounding.hazard[beyond]), -math.expm1(-front.hazard[point])
     gap = float(1 - bound / found) if front.slack and found else 0.0
     return _Answer(front.choices(point, len(options)), shown, gap)
 
 
-def _from_core(problem: Problem, group: Group, hull: Front, combiner: Combiner) -> tuple[Front, int]:
-    """The best point, from only those near the edge of the hull that crosses the goal or the budget.
+def _search_near_hull(
+    problem: Problem, group: Group, hull: Front, combiner: FrontCombiner
+) -> tuple[Front, int]:
+    """Find the best point of a group whose full front is too large, and return its front and its index.
 
-    At that edge's price, no choice that beats the hull's own answer lies further above it than it is wide.
+    One edge of the convex hull crosses the goal or the budget. A choice that beats the hull's own answer lies
+    above that edge by at most the edge's width in cost, so only such choices are combined.
     """
-    point, for_goal = _point(problem, hull), problem.has_goal
+    point, for_goal = _best_point(problem, hull), problem.has_goal
     edge = [point - 1, point] if for_goal else [point, point + 1]
     slack = sum(front.slack for front in group.fronts)
     if edge[0] >= 0 and edge[1] < len(hull):
         (width,), (fall,) = np.diff(hull.cost[edge]), -np.diff(additive(hull.hazard[edge], group.in_series))
-        core = combiner.thinned(group, width / fall if fall > 0 else 0.0, width if fall > 0 else math.inf)
-        best, slack = _point(problem, core), core.slack
-        if for_goal and problem.meets(core.hazard[best]) and core.cost[best] < hull.cost[point]:
-            return core, best
-        if not for_goal and best >= 0 and core.hazard[best] < hull.hazard[point]:
-            return core, best
+        near_hull = combiner.thinned(
+            group, width / fall if fall > 0 else 0.0, width if fall > 0 else math.inf
+        )
+        best, slack = _best_point(problem, near_hull), near_hull.slack
+        if for_goal and problem.meets(near_hull.hazard[best]) and near_hull.cost[best] < hull.cost[point]:
+            return near_hull, best
+        if not for_goal and best >= 0 and near_hull.hazard[best] < hull.hazard[point]:
+            return near_hull, best
     return replace(hull, slack=slack), point
 
 
-def _top_group(problem: Problem, options: Sequence[Front], combiner: Combiner) -> Group:
+def _top_group(problem: Problem, options: Sequence[Front], combiner: FrontCombiner) -> Group:
     def enumerated(fronts: Sequence[Front], structure: Structure, nodes: int) -> Front:
-        return combiner.product(fronts, structure, MOST_EVALUATIONS // (nodes + len(fronts)))
+        return combiner.by_enumeration(fronts, structure, MAX_EVALUATIONS // (nodes + len(fronts)))
 
     system = problem.system
     with suppress(TooMuchWork):
@@ -188,15 +199,15 @@ def _with_point(front: Front, cost: float, hazard: float) -> Front:
     return Front(costs[kept], hazards[kept])
 
 
-def _point(problem: Problem, front: Front) -> int:
-    """The first point that meets the goal, or else the last within the budget."""
+def _best_point(problem: Problem, front: Front) -> int:
+    """The index of the cheapest point that meets the goal, or of the best point within the budget."""
     if not problem.has_goal:
-        return int(np.searchsorted(front.cost, problem.most_cost, "right")) - 1
+        return int(np.searchsorted(front.cost, problem.spending_limit, "right")) - 1
     return next((index for index, h in enumerate(front.hazard.tolist()) if problem.meets(h)), len(front) - 1)
 
 
-def _taken(options: Sequence[Front], choices: IntArray) -> tuple[FloatArray, FloatArray]:
-    """The hazard and the cost of each part."""
+def _hazards_and_costs(options: Sequence[Front], choices: IntArray) -> tuple[FloatArray, FloatArray]:
+    """The hazard and the cost of the option chosen for each part."""
     hazards, costs = np.array([(f.hazard[i], f.cost[i]) for f, i in zip(options, choices, strict=True)]).T
     return hazards, costs
 

@@ -1,4 +1,4 @@
-"""The greedy method of Jaeger and Porat, and its like for structures that are not series-parallel."""
+"""The greedy method of Jaeger and Porat, and a variant for systems that are not series-parallel."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -7,28 +7,29 @@ import numpy as np
 
 from ftaimp.allocation.discrete.module_pareto import top_group
 from ftaimp.allocation.discrete.pareto import Front, Group, TooMuchWork, additive, group_hazard
-from ftaimp.allocation.hazards import CERTAIN
+from ftaimp.allocation.hazards import MAX_HAZARD
 from ftaimp.allocation.system import System
 from ftaimp.utils.arrays import FloatArray, IntArray
 
 
-def ordered_steps(system: System, options: Sequence[Front]) -> Front | None:
-    """Every state that the method passes through, or None if the system is not series-parallel."""
+def series_parallel_steps(system: System, options: Sequence[Front]) -> Front | None:
+    """List the states of Jaeger and Porat's method, or None if the system is not series-parallel."""
     with suppress(TooMuchWork):
-        return merged_steps(top_group(system, options, merged_steps, None))
+        return merge_steps(top_group(system, options, merge_steps, None))
     return None
 
 
-def climb(
+def greedy_path(
     system: System,
     options: Sequence[Front],
     start: IntArray,
     done: Callable[[float], bool],
     budget: float,
 ) -> list[tuple[IntArray, float]]:
-    """From some choices on, the affordable step with the most gain in ln Rs for its cost, again and again.
+    """From the choices `start`, repeatedly take the affordable upgrade with the most gain in ln Rs per cost.
 
-    It gives the choices and the system's hazard at each state, up to one whose hazard is `done`.
+    Return the choices and the system's hazard at each state. The path ends when `done(hazard)` is true, or
+    when no upgrade is affordable.
     """
     part = np.repeat(np.arange(len(options)), [len(front) for front in options])
     first = np.flatnonzero(np.diff(part, prepend=-1))
@@ -42,13 +43,13 @@ def climb(
         if done(reached) or not len(steps):
             return path
         log_rise = np.log(-np.expm1(hazard[steps] - hazard[taken][part[steps]])) - hazard[steps]
-        gain = np.logaddexp(0, log_birnbaum[part[steps]] + log_rise + min(reached, CERTAIN))
+        gain = np.logaddexp(0, log_birnbaum[part[steps]] + log_rise + min(reached, MAX_HAZARD))
         best = steps[(gain / extra[steps]).argmax()]
         taken[part[best]] = best
 
 
-def merged_steps(group: Group) -> Front:
-    """The members' steps in order of gain for cost, after which the group is like a single component."""
+def merge_steps(group: Group) -> Front:
+    """Merge the upgrades of a group's members, in order of gain per cost, into the front of one part."""
     fronts, in_series = group
     while len(fronts) > 1:
         pairs = [_merged_pair(a, b, in_series) for a, b in zip(fronts[::2], fronts[1::2], strict=False)]
@@ -57,7 +58,7 @@ def merged_steps(group: Group) -> Front:
 
 
 def _merged_pair(first: Front, second: Front, in_series: bool) -> Front:
-    hulls = [front[_hull(front.cost, additive(front.hazard, in_series))] for front in (first, second)]
+    hulls = [front[_lower_hull(front.cost, additive(front.hazard, in_series))] for front in (first, second)]
     values = [additive(hull.hazard, in_series) for hull in hulls]
     slopes = np.concatenate([np.diff(v) / np.diff(hull.cost) for v, hull in zip(values, hulls, strict=True)])
     from_first = np.argsort(slopes, kind="stable") < len(hulls[0]) - 1
@@ -66,7 +67,7 @@ def _merged_pair(first: Front, second: Front, in_series: bool) -> Front:
     return Front(hulls[0].cost[a] + hulls[1].cost[b], hazard, sources=((hulls[0], a), (hulls[1], b)))
 
 
-def _hull(costs: FloatArray, values: FloatArray) -> IntArray:
+def _lower_hull(costs: FloatArray, values: FloatArray) -> IntArray:
     """The points on the lower convex hull, along which each step gains no more for its cost than the last."""
     x, y = costs.tolist(), values.tolist()
     kept = [0]

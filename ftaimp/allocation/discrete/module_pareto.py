@@ -1,4 +1,4 @@
-"""Combines the parts' fronts up the diagram's tree of independent modules."""
+"""Combines the parts' Pareto fronts from the bottom up, through the diagram's independent modules."""
 
 from collections.abc import Callable, Container, Sequence
 
@@ -12,19 +12,20 @@ from ftaimp.engine.kernels import sweep_bdd
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 Structure = Callable[[FloatArray], FloatArray]
-"""A module's hazard from those of its inputs, which are rows."""
+"""A function from the hazards of a module's inputs, one row for each, to the module's hazard."""
 
 
 def top_group(
     system: System,
     options: Sequence[Front],
-    join: Callable[[Group], Front],
-    other: Callable[[Sequence[Front], Structure, int], Front] | None,
+    combine_group: Callable[[Group], Front],
+    combine_module: Callable[[Sequence[Front], Structure, int], Front] | None,
 ) -> Group:
-    """The fronts just under the top. Below that, `join` combines groups, and `other` any other module.
+    """Combine the parts' fronts up to the group directly under the top event, and return that group.
 
-    `other` is also told the size of the module's BDD. `TooMuchWork` is raised where it is needed but not
-    given, and where the parts are not independent events.
+    `combine_group` combines a series or parallel group. `combine_module` combines any other module, given its
+    inputs' fronts, its structure and the size of its BDD. `TooMuchWork` is raised if `combine_module` is
+    needed but None, or if the parts are not independent events.
     """
     if None in system.nodes:
         raise TooMuchWork
@@ -36,18 +37,18 @@ def top_group(
             true_if_failed = literals[0] == failing[literals[0] >> 1]
             if node == top:
                 return Group(inputs, true_if_failed)
-            fronts[node] = join(Group(inputs, true_if_failed))
-        elif other is None:
+            fronts[node] = combine_group(Group(inputs, true_if_failed))
+        elif combine_module is None:
             raise TooMuchWork
         else:
             structure, true_if_failed = _structure(bdd, [x == failing[x >> 1] for x in literals])
-            fronts[node] = other(inputs, structure, len(bdd))
+            fronts[node] = combine_module(inputs, structure, len(bdd))
         failing[node] = 2 * node + (not true_if_failed)
     return Group([fronts[top]], in_series=True)
 
 
 def _modules(diagram: Diagram, leaves: Container[int]) -> dict[int, tuple[FlatBdd | None, list[int]]]:
-    """The modules between the leaves and the top, lowest first, with an `or` inside an `or` merged."""
+    """List the BDD and input literals of each module, lowest first. A BDD of None means an `or` gate."""
     modules: dict[int, tuple[FlatBdd | None, list[int]]] = {}
     for stage in diagram.stages:
         for node, literals in zip(stage.outputs.tolist(), stage.inputs.T.tolist(), strict=True):
@@ -66,7 +67,7 @@ def _modules(diagram: Diagram, leaves: Container[int]) -> dict[int, tuple[FlatBd
 
 
 def _structure(bdd: FlatBdd, true_if_failed: Sequence[bool]) -> tuple[Structure, bool]:
-    """A module's structure, and whether it too is true when it has failed."""
+    """Return a module's `Structure`, and whether the module's BDD is true when the module has failed."""
 
     def chances(hazards: FloatArray) -> FloatArray:
         inputs = np.stack(Probabilities.from_hazard(hazards), axis=1)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftaimp.allocation.hazards import CERTAIN, log_failure
+from ftaimp.allocation.hazards import MAX_HAZARD, log_failure
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 
-MOST_POINTS = 100_000
-MOST_PAIRS = 40_000_000
-"""Past this or `MOST_POINTS`, fronts are thinned."""
+MAX_POINTS = 100_000
+MAX_PAIRS = 40_000_000
+"""Fronts are thinned if combining two would compare more pairs, or if one passes `MAX_POINTS`."""
 
-_FEWEST_POINTS = 20
+_MIN_POINTS = 20
 _CHUNK = 1 << 21
 _BINS = 1 << 16
 
@@ -26,16 +26,16 @@ class TooMuchWork(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Choices in order of rising cost and falling hazard."""
+    """A Pareto front: choices of options, in order of rising cost and falling hazard."""
 
     cost: FloatArray
     hazard: FloatArray
     part: int | None = None
-    """The part whose options these are, unless the front combines others."""
+    """The index of the part whose options these are. None if the front combines other fronts."""
     sources: tuple[tuple["Front", IntArray], ...] = ()
-    """The fronts that it combines, with the point that each of its own takes from them."""
+    """Each front that this one combines, with the index in that front of each point of this one."""
     slack: float = 0.0
-    """What thinning may have lost: every choice is matched by a point that costs at most this much more."""
+    """The error from thinning: for any choice, some point is as reliable and costs at most this more."""
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -55,7 +55,7 @@ class Front:
 
 
 def undominated(cost: FloatArray, hazard: FloatArray) -> IntArray:
-    """The points that no other matches at a lower cost, or beats at the same, in order of cost."""
+    """Find the indices of the Pareto-optimal points, in order of cost."""
     kept = np.arange(len(cost))
     if len(cost) > _BINS and (span := cost.max() - cost.min()) > 0:  # Cheaper than sorting them all.
         bins, best = ((cost - cost.min()) * (_BINS / span)).astype(np.intp), np.full(_BINS + 2, np.inf)
@@ -68,7 +68,7 @@ def undominated(cost: FloatArray, hazard: FloatArray) -> IntArray:
 
 
 def additive(hazards: FloatArray, in_series: bool) -> FloatArray:
-    """What adds up over a group: the hazard in series, and ln(1 − R) in parallel."""
+    """Convert hazards to the quantity that sums over a group: −ln R in series, ln(1 − R) in parallel."""
     return hazards if in_series else log_failure(hazards)
 
 
@@ -77,7 +77,7 @@ def group_hazard(total: FloatArray, in_series: bool) -> FloatArray:
     if in_series:
         return total
     survival, failure = Probabilities.from_hazard(-total)
-    return np.minimum(Probabilities(failure, survival).cumulative_hazard(), CERTAIN)
+    return np.minimum(Probabilities(failure, survival).cumulative_hazard(), MAX_HAZARD)
 
 
 class Group(NamedTuple):
@@ -88,20 +88,20 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Combiner:
-    """Combines fronts. Once the clock passes `deadline`, it takes short cuts."""
+class FrontCombiner:
+    """Combines fronts. After `deadline`, a `time.monotonic` value, its size limits are 30 times smaller."""
 
     deadline: float
 
-    def whole(self, group: Group) -> Front:
-        """A group's front with no point lost, or `TooMuchWork`."""
-        whole, *rest = sorted(group.fronts, key=len)
+    def exact(self, group: Group) -> Front:
+        """Compute a group's complete front, or raise `TooMuchWork`."""
+        combined, *rest = sorted(group.fronts, key=len)
         for front in rest:
-            most, pairs = self._allowance()
-            if len(whole) > most or len(whole) * len(front) > pairs:
+            limit, pairs = self._size_limits()
+            if len(combined) > limit or len(combined) * len(front) > pairs:
                 raise TooMuchWork
-            whole = self._pair(whole, front, group.in_series)
-        return whole
+            combined = self._pair(combined, front, group.in_series)
+        return combined
 
     def thinned(self, group: Group, price: float = 0.0, window: float = math.inf) -> Front:
         """A group's front, thinned where it grows too large.
@@ -110,26 +110,31 @@ class Combiner:
         """
 
         def narrowed(front: Front) -> Front:
-            merit = front.cost + price * additive(front.hazard, group.in_series)
-            near = np.flatnonzero(merit <= merit.min() + window + front.slack + 1e-12 * abs(merit).max())
+            objective = front.cost + price * additive(front.hazard, group.in_series)
+            near = np.flatnonzero(
+                objective <= objective.min() + window + front.slack + 1e-12 * abs(objective).max()
+            )
             return front if len(near) == len(front) else front[near]
 
-        whole, *rest = sorted(map(narrowed, group.fronts), key=len)
+        combined, *rest = sorted(map(narrowed, group.fronts), key=len)
         for front in rest:
-            most, pairs = self._allowance()
-            front = _thinned(front, max(math.isqrt(pairs), pairs // len(whole)))
-            whole = narrowed(
-                self._pair(_thinned(whole, min(most, pairs // len(front))), front, group.in_series)
+            limit, pairs = self._size_limits()
+            front = _thinned(front, max(math.isqrt(pairs), pairs // len(combined)))
+            combined = narrowed(
+                self._pair(_thinned(combined, min(limit, pairs // len(front))), front, group.in_series)
             )
-        return whole
+        return combined
 
-    def product(
-        self, fronts: Sequence[Front], hazard_of: Callable[[FloatArray], FloatArray], most: int
+    def by_enumeration(
+        self, fronts: Sequence[Front], hazard_of: Callable[[FloatArray], FloatArray], limit: int
     ) -> Front:
-        """Any structure's front, from up to `most` combinations. `hazard_of` takes a row for each front."""
+        """Compute the front of any structure by trying up to `limit` combinations of its inputs' points.
+
+        `hazard_of` gives the structure's hazard from an array with one row for each front.
+        """
         longest = max(map(len, fronts))
-        while math.prod(min(len(front), longest) for front in fronts) > most:
-            if (longest := longest * 9 // 10) < _FEWEST_POINTS:
+        while math.prod(min(len(front), longest) for front in fronts) > limit:
+            if (longest := longest * 9 // 10) < _MIN_POINTS:
                 raise TooMuchWork
         fronts = [_thinned(front, longest) for front in fronts]
 
@@ -139,16 +144,16 @@ class Combiner:
                 if time.monotonic() > self.deadline and count > 10_000:
                     raise TooMuchWork
                 flat = np.arange(start, min(start + width, count))
-                taken = list(zip(fronts, _unravelled(flat, fronts), strict=True))
+                taken = list(zip(fronts, _point_indices(flat, fronts), strict=True))
                 hazard = hazard_of(np.array([front.hazard[points] for front, points in taken]))
                 cost = np.sum([front.cost[points] for front, points in taken], axis=0)
-                yield flat, cost, np.minimum(hazard, CERTAIN)
+                yield flat, cost, np.minimum(hazard, MAX_HAZARD)
 
-        return self._best(fronts, chunks())
+        return self._front_of(fronts, chunks())
 
-    def _allowance(self) -> tuple[int, int]:
-        haste = 1 if time.monotonic() < self.deadline else 30
-        return MOST_POINTS // haste, MOST_PAIRS // haste
+    def _size_limits(self) -> tuple[int, int]:
+        divisor = 1 if time.monotonic() < self.deadline else 30
+        return MAX_POINTS // divisor, MAX_PAIRS // divisor
 
     def _pair(self, first: Front, second: Front, in_series: bool) -> Front:
         def chunks() -> Iterator[tuple[IntArray, FloatArray, FloatArray]]:
@@ -159,9 +164,9 @@ class Combiner:
                 cost = np.add.outer(second.cost[taken], first.cost).ravel()
                 yield start * len(first) + np.arange(len(cost)), cost, group_hazard(total, in_series)
 
-        return self._best([first, second], chunks())
+        return self._front_of([first, second], chunks())
 
-    def _best(
+    def _front_of(
         self, fronts: Sequence[Front], chunks: Iterator[tuple[IntArray, FloatArray, FloatArray]]
     ) -> Front:
         found = []
@@ -170,12 +175,12 @@ class Combiner:
             found.append((flat[kept], cost[kept], hazard[kept]))
         flat, cost, hazard = map(np.concatenate, zip(*found, strict=True))
         kept, slack = undominated(cost, hazard), sum(front.slack for front in fronts)
-        sources = tuple(zip(fronts, _unravelled(flat[kept], fronts), strict=True))
+        sources = tuple(zip(fronts, _point_indices(flat[kept], fronts), strict=True))
         return Front(cost[kept], hazard[kept], sources=sources, slack=slack)
 
 
-def _unravelled(flat: IntArray, fronts: Sequence[Front]) -> list[IntArray]:
-    """The point of each front in some combinations, which count the first front fastest."""
+def _point_indices(flat: IntArray, fronts: Sequence[Front]) -> list[IntArray]:
+    """Split combination numbers into an index for each front. The first front's index varies fastest."""
     points = []
     for front in fronts:
         flat, point = np.divmod(flat, len(front))
@@ -183,10 +188,10 @@ def _unravelled(flat: IntArray, fronts: Sequence[Front]) -> list[IntArray]:
     return points
 
 
-def _thinned(front: Front, most: int) -> Front:
-    """The front with only its first point, and the best of each run of like costs."""
-    if len(front) <= most:
+def _thinned(front: Front, limit: int) -> Front:
+    """Reduce a front to about `limit` points: its first, and the most reliable in each band of cost."""
+    if len(front) <= limit:
         return front
-    width = (front.cost[-1] - front.cost[0]) / max(most - 2, 1)
+    width = (front.cost[-1] - front.cost[0]) / max(limit - 2, 1)
     bins = np.ceil((front.cost - front.cost[0]) / width)
     return replace(front[np.flatnonzero(np.diff(bins, append=np.inf))], slack=front.slack + width)

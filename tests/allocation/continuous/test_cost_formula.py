@@ -71,7 +71,7 @@ def test_a_formula_without_a_finite_value_is_an_error_and_no_hang(text):
         allocate_with(text)
 
 
-def test_log_is_said_to_be_natural():
+def test_a_formula_with_log_states_that_it_is_the_natural_logarithm():
     assert any("natural logarithm" in note for note in allocate_with("-LOG(1-R)").assumptions)
 
 

@@ -43,14 +43,14 @@ def costing(model, goal, **inputs):
         (5, [0.9295, 0.9884, 0.9797], 33.2501),
     ],
 )
-def test_the_published_cases_of_mettas(case, allocated, cost):
+def test_least_cost_matches_the_published_cases_of_mettas(case, allocated, cost):
     result = mettas(case)
     assert column(result, "allocated") == approx(allocated, abs=1e-4)
     assert result.cost == approx(cost, rel=4e-6)
     assert result.achieved == approx(0.9, abs=1e-12)
 
 
-def test_parallel_units_and_the_new_weibull_scale():
+def test_a_target_has_the_published_parallel_units_and_weibull_scale():
     item = mettas(1).items[0]
     assert item.current == approx(0.79995, abs=5e-6)
     assert item.parallel_units == approx(2.092, abs=5e-4)
@@ -123,7 +123,7 @@ def test_a_symmetric_saddle_is_not_taken_for_the_minimum():
     ("model", "each"),
     [(series([0.9] * 3), 1e-9 / 3), (parallel([0.9] * 3), 1e-3), (voter(2, [0.99] * 3), 1.825753e-5)],
 )
-def test_a_goal_of_nine_nines(model, each):
+def test_least_cost_meets_a_goal_of_nine_nines_precisely(model, each):
     result = costing(model, 1 - 1e-9)
     assert result.achieved_probability == approx(1e-9, rel=1e-9, abs=0)
     assert result.achieved >= 1 - 1e-9
@@ -137,7 +137,7 @@ def test_a_cost_beyond_floating_point_is_still_minimised():
     assert "natural logarithm is 1e+08" in result.warnings[0]
 
 
-def test_nine_nines_with_own_costs():
+def test_user_cost_functions_meet_a_goal_of_nine_nines_precisely():
     result = costing(series([0.9, 0.9]), 1 - 1e-9, c0={"cost": "1/(1-R)"}, c1={"cost": "9/(1-R)"})
     assert column(result, "allocated_probability") == approx([2.5e-10, 7.5e-10], rel=1e-4, abs=0)
     assert result.cost == approx(1.6e10)
@@ -156,7 +156,7 @@ def test_a_formula_and_a_callable_agree_with_the_built_in_function():
     assert "mixed with the default one, used for c2" in result.warnings[0]
 
 
-def test_the_published_curve_is_fitted_to_points():
+def test_cost_points_give_the_published_exponential_curve():
     points = [(1 - 0.7**units, units) for units in range(1, 10)]
     result = costing(series([0.3]), 0.9, c0={"cost_points": points})
     assert "The cost of c0 is 0.3756 exp(3.1972 R), fitted to its points." in result.assumptions

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from ftaimp.allocation.allocate import allocate
-from ftaimp.allocation.discrete import choose_options as discrete
-from ftaimp.allocation.discrete import pareto as fronts
+from ftaimp.allocation.discrete import choose_options, pareto
 from ftaimp.errors import InputError
 from ftaimp.model import Gate, Model
 from tests.allocation.systems import (
@@ -63,7 +62,7 @@ class Case:
 
 
 @pytest.mark.parametrize("method", ["discrete", "greedy"])
-def test_the_published_example_raises_only_the_third(method):
+def test_the_published_example_upgrades_only_its_third_part(method):
     result = allocate(sample("discrete"), method=method, goal=0.85)
     assert column(result, "allocated") == [0.96, 0.95, 0.94]
     assert column(result, "cost") == [0, 0, 90]
@@ -92,13 +91,13 @@ def test_discrete_equals_enumeration_on_a_bridge_and_a_voter(seed):
 @settings(max_examples=25)
 @given(seeds)
 def test_the_milp_search_equals_enumeration(seed):
-    with patch.object(discrete, "MOST_EVALUATIONS", 0):
+    with patch.object(choose_options, "MAX_EVALUATIONS", 0):
         Case(seed, random_system(seed, kinds=("vote", "bridge", "shared"), most=6)).check_discrete()
 
 
-def test_a_search_that_is_stopped_gives_its_best_answer_and_a_true_gap():
+def test_a_search_out_of_time_gives_its_best_answer_and_a_gap_that_bounds_the_optimum():
     case = Case(3, voter(3, [0.6, 0.7, 0.8, 0.75, 0.9]))
-    with patch.object(discrete, "MOST_EVALUATIONS", 0):
+    with patch.object(choose_options, "MAX_EVALUATIONS", 0):
         result = case.run("discrete", goal=case.goal, time_limit=0)
     assert result.achieved >= case.goal
     assert result.gap > 0
@@ -109,19 +108,19 @@ def test_a_search_that_is_stopped_gives_its_best_answer_and_a_true_gap():
 @pytest.mark.parametrize("build", [series, parallel])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_optimum_is_proven_where_the_whole_front_is_too_large(build, seed):
-    with patch.object(fronts.Combiner, "whole", side_effect=fronts.TooMuchWork):
+    with patch.object(pareto.FrontCombiner, "exact", side_effect=pareto.TooMuchWork):
         result = Case(seed, build([0.9, 0.8, 0.85, 0.7, 0.95, 0.9])).check_discrete()
     assert result.cost in result.front.cost
 
 
 @pytest.mark.parametrize("top", ["or", "and", "atleast"])
-def test_thinned_fronts_give_a_true_gap(top):
+def test_the_gap_of_a_thinned_front_bounds_the_optimum(top):
     trains = [Gate("a", "or", ["c0", "c1", "c2", "c3"]), Gate("b", "or", ["c4", "c5"])]
     model = Model.of(
         *events_of([0.9, 0.8, 0.85, 0.7, 0.95, 0.9, 0.6]), *trains, Gate("top", top, ["a", "b", "c6"], 2)
     )
     gaps = []
-    with patch.multiple(fronts, MOST_POINTS=4 * 30, MOST_PAIRS=24 * 30):
+    with patch.multiple(pareto, MAX_POINTS=4 * 30, MAX_PAIRS=24 * 30):
         for case in (Case(seed, model) for seed in range(8)):
             for_goal = case.run("discrete", goal=case.goal, time_limit=0)
             for_budget = case.run("discrete", budget=case.budget, time_limit=0)
@@ -140,7 +139,7 @@ def test_many_points_are_filtered_to_the_same_front_as_by_sorting():
         if hazard[index] < best:
             best = hazard[index]
             expected.append(index)
-    assert fronts.undominated(cost, hazard).tolist() == expected
+    assert pareto.undominated(cost, hazard).tolist() == expected
 
 
 @given(seeds)
@@ -182,7 +181,7 @@ def test_a_goal_beyond_the_budget_gives_the_most_for_that_budget():
         allocate(sample("discrete"), method="discrete", goal=0.85, budget=80)
 
 
-def test_fixed_parts_worse_options_and_parts_without_options_are_left():
+def test_discrete_ignores_fixed_parts_worse_options_and_parts_without_options():
     inputs = as_inputs({"c0": [(0.99, 1)], "c1": [(0.5, 0), (0.95, 7)]})
     result = allocate(series([0.9] * 3), method="discrete", budget=100, inputs=inputs, fixed=["c0"])
     assert column(result, "allocated") == [0.9, 0.95, 0.9]
