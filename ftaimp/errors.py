@@ -93,7 +93,7 @@ class LimitError(FtaimpError):
 
 
 def require_type(value: object, kind: type, hint: str = "ftaimp.load(path) gives one") -> None:
-    """Refuse an argument of the wrong kind. `hint` says where the right kind comes from."""
+    """Raise `InputError` if an argument has the wrong type. `hint` says how to get the right one."""
     if not isinstance(value, kind):
         raise InputError(f"A {kind.__name__} is needed here, not a {type(value).__name__}: {hint}.")
 
@@ -111,7 +111,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, with its leading space, or nothing."""
+    """A "Did you mean" sentence, with a leading space, for the closest known word. Empty if none is."""
     from difflib import get_close_matches
 
     folded = {name.casefold(): name for name in known}

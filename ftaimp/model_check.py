@@ -101,7 +101,7 @@ class Check(Result):
         write_text(path, mapping_text([sheet for sheet in sheets if sheet.file == sheets[0].file]))
 
     def _notebook_records(self) -> list[Record]:
-        """The columns that were read, each with its problems, or without any the basic events."""
+        """A record for each FMEA column with its problems or, without an FMEA, for each basic event."""
         problems: dict[tuple[str, str | None, str], list[Problem]] = {}
         for problem in sorted(self.problems, key=lambda problem: not problem.blocking):
             letter = (problem.place.cell or "").rstrip(digits)
@@ -160,8 +160,8 @@ class Check(Result):
         }
 
     def _row(self, row: FmeaRow) -> Record:
-        values = {key: _plain(getattr(row, key)) for key in _ROW_KEYS.split()}
-        return {**values, "law": row.law and str(row.law), "unranked": self._reasons.get(row)}
+        values = {key: _json_value(getattr(row, key)) for key in _ROW_KEYS.split()}
+        return {**values, "law": row.law and str(row.law), "unranked": self._unranked_reasons.get(row)}
 
     def _events(self) -> list[Record]:
         return [
@@ -170,16 +170,15 @@ class Check(Result):
         ]
 
     @cached_property
-    def _reasons(self) -> dict[FmeaRow, str]:
+    def _unranked_reasons(self) -> dict[FmeaRow, str]:
         return {entry.row: entry.reason for entry in self.model.unranked}
 
     @cached_property
-    def _messages(self) -> dict[Place, list[str]]:
+    def _messages_by_place(self) -> dict[Place, list[str]]:
         messages: dict[Place, list[str]] = {}
         for problem in self.problems:
-            messages.setdefault(problem.place, []).append(
-                f"{problem.place.cell or problem.place}: {problem.message}"
-            )
+            place = problem.place
+            messages.setdefault(place, []).append(f"{place.cell or place}: {problem.message}")
         return messages
 
     def _problems_of(self, row: FmeaRow) -> str:
@@ -187,7 +186,7 @@ class Check(Result):
             return ""
         whole = Place(row.place.file, row.place.sheet, f"row {row.row}")
         places = dict.fromkeys([whole, row.place, *map(row.place_of, row.cells)])
-        return " ".join(message for place in places for message in self._messages.get(place, ()))
+        return " ".join(message for place in places for message in self._messages_by_place.get(place, ()))
 
 
 def check(*paths: FilePath, **options: Any) -> Check:
@@ -226,7 +225,7 @@ def column_roles(sheet: Worksheet) -> list[list[str]]:
     ]
 
 
-def _plain(value: object) -> object:
+def _json_value(value: object) -> object:
     """None for a blank, and 7 for the rating 7.0."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e9:
         return int(value)

@@ -10,20 +10,20 @@ from itertools import count
 from openpyxl.utils import column_index_from_string, get_column_letter
 
 from ftaimp.errors import InputError, LimitError, Place
-from ftaimp.export.columns import LAST_COLUMN, Column, Form, Value, meaning, text_width
+from ftaimp.export.columns import LAST_COLUMN, CellFormat, Column, Value, result_name, text_width
 from ftaimp.model.worksheet import RESULT_PREFIX, Worksheet
 from ftaimp.utils.spelling import option
 
 Slots = dict[int, Column | None]
-"""What each column of the sheet gets. None empties a column of an earlier export."""
+"""The results for each column number of the sheet. None empties a column of an earlier export."""
 Widths = dict[int, float | None]
-"""In characters. None hides a column."""
+"""The width for each column number, in characters. None hides a column."""
 
 HEADER_LINES = 3
-"""How far a header row without a height of its own may grow."""
+"""The most lines of text in a header row that has no fixed height."""
 RANKING_SHEET = f"{RESULT_PREFIX}ranking"
-UNUSED = Column("unused", Form.GENERAL, ())
-"""Keeps the place, hidden, of an earlier column that has the user's own columns after it."""
+UNUSED = Column("unused", CellFormat.GENERAL, ())
+"""A hidden filler for a dropped column of results, so that the user's columns after it do not move."""
 
 _OUTSIDE_FILTER = (
     "Some results stand outside the sheet's table or filter, so sorting with it will leave them behind. "
@@ -35,7 +35,7 @@ _LONGEST_SHEET_NAME = 31
 
 
 class Survey:
-    """What a sheet holds to the right of its FMEA, and in the columns of an earlier export."""
+    """Records which columns of a sheet are occupied or hold an earlier export, and places the results."""
 
     def __init__(self, worksheet: Worksheet) -> None:
         self.worksheet = worksheet
@@ -50,59 +50,62 @@ class Survey:
         """The column whose header the new headers look like."""
         self.body_column = roles.get("cause", self.key_column)
         """The column whose cells the new cells look like. Causes are seldom merged or coloured."""
-        self.ours: dict[int, str] = {}
+        self.exported: dict[int, str] = {}
+        """The header of each column that an earlier export wrote, by its number."""
         self.warnings: list[str] = []
         self._written = sorted([*self.header, *self.later_headers, *self.indexes])
         self._taken: set[tuple[int, int]] = set()
 
-    def writes(self, top: int, bottom: int) -> bool:
+    def writes_in(self, top: int, bottom: int) -> bool:
         """Whether a header or a result goes into one of these rows."""
         following = bisect_left(self._written, top)
         return following < len(self._written) and self._written[following] <= bottom
 
     def note_header(self, column: int, text: str) -> None:
-        if meaning(text):
-            self.ours[column] = " ".join(text.split())
+        if result_name(text):
+            self.exported[column] = " ".join(text.split())
 
-    def take(self, left: int, right: int) -> None:
-        """Keep the results out of columns that hold something."""
-        if right > self.edge or self.ours:
+    def mark_occupied(self, left: int, right: int) -> None:
+        """Keep the results out of these columns, which hold something."""
+        if right > self.edge or self.exported:
             self._taken.add((left, min(right, LAST_COLUMN)))
 
-    def cover(self, top: int, left: int, bottom: int, right: int) -> None:
-        """Keep the results from under a merge, a comment or a picture."""
-        if self.writes(top, bottom):
-            self.take(left, right)
+    def mark_covered(self, top: int, left: int, bottom: int, right: int) -> None:
+        """Keep the results out of the columns under a merge, a comment or a picture."""
+        if self.writes_in(top, bottom):
+            self.mark_occupied(left, right)
 
-    def stale(self, row: int, constants: Iterable[int]) -> Collection[int]:
-        """The columns to empty in a row, given those in which it has a value that is no formula.
+    def stale_columns(self, row: int, constants: Iterable[int]) -> Collection[int]:
+        """The columns of earlier results to empty in a row. `constants` are its columns with plain values.
 
-        A row that is no longer part of the FMEA loses its results. A lone remark or total is the user's.
+        A row that is no longer part of the FMEA loses its results. If it has only one or two values there,
+        they are taken for the user's own remark or total, and kept.
         """
-        if self.writes(row, row):
-            return self.ours
-        filled = [column for column in constants if column in self.ours]
-        has_note = any(meaning(self.ours[column]) == "note" for column in filled)
+        if self.writes_in(row, row):
+            return self.exported
+        filled = [column for column in constants if column in self.exported]
+        has_note = any(result_name(self.exported[column]) == "note" for column in filled)
         return filled if has_note or len(filled) >= _FEWEST_RESULTS else ()
 
-    def refuse_formula(self, row: int, column: int) -> InputError:
+    def formula_error(self, row: int, column: int) -> InputError:
         return InputError(
             "this formula is in a column of ftaimp's, and would be lost. Move it to a column of your own.",
             Place(self.worksheet.file, self.worksheet.sheet, f"{get_column_letter(column)}{row}"),
         )
 
     def slots(self, columns: Sequence[Column]) -> Slots:
-        """The first free columns after the table, or else those of the earlier export.
+        """Assign the results to the first free columns after the table, or to those of the earlier export.
 
-        Where the user's own columns follow ours, their formulas may refer to ours, so nothing may move.
+        If the user has added columns after the earlier results, their formulas may refer to those results, so
+        each result then keeps its column.
         """
         taken = {
             column for left, right in self._taken for column in range(left, right + 1)
-        } - self.ours.keys()
-        if not self.ours:
+        } - self.exported.keys()
+        if not self.exported:
             return dict(zip(self._free_run(taken, self.edge, len(columns)), columns, strict=True))
-        first, last = min(self.ours), max(self.ours)
-        slots: Slots = dict.fromkeys(sorted(self.ours))
+        first, last = min(self.exported), max(self.exported)
+        slots: Slots = dict.fromkeys(sorted(self.exported))
         if taken.isdisjoint(range(first, max(last + 2, first + len(columns)))):
             slots.update(zip(self._free_run(taken, first - 1, len(columns)), columns, strict=True))
             return dict(sorted(slots.items()))
@@ -127,7 +130,7 @@ class Survey:
             self.warnings.append(_OUTSIDE_FILTER)
 
     def is_filter(self, top: int, left: int, bottom: int, right: int) -> bool:
-        """Whether a range with its buttons in the row `top` sorts the FMEA. It may name its header alone."""
+        """Whether a filter or table over this range sorts the FMEA. The range may cover only the header."""
         is_first = (
             top <= self.header[-1] + 1 and bottom >= self.header[0] and left <= self.key_column <= right
         )
@@ -135,11 +138,11 @@ class Survey:
 
     def ranking_sheet(self, sheets: Iterable[str]) -> str:
         """The name of the added sheet. A further FMEA of one workbook gets a ranking named after it."""
-        names, own = {name.casefold() for name in sheets}, named_after(self.worksheet.sheet or "")
+        names, own = {name.casefold() for name in sheets}, ranking_sheet_name(self.worksheet.sheet or "")
         if own.casefold() in names:
             return own
         if (
-            self.ours
+            self.exported
             or RANKING_SHEET not in names
             or sum(not n.startswith(RESULT_PREFIX) for n in names) == 1
         ):
@@ -148,14 +151,14 @@ class Survey:
         return own
 
     def _keep_places(self, slots: Slots, columns: Sequence[Column]) -> list[Column]:
-        """Give each column its old place, or that of its measure at a dropped time. Return the others."""
-        spare = [index for index in slots if self.ours[index] == UNUSED.header]
-        keys: list[Callable[[str], object]] = [str, meaning]
+        """Give each result its earlier column, or that of its measure at a dropped time. Return the rest."""
+        spare = [index for index in slots if self.exported[index] == UNUSED.header]
+        keys: list[Callable[[str], object]] = [str, result_name]
         rest = list(columns)
         for key in keys:
             vacant: dict[object, list[int]] = {}
             for index in sorted((index for index in slots if slots[index] is None), reverse=True):
-                vacant.setdefault(key(self.ours[index]), []).append(index)
+                vacant.setdefault(key(self.exported[index]), []).append(index)
             waiting, rest = rest, []
             for column in waiting:
                 if places := vacant.get(key(column.header)):
@@ -188,18 +191,18 @@ def new_widths(survey: Survey, slots: Slots, header_height: float | None, font_s
         if column
         else _NARROWEST
         for index, column in slots.items()
-        if not column or column.header != survey.ours.get(index)
+        if not column or column.header != survey.exported.get(index)
     }
 
 
 def title_row(heights: Mapping[int, float | None], button_row: int | None) -> int:
-    """The header row that gets the text: that of a filter's buttons, or else one that grows or is tallest."""
+    """The row for the new headers: that of a filter's buttons, else one that grows, else the tallest."""
     if button_row is not None and button_row in heights:
         return button_row
     return max(reversed(list(heights)), key=lambda number: heights[number] or math.inf)
 
 
-def named_after(sheet: str) -> str:
+def ranking_sheet_name(sheet: str) -> str:
     """The name of a sheet's own ranking sheet, within Excel's limit, which counts in UTF-16."""
     name = f"{RESULT_PREFIX}{sheet}".encode("utf-16-le")
     if len(name) <= 2 * _LONGEST_SHEET_NAME:
@@ -229,7 +232,7 @@ def column_at(offset: float, start: int, width_of: Callable[[int], float]) -> in
     return start
 
 
-def refuse_own_content(file: str, sheet: str) -> InputError:
+def added_content_error(file: str, sheet: str) -> InputError:
     return InputError(
         "every export replaces this sheet, so what you added would be lost. Move that to another sheet, "
         f'or rename this one to "{sheet[:27]} old".',

@@ -29,22 +29,12 @@ _NAMES = {
     key: m.title.lower() if key in _USUAL and key != "birnbaum" else m.title for key, m in MEASURES.items()
 }
 _OTHER_NAMES = (
-    *(
-        "rank",
-        "RPN rank",
-        "moved",
-        "implied occurrence",
-        r"chance in top \d+",
-        "note",
-        "assumptions",
-        "unused",
-    ),
-    *("target for", "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)"),
-    "must improve",
-    "(?:residual|latent) FIT",
+    r"rank|RPN rank|moved|implied occurrence|chance in top \d+|note|assumptions|unused|target for|"
+    "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)|must improve|"
+    "(?:residual|latent) FIT"
 )
-_ANY_NAME = "|".join([*_NAMES.values(), *_OTHER_NAMES])
-_OUR_HEADER = re.compile(
+_ANY_NAME = "|".join([*_NAMES.values(), _OTHER_NAMES])
+_RESULT_HEADER = re.compile(
     rf"{RESULT_PREFIX}(?:cause |item )?((?:{_ANY_NAME})(?: mean| low| high)?)"
     r"(?: at [\d.e+-]+ h| per part| by severity)?(?: \(approximate\))?"
 )
@@ -52,7 +42,7 @@ _SMALLEST_PLAIN, _SMALLEST_FINE = 1e-3, 1e-4
 SMALLEST_PERCENT = 0.001
 
 
-class Form(StrEnum):
+class CellFormat(StrEnum):
     """How a value is shown, as Excel's format code."""
 
     TEXT = "@"
@@ -67,11 +57,13 @@ class Form(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of results: its title, its number format and a value for each row."""
+
     title: str
-    form: Form
+    form: CellFormat
     values: Sequence[Value]
     of_cause: bool = False
-    """Whether it speaks of each row's own cause, rather than of what was ranked."""
+    """Whether the values belong to each row's own cause, and not to the ranked mode or item."""
 
     @property
     def header(self) -> str:
@@ -79,38 +71,39 @@ class Column:
         return RESULT_PREFIX + self.title
 
     def picked(self, indexes: Iterable[int | None]) -> "Column":
+        """The column with the values at these indexes. The index None gives an empty cell."""
         return replace(self, values=[None if index is None else self.values[index] for index in indexes])
 
 
-def meaning(header: str) -> str | None:
-    """What a column that ftaimp wrote holds, whatever its time. None for a column of the user's own."""
-    match = _OUR_HEADER.fullmatch(" ".join(header.split()))
+def result_name(header: str) -> str | None:
+    """The name in a header that ftaimp wrote, without the time, such as "rank". None for other headers."""
+    match = _RESULT_HEADER.fullmatch(" ".join(header.split()))
     return match[1] if match else None
 
 
 def shown_measures(ranking: Ranking, also: Iterable[str]) -> list[str]:
-    """The usual four, that of the order, and those asked for. RPN is in the sheet already."""
+    """The measures to write: the usual four, the one ranked by, and those that were asked for."""
     names = [*_USUAL, *map(measure_named, [ranking.ranked_by, *also]), *_ON_REQUEST]
     return [name for name in dict.fromkeys(names) if name in ranking.measures and ranking.has_probabilities]
 
 
 def rpn_columns(ranking: Ranking) -> list[Column]:
-    return [Column("RPN rank", Form.GENERAL, ranking.rpn_ranks)] if any(ranking.rpn_ranks) else []
+    return [Column("RPN rank", CellFormat.GENERAL, ranking.rpn_ranks)] if any(ranking.rpn_ranks) else []
 
 
 def time_columns(
     ranking: Ranking, measures: Sequence[str], moves: Sequence[IntArray | None], t: int
 ) -> Iterator[Column]:
     """The results at one mission time, with a value for each mode. `moves` is `Ranking.moved` of each."""
-    yield Column(title_at(ranking, "rank", t), Form.GENERAL, ranking.rank[:, t].tolist())
+    yield Column(title_at(ranking, "rank", t), CellFormat.GENERAL, ranking.rank[:, t].tolist())
     for name in measures:
         values = ranking.measures[name]
         yield Column(title_at(ranking, _NAMES[name], t), _form(name, values), cell_values(values[:, t]))
     if any(ranking.rpn_ranks):
         places = [None if moved is None else moved.item(t) for moved in moves]
-        yield Column(title_at(ranking, "moved", t), Form.SIGNED, places)
+        yield Column(title_at(ranking, "moved", t), CellFormat.SIGNED, places)
     if ranking.spread:
-        yield from _spread_columns(ranking, ranking.spread, measures, t)
+        yield from _uncertainty_columns(ranking, ranking.spread, measures, t)
 
 
 def title_at(ranking: Ranking, name: str, t: int) -> str:
@@ -129,21 +122,25 @@ def target_columns(allocation: Allocation) -> list[Column]:
         (f"current {quantity}{at}", form, current),
         (f"allocated {quantity}{at}", form, allocated),
         (f"allocated probability{at}", form, chances),
-        ("allocated rate per hour", Form.SCIENTIFIC, [item.rate_per_hour for item in items]),
-        ("allocated cost", Form.GENERAL, [item.cost for item in items]),
+        ("allocated rate per hour", CellFormat.SCIENTIFIC, [item.rate_per_hour for item in items]),
+        ("allocated cost", CellFormat.GENERAL, [item.cost for item in items]),
     ]
-    answers = {True: "yes", False: "no", None: None}
+    yes_no = {True: "yes", False: "no", None: None}
     columns = [
-        Column("target for", Form.TEXT, [item.subject.full_name for item in items]),
+        Column("target for", CellFormat.TEXT, [item.subject.full_name for item in items]),
         *(Column(title, form, cell_values(values)) for title, form, values in numbers),
-        Column("must improve", Form.GENERAL, [answers[item.falls_short] for item in items]),
+        Column("must improve", CellFormat.GENERAL, [yes_no[item.falls_short] for item in items]),
     ]
     return [column for column in columns if any(value is not None for value in column.values)]
 
 
-def reliability_form(values: Iterable[float]) -> Form:
+def reliability_form(values: Iterable[float]) -> CellFormat:
     """Six decimals, unless they would hide how far a value is from 0 or 1."""
-    return Form.GENERAL if any(0 < min(value, 1 - value) < _SMALLEST_FINE for value in values) else Form.FINE
+    return (
+        CellFormat.GENERAL
+        if any(0 < min(value, 1 - value) < _SMALLEST_FINE for value in values)
+        else CellFormat.FINE
+    )
 
 
 def text_width(text: str) -> int:
@@ -152,17 +149,19 @@ def text_width(text: str) -> int:
 
 
 def cell_values(numbers: Any) -> list[Value]:
-    """No spreadsheet holds infinity or NaN: the one becomes text, and the other an empty cell."""
+    """Convert numbers for a spreadsheet: infinity becomes text, and NaN an empty cell."""
     return [
         number + 0 if math.isfinite(number) else None if math.isnan(number) else str(number)
         for number in np.asarray(numbers).tolist()
     ]
 
 
-def _spread_columns(ranking: Ranking, spread: Spread, measures: Sequence[str], t: int) -> Iterator[Column]:
+def _uncertainty_columns(
+    ranking: Ranking, spread: Spread, measures: Sequence[str], t: int
+) -> Iterator[Column]:
     series = [
-        ("rank low", Form.GENERAL, spread.rank_low),
-        ("rank high", Form.GENERAL, spread.rank_high),
+        ("rank low", CellFormat.GENERAL, spread.rank_low),
+        ("rank high", CellFormat.GENERAL, spread.rank_high),
         (f"chance in top {spread.top}", _share_form(spread.chance_in_top), spread.chance_in_top),
         *(
             (f"{_NAMES[name]} {part}", _form(name, values), values)
@@ -175,17 +174,19 @@ def _spread_columns(ranking: Ranking, spread: Spread, measures: Sequence[str], t
         yield Column(title_at(ranking, name, t), form, cell_values(array[:, t]))
 
 
-def _share_form(values: FloatArray) -> Form:
-    """A small share must not read as none."""
+def _share_form(values: FloatArray) -> CellFormat:
+    """A format for shares in which a small share does not show as 0.0%."""
     if not ((values != 0) & (np.abs(values) < SMALLEST_PERCENT)).any():
-        return Form.PERCENT
-    return Form.SCIENTIFIC if (values < 0).any() else Form.SMALL_PERCENT
+        return CellFormat.PERCENT
+    return CellFormat.SCIENTIFIC if (values < 0).any() else CellFormat.SMALL_PERCENT
 
 
-def _form(measure: str, values: FloatArray) -> Form:
+def _form(measure: str, values: FloatArray) -> CellFormat:
     if measure == "risk_share":
         return _share_form(values)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return (
-        Form.PLAIN if ((sizes >= _SMALLEST_PLAIN) & (sizes < 1 / _SMALLEST_PLAIN)).all() else Form.SCIENTIFIC
+        CellFormat.PLAIN
+        if ((sizes >= _SMALLEST_PLAIN) & (sizes < 1 / _SMALLEST_PLAIN)).all()
+        else CellFormat.SCIENTIFIC
     )

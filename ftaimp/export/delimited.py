@@ -5,19 +5,21 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 
-from ftaimp.export.columns import LONGEST_TEXT, Column, Form, Value, meaning
+from ftaimp.export.columns import LONGEST_TEXT, CellFormat, Column, Value, result_name
 from ftaimp.model import Worksheet
 from ftaimp.model.worksheet import TextFormat
 from ftaimp.results.json_csv import csv_text
 
-_MARK = "\ufeff"
+_BYTE_ORDER_MARK = "\ufeff"
 _QUOTED = re.compile(r'\A *+"((?:[^"]++|"")*+)"')
 
 
 def notes_column(sentences: Iterable[str], rows: int) -> Column:
     """The sentences in the first row's cell. What is too long for one cell goes on in the next rows."""
     text, size = " ".join(sentences), LONGEST_TEXT // 2
-    return Column("assumptions", Form.TEXT, [text[size * row : size * (row + 1)] for row in range(rows)])
+    return Column(
+        "assumptions", CellFormat.TEXT, [text[size * row : size * (row + 1)] for row in range(rows)]
+    )
 
 
 def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -> Iterator[bytes]:
@@ -30,9 +32,9 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
     top, bottom = min(worksheet.header_rows), max(worksheet.header_rows)
     titled = {bottom, *worksheet.repeated_headers}
     headers = [records[number - 1][0] for number in (*range(top, bottom), *titled)]
-    ours = {i for fields in headers for i, field in enumerate(fields) if meaning(field.strip(' "'))}
+    exported = {i for fields in headers for i, field in enumerate(fields) if result_name(field.strip(' "'))}
     content = max(_filled_width(fields) for fields, _ in records[top - 1 :])
-    start = min(ours, default=min(content, max(map(len, headers))))
+    start = min(exported, default=min(content, max(map(len, headers))))
     indexes = {row.row: index for index, row in enumerate(worksheet.rows)}
 
     def lines() -> Iterator[str]:
@@ -46,7 +48,9 @@ def with_results(data: bytes, worksheet: Worksheet, columns: Sequence[Column]) -
             if (len(fields) >= start and fields != [""]) or number in titled or number in indexes:
                 before = fields[:start] + [""] * (start - len(fields))
                 after = [
-                    f for i, f in enumerate(fields[start:], start) if i not in ours or (number < top and f)
+                    f
+                    for i, f in enumerate(fields[start:], start)
+                    if i not in exported or (number < top and f)
                 ]
                 fields = [*before, *(_field(value, form) for value in values), *after]
             yield form.delimiter.join(fields) + ending
@@ -64,7 +68,7 @@ def _with_rows(
     """A transposed table gets a row for each result, at the end of the file."""
     label = worksheet.header_rows[0]
     for fields, ending in records:
-        if not any(meaning(field.strip(' "')) for field in fields[:label]):
+        if not any(result_name(field.strip(' "')) for field in fields[:label]):
             yield form.delimiter.join(fields) + (ending or form.newline)
     width = max(len(fields) for fields, _ in records)
     for column in columns:
@@ -83,7 +87,7 @@ def table(headers: Sequence[str], columns: Sequence[Column], form: TextFormat) -
     lines = (
         form.delimiter.join(_field(value, form) for value in record) + form.newline for record in records
     )
-    return _encoded(chain([_MARK * form.byte_order_mark], lines), form)
+    return _encoded(chain([_BYTE_ORDER_MARK * form.byte_order_mark], lines), form)
 
 
 def cells(data: bytes, worksheet: Worksheet) -> Iterator[list[str]]:
@@ -99,15 +103,15 @@ def earlier_texts(data: bytes, worksheet: Worksheet) -> Iterator[str]:
     if worksheet.transposed:
         rows = map(list, zip_longest(*rows, fillvalue=""))
     headers = list(islice(rows, max(worksheet.header_rows)))[-1]
-    yield from filter(meaning, headers)
-    if noted := [index for index, header in enumerate(headers) if meaning(header) == "assumptions"]:
+    yield from filter(result_name, headers)
+    if noted := [index for index, header in enumerate(headers) if result_name(header) == "assumptions"]:
         yield "".join(row[noted[0]] for row in rows if noted[0] < len(row))
 
 
 def _parts(data: bytes, form: TextFormat) -> tuple[str, str, str]:
     """What comes before the records, the records, and the padding after them."""
     text = data.decode(form.encoding)
-    skipped = re.match(rf"{_MARK}*(?:[^\r\n]*(?:\r\n|\r|\n)){{{form.skipped_lines}}}", text)
+    skipped = re.match(rf"{_BYTE_ORDER_MARK}*(?:[^\r\n]*(?:\r\n|\r|\n)){{{form.skipped_lines}}}", text)
     head = skipped[0] if skipped else ""
     body = text[len(head) :].rstrip("\x00\x1a")
     return head, body, text[len(head) + len(body) :]

@@ -1,4 +1,4 @@
-"""Makes sure that an export starts from the file that was ranked, and ends in one that will open."""
+"""Checks that the FMEA is unchanged since it was read, and that the file to write has a fitting name."""
 
 import hashlib
 import os
@@ -27,8 +27,8 @@ _OTHER_ENDINGS = (
 )
 
 
-def original(model: Model, worksheet: Worksheet) -> bytes:
-    """The FMEA's content. Had it changed since it was read, results could land beside the wrong rows."""
+def unchanged_content(model: Model, worksheet: Worksheet) -> bytes:
+    """Read the FMEA again, and refuse it if it has changed: results could land beside the wrong rows."""
     if worksheet.kind not in _ENDINGS:
         raise InputError(
             f"results cannot be added to this kind of file. Use {option(flat=True)}.", Place(worksheet.file)
@@ -44,7 +44,7 @@ def original(model: Model, worksheet: Worksheet) -> bytes:
 
 
 def target_of(model: Model, fmea: str, path: str | os.PathLike[str] | None, *, in_place: bool) -> str:
-    """The file to write, which is an input only if that is the FMEA and was asked for."""
+    """The file to write. It may be an input file only if it is the FMEA and `in_place` is set."""
     output, overwrite = option("path"), option(in_place=True)
     if path is None and not in_place:
         raise InputError(
@@ -64,7 +64,7 @@ def target_of(model: Model, fmea: str, path: str | os.PathLike[str] | None, *, i
 
 
 def check_ending(target: str, kind: str, fmea: str) -> None:
-    """Programs go by a file's ending, and refuse one whose content is of another kind."""
+    """Refuse a file ending of another format, since programs would fail to open such a file."""
     ending, endings = Path(target).suffix.lower(), _ENDINGS[kind]
     is_kept = kind != "xls" and ending == Path(fmea).suffix.lower()
     is_other = any(ending in others for others in (*_ENDINGS.values(), _OTHER_ENDINGS))

@@ -8,13 +8,22 @@ from dataclasses import dataclass, replace
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
 from ftaimp.export import delimited, destination, flat, markdown, msr
-from ftaimp.export.column_placement import RANKING_SHEET, named_after
+from ftaimp.export.column_placement import RANKING_SHEET, ranking_sheet_name
 from ftaimp.export.columns import Column, shown_measures
 from ftaimp.export.ods.workbook import OdsWorkbook
-from ftaimp.export.previous_export import compared
-from ftaimp.export.row_results import Findings, row_columns
+from ftaimp.export.previous_export import with_change_warnings
+from ftaimp.export.row_results import ExportContent, row_columns
 from ftaimp.export.sheet_results import SheetResults, by_sheet
-from ftaimp.export.summary import Line, Page, answers, notes, ranking_page, sentences, table, widths
+from ftaimp.export.summary import (
+    AddedSheet,
+    Line,
+    notes,
+    ranking_sheet_of,
+    sentences,
+    summaries,
+    table,
+    widths,
+)
 from ftaimp.export.xlsx import from_csv
 from ftaimp.export.xlsx.workbook import XlsxWorkbook
 from ftaimp.export.zip_archive import Package
@@ -136,7 +145,7 @@ def export_fmea(
     target = destination.target_of(model, used[0].file, path, in_place=in_place)
     replaced = not in_place and os.path.isfile(target)  # noqa: PTH113 - Path.is_file raises for an impossible name.
     also = [measures] if isinstance(measures, str) else measures
-    findings = Findings(
+    content = ExportContent(
         model,
         ranking,
         shown_measures(ranking, also),
@@ -145,19 +154,19 @@ def export_fmea(
         fmeda(model) if has_fmeda(model) else None,
     )
     written = used if flat else [sheet for sheet in used if sheet.file == used[0].file]
-    columns = row_columns(findings, written)
+    columns = row_columns(content, written)
     warnings: list[str] = []
     if flat:
-        sheet = _write_flat(findings, written, columns, target)
+        sheet = _write_flat(content, written, columns, target)
     else:
-        sheet, warnings = _write_back(findings, written, columns, target)
+        sheet, warnings = _write_back(content, written, columns, target)
     if others := dict.fromkeys(other.file for other in used if not flat and other.file != used[0].file):
         warnings.append(
             f"Only {used[0].file} got results. For {listing(others)}, export again with it named first."
         )
     ranked = {row for mode in ranking.modes for row in mode.rows}
     rows = [row for worksheet in written for row in worksheet.rows]
-    noted = notes(findings)
+    noted = notes(content)
     return Export(
         path=target,
         columns=tuple(column.header for column in columns),
@@ -171,16 +180,16 @@ def export_fmea(
 
 
 def _write_back(
-    findings: Findings, worksheets: Sequence[Worksheet], columns: Sequence[Column], target: str
+    content: ExportContent, worksheets: Sequence[Worksheet], columns: Sequence[Column], target: str
 ) -> tuple[str | None, list[str]]:
-    """Returns the name of the added sheet, if any, and the warnings. The worksheets are of one file."""
+    """Add the results to one file's worksheets. Return the added sheet's name, if any, and the warnings."""
     worksheet = worksheets[0]
-    data = destination.original(findings.model, worksheet)
-    with _damage_named(worksheet.file):
+    data = destination.unchanged_content(content.model, worksheet)
+    with _reporting_damage(worksheet.file):
         if worksheet.kind not in ("csv", "markdown", "msr") or destination.turns_into_workbook(
             target, worksheet
         ):
-            return _write_workbook(findings, by_sheet(worksheets, columns), data, target)
+            return _write_workbook(content, by_sheet(worksheets, columns), data, target)
         destination.check_ending(target, worksheet.kind, worksheet.file)
         if worksheet.kind == "csv":
             ((worksheet, columns, has_room),) = by_sheet(worksheets, columns)
@@ -190,24 +199,24 @@ def _write_back(
                     f"Give {option(flat=True)}, or write an .xlsx file, which gets a sheet with the ranking.",
                     Place(worksheet.file),
                 )
-            findings = compared(findings, worksheet, delimited.earlier_texts(data, worksheet))
-            noted = delimited.notes_column(sentences(findings), len(worksheet.rows))
+            content = with_change_warnings(content, worksheet, delimited.earlier_texts(data, worksheet))
+            noted = delimited.notes_column(sentences(content), len(worksheet.rows))
             _write(target, delimited.with_results(data, worksheet, [*columns, noted]))
         elif worksheet.kind == "markdown":
-            findings = compared(findings, worksheet, markdown.earlier_texts(data, worksheet))
-            headed = {"Results of ftaimp": answers(findings), **notes(findings)}
+            content = with_change_warnings(content, worksheet, markdown.earlier_texts(data, worksheet))
+            headed = {"Results of ftaimp": summaries(content), **notes(content)}
             _write(target, [markdown.with_results(data, worksheets, columns, headed)])
         else:
-            findings = compared(findings, worksheet, msr.earlier_texts(data))
+            content = with_change_warnings(content, worksheet, msr.earlier_texts(data))
             _write(
                 target,
-                msr.with_results(data, worksheet, columns, findings.ranking.level, sentences(findings)),
+                msr.with_results(data, worksheet, columns, content.ranking.level, sentences(content)),
             )
-        return None, list(findings.changes)
+        return None, list(content.changes)
 
 
 def _write_workbook(
-    findings: Findings, sheets: list[SheetResults], data: bytes, target: str
+    content: ExportContent, sheets: list[SheetResults], data: bytes, target: str
 ) -> tuple[str, list[str]]:
     worksheet, warnings, earlier = sheets[0].worksheet, [], []
     if worksheet.kind == "xls":
@@ -228,36 +237,36 @@ def _write_workbook(
     plain = [sheet for sheet in sheets if sheet.has_room and not sheet.worksheet.transposed]
     surveys = [workbook.add_columns(sheet.worksheet, sheet.columns) for sheet in plain]
     name = (
-        max(surveys, key=lambda survey: bool(survey.ours)).ranking_sheet(workbook.sheets)
+        max(surveys, key=lambda survey: bool(survey.exported)).ranking_sheet(workbook.sheets)
         if surveys
         else RANKING_SHEET
     )
-    if turned := [
+    if skipped := [
         f'"{sheet.worksheet.sheet}"' for sheet in sheets if not sheet.has_room or sheet.worksheet.transposed
     ]:
         warnings.append(
-            f"Sheet {listing(turned)} is transposed or has tables side by side, so it was left as it is, and "
-            f'its results are only on the sheet "{name}". {option(flat=True)} gives them beside each row.'
+            f"Sheet {listing(skipped)} is transposed or has tables side by side, so it was left as it is, "
+            f'and its results are only on the sheet "{name}". {option(flat=True)} gives them beside each row.'
         )
-    names = {RANKING_SHEET, *(named_after(sheet.worksheet.sheet or "") for sheet in sheets)} - {name}
+    names = {RANKING_SHEET, *(ranking_sheet_name(sheet.worksheet.sheet or "") for sheet in sheets)} - {name}
     if sheets[1:] and (stale := [f'"{other}"' for other in workbook.sheets if other in names]):
         warnings.append(f"The sheet {listing(stale)} is from an earlier export, and was left as it is.")
-    earlier += [header for survey in surveys for header in survey.ours.values()]
-    findings = compared(findings, worksheet, [*earlier, *workbook.texts(name)])
-    workbook.put_page(ranking_page(name, findings))
+    earlier += [header for survey in surveys for header in survey.exported.values()]
+    content = with_change_warnings(content, worksheet, [*earlier, *workbook.texts(name)])
+    workbook.put_sheet(ranking_sheet_of(name, content))
     with atomic_file(target) as file:
         package.write(file)
-    return name, [*findings.changes, *warnings, *(text for survey in surveys for text in survey.warnings)]
+    return name, [*content.changes, *warnings, *(text for survey in surveys for text in survey.warnings)]
 
 
 def _write_flat(
-    findings: Findings, worksheets: Sequence[Worksheet], results: Sequence[Column], target: str
+    content: ExportContent, worksheets: Sequence[Worksheet], results: Sequence[Column], target: str
 ) -> str | None:
-    """Returns the name of the added sheet, if any."""
+    """Write the FMEA and its results as a plain table. Return the added sheet's name, if any."""
     ending = destination.flat_ending(target)
-    own = flat.fmea_columns(findings.model, worksheets)
+    own = flat.fmea_columns(content.model, worksheets)
     if ending != ".xlsx":
-        results = [*results, delimited.notes_column(sentences(findings), len(results[0].values))]
+        results = [*results, delimited.notes_column(sentences(content), len(results[0].values))]
     headers = [*(column.title for column in own), *(column.header for column in results)]
     columns = [*own, *results]
     if ending != ".xlsx":
@@ -269,8 +278,10 @@ def _write_flat(
         return None
     package = Package(flat.blank_workbook())
     workbook = XlsxWorkbook(package, target)
-    workbook.put_page(Page(flat.SHEET, widths(columns), [Line("header", headers), *table(columns)[1:]]))
-    workbook.put_page(ranking_page(RANKING_SHEET, findings))
+    workbook.put_sheet(
+        AddedSheet(flat.SHEET, widths(columns), [Line("header", headers), *table(columns)[1:]])
+    )
+    workbook.put_sheet(ranking_sheet_of(RANKING_SHEET, content))
     with atomic_file(target) as file:
         package.write(file)
     return RANKING_SHEET
@@ -282,8 +293,8 @@ def _write(target: str, pieces: Iterable[bytes]) -> None:
 
 
 @contextmanager
-def _damage_named(file: str) -> Iterator[None]:
-    """Damage in a part that reading passes over shows as almost any error of zipfile, xlrd or our own."""
+def _reporting_damage(file: str) -> Iterator[None]:
+    """Turn an unexpected error into `InputError`: a damaged part that `load` skipped can raise any kind."""
     try:
         yield
     except (FtaimpError, MemoryError, ImportError):

@@ -1,12 +1,14 @@
 """The FMEA as a plain table for import wizards: one header row, no merges, no blanks for "as above"."""
 
 import hashlib
-import io
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ftaimp.export.columns import Column, Form, Value
+from openpyxl import Workbook
+
+from ftaimp.export.columns import CellFormat, Column, Value
+from ftaimp.export.xlsx.cells import saved
 from ftaimp.laws.distributions import OperatedFor
 from ftaimp.model import ErrorFactor, Exponential, Fixed, FmeaRow, Model, Weibull, Worksheet
 from ftaimp.utils.names import Namer, plain
@@ -42,36 +44,32 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
         "Error factor": lambda row: (
             row.uncertainty.factor if isinstance(row.uncertainty, ErrorFactor) else None
         ),
+        "Dangerous undetected failure rate (per hour)": _undetected_rate,
     }
-    numbers["Dangerous undetected failure rate (per hour)"] = _undetected_rate
     data = [_failure_data(row) for row in rows]
     columns = [
-        Column("ID", Form.TEXT, stable_ids(rows)),
-        *(Column(title, Form.TEXT, [read(row) for row in rows]) for title, read in texts.items()),
-        *(Column(title, Form.GENERAL, [read(row) for row in rows]) for title, read in numbers.items()),
-        *(Column(title, Form.GENERAL, [d.get(title) for d in data]) for title in _DATA),
+        Column("ID", CellFormat.TEXT, stable_ids(rows)),
+        *(Column(title, CellFormat.TEXT, [read(row) for row in rows]) for title, read in texts.items()),
+        *(Column(title, CellFormat.GENERAL, [read(row) for row in rows]) for title, read in numbers.items()),
+        *(Column(title, CellFormat.GENERAL, [d.get(title) for d in data]) for title in _LAW_HEADERS),
     ]
     return [column for column in columns if any(value not in (None, "") for value in column.values)]
 
 
 def stable_ids(rows: Sequence[FmeaRow]) -> list[Value]:
-    """A row's own ID if no other has it. Otherwise a code of its texts, which survives sorting and rating."""
+    """Each row's own ID if it is unique, or else a hash of its texts, which survives sorting."""
     uses = Counter(row.id for row in rows)
     namer = Namer(name for name, count in uses.items() if count == 1)
-    return [row.id if row.id and uses[row.id] == 1 else namer.unique(_code(row)) for row in rows]
+    return [row.id if row.id and uses[row.id] == 1 else namer.unique(_text_code(row)) for row in rows]
 
 
 def blank_workbook() -> bytes:
-    from openpyxl import Workbook
-
-    book, file = Workbook(), io.BytesIO()
+    book = Workbook()
     book.worksheets[0].title = SHEET
-    book.properties.creator = None
-    book.save(file)
-    return file.getvalue()
+    return saved(book)
 
 
-_DATA = (
+_LAW_HEADERS = (
     "Distribution",
     "Mode failure rate (per hour)",
     "Shape",
@@ -84,7 +82,7 @@ _DATA = (
 
 def _failure_data(row: FmeaRow) -> dict[str, Value]:
     """The law, with every factor applied. One that these columns cannot hold is described in words."""
-    name, rate, shape, scale, location, probability, hours = _DATA
+    name, rate, shape, scale, location, probability, hours = _LAW_HEADERS
     match row.law if row.basis != "rating" else None:
         case None:
             return {}
@@ -104,6 +102,6 @@ def _undetected_rate(row: FmeaRow) -> Value:
     return row.fmeda.dangerous_undetected if row.fmeda and row.rate_per_hour is not None else None
 
 
-def _code(row: FmeaRow) -> str:
+def _text_code(row: FmeaRow) -> str:
     texts = "\n".join(map(plain, (row.item, row.function, row.mode, row.cause + row.variant, row.effect)))
     return f"{row.id or 'FM'}-{hashlib.sha256(texts.encode(errors='replace')).hexdigest()[:8].upper()}"

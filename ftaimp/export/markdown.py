@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from openpyxl.utils import column_index_from_string
 
-from ftaimp.export.columns import Column, Form, Value, meaning
+from ftaimp.export.columns import CellFormat, Column, Value, result_name
 from ftaimp.model import Worksheet
 from ftaimp.model.worksheet import TextFormat
 from ftaimp.results.base import format_number, format_share
@@ -50,7 +50,11 @@ def earlier_texts(data: bytes, worksheet: Worksheet) -> Iterator[str]:
     """The headers and the notes that an earlier export left."""
     text = data.decode((worksheet.text_format or TextFormat()).encoding)
     yield from (
-        cell for line in lines_of(text) if "ftaimp " in line for cell in split_row(line)[1] if meaning(cell)
+        cell
+        for line in lines_of(text)
+        if "ftaimp " in line
+        for cell in split_row(line)[1]
+        if result_name(cell)
     )
     for block in _NOTES.findall(text):
         yield from (re.sub(r"\\(.)", r"\1", line.removeprefix("- ")) for line in block.splitlines())
@@ -76,8 +80,8 @@ def _add_columns(
         number += 1
         bottom = number if number in results else bottom
     headers = split_row(lines[top], len(split_row(lines[top + 1])[1]))[1]
-    ours = {index for index, header in enumerate(headers) if meaning(header)}
-    start = min(ours, default=len(headers))
+    exported = {index for index, header in enumerate(headers) if result_name(header)}
+    start = min(exported, default=len(headers))
     numbers = _table_lines(lines, top, bottom)
     for number in numbers:
         margin, cells = split_row(lines[number], len(headers))
@@ -85,7 +89,7 @@ def _add_columns(
         if number == top:
             new = [column.header for column in columns]
         elif number == top + 1:
-            new = ["---" if column.form is Form.TEXT else "---:" for column in columns]
+            new = ["---" if column.form is CellFormat.TEXT else "---:" for column in columns]
             cells = [
                 cell if cell.strip() else "---" for cell in [*cells, *[""] * len(headers)][: len(headers)]
             ]
@@ -93,7 +97,7 @@ def _add_columns(
         kept = [
             cell
             for index, cell in enumerate(cells)
-            if index not in ours and (index < len(headers) or cell.strip())
+            if index not in exported and (index < len(headers) or cell.strip())
         ]
         lines[number] = _line(
             lines[number], margin, [*kept[:start], *(f" {text} " for text in new), *kept[start:]]
@@ -116,7 +120,7 @@ def _add_rows(
     margin, headers = split_row(lines[top])
     label = worksheet.header_rows[0]
     for number in numbers:
-        if any(map(meaning, split_row(lines[number])[1][:label])):
+        if any(map(result_name, split_row(lines[number])[1][:label])):
             lines[number] = ""
     added = []
     for index, column in enumerate(columns):
@@ -142,12 +146,12 @@ def _escaped(text: str) -> str:
     return _SPECIAL.sub(r"\\\g<0>", " ".join(printable(text).split()))
 
 
-def _cell(value: Value, form: Form) -> str:
-    """A page is for reading, so its numbers have the digits that a spreadsheet would show."""
+def _cell(value: Value, form: CellFormat) -> str:
+    """Format a value for a Markdown table, with about the digits that a spreadsheet would show."""
     if value is None or isinstance(value, str):
         return _escaped(value or "")
-    if form in (Form.PERCENT, Form.SMALL_PERCENT):
+    if form in (CellFormat.PERCENT, CellFormat.SMALL_PERCENT):
         return _escaped(format_share(value))
-    if form is Form.SIGNED:
+    if form is CellFormat.SIGNED:
         return f"{value:+.0f}" if value else "0"
-    return format_number(value, 7 if form in (Form.GENERAL, Form.FINE) else 4)
+    return format_number(value, 7 if form in (CellFormat.GENERAL, CellFormat.FINE) else 4)

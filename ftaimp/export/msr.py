@@ -15,7 +15,7 @@ _GROUP = RESULT_PREFIX.strip()
 def with_results(
     data: bytes, worksheet: Worksheet, columns: Sequence[Column], level: str, sentences: Sequence[str]
 ) -> Iterator[bytes]:
-    """What was ranked gets its results, each cause its own, and the first structure element the notes."""
+    """Add results to each failure mode and cause, and the notes to the first structure element."""
     document, encoding = decoded(data)
     entries: dict[str, dict[tuple[tuple[str, Value], ...], None]] = {}
     for index, row in enumerate(worksheet.rows):
@@ -47,7 +47,7 @@ def earlier_texts(data: bytes) -> Iterator[str]:
 
 
 def _edits(holder: Node, groups: str) -> Iterator[Edit]:
-    """An element's own special data are its last child. Groups of an earlier export go."""
+    """The edits that replace an earlier export's groups in an element's SDGS, which is its last child."""
     sections = [n for n in holder.find("SDGS") if not re.search("</", holder.document[n.end : holder.close])]
     if not sections:
         yield from [holder.extended(element(f"{holder.prefix}SDGS", {}, groups))] if groups else []
@@ -60,7 +60,7 @@ def _edits(holder: Node, groups: str) -> Iterator[Edit]:
 
 
 def _group(prefix: str, values: Iterable[tuple[str, Value]]) -> str:
-    """In ASCII, since files have been seen that declare one encoding and hold another."""
+    """One SDG element. It is in ASCII, because some files declare one encoding and hold another."""
     entries = (
         element(
             f"{prefix}SD",

@@ -1,4 +1,4 @@
-"""Compares an export with the earlier one that it replaces, so that no forgotten file or time goes unsaid."""
+"""Warns if an export uses other input files than the earlier one that it replaces, or drops its times."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,32 +6,32 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from ftaimp.errors import listing
-from ftaimp.export.row_results import Findings
+from ftaimp.export.row_results import ExportContent
 from ftaimp.model import Worksheet
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import default_time_assumption, format_time
 
 _CHECKSUM = re.compile(r", SHA-256 ([0-9a-f]{64})\.")
 _TIME = re.compile(r"\b(?:cause_|item_)?rank[ _]at[ _](\d[\d.e+-]*)[ _]h", re.IGNORECASE)
-_NO_TABLES = (".xml", ".toml", ".json")
+_NON_TABLE_ENDINGS = (".xml", ".toml", ".json")
 
 
-def compared(findings: Findings, worksheet: Worksheet, texts: Iterable[str]) -> Findings:
-    """The findings with warnings of what has changed. `texts` are the earlier export's headers and notes."""
+def with_change_warnings(content: ExportContent, worksheet: Worksheet, texts: Iterable[str]) -> ExportContent:
+    """Add warnings of what differs from the earlier export, whose headers and notes are `texts`."""
     text = "\n".join(texts)
-    return replace(findings, changes=(*_other_files(findings, worksheet, text), *_lost_times(findings, text)))
+    return replace(content, changes=(*_other_files(content, worksheet, text), *_lost_times(content, text)))
 
 
-def _other_files(findings: Findings, worksheet: Worksheet, text: str) -> Iterator[str]:
-    """A file is the same if its name or its content is. The FMEA itself may have changed in both."""
+def _other_files(content: ExportContent, worksheet: Worksheet, text: str) -> Iterator[str]:
+    """Warn of dropped or added inputs besides the FMEA. Files match if their names or checksums do."""
     pieces = _CHECKSUM.split(text)
     names = [re.split("\n|Inputs: ", piece)[-1].strip() for piece in pieces[:-1:2]]
     if not names:
         return
     before = list(zip(names, pieces[1::2], strict=True))
-    tables = (i for i, name in enumerate(names) if not name.lower().endswith(_NO_TABLES))
+    tables = (i for i, name in enumerate(names) if not name.lower().endswith(_NON_TABLE_ENDINGS))
     del before[0 if worksheet.kind == "msr" else next(tables, 0)]
-    now = [(PurePath(f.name).name, f.sha256) for f in findings.model.inputs if f.name != worksheet.file]
+    now = [(PurePath(f.name).name, f.sha256) for f in content.model.inputs if f.name != worksheet.file]
     if dropped := _missing(before, now):
         yield (
             f"The earlier export also used {dropped}, and this one does not, so the results may be very "
@@ -46,10 +46,10 @@ def _missing(files: list[tuple[str, str]], others: list[tuple[str, str]]) -> str
     return listing(name for name, checksum in files if known.isdisjoint((name.casefold(), checksum)))
 
 
-def _lost_times(findings: Findings, text: str) -> Iterator[str]:
+def _lost_times(content: ExportContent, text: str) -> Iterator[str]:
     before = list(dict.fromkeys(f"{hours} h" for hours in _TIME.findall(text)))
-    default = format_time(findings.ranking.times[0])
-    if default_time_assumption() in findings.ranking.assumptions and set(before) - {default}:
+    default = format_time(content.ranking.times[0])
+    if default_time_assumption() in content.ranking.assumptions and set(before) - {default}:
         yield (
             f"The earlier export had results at {listing(before)}. No time was given now, so this one has "
             f"them at {default} alone. To keep your times, export again with {option('at')}."

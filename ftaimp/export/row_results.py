@@ -7,7 +7,7 @@ import numpy as np
 
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import InputError, LimitError, listing
-from ftaimp.export.columns import Column, Form, Value, rpn_columns, target_columns, time_columns
+from ftaimp.export.columns import CellFormat, Column, Value, rpn_columns, target_columns, time_columns
 from ftaimp.importance.result import Ranking
 from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet
 from ftaimp.safety_metrics.result import Fmeda
@@ -21,8 +21,8 @@ _MOST_CELLS = limits.CELLS // 4
 
 
 @dataclass(frozen=True)
-class Findings:
-    """All that there is to write."""
+class ExportContent:
+    """The model and the results that an export writes."""
 
     model: Model
     ranking: Ranking
@@ -35,35 +35,33 @@ class Findings:
     """Warnings of what differs from the earlier export."""
 
 
-def row_columns(findings: Findings, worksheets: Sequence[Worksheet]) -> list[Column]:
+def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list[Column]:
     """The columns, with a value for each row of these worksheets."""
-    ranking = findings.ranking
+    ranking = content.ranking
     rows = [row for sheet in worksheets for row in sheet.rows]
     subjects = _subjects_of(rows, ranking.modes)
     notes = _notes(ranking, rows, subjects)
     best = [indexes[0] if indexes else None for indexes in subjects]
-    laws = _laws_of(findings.model, (row for row, indexes in zip(rows, subjects, strict=True) if indexes))
+    laws = _laws_of(content.model, (row for row, indexes in zip(rows, subjects, strict=True) if indexes))
     columns = [column.picked(best) for column in rpn_columns(ranking)]
     columns += _fmeda_columns(rows)
     for t in ranking._telling_times:
         time = float(ranking.times[t])
-        block = [
-            column.picked(best) for column in time_columns(ranking, findings.measures, findings.moves, t)
-        ]
+        block = [column.picked(best) for column in time_columns(ranking, content.measures, content.moves, t)]
         ratings = [rating for sheet in worksheets for rating in _implied_ratings(sheet, laws, time)]
         if ranking.has_probabilities:
             block.append(
-                Column(f"implied occurrence {ranking._when(t)}", Form.GENERAL, ratings, of_cause=True)
+                Column(f"implied occurrence {ranking._when(t)}", CellFormat.GENERAL, ratings, of_cause=True)
             )
         _check_size(len(block) * len(ranking._telling_times), max(len(rows), len(ranking.modes)))
         columns += block
-    if findings.allocation:
-        targets = _subjects_of(rows, [item.subject for item in findings.allocation.items])
+    if content.allocation:
+        targets = _subjects_of(rows, [item.subject for item in content.allocation.items])
         own = [indexes[0] if len(indexes) == 1 else None for indexes in targets]
-        names, *values = target_columns(findings.allocation)
+        names, *values = target_columns(content.allocation)
         listed = [listing(names.values[index] for index in indexes) or None for indexes in targets]
-        columns += [Column(names.title, Form.TEXT, listed), *(column.picked(own) for column in values)]
-    return [*columns, Column("note", Form.TEXT, notes, of_cause=True)]
+        columns += [Column(names.title, CellFormat.TEXT, listed), *(column.picked(own) for column in values)]
+    return [*columns, Column("note", CellFormat.TEXT, notes, of_cause=True)]
 
 
 def _fmeda_columns(rows: Sequence[FmeaRow]) -> list[Column]:
@@ -76,7 +74,7 @@ def _fmeda_columns(rows: Sequence[FmeaRow]) -> list[Column]:
     return [
         Column(
             title,
-            Form.GENERAL,
+            CellFormat.GENERAL,
             [None if x is None else float(f"{x * 1e9:.12g}") for x in values],
             of_cause=True,
         )
@@ -144,7 +142,10 @@ def _implied_ratings(sheet: Worksheet, laws: dict[FmeaRow, list[Law]], time: flo
 
 
 def _period_hazard(law: Law, time: float, period: float) -> float:
-    """The mission's hazard, spread evenly. A fixed probability or an unavailability does not build up."""
+    """The cumulative hazard over one rating period, H(time) × period / time.
+
+    For a fixed probability or a repaired event it is H(time), since those do not build up with time.
+    """
     hazard = float(law.probabilities(np.array([time])).cumulative_hazard()[0])
     return hazard * period / time if law.depends_on_time and not law.is_repairable else hazard
 

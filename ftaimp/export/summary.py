@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from ftaimp.errors import counted, listing
 from ftaimp.export.columns import (
+    CellFormat,
     Column,
-    Form,
     Value,
     cell_values,
     reliability_form,
@@ -18,7 +18,7 @@ from ftaimp.export.columns import (
     text_width,
     time_columns,
 )
-from ftaimp.export.row_results import Findings
+from ftaimp.export.row_results import ExportContent
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.result import Ranking
 from ftaimp.model import FmeaRow, Subject
@@ -33,21 +33,21 @@ _NUMBER_WIDTH = 14
 
 
 class Line(NamedTuple):
-    """A row of a page. A title, a heading or a sentence is one text that runs across several columns."""
+    """A row of an added sheet. A title, heading or sentence is one text across several columns."""
 
     kind: Literal["title", "heading", "sentence", "header", "values"]
     values: Sequence[Value]
-    forms: Sequence[Form] = ()
+    forms: Sequence[CellFormat] = ()
 
     @property
-    def looks(self) -> Sequence[str]:
+    def style_keys(self) -> Sequence[str]:
         """What decides the style of each cell."""
         return self.forms or [str(self.kind)] * len(self.values)
 
 
 @dataclass(frozen=True)
-class Page:
-    """A whole sheet of ours. Widths are in characters."""
+class AddedSheet:
+    """A whole sheet that ftaimp writes, such as the ranking. Widths are in characters."""
 
     name: str
     widths: Sequence[float]
@@ -58,7 +58,7 @@ class Page:
         return min(_PROSE_COLUMNS, len(self.widths))
 
     def height(self, line: Line) -> float | None:
-        """In points, for a line that is not plain; no spreadsheet fits a merged cell's row by itself."""
+        """The row's height in points, or None for the default. Spreadsheets do not fit merged rows."""
         if line.kind in ("title", "header"):
             return (3 if line.kind == "header" else 1.6) * _LINE_POINTS
         if line.kind == "sentence":
@@ -67,19 +67,18 @@ class Page:
         return None
 
 
-def notes(findings: Findings) -> dict[str, list[str]]:
-    """What a reader of the numbers has to know, under its headings."""
-    results = _results(findings)
+def notes(content: ExportContent) -> dict[str, list[str]]:
+    """The warnings, assumptions, formulas and inputs, each under its heading."""
+    results = _results(content)
     warnings = (text for result in results for text in result.warnings)
-    fmea = next(sheet.file for sheet in findings.model.worksheets if sheet.used)
-    inputs = sorted(
-        findings.model.inputs, key=lambda file: file.name != fmea
-    )  # The next export counts on it.
-    sheets = dict.fromkeys(f'"{s.sheet}"' for s in findings.model.worksheets if s.used and s.sheet)
+    fmea = next(sheet.file for sheet in content.model.worksheets if sheet.used)
+    # The FMEA is listed first, which is how the next export tells it from the other inputs.
+    inputs = sorted(content.model.inputs, key=lambda file: file.name != fmea)
+    sheets = dict.fromkeys(f'"{s.sheet}"' for s in content.model.worksheets if s.used and s.sheet)
     return {
-        "Warnings": list(dict.fromkeys([*findings.changes, *warnings])),
+        "Warnings": list(dict.fromkeys([*content.changes, *warnings])),
         "Assumptions": list(dict.fromkeys(text for result in results for text in result.assumptions)),
-        "Formulas": list(_formulas(findings)),
+        "Formulas": list(_formulas(content)),
         "Inputs": [
             *(f"{PurePath(file.name).name}, SHA-256 {file.sha256}." for file in inputs),
             *[f"The FMEA is the sheet{'s' * (len(sheets) > 1)} {listing(sheets, 100)}."] * bool(sheets),
@@ -88,18 +87,18 @@ def notes(findings: Findings) -> dict[str, list[str]]:
     }
 
 
-def sentences(findings: Findings) -> list[str]:
-    """The answer and the notes, for a format that has no room for a sheet of their own."""
-    texts = answers(findings)
-    for heading, entries in notes(findings).items():
+def sentences(content: ExportContent) -> list[str]:
+    """The summaries and the notes, for a file format that cannot have an added sheet."""
+    texts = summaries(content)
+    for heading, entries in notes(content).items():
         texts += [f"{heading}: {text}" for text in entries[:1]] + entries[1:]
     return texts
 
 
-def ranking_page(name: str, findings: Findings) -> Page:
-    ranking = findings.ranking
-    columns = _ranking_columns(findings)
-    sizes, noted = widths(columns), notes(findings)
+def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
+    ranking = content.ranking
+    columns = _ranking_columns(content)
+    sizes, noted = widths(columns), notes(content)
     counts = " and ".join(
         counted(len(noted[heading]), heading.lower()[:-1])
         for heading in ("Warnings", "Assumptions")
@@ -108,32 +107,32 @@ def ranking_page(name: str, findings: Findings) -> Page:
     kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
     lines = [
         Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
-        *_prose([*answers(findings), f"Before you rely on these numbers, read the {counts} below."]),
+        *_prose([*summaries(content), f"Before you rely on these numbers, read the {counts} below."]),
         Line("values", []),
         *table(columns),
         *_section("System", table(_system_columns(ranking)) if ranking.has_probabilities else []),
         *_section(
             "FMEDA",
-            _prose([f"{title}: {x}" for title, x in findings.fmeda._figures().items()])
-            if findings.fmeda
+            _prose([f"{title}: {x}" for title, x in content.fmeda._figures().items()])
+            if content.fmeda
             else [],
         ),
     ]
-    if findings.allocation:
-        is_block = findings.allocation.level == "block"
-        names, *targets = target_columns(findings.allocation)
+    if content.allocation:
+        is_block = content.allocation.level == "block"
+        names, *targets = target_columns(content.allocation)
         ids = Column(
             "ID",
-            Form.TEXT,
-            [item.id if is_block else _ids(item.subject) for item in findings.allocation.items],
+            CellFormat.TEXT,
+            [item.id if is_block else _ids(item.subject) for item in content.allocation.items],
         )
-        numbers = Column("No.", Form.GENERAL, range(1, len(ids.values) + 1))
+        numbers = Column("No.", CellFormat.GENERAL, range(1, len(ids.values) + 1))
         lines += _section("Targets", table([numbers, ids, names, *targets]))
         sizes[:3] = map(max, sizes, widths([numbers, ids, names]))
     lines += _section(
         "Not ranked",
         _prose(
-            f"Row {e.row.row} of {_home(findings, e.row)} ({e.row.mode}) {e.reason}."
+            f"Row {e.row.row} of {_sheet_or_file(content, e.row)} ({e.row.mode}) {e.reason}."
             for e in ranking.unranked
         ),
     )
@@ -143,7 +142,7 @@ def ranking_page(name: str, findings: Findings) -> Page:
     lines += _section("Leading cut sets", _prose(cut_sets))
     for heading, texts in noted.items():
         lines += _section(heading, _prose(texts))
-    return Page(name, sizes, lines)
+    return AddedSheet(name, sizes, lines)
 
 
 def table(columns: Sequence[Column]) -> list[Line]:
@@ -156,7 +155,7 @@ def table(columns: Sequence[Column]) -> list[Line]:
 def widths(columns: Sequence[Column]) -> list[float]:
     return [
         min(50, max([_NUMBER_WIDTH, *(text_width(str(value or "")) + 2 for value in column.values)]))
-        if column.form is Form.TEXT
+        if column.form is CellFormat.TEXT
         else _NUMBER_WIDTH
         for column in columns
     ]
@@ -170,34 +169,30 @@ def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
     return [Line("sentence", [text]) for text in texts]
 
 
-def _results(findings: Findings) -> list[Result]:
-    return [
-        result for result in (findings.ranking, findings.fmeda, findings.allocation) if result is not None
-    ]
+def _results(content: ExportContent) -> list[Result]:
+    return [result for result in (content.ranking, content.fmeda, content.allocation) if result is not None]
 
 
-def answers(findings: Findings) -> list[str]:
-    return [result.summary() for result in _results(findings)]
+def summaries(content: ExportContent) -> list[str]:
+    return [result.summary() for result in _results(content)]
 
 
-def _has_sheets(findings: Findings) -> bool:
-    return len({sheet.sheet for sheet in findings.model.worksheets if sheet.used} - {None}) > 1
+def _has_sheets(content: ExportContent) -> bool:
+    return len({sheet.sheet for sheet in content.model.worksheets if sheet.used} - {None}) > 1
 
 
-def _home(findings: Findings, row: FmeaRow) -> str:
+def _sheet_or_file(content: ExportContent, row: FmeaRow) -> str:
     return (
         f'sheet "{row.place.sheet}"'
-        if row.place.sheet and _has_sheets(findings)
+        if row.place.sheet and _has_sheets(content)
         else PurePath(row.place.file).name
     )
 
 
-def _ranking_columns(findings: Findings) -> list[Column]:
-    """The rank by which the modes are sorted comes first. The times follow in the FMEA sheet's order."""
-    ranking, modes = findings.ranking, findings.ranking.modes
-    blocks = [
-        list(time_columns(ranking, findings.measures, findings.moves, t)) for t in ranking._telling_times
-    ]
+def _ranking_columns(content: ExportContent) -> list[Column]:
+    """The columns of the ranking sheet: the rank that it is sorted by, the mode, and each time's results."""
+    ranking, modes = content.ranking, content.ranking.modes
+    blocks = [list(time_columns(ranking, content.measures, content.moves, t)) for t in ranking._telling_times]
     rank = blocks[min(ranking.longest, len(blocks) - 1)].pop(0)
     ratings: dict[str, Sequence[Value]] = {
         "severity": [_severity(mode) for mode in modes],
@@ -205,27 +200,33 @@ def _ranking_columns(findings: Findings) -> list[Column]:
     }
     return [
         rank,
-        Column("ID", Form.TEXT, [_ids(mode) for mode in modes]),
-        Column(ranking.level, Form.TEXT, [mode.full_name for mode in modes]),
-        *(Column(title, Form.GENERAL, values) for title, values in ratings.items() if any(values)),
+        Column("ID", CellFormat.TEXT, [_ids(mode) for mode in modes]),
+        Column(ranking.level, CellFormat.TEXT, [mode.full_name for mode in modes]),
+        *(Column(title, CellFormat.GENERAL, values) for title, values in ratings.items() if any(values)),
         *rpn_columns(ranking),
         *(column for block in blocks for column in block),
-        Column("severity weight", Form.GENERAL, cell_values(ranking.weights)),
-        Column("basis", Form.TEXT, ranking.bases),
-        *[Column("sheet", Form.TEXT, [listing(dict.fromkeys(r.place.sheet for r in m.rows)) for m in modes])]
-        * _has_sheets(findings),
-        Column("FMEA rows", Form.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
+        Column("severity weight", CellFormat.GENERAL, cell_values(ranking.weights)),
+        Column("basis", CellFormat.TEXT, ranking.bases),
+        *[
+            Column(
+                "sheet",
+                CellFormat.TEXT,
+                [listing(dict.fromkeys(r.place.sheet for r in m.rows)) for m in modes],
+            )
+        ]
+        * _has_sheets(content),
+        Column("FMEA rows", CellFormat.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
     ]
 
 
 def _ids(subject: Subject) -> str:
-    """The IDs of its rows, or else its own, unless that was made up from its texts."""
+    """The IDs of a subject's rows, or else its own ID, unless that was made up from its texts."""
     is_own = not subject.rows or subject.label != subject.full_name
     return listing(dict.fromkeys(row.id for row in subject.rows if row.id)) or (subject.id if is_own else "")
 
 
 def _severity(subject: Subject) -> Value:
-    """That of its worst effect, as the sheet writes it."""
+    """A subject's highest severity, as the sheet writes it."""
     worst = subject.severity
     return next((row.severity_class or worst for row in subject.rows if row.severity == worst), None)
 
@@ -238,7 +239,7 @@ def _system_columns(ranking: Ranking) -> list[Column]:
     given = {up: ranking.reliability} | {title: v for title, v in series.items() if v is not None}
     form = reliability_form(value for values in given.values() for value in values)
     return [
-        *[Column("time (h)", Form.GENERAL, cell_values(ranking.times))] * (not ranking.per_part),
+        *[Column("time (h)", CellFormat.GENERAL, cell_values(ranking.times))] * (not ranking.per_part),
         *(
             Column(title, form, cell_values(values[: len(ranking._telling_times)]))
             for title, values in given.items()
@@ -246,27 +247,27 @@ def _system_columns(ranking: Ranking) -> list[Column]:
     ]
 
 
-def _formulas(findings: Findings) -> Iterator[str]:
-    ranking = findings.ranking
+def _formulas(content: ExportContent) -> Iterator[str]:
+    ranking = content.ranking
     yield from [f"{SYMBOLS}."] * ranking.has_probabilities
-    yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in findings.measures)
+    yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in content.measures)
     yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
     yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."
     if any(ranking.rpn_ranks):
         yield "Moved = RPN rank - rank: a positive number means that RPN underrates it."
-    periods = {format_time(sheet.rating_period) for sheet in findings.model.worksheets if sheet.used}
+    periods = {format_time(sheet.rating_period) for sheet in content.model.worksheets if sheet.used}
     span = "per part" if ranking.per_part else f"over {listing(sorted(periods))}, at the mission's mean rate"
     if ranking.has_probabilities:
         yield (
             f"Implied occurrence is the rating of the occurrence table ({option('occurrence_table')}) that "
             f"is nearest to the probability of the row's own cause {span}."
         )
-    if findings.fmeda:
+    if content.fmeda:
         yield (
             "Residual FIT is the row's own rate that is dangerous and undetected: λDU, or single-point and "
             "residual."
         )
     if spread := ranking.spread:
         yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."
-    if allocation := findings.allocation:
+    if allocation := content.allocation:
         yield f'A target is that of the whole {allocation.level} under "target for", not that of each row.'

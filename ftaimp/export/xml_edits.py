@@ -17,7 +17,7 @@ Attributes = Mapping[str, object]
 """None leaves an attribute out."""
 
 _ATTRIBUTE = re.compile(r"""\s++(?:[^\s=:]++:)?([^\s=:]++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
-_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 
 class Node(NamedTuple):
@@ -69,7 +69,9 @@ class Node(NamedTuple):
         """The element with these attributes in place of its own of the same names, and new content."""
         names = {name.rpartition(":")[2] for name in attributes}
         kept = "".join(match[0] for match in _ATTRIBUTE.finditer(self.attributes) if match[1] not in names)
-        return _element(self.tag, kept + _listed(attributes), self.content if content is None else content)
+        return _element(
+            self.tag, kept + _attribute_text(attributes), self.content if content is None else content
+        )
 
     def replaced(self, text: str) -> Edit:
         return self.start, self.end, text
@@ -111,7 +113,7 @@ def only(document: str, name: str) -> Node:
 
 
 def element(tag: str, attributes: Attributes | None = None, content: str = "") -> str:
-    return _element(tag, _listed(attributes or {}), content)
+    return _element(tag, _attribute_text(attributes or {}), content)
 
 
 def escaped(text: str) -> str:
@@ -137,7 +139,7 @@ def edited(document: str, edits: Iterable[Edit]) -> str:
 
 def decoded(data: bytes) -> tuple[str, str]:
     """The text, and an encoding that turns it back into the same bytes."""
-    for encoding in _WIDE:
+    for encoding in _WIDE_ENCODINGS:
         if data.startswith(("\ufeff".encode(encoding), "<".encode(encoding))):
             return data.decode(encoding), encoding
     try:
@@ -154,7 +156,7 @@ def _element(tag: str, attributes: str, content: str) -> str:
     return f"<{tag}{attributes}>{content}</{tag}>" if content else f"<{tag}{attributes}/>"
 
 
-def _listed(attributes: Attributes) -> str:
+def _attribute_text(attributes: Attributes) -> str:
     return "".join([_attribute(name, str(value)) for name, value in attributes.items() if value is not None])
 
 

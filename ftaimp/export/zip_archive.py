@@ -16,6 +16,8 @@ _SPREADSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml
 
 
 class Package:
+    """A workbook's zip archive. Its files are called parts, and their names ignore case."""
+
     def __init__(self, data: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._entries = {_key(entry.filename): entry for entry in self._zip.infolist()}
@@ -82,6 +84,11 @@ def related_parts(package: Package, part: str, kind: str) -> list[str]:
     return [relation.part for relation in relations(package, part, kind).values()]
 
 
+def relation_namespace(package: Package, workbook: str) -> str:
+    """The namespace of a workbook's relation types, which differs between strict and transitional xlsx."""
+    return next(iter(relations(package, workbook, "worksheet").values())).type.rpartition("/")[0]
+
+
 def add_part(package: Package, workbook: str, kind: str, text: str | Iterable[str]) -> tuple[str, str]:
     """Add a "worksheet" or the "styles" to a workbook, and return the relation's ID and the part."""
     index = _relations_part(workbook)
@@ -95,7 +102,7 @@ def add_part(package: Package, workbook: str, kind: str, text: str | Iterable[st
         and posixpath.join(folder, f"{stem}{number}.xml") not in package
     )
     part = posixpath.join(folder, target)
-    family = next(iter(relations(package, workbook, "worksheet").values())).type.rpartition("/")[0]
+    family = relation_namespace(package, workbook)
     root = only(listed, "Relationships")
     entry = element(f"{root.prefix}Relationship", {"Id": key, "Type": f"{family}/{kind}", "Target": target})
     package.put(index, edited(listed, [root.extended(entry)]))

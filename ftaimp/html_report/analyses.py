@@ -31,13 +31,13 @@ CUT_SETS = 25
 _SLIDER_STEPS = 20
 _CURVE_STEPS = 200
 _MOST_VALUES = limits.RESULT_VALUES // 4
-"""Events × samples × times, beyond which fewer times are added to those asked for."""
+"""The most events × samples × times. To stay within it, the slider and the curve get fewer times."""
 _MOST_IN_EQUATION = 60
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Findings:
-    """A result is None where it does not apply, or where `refusals` says why it is missing."""
+class Analyses:
+    """The results that the report shows. One is None if it does not apply or if it passed a limit."""
 
     model: Model
     ranking: Ranking
@@ -45,14 +45,14 @@ class Findings:
     """How many of the ranking's times were asked for. They come first."""
     depends_on_time: bool
     measures: tuple[str, ...]
-    """Those asked for besides the usual ones."""
+    """The measures that were asked for besides the usual ones."""
     life: Reliability | None
     cuts: CutSets | None
     structure: Structure | None
     allocation: Allocation | None
     fmeda: Fmeda | None
-    refusals: Mapping[str, str]
-    """The limit that stopped "life", "cuts", "structure" or "allocation"."""
+    limit_messages: Mapping[str, str]
+    """Why a result is missing, under the key "life", "cuts", "structure" or "allocation"."""
     time_assumptions: tuple[str, ...]
 
     @cached_property
@@ -63,7 +63,7 @@ class Findings:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = (text for result in self._results for text in result.warnings)
-        return tuple(dict.fromkeys([*self.refusals.values(), *found]))
+        return tuple(dict.fromkeys([*self.limit_messages.values(), *found]))
 
     @cached_property
     def plots(self) -> dict[str, Plot]:
@@ -79,38 +79,41 @@ class Findings:
         return [result for result in results if result is not None]
 
 
-def find(
+def run_analyses(
     model: Model,
     options: dict[str, Any],
     rank_with: Callable[[dict[str, Any]], Ranking],
     request: Mapping[str, Any] | None,
-) -> Findings:
+) -> Analyses:
+    """Rank the model, and run each other analysis that applies. `request` holds keywords of `allocate`."""
     missions, time_assumptions = mission_times(options["at"], per_part=model.per_part)
     top, longest = model.top(options.get("top_event")), float(missions.max())
     events = model.events_under(top)
     depends_on_time = not model.has_only_severities and any(law.depends_on_time for law in model.laws(events))
     room = _MOST_VALUES // max(len(events), 1)
     steps = min(_SLIDER_STEPS, room // max(options.get("samples") or 1, 1) - len(missions))
-    earlier = _steps(longest, steps if depends_on_time and len(missions) < _SLIDER_STEPS else 1)
+    earlier = _time_steps(longest, steps if depends_on_time and len(missions) < _SLIDER_STEPS else 1)
     is_timeless = model.per_part or model.has_only_severities
     ranking = rank_with(options if is_timeless else options | {"at": [*missions, *earlier]})
 
-    refusals: dict[str, str] = {}
+    limit_messages: dict[str, str] = {}
 
     def within_limits(key: str, part: str, analysis: Callable[[], T]) -> T | None:
         try:
             return analysis()
         except LimitError as error:
-            refusals[key] = f"The report is without {part}: {error.message[:1].lower()}{error.message[1:]}"
+            limit_messages[key] = (
+                f"The report is without {part}: {error.message[:1].lower()}{error.message[1:]}"
+            )
             return None
 
     same = {"top_event": top, "max_nodes": options.get("max_nodes", limits.NODES)}
     allocation = life = cuts = equation = None
     if request:
-        aim = {"at": None if time_assumptions else longest, **same, **request}
-        allocation = within_limits("allocation", "the allocation", partial(allocate, model, **aim))
+        keywords = {"at": None if time_assumptions else longest, **same, **request}
+        allocation = within_limits("allocation", "the allocation", partial(allocate, model, **keywords))
     if ranking.exact and depends_on_time and longest:
-        curve = _steps(longest, max(2, min(_CURVE_STEPS, room)))
+        curve = _time_steps(longest, max(2, min(_CURVE_STEPS, room)))
         life = within_limits("life", "the system's life", partial(reliability, model, curve, **same))
     if ranking.exact and ranking.has_probabilities:
         cuts = within_limits(
@@ -121,7 +124,7 @@ def find(
     if ranking.exact and ranking.has_probabilities and len(events) <= _MOST_IN_EQUATION:
         equation = within_limits("structure", "the equation", partial(structure, model, top_event=top))
     asked = options.get("measures", ())
-    return Findings(
+    return Analyses(
         model=model,
         ranking=ranking,
         missions=len(missions),
@@ -132,12 +135,12 @@ def find(
         structure=equation,
         allocation=allocation,
         fmeda=fmeda(model) if has_fmeda(model) else None,
-        refusals=refusals,
+        limit_messages=limit_messages,
         time_assumptions=time_assumptions if ranking.has_probabilities else (),
     )
 
 
-def _steps(longest: float, count: int) -> FloatArray:
-    """Even steps up to the longest time, in few digits. Time 0 is left out, since nothing ranks there."""
+def _time_steps(longest: float, count: int) -> FloatArray:
+    """Evenly spaced times up to the longest, rounded to 4 digits. Time 0, where all modes tie, is omitted."""
     between = np.linspace(0, longest, max(count, 1) + 1)[1:-1]
     return np.array([*(float(f"{time:.4g}") for time in between), longest])

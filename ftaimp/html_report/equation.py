@@ -19,7 +19,7 @@ class Equation(NamedTuple):
 
 
 def equation_of(structure: Structure) -> Equation | None:
-    """None if it is too long to be read. Events with long names are numbered."""
+    """The reliability equation, or None if it is too long to read. Events with long names are numbered."""
     sides = [(left, right) for left, right in structure.equations() if not left.endswith(")")]
     named = all(len(event) <= _LONGEST_SUBSCRIPT for event in structure.symbols.values())
     pieces, key = {"Rs": ("R", "system")}, {}

@@ -1,4 +1,4 @@
-"""Fills the templates."""
+"""Renders the report's HTML from its templates."""
 
 import base64
 import math
@@ -10,13 +10,13 @@ from markupsafe import Markup, escape
 
 from ftaimp.errors import counted
 from ftaimp.html_report import tree_layout
-from ftaimp.html_report.analyses import CUT_SETS, Findings
+from ftaimp.html_report.analyses import CUT_SETS, Analyses
 from ftaimp.html_report.equation import equation_of
-from ftaimp.html_report.summary import Events, carriers_at, code_of
+from ftaimp.html_report.summary import BasicEvents, id_to_show, risk_leaders
 from ftaimp.html_report.table import table_of
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.plots.measure import Measure
-from ftaimp.plots.rpn import computed, misjudged
+from ftaimp.plots.rpn import compared_measure, misjudged
 from ftaimp.plots.save import render
 from ftaimp.results.base import format_number, format_ppm, format_share, quantities
 from ftaimp.results.json_csv import printable
@@ -31,33 +31,33 @@ _FLAG_OR_KEYWORD = re.compile(r"(?<!\S)(-{2}\S+)|(?<![^\s(])`([A-Za-z_][^`]*?)(?
 """A flag, or a keyword in backticks. A shortened message may end in "..." before the closing backtick."""
 
 
-def page_of(findings: Findings, title: str | None) -> str:
-    """The page, in ASCII, so that no console or editor can spoil it."""
-    ranking, events = findings.ranking, Events(findings)
-    top = findings.model.gates.get(ranking.top_event) or findings.model.events.get(ranking.top_event)
+def page_of(analyses: Analyses, title: str | None) -> str:
+    """Render the page. It is in ASCII, so that a console or editor with another encoding cannot garble it."""
+    ranking, events = analyses.ranking, BasicEvents(analyses)
+    top = analyses.model.gates.get(ranking.top_event) or analyses.model.events.get(ranking.top_event)
     works, fails = quantities(ranking.repairable, ranking.per_part)
     page = _environment().get_template("page.html")
     html = page.render(
         title=title or "Failure mode importance",
         top_label=top.label if top else "",
-        files=[(PurePath(file.name).name, file.sha256) for file in findings.model.inputs],
+        files=[(PurePath(file.name).name, file.sha256) for file in analyses.model.inputs],
         version=__version__,
-        findings=findings,
+        analyses=analyses,
         ranking=ranking,
         longest=ranking.longest,
         time=format_time(ranking.times[ranking.longest]),
-        missions=spaced(ranking.times[: findings.missions], _MOST_MISSIONS),
+        missions=spaced(ranking.times[: analyses.missions], _MOST_MISSIONS),
         works=works,
         fails=fails,
         measure=Measure.of(ranking),
-        computed=computed(ranking),
+        computed=compared_measure(ranking),
         misjudged=misjudged(ranking, ranking.longest) if any(ranking.rpn_ranks) else None,
         events=events,
         cut_sets=events.cut_sets[:CUT_SETS],
-        table=table_of(findings) if ranking.modes and ranking.has_probabilities else None,
+        table=table_of(analyses) if ranking.modes and ranking.has_probabilities else None,
         tree=tree_layout.drawing_of(events) if ranking.has_probabilities else None,
-        equation=findings.structure and equation_of(findings.structure),
-        pictures=_pictures(findings),
+        equation=analyses.structure and equation_of(analyses.structure),
+        pictures=_pictures(analyses),
     )
     return html.encode("ascii", "xmlcharrefreplace").decode()
 
@@ -83,7 +83,9 @@ def _environment() -> Environment:
         message=_message_html,
     )
     environment.tests.update(finite=math.isfinite, nan=math.isnan)
-    environment.globals.update(carriers_at=carriers_at, code_of=code_of, MEASURES=MEASURES, SYMBOLS=SYMBOLS)
+    environment.globals.update(
+        risk_leaders=risk_leaders, id_to_show=id_to_show, MEASURES=MEASURES, SYMBOLS=SYMBOLS
+    )
     environment.globals.update(BOX_WIDTH=tree_layout.BOX_WIDTH, LINE=tree_layout.LINE)
     environment.globals.update(by_interface=by_interface)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
@@ -99,11 +101,11 @@ def _printable(value: object) -> object:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def _pictures(findings: Findings) -> dict[str, str]:
-    """Each plot as the address of an image. As images, their IDs and styles stay out of the page."""
+def _pictures(analyses: Analyses) -> dict[str, str]:
+    """Each plot as a data URL. Unlike inline SVG, an image cannot clash with the page's IDs and styles."""
     pictures = {}
-    for done, (name, plot) in enumerate(findings.plots.items()):
-        report_progress("Drawing the plots", done / len(findings.plots))
+    for done, (name, plot) in enumerate(analyses.plots.items()):
+        report_progress("Drawing the plots", done / len(analyses.plots))
         pictures[name] = (
             "data:image/svg+xml;base64," + base64.b64encode(render(plot, ["svg"])["svg"]).decode()
         )

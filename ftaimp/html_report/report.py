@@ -10,7 +10,7 @@ from typing import Any
 from ftaimp.allocation.result import Allocation
 from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.errors import InputError, Place, counted, require_type
-from ftaimp.html_report.analyses import find
+from ftaimp.html_report.analyses import run_analyses
 from ftaimp.html_report.page import page_of
 from ftaimp.importance.rank import rank
 from ftaimp.importance.result import Ranking
@@ -132,15 +132,15 @@ def write_report(
     options: dict[str, Any],
     rank_with: Callable[[dict[str, Any]], Ranking],
 ) -> Report:
-    """`rank_with` ranks by `options`, to whose times the report adds its own."""
+    """Make and write the report. It calls `rank_with` on `options`, with the slider's times added."""
     if path is not None:
         _check_destination(path, model)
-    findings = find(model, options, rank_with, allocation)
-    html = page_of(findings, title)
+    analyses = run_analyses(model, options, rank_with, allocation)
+    html = page_of(analyses, title)
     plots = (
         ()
         if folder is None
-        else tuple(write_plots(findings.plots, folder, findings.warnings, findings.assumptions))
+        else tuple(write_plots(analyses.plots, folder, analyses.warnings, analyses.assumptions))
     )
     if path is not None:  # After the plots, whose new folder it may share.
         write_text(path, html)
@@ -148,10 +148,10 @@ def write_report(
         html=html,
         path=None if path is None else Path(path),
         plots=plots,
-        ranking=findings.ranking,
-        allocation=findings.allocation,
-        assumptions=findings.assumptions,
-        warnings=findings.warnings,
+        ranking=analyses.ranking,
+        allocation=analyses.allocation,
+        assumptions=analyses.assumptions,
+        warnings=analyses.warnings,
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ftaimp.errors import counted
-from ftaimp.html_report.summary import Events, code_of
+from ftaimp.html_report.summary import BasicEvents, id_to_show
 from ftaimp.html_report.tree_sheets import COLUMNS, Node, sheets_of, walk
 from ftaimp.model import Connective, Gate
 from ftaimp.plots.text_wrap import wrap
@@ -12,7 +12,7 @@ from ftaimp.results.base import format_number
 
 # In pixels. The symbols in the template are drawn to match.
 BOX_WIDTH, LINE = 122, 13
-_PITCH, _MARGIN, _FONT = 132, 10, 11
+_COLUMN_WIDTH, _MARGIN, _FONT = 132, 10, 11
 _SYMBOL, _GAP = 38, 22
 
 
@@ -49,8 +49,8 @@ class Drawing(NamedTuple):
     undrawn: int
 
 
-def drawing_of(events: Events) -> Drawing:
-    model, ranking = events.findings.model, events.findings.ranking
+def drawing_of(events: BasicEvents) -> Drawing:
+    model, ranking = events.analyses.model, events.analyses.ranking
     weights = {name: -float(index) for index, mode in enumerate(ranking.modes) for name in mode.events}
     roots, undrawn = sheets_of(model.gates, ranking.top_event, weights)
     labels = {mode.id: mode.full_name for mode in model.modes if mode.id in model.gates}
@@ -67,23 +67,23 @@ def drawing_of(events: Events) -> Drawing:
 
 
 def _box(
-    node: Node, events: Events, labels: dict[str, str], numbers: dict[str, int], *, is_root: bool
+    node: Node, events: BasicEvents, labels: dict[str, str], numbers: dict[str, int], *, is_root: bool
 ) -> Box:
-    model, name = events.findings.model, node.name
+    model, name = events.analyses.model, node.name
     if name in model.events:
         is_single = name in events.single_points and not events.in_series
-        box = _described(name, events.causes[name].full_name, "single" if is_single else "event")
-        box.beside = events.mark(name) + format_number(events.probabilities[name], 3)
+        box = _labelled_box(name, events.causes[name].full_name, "single" if is_single else "event")
+        box.beside = events.rating_mark(name) + format_number(events.probabilities[name], 3)
         return box
     if name in model.house_events:
-        box = _described(name, name, "house")
+        box = _labelled_box(name, name, "house")
         box.beside = str(model.house_events[name]).lower()
         return box
     gate = model.gates[name]
     label = labels.get(name) or gate.label or name
-    box = _described("", "Nested formula", "") if gate.anonymous else _described(name, label, "")
+    box = _labelled_box("", "Nested formula", "") if gate.anonymous else _labelled_box(name, label, "")
     if node.inputs or not gate.arguments:
-        box.symbol, box.beside = gate.connective.value, _rule(gate)
+        box.symbol, box.beside = gate.connective.value, _gate_caption(gate)
         box.lines = [] if gate.anonymous and not is_root else box.lines
     elif name in numbers:
         box.symbol, box.link = "transfer", numbers[name]
@@ -92,12 +92,12 @@ def _box(
     return box
 
 
-def _described(name: str, label: str, symbol: str) -> Box:
-    code, ems = code_of(name, label), (BOX_WIDTH - 4) / _FONT
+def _labelled_box(name: str, label: str, symbol: str) -> Box:
+    code, ems = id_to_show(name, label), (BOX_WIDTH - 4) / _FONT
     return Box(f"{label} [{code}]" if code else label, wrap(label, ems, 5), wrap(code, ems, 1)[0], symbol)
 
 
-def _rule(gate: Gate) -> str:
+def _gate_caption(gate: Gate) -> str:
     count = len(gate.arguments)
     return {
         Connective.ATLEAST: f"{gate.at_least} of {count}",
@@ -106,11 +106,11 @@ def _rule(gate: Gate) -> str:
 
 
 def _laid_out(root: Node, boxes: dict[int, Box], number: int) -> Sheet:
-    """Each leaf takes a column, and a gate stands over its inputs. Too many inputs go on in further rows."""
+    """Place a sheet's boxes: a column for each leaf, each gate above its inputs, and extra rows if needed."""
     inputs = list(root.inputs)
     if root.more:
         inputs.append(Node(""))
-        boxes[id(inputs[-1])] = _described(
+        boxes[id(inputs[-1])] = _labelled_box(
             "", f"{counted(root.more, 'more input')}, of lower rank", "undrawn"
         )
     most_lines = max(len(box.lines) + bool(box.code) for box in boxes.values())
@@ -121,7 +121,7 @@ def _laid_out(root: Node, boxes: dict[int, Box], number: int) -> Sheet:
     def place(nodes: list[Node], left: float, y: float) -> float:
         for node in nodes:
             box = boxes[id(node)]
-            box.x, box.y, right = left + _PITCH / 2, y, left + _PITCH
+            box.x, box.y, right = left + _COLUMN_WIDTH / 2, y, left + _COLUMN_WIDTH
             if node.inputs:
                 right = place(node.inputs, left, y + step)
                 join(box, node.inputs)
@@ -143,7 +143,7 @@ def _laid_out(root: Node, boxes: dict[int, Box], number: int) -> Sheet:
         ]
 
     head = boxes[id(root)]
-    head.x, head.y = _MARGIN + _PITCH / 2, 1
+    head.x, head.y = _MARGIN + _COLUMN_WIDTH / 2, 1
     rights = [place(row, _MARGIN, head.y + step * index) for index, row in enumerate(rows, 1)]
     if rows:
         join(head, rows[0])
@@ -152,6 +152,6 @@ def _laid_out(root: Node, boxes: dict[int, Box], number: int) -> Sheet:
         sheet.wires.append(f"M{_MARGIN / 2:g} {head.y + step - _GAP / 2:g}H{boxes[id(inputs[0])].x:g}")
         for row in rows[1:]:
             bus(row, _MARGIN / 2)
-    sheet.width = max([*rights, head.x + _PITCH * 0.7]) + _MARGIN
+    sheet.width = max([*rights, head.x + _COLUMN_WIDTH * 0.7]) + _MARGIN
     sheet.height = max(box.y for box in sheet.boxes) + sheet.box_height + _SYMBOL + 2
     return sheet

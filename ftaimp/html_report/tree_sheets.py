@@ -33,21 +33,26 @@ class Sheets(NamedTuple):
 
 
 def sheets_of(gates: Mapping[str, Gate], top: str, weights: Mapping[str, float]) -> Sheets:
-    """The sheets nearest the top. Of too many inputs, a gate keeps those above the heaviest events."""
-    heaviest: dict[str, float] = {}
+    """Cut the tree into sheets, from the top down, until a limit on their number is reached.
+
+    A gate with too many inputs keeps those above the events with the greatest `weights`.
+    """
+    importance_below: dict[str, float] = {}
     uses: Counter[str] = Counter()
     for name in bottom_up(gates, [top]):
         arguments = gates[name].arguments if name in gates else ()
-        heaviest[name] = max((heaviest[a] for a in arguments), default=weights.get(name, -math.inf))
+        importance_below[name] = max(
+            (importance_below[a] for a in arguments), default=weights.get(name, -math.inf)
+        )
         uses.update(arguments)
     roots: list[Node] = []
     waiting, nodes = [top], 0
-    undrawn = {name for name in heaviest if name in gates and gates[name].arguments}
+    undrawn = {name for name in importance_below if name in gates and gates[name].arguments}
     unseen = undrawn - {top}
     for name in waiting:
         if len(roots) == _MOST_SHEETS or nodes > _MOST_NODES:
             break
-        roots.append(_sheet(name, gates, uses, heaviest))
+        roots.append(_sheet(name, gates, uses, importance_below))
         for node in walk(roots[-1]):
             nodes += 1
             if node.inputs:
@@ -62,12 +67,17 @@ def walk(node: Node) -> list[Node]:
     return [node, *(below for each in node.inputs for below in walk(each))]
 
 
-def _sheet(name: str, gates: Mapping[str, Gate], uses: Counter[str], heaviest: Mapping[str, float]) -> Node:
-    """Develops unshared gates while they fit. Those of one level and size go together, being often twins."""
+def _sheet(
+    name: str, gates: Mapping[str, Gate], uses: Counter[str], importance_below: Mapping[str, float]
+) -> Node:
+    """One sheet: a gate, and as many of the unshared gates below it as fit.
+
+    Gates of the same level and size are expanded all or none, since they are often redundant twins.
+    """
     arguments = list(gates[name].arguments) if name in gates else []
     count = len(arguments)
     if count > MOST_INPUTS:
-        arguments = sorted(arguments, key=lambda argument: -heaviest[argument])[: MOST_INPUTS - 1]
+        arguments = sorted(arguments, key=lambda argument: -importance_below[argument])[: MOST_INPUTS - 1]
     root = Node(name, list(map(Node, arguments)), count - len(arguments))
     level, columns = root.inputs, count
     for _ in range(_LEVELS - 1):

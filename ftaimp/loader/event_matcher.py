@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ftaimp.errors import listing
 from ftaimp.loader.failure_modes import Cause, Mode
-from ftaimp.loader.model_builder import Draft
+from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.model.model import Link
 from ftaimp.model.worksheet import FmeaRow, Problem
 from ftaimp.utils.names import Index, words
@@ -13,28 +13,28 @@ from ftaimp.utils.names import Index, words
 _NO_MATCH = "matches no event of the tree"
 
 
-class Matcher:
+class EventMatcher:
     """Matches causes to the events and gates of a tree. A name that could mean two things matches nothing."""
 
-    def __init__(self, draft: Draft, modes: Sequence[Mode]) -> None:
-        things = [(event.name, event.label) for event in draft.events.values()]
-        things += [(gate.name, gate.label) for gate in draft.gates.values() if not gate.anonymous]
-        self._events = set(draft.events)
+    def __init__(self, builder: ModelBuilder, modes: Sequence[Mode]) -> None:
+        things = [(event.name, event.label) for event in builder.events.values()]
+        things += [(gate.name, gate.label) for gate in builder.gates.values() if not gate.anonymous]
+        self._events = set(builder.events)
         self._indexes: list[Index[str]] = [
             Index((name, name) for name, _ in things),
             Index((label, name) for name, label in things),
             Index((name.rpartition(".")[2], name) for name, _ in things),  # A private name, without its path.
         ]
-        self.doubts: list[Problem] = []
-        """Where a row's ID says one event, and its texts another."""
-        self._claimants: dict[str, set[Mode]] = {}
+        self.conflicts: list[Problem] = []
+        """The rows whose ID matches one event while their texts match another."""
+        self._modes_with_text: dict[str, set[Mode]] = {}
         for mode in modes:
             for row in mode.rows:
                 for text in (row.id, *_descriptions(row)):
-                    self._claimants.setdefault(words(text), set()).add(mode)
+                    self._modes_with_text.setdefault(words(text), set()).add(mode)
 
     def match(self, cause: Cause) -> list[Link] | str:
-        """A link from each of the cause's rows to each event that it stands for, or why there is none."""
+        """Link each of the cause's rows to each of its events, or return the reason why none matches."""
         if named := cause.named_event:
             parts = (
                 [named] if self._find(named) else [p.strip() for p in re.split(r"[,;\n]", named) if p.strip()]
@@ -42,7 +42,11 @@ class Matcher:
             found = [self._find(part) for part in parts]
             for part, targets in zip(parts, found, strict=True):
                 if len(targets) != 1:
-                    return _several(targets) if targets else f'names the event "{part}", which the tree lacks'
+                    return (
+                        _ambiguity_reason(targets)
+                        if targets
+                        else f'names the event "{part}", which the tree lacks'
+                    )
             return _links(cause, list(dict.fromkeys(targets[0] for targets in found)), "event column")
         by_id = [self._match_texts([row.id], "ID", cause) for row in cause.rows if row.id]
         by_name = self._match_texts(
@@ -58,11 +62,11 @@ class Matcher:
                 f'the ID links this row to "{links[0].event}", but its texts are those of '
                 f'"{by_name[0].event}". Correct the ID, or name the event in an Event column.'
             )
-            self.doubts.append(Problem(cause.rows[0].place_of("id"), message))
+            self.conflicts.append(Problem(cause.rows[0].place_of("id"), message))
         return links
 
     def _are_related(self, name: str, links: list[Link]) -> bool:
-        """The texts may well name a gate above the event, or the other way round."""
+        """Whether the event found by name fits those found by ID. It does if either is a gate."""
         return any(name == link.event or not {name, link.event} <= self._events for link in links)
 
     def _match_texts(self, texts: Sequence[str], by: str, cause: Cause) -> list[Link] | str:
@@ -70,8 +74,8 @@ class Matcher:
         for text in texts:
             targets = self._find(text)
             if len(targets) > 1:
-                reason = _several(targets)
-            elif targets and len(self._claimants[words(text)]) > 1:
+                reason = _ambiguity_reason(targets)
+            elif targets and len(self._modes_with_text[words(text)]) > 1:
                 reason = f'shares "{text}" with another mode, so its event is unclear'
             elif targets:
                 return _links(cause, targets, by)
@@ -96,7 +100,7 @@ def _descriptions(row: FmeaRow) -> Iterator[str]:
     yield row.mode
 
 
-def _several(targets: Sequence[str]) -> str:
+def _ambiguity_reason(targets: Sequence[str]) -> str:
     return f"matches several events of the tree ({listing(targets, 3)})"
 
 

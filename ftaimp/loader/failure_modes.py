@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ftaimp.errors import listing
-from ftaimp.loader.model_builder import Draft
+from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.model.fault_tree import BasicEvent
 from ftaimp.model.ranking_levels import Subject
 from ftaimp.model.worksheet import FmeaRow, row_numbers
@@ -23,7 +23,7 @@ class Cause:
 
     rows: list[FmeaRow]
     event: BasicEvent
-    """Its name is the cause's ID."""
+    """The cause as a basic event, whose name is the cause's ID."""
 
     @property
     def named_event(self) -> str:
@@ -33,6 +33,8 @@ class Cause:
 
 @dataclass(eq=False, slots=True)
 class Mode:
+    """A failure mode of one item, with its causes."""
+
     name: str
     item: str
     id: str = ""
@@ -43,11 +45,11 @@ class Mode:
         return [row for cause in self.causes for row in cause.rows]
 
 
-def failure_modes(draft: Draft) -> list[Mode]:
+def failure_modes(builder: ModelBuilder) -> list[Mode]:
     """The modes of the worksheets in use. Rows with impossible values are left unranked."""
-    rows = [row for sheet in draft.worksheets if sheet.used for row in sheet.rows]
-    linked_by_id = {sheet.file for sheet in draft.worksheets if sheet.kind == "msr"}
-    draft.leave_unranked((row for row in rows if row.bad), "has an impossible value")
+    rows = [row for sheet in builder.worksheets if sheet.used for row in sheet.rows]
+    linked_by_id = {sheet.file for sheet in builder.worksheets if sheet.kind == "msr"}
+    builder.leave_unranked((row for row in rows if row.bad), "has an impossible value")
     grouped: dict[tuple[str, ...], dict[tuple[str, str], list[FmeaRow]]] = {}
     for row in rows:
         if not row.bad:
@@ -55,36 +57,46 @@ def failure_modes(draft: Draft) -> list[Mode]:
             key = (row.place.file, plain(row.item or row.function), mode or f"row {row.row}")
             grouped.setdefault(key, {}).setdefault((plain(row.cause), row.variant), []).append(row)
     modes = [
-        _mode([part for rows in causes.values() for part in _by_event(rows)]) for causes in grouped.values()
+        _mode([part for rows in causes.values() for part in _split_by_event(rows)])
+        for causes in grouped.values()
     ]
-    _give_ids(modes)
+    _assign_ids(modes)
     files_with = Counter(key[1:] for key in grouped)
     if twice := [mode.id for key, mode in zip(grouped, modes, strict=True) if files_with[key[1:]] > 1]:
-        draft.warnings.append(
+        builder.warnings.append(
             f"Several files have the same item and failure mode, and each counts on its own: "
             f"{listing(twice)}. If the files are copies of one FMEA, give only one."
         )
-    _note_repeats(draft, [cause for mode in modes for cause in mode.causes if len(cause.rows) > 1])
+    _note_repeats(builder, [cause for mode in modes for cause in mode.causes if len(cause.rows) > 1])
     return modes
 
 
 def add_subjects(
-    draft: Draft, mode: Mode, mode_id: str, events: dict[Cause, list[str]], of_gates: Container[Cause] = ()
+    builder: ModelBuilder,
+    mode: Mode,
+    mode_id: str,
+    events: dict[Cause, list[str]],
+    of_gates: Container[Cause] = (),
 ) -> None:
-    """Record which basic events stand for a mode and its causes. Those under a gate keep the tree's names."""
+    """Record which basic events stand for a mode and for each of its causes.
+
+    A cause that matched a gate, or several events, is listed under the tree's labels and not the FMEA's.
+    """
     for cause, names in events.items():
         for name in names:
-            event = draft.events[name] if cause in of_gates or names[1:] else cause.event
-            draft.causes.append(Subject(name, event.label or name, (name,), event.item, tuple(cause.rows)))
-            draft.add_allocation(name, [row.allocation for row in cause.rows] + [draft.allocation.get(name)])
+            event = builder.events[name] if cause in of_gates or names[1:] else cause.event
+            builder.causes.append(Subject(name, event.label or name, (name,), event.item, tuple(cause.rows)))
+            builder.add_allocation(
+                name, [row.allocation for row in cause.rows] + [builder.allocation.get(name)]
+            )
     rows = tuple(row for cause in events for row in cause.rows)
     members = tuple(dict.fromkeys(name for names in events.values() for name in names))
-    draft.modes.append(Subject(mode_id, mode.name, members, mode.item, rows))
-    draft.add_allocation(mode_id, [row.allocation for row in rows] + [draft.allocation.get(mode_id)])
+    builder.modes.append(Subject(mode_id, mode.name, members, mode.item, rows))
+    builder.add_allocation(mode_id, [row.allocation for row in rows] + [builder.allocation.get(mode_id)])
 
 
-def _by_event(rows: list[FmeaRow]) -> Iterable[list[FmeaRow]]:
-    """Like rows that name different events are different causes. A blank goes with the row above."""
+def _split_by_event(rows: list[FmeaRow]) -> Iterable[list[FmeaRow]]:
+    """Split the rows of one cause by their Event column. A row with a blank there joins the row above."""
     parts: dict[str, list[FmeaRow]] = {}
     event = next((row.event for row in rows if row.event), "")
     for row in rows:
@@ -115,14 +127,17 @@ def _cause_text(row: FmeaRow) -> str:
 
 
 def _precedence(row: FmeaRow) -> tuple[bool, bool, float]:
-    """Among the rows of one cause, data beat a rating, and then the likeliest failure counts."""
+    """The key that picks a cause's data from its rows: data before a rating, then the most probable."""
     if row.law is None:
         return False, False, 0.0
     return True, row.basis != "rating", float(row.law.probabilities(np.array([HOURS_PER_YEAR])).failure[0])
 
 
-def _give_ids(modes: Sequence[Mode]) -> None:
-    """The sheet's own ID where it names one thing alone. Otherwise the texts, which survive sorting."""
+def _assign_ids(modes: Sequence[Mode]) -> None:
+    """Give each mode and cause an ID: the sheet's own if it is unique, or else one made from its texts.
+
+    Row numbers are not used, so that the IDs stay the same when the sheet is sorted.
+    """
     modes_with = Counter(name for mode in modes for name in _sheet_ids(mode.rows))
     causes_with = Counter(name for mode in modes for cause in mode.causes for name in _sheet_ids(cause.rows))
     namesakes = Counter(mode.name for mode in modes)
@@ -149,16 +164,17 @@ def _sheet_ids(rows: Iterable[FmeaRow]) -> list[str]:
     return list(dict.fromkeys(row.id for row in rows if row.id))
 
 
-def _note_repeats(draft: Draft, repeated: Sequence[Cause]) -> None:
+def _note_repeats(builder: ModelBuilder, repeated: Sequence[Cause]) -> None:
     if repeated:
-        draft.assumptions.append(
+        builder.assumptions.append(
             "Rows with the same item, mode and cause are one event with several effects, counted once: "
             f"{row_numbers(row for cause in repeated for row in cause.rows)}."
         )
     differing = [c for c in repeated if len({row.law for row in c.rows if row.law is not None}) > 1]
     if differing:
-        draft.warnings.append(
-            "Some rows share their item, mode and cause but differ in failure data, so the likeliest counts, "
-            f"and a rate before a rating: {row_numbers(row for cause in differing for row in cause.rows)}. "
+        builder.warnings.append(
+            "Some rows share their item, mode and cause but differ in failure data, so the most probable is "
+            "used, and a rating only if no row has other data: "
+            f"{row_numbers(row for cause in differing for row in cause.rows)}. "
             "If they are separate events, give each a cause of its own."
         )

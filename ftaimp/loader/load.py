@@ -53,7 +53,7 @@ def load(*paths: FilePath, **options: Any) -> Model:
     (37, 18)
     """
     chosen = read_options(options)
-    return _without_problems(read_model(paths, chosen), chosen)
+    return _raise_or_warn(read_model(paths, chosen), chosen)
 
 
 def read_options(options: dict[str, Any]) -> ReadOptions:
@@ -129,24 +129,23 @@ class _Reader:
             return self.open(self._included_name(name, reference, len(includers)), (*includers, path))
 
         def load_included(reference: str) -> Model:
-            return _without_problems(self.read([open_included(reference)]), self.options)
+            return _raise_or_warn(self.read([open_included(reference)]), self.options)
 
         return Source(name, path, data, open_included, load_included)
 
     def read(self, sources: Sequence[Source]) -> Model:
         importers, failures = _importers()
-        shares: dict[str, list[Source]] = {}
+        sources_of: dict[str, list[Source]] = {}
         for source in sources:
             confidence = {name: importer.confidence(source) for name, importer in importers.items()}
             if not any(confidence.values()):
                 raise InputError(
                     "this is no format that ftaimp reads. Give an FMEA (xlsx, xls, ods, CSV, Markdown or MSR "
-                    "XML), "
-                    f"an Open-PSA fault tree or a TOML model file. {' '.join(failures)}".strip(),
+                    f"XML), an Open-PSA fault tree or a TOML model file. {' '.join(failures)}".strip(),
                     Place(source.name),
                 )
-            shares.setdefault(max(confidence, key=confidence.__getitem__), []).append(source)
-        parts = [importers[name].read(share, self.options) for name, share in shares.items()]
+            sources_of.setdefault(max(confidence, key=confidence.__getitem__), []).append(source)
+        parts = [importers[name].read(files, self.options) for name, files in sources_of.items()]
         return merge([*parts, Model(warnings=failures)])
 
     def _included_name(self, includer: str, reference: str, depth: int) -> str:
@@ -189,8 +188,8 @@ def skipping_offer(model: Model) -> str:
     return f"{option(skip_bad_rows=True)} leaves such rows out." if is_left else ""
 
 
-def _without_problems(model: Model, options: ReadOptions) -> Model:
-    """Stop at impossible values, unless told to skip their rows; the other problems become warnings."""
+def _raise_or_warn(model: Model, options: ReadOptions) -> Model:
+    """Raise for an impossible value, unless `skip_bad_rows` is set. Turn other problems into warnings."""
     blocking = [problem for problem in model.problems if problem.blocking]
     if blocking and not options.skip_bad_rows:
         more = f"{counted(len(blocking) - 1, 'more value')} like this: {command('check')} lists them all. "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ftaimp.errors import InputError, listing
 from ftaimp.loader.failure_modes import failure_modes
-from ftaimp.loader.model_builder import Draft
+from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import apply_entries, note_override
 from ftaimp.loader.series_system import add_series_system
 from ftaimp.loader.tree_links import link_to_tree
@@ -18,72 +18,78 @@ _REASONS_SHOWN = 5
 
 def merge(parts: Sequence[Model]) -> Model:
     """One model with one set of names, in which the FMEA rows have become, or been linked to, events."""
-    draft = Draft()
+    builder = ModelBuilder()
     for part in parts:
-        _add_part(draft, part)
-    _let_gates_define_events(draft)
-    has_tree = bool(draft.gates or draft.declared_tops)
-    modes = failure_modes(draft)
+        _add_part(builder, part)
+    _drop_placeholder_events(builder)
+    has_tree = bool(builder.gates or builder.declared_tops)
+    modes = failure_modes(builder)
     if has_tree or modes:
-        used = {name for gate in draft.gates.values() for name in gate.arguments} | set(draft.declared_tops)
-        loose = [
+        used = {name for gate in builder.gates.values() for name in gate.arguments} | set(
+            builder.declared_tops
+        )
+        entry_names = [
             name
-            for name, event in draft.events.items()
+            for name, event in builder.events.items()
             if name not in used and (event.overrides or not has_tree)
         ]
         apply_entries(
-            draft, modes, [entry for entry in map(draft.events.pop, loose) if entry.basis != "pattern"]
+            builder,
+            modes,
+            [entry for entry in map(builder.events.pop, entry_names) if entry.basis != "pattern"],
         )
-    elif len(real := [name for name, event in draft.events.items() if event.basis != "pattern"]) == 1:
-        draft.declared_tops += real
+    elif len(real := [name for name, event in builder.events.items() if event.basis != "pattern"]) == 1:
+        builder.declared_tops += real
     if modes:
-        (link_to_tree if has_tree else add_series_system)(draft, modes)
-    _note_unranked(draft)
+        (link_to_tree if has_tree else add_series_system)(builder, modes)
+    _note_unranked(builder)
     for part in parts:
-        _note_stale_copies(draft, part)
-    return draft.finished()
+        _note_stale_copies(builder, part)
+    return builder.build()
 
 
-def _add_part(draft: Draft, part: Model) -> None:
+def _add_part(builder: ModelBuilder, part: Model) -> None:
     for name, gate in part.gates.items():
-        if (other := draft.gates.setdefault(name, gate)) is not gate:
+        if (other := builder.gates.setdefault(name, gate)) is not gate:
             raise InputError(f'"{name}" is also defined in {other.place}. Rename one of the two.', gate.place)
     for name, event in part.events.items():
-        draft.events[name] = _combined(draft, draft.events[name], event) if name in draft.events else event
+        builder.events[name] = (
+            _combined(builder, builder.events[name], event) if name in builder.events else event
+        )
     for name, state in part.house_events.items():
-        if draft.house_events.setdefault(name, state) != state:
+        if builder.house_events.setdefault(name, state) != state:
             raise InputError(
                 f'the house event "{name}" is true in one file and false in another. Set it once.'
             )
     for name, data in part.allocation.items():
-        draft.add_allocation(name, [data])
-    draft.declared_tops += part.declared_tops
-    draft.causes += part.causes
-    draft.modes += part.modes
-    draft.worksheets += part.worksheets
-    draft.assumptions += part.assumptions
-    draft.warnings += part.warnings
-    draft.problems += part.problems
+        builder.add_allocation(name, [data])
+    builder.declared_tops += part.declared_tops
+    builder.causes += part.causes
+    builder.modes += part.modes
+    builder.worksheets += part.worksheets
+    builder.assumptions += part.assumptions
+    builder.warnings += part.warnings
+    builder.problems += part.problems
 
 
-def _combined(draft: Draft, first: BasicEvent, second: BasicEvent) -> BasicEvent:
-    """One event that two files speak of. A model file's data win; otherwise the later file's do."""
+def _combined(builder: ModelBuilder, first: BasicEvent, second: BasicEvent) -> BasicEvent:
+    """Merge two files' definitions of one event. A model file's data are used, or else the later file's."""
     if first.overrides and not second.overrides:
         first, second = second, first
     if first.law is not None and second.law is not None and first.law != second.law:
         if second.overrides:
-            note_override(draft, first.name, second)
+            note_override(builder, first.name, second)
         else:
-            draft.warnings.append(
+            builder.warnings.append(
                 f'{second.place}: this law of "{first.name}" replaces that in {first.place}.'
             )
     return overridden(first, second)
 
 
-def _let_gates_define_events(draft: Draft) -> None:
-    """A name that one file uses without data may be a gate or a house event of another."""
-    for name in [name for name in draft.events if name in draft.gates or name in draft.house_events]:
-        event = draft.events.pop(name)
+def _drop_placeholder_events(builder: ModelBuilder) -> None:
+    """Remove each basic event without data that another file defines as a gate or a house event."""
+    for name in [name for name in builder.events if name in builder.gates or name in builder.house_events]:
+        event = builder.events.pop(name)
         if event.law is not None:
             raise InputError(
                 f'"{name}" has a law here, but is a gate or house event in another file. '
@@ -92,27 +98,27 @@ def _let_gates_define_events(draft: Draft) -> None:
             )
 
 
-def _note_stale_copies(draft: Draft, part: Model) -> None:
-    """Copies are made as their model file is read, so they miss data that come later."""
+def _note_stale_copies(builder: ModelBuilder, part: Model) -> None:
+    """Warn if another file changed an event's law after units had been copied from that event."""
     stale = [
         name
         for name in part.copied
-        if name in draft.events and draft.events[name].law != part.events[name].law
+        if name in builder.events and builder.events[name].law != part.events[name].law
     ]
     if stale:
-        draft.warnings.append(
+        builder.warnings.append(
             f"The standby, load-sharing or repeated copies of {listing(stale)} do not get its new data. "
             "Give those in a model file, under that very name."
         )
 
 
-def _note_unranked(draft: Draft) -> None:
+def _note_unranked(builder: ModelBuilder) -> None:
     by_reason: dict[str, list[FmeaRow]] = {}
-    for entry in draft.unranked:
+    for entry in builder.unranked:
         by_reason.setdefault(entry.reason, []).append(entry.row)
     for reason, rows in list(by_reason.items())[:_REASONS_SHOWN]:
-        draft.warnings.append(f"Left out, as {'each' if rows[1:] else 'it'} {reason}: {row_numbers(rows)}.")
+        builder.warnings.append(f"Left out, as {'each' if rows[1:] else 'it'} {reason}: {row_numbers(rows)}.")
     if rest := [row for rows in list(by_reason.values())[_REASONS_SHOWN:] for row in rows]:
-        draft.warnings.append(
+        builder.warnings.append(
             f"Left out for other reasons, which {command('check')} gives: {row_numbers(rest)}."
         )

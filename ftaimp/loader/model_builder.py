@@ -1,4 +1,4 @@
-"""A model while `load` is putting it together."""
+"""The mutable form of a model, which `load` fills in before it makes the immutable one."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,8 +11,8 @@ from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 
 
 @dataclass
-class Draft:
-    """The fields of `Model`, open to change."""
+class ModelBuilder:
+    """The fields of `Model`, as lists and dicts that can be changed."""
 
     events: dict[str, BasicEvent] = field(default_factory=dict)
     gates: dict[str, Gate] = field(default_factory=dict)
@@ -34,7 +34,7 @@ class Draft:
         return [*self.events, *self.gates, *self.house_events]
 
     def add_allocation(self, name: str, data: Iterable[AllocationData | None]) -> None:
-        """Later data win over earlier."""
+        """Merge allocation data under a name. A field of a later entry replaces that of an earlier one."""
         for entry in data:
             if entry is not None:
                 self.allocation[name] = (
@@ -42,10 +42,10 @@ class Draft:
                 )
 
     def leave_unranked(self, rows: Iterable[FmeaRow], reason: str) -> None:
-        """`reason` completes the sentence "This row ..."."""
+        """Leave rows out of the analysis. `reason` continues a sentence that begins with "This row"."""
         self.unranked += [Unranked(row, reason) for row in rows]
 
-    def finished(self) -> Model:
+    def build(self) -> Model:
         return Model(
             events=self.events,
             gates=self.gates,

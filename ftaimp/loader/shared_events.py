@@ -1,47 +1,52 @@
-"""Gives each basic event to one failure mode, where FMEA rows overlap in the tree. Risk then counts once."""
+"""Gives each basic event to one failure mode where FMEA rows overlap, so that its risk counts once."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ftaimp.errors import listing
-from ftaimp.loader.model_builder import Draft
+from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.model.ranking_levels import Subject
 
 
-def separate_modes(draft: Draft) -> None:
-    """An event goes to its narrowest mode. One that several share, like a common cause, stands alone."""
-    modes = _one_per_event_set(draft.modes)
-    claimants: dict[str, list[Subject]] = {}
+def separate_modes(builder: ModelBuilder) -> None:
+    """Make the modes' sets of basic events disjoint.
+
+    If one mode's events are a subset of those of every other mode that has an event, the event counts for
+    that mode alone. Otherwise, as with a common cause, the event is ranked as a mode of its own.
+    """
+    modes = _one_per_event_set(builder.modes)
+    modes_of: dict[str, list[Subject]] = {}
     for mode in modes:
         for event in mode.events:
-            claimants.setdefault(event, []).append(mode)
-    owners = {event: _narrowest(candidates) for event, candidates in claimants.items()}
-    draft.modes, reduced = [], []
+            modes_of.setdefault(event, []).append(mode)
+    owners = {event: _smallest_modes(candidates) for event, candidates in modes_of.items()}
+    builder.modes, reduced = [], []
     for mode in modes:
         own = tuple(event for event in mode.events if len(owners[event]) == 1 and owners[event][0] is mode)
         if own:
-            draft.modes.append(replace(mode, events=own))
+            builder.modes.append(replace(mode, events=own))
         elif not any(owner is mode for event in mode.events for owner in owners[event]):
-            draft.leave_unranked(mode.rows, "only sums up other rows")
+            builder.leave_unranked(mode.rows, "only sums up other rows")
         if own and own != mode.events:
             reduced.append(mode.id)
     rows = {
         event: dict.fromkeys(row for mode in found for row in mode.rows) for event, found in owners.items()
     }
-    shared = [draft.events[event] for event, found in owners.items() if len(found) > 1]
-    draft.modes += [
+    shared = [builder.events[event] for event, found in owners.items() if len(found) > 1]
+    builder.modes += [
         Subject(e.name, e.label or e.name, (e.name,), e.item, tuple(rows[e.name])) for e in shared
     ]
-    causes = [cause for cause in draft.causes if cause.rows[0] in rows[cause.events[0]]]
-    draft.causes = _one_per_event_set(causes)
+    causes = [cause for cause in builder.causes if cause.rows[0] in rows[cause.events[0]]]
+    builder.causes = _one_per_event_set(causes)
     if reduced:
-        draft.assumptions.append(
+        builder.assumptions.append(
             f"Some events under {listing(reduced)} have a row of their own, or are shared with other modes. "
             "They are ranked apart, and count in no other mode."
         )
 
 
-def _narrowest(modes: list[Subject]) -> list[Subject]:
+def _smallest_modes(modes: list[Subject]) -> list[Subject]:
+    """Those of the modes whose events do not include all the events of another."""
     if len(modes) == 1:
         return modes
     sets = [set(mode.events) for mode in modes]
@@ -51,7 +56,7 @@ def _narrowest(modes: list[Subject]) -> list[Subject]:
 
 
 def _one_per_event_set(subjects: Sequence[Subject]) -> list[Subject]:
-    """Subjects that stand for the very same events become one."""
+    """Merge the subjects that have exactly the same basic events."""
     alike: dict[frozenset[str], list[Subject]] = {}
     for subject in subjects:
         alike.setdefault(frozenset(subject.events), []).append(subject)

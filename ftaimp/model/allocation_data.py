@@ -1,4 +1,4 @@
-"""What the user says about improving one component."""
+"""The user's inputs for allocating reliability to one component."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace

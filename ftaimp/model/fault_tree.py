@@ -175,7 +175,7 @@ class Gate:
 
 
 def bottom_up(gates: Mapping[str, Gate], roots: Iterable[str]) -> Iterator[str]:
-    """Every name under the roots once, each after its arguments. A cycle is an error."""
+    """Yield each gate and event under the roots once, after its arguments. A cycle raises `InputError`."""
     done: set[str] = set()
     path: dict[str, None] = {}
     stack = [iter(roots)]
@@ -205,7 +205,7 @@ def bottom_up(gates: Mapping[str, Gate], roots: Iterable[str]) -> Iterator[str]:
 
 
 def overridden(event: BasicEvent, entry: BasicEvent) -> BasicEvent:
-    """The event with whatever the entry gives in place of its own."""
+    """The event with the label, item, law and uncertainty of `entry`, where `entry` gives them."""
     described = replace(event, label=entry.label or event.label, item=entry.item or event.item)
     if entry.law is None:
         return replace(described, uncertainty=entry.uncertainty or event.uncertainty)

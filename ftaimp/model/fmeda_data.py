@@ -20,7 +20,7 @@ class FmedaRates:
     latent: float | None = None
     safety_related: bool = True
     standards: frozenset[str] = frozenset()
-    """Those whose figures the sheet's columns are made for: "iso26262", "iec61508" or both."""
+    """The standards whose metrics the sheet has columns for: "iso26262", "iec61508" or both."""
 
     @property
     def dangerous_undetected(self) -> float:

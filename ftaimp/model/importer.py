@@ -1,4 +1,4 @@
-"""What an importer is given and what it must offer."""
+"""The interface of an importer, and the input file that it receives."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

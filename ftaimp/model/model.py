@@ -27,7 +27,7 @@ class InputFile:
 
 @dataclass(frozen=True)
 class Link:
-    """An FMEA row's match in the fault tree, and what made it: "event column", "ID" or "name"."""
+    """The match of an FMEA row to an event of the tree. `by` is "event column", "ID" or "name"."""
 
     row: FmeaRow
     event: str
@@ -165,7 +165,7 @@ class Model:
 
     @cached_property
     def top_events(self) -> tuple[str, ...]:
-        """The declared tops, or else the named gates that no other gate uses."""
+        """The top events that the files name, or else the named gates that no other gate uses."""
         if self.declared_tops:
             return self.declared_tops
         used = {argument for gate in self.gates.values() for argument in gate.arguments}
@@ -305,7 +305,7 @@ class Model:
 
 
 def _by_item(modes: Iterable[Subject]) -> tuple[Subject, ...]:
-    """The modes of each item as one subject. A mode without an item stands for itself."""
+    """Merge the modes of each item into one subject. A mode without an item stays a subject of its own."""
     members: dict[tuple[bool, str], list[Subject]] = {}
     for mode in modes:
         members.setdefault((bool(mode.item), plain(mode.item) or mode.id), []).append(mode)

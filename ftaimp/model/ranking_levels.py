@@ -48,7 +48,7 @@ class Subject:
 
     @property
     def label(self) -> str:
-        """The full name, and after it the ID where that is a code of its own."""
+        """The full name, followed by the ID in brackets if that is a code and not made from the texts."""
         made_of_texts = (self.name, self.full_name, f"{self.item}: {self.name}")
         is_text = self.id in made_of_texts or self.id in self.full_name.split(": ") or " / " in self.id
         is_code = not is_text and len(self.id) <= 24

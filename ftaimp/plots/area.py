@@ -1,4 +1,4 @@
-"""Importance as areas: the tableau chart."""
+"""Plots importance as the areas of tiles: a treemap, or tableau chart."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,16 +9,16 @@ from matplotlib.patches import Rectangle
 
 from ftaimp.errors import InputError, counted
 from ftaimp.importance.result import Ranking
-from ftaimp.plots.canvas import FAINT, SMALL, axes_for, entitle, size_in_points
+from ftaimp.plots.canvas import FAINT, SMALL, add_captions, axes_for, size_in_points
 from ftaimp.plots.color_scale import shade_by_reliability
-from ftaimp.plots.fonts import literally
+from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.measure import (
     Measure,
     check_limit,
     check_ranking,
     column_at,
+    limit_note,
     name_of,
-    part_note,
     rating_note,
 )
 from ftaimp.plots.text_wrap import fits_by_word, width_of, wrap
@@ -28,8 +28,8 @@ from ftaimp.utils.times import Time
 _PADDING = 3
 _SMALLEST_TYPE = 6.5
 _SMALLEST_TILE = 0.001
-_ROOMY = 12
-"""The ems of a line from which a name still reads when it is cut short, given two lines."""
+_EMS_FOR_SHORTENED_NAME = 12
+"""The narrowest line, in ems, on two of which a shortened name can still be understood."""
 
 
 def plot_importance_area(
@@ -94,15 +94,15 @@ def plot_importance_area(
     for tile, colour, (name, value) in zip(tiles, colours, texts, strict=True):
         tile.set(facecolor=colour, edgecolor="white", linewidth=1)
         ax.add_patch(tile)
-        _write(ax, tile, name, value, colour)
+        _label_tile(ax, tile, name, value, colour)
     ax.set(xlim=(0, width), ylim=(height, 0), xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     undrawn = int((np.isinf(values) | (values < 0)).sum())
     note = f"Left out, as negative or infinite: {counted(undrawn, ranking.level)}." if undrawn else ""
-    return entitle(
+    return add_captions(
         ax,
         f"{shown.heading(column)}, as area",
-        [part_note(count, len(drawn), ranking.level), note, rating_note(ranking)],
+        [limit_note(count, len(drawn), ranking.level), note, rating_note(ranking)],
     )
 
 
@@ -112,12 +112,12 @@ def has_area(measure: Measure, column: int) -> BoolArray:
 
 
 def _tiles(areas: Sequence[float], width: float, height: float) -> Iterator[Rectangle]:
-    """A squarified treemap: a strip along the shorter side takes tiles for as long as they get squarer."""
+    """Lay out a squarified treemap: add tiles to a strip along the shorter side while they get squarer."""
     x = y = 0.0
     while areas:
         side = max(min(width - x, height - y), 1e-9)
         count = 1
-        while count < len(areas) and _oblongness(areas[: count + 1], side) <= _oblongness(
+        while count < len(areas) and _worst_aspect_ratio(areas[: count + 1], side) <= _worst_aspect_ratio(
             areas[:count], side
         ):
             count += 1
@@ -133,32 +133,38 @@ def _tiles(areas: Sequence[float], width: float, height: float) -> Iterator[Rect
         x, y = (x + depth, y) if upright else (x, y + depth)
 
 
-def _oblongness(strip: Sequence[float], side: float) -> float:
+def _worst_aspect_ratio(strip: Sequence[float], side: float) -> float:
     square = (sum(strip) / side) ** 2
     return max(max(strip) / square, square / min(strip))
 
 
-def _legible(name: str, ems: float, room: int) -> list[str]:
-    """The name's lines. A narrow tile gets the whole name in whole words, or none."""
+def _name_lines(name: str, ems: float, room: int) -> list[str]:
+    """Wrap a name for a tile. A tile too narrow for a shortened name gets the whole name or nothing."""
     lines = wrap(name, ems, min(room, 5)) if room > 0 else []
     is_whole = fits_by_word(name, ems) and "".join(lines).count("…") == name.count("…")
-    return lines if is_whole or (ems >= _ROOMY and ems * room >= 2 * _ROOMY) else []
+    return (
+        lines
+        if is_whole or (ems >= _EMS_FOR_SHORTENED_NAME and ems * room >= 2 * _EMS_FOR_SHORTENED_NAME)
+        else []
+    )
 
 
-def _write(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[float]) -> None:
+def _label_tile(ax: Axes, tile: Rectangle, name: str, value: str, colour: Sequence[float]) -> None:
     """Write the name and the value in a tile, or as much as it has room for."""
     width, height = tile.get_width() - 2 * _PADDING, tile.get_height() - 2 * _PADDING
     size = SMALL if min(width, height) > 5 * SMALL else _SMALLEST_TYPE
     ems, room = 1.1 * width / size, int(height / (1.2 * size))
     if room < 1 or ems < width_of(value):
         return
-    lines = _legible(name, ems, room - 1)
+    lines = _name_lines(name, ems, room - 1)
     if not lines and (
-        smaller := _legible(name, 1.1 * width / _SMALLEST_TYPE, int(height / (1.2 * _SMALLEST_TYPE)) - 1)
+        smaller := _name_lines(name, 1.1 * width / _SMALLEST_TYPE, int(height / (1.2 * _SMALLEST_TYPE)) - 1)
     ):
         lines, size = smaller, _SMALLEST_TYPE
     text = "\n".join([*lines, value])
     is_dark = np.dot(colour[:3], (0.3, 0.59, 0.11)) < 0.5
     x, y = tile.get_x() + _PADDING, tile.get_y() + _PADDING
-    label = ax.text(x, y, text, va="top", size=size, color="white" if is_dark else "black", **literally(text))
+    label = ax.text(
+        x, y, text, va="top", size=size, color="white" if is_dark else "black", **literal_style(text)
+    )
     label.set(clip_path=tile, clip_on=True, in_layout=False)

@@ -4,16 +4,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ftaimp.importance.result import Ranking
-from ftaimp.plots.canvas import FAINT, SMALL, axes_for, entitle, plain_numbers, size_in_points
+from ftaimp.plots.canvas import FAINT, SMALL, add_captions, axes_for, plain_numbers, size_in_points
 from ftaimp.plots.color_scale import shade_by_reliability
-from ftaimp.plots.fonts import literally
+from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.measure import (
     Measure,
     check_limit,
     check_ranking,
     column_at,
+    limit_note,
     name_of,
-    part_note,
     rating_note,
 )
 from ftaimp.plots.text_wrap import width_of, wrap
@@ -64,14 +64,14 @@ def plot_importance(
     modes = shown.order(column)[:limit]
     values, rows = shown.values[modes, column], np.arange(len(modes))
     ax = axes_for(ax, bars_height(ranking, limit))
-    reach = 1.1 * np.abs(values[np.isfinite(values)]).max(initial=0) or 1.0
-    lengths = np.nan_to_num(values, posinf=reach, neginf=-reach)
+    infinite_length = 1.1 * np.abs(values[np.isfinite(values)]).max(initial=0) or 1.0
+    lengths = np.nan_to_num(values, posinf=infinite_length, neginf=-infinite_length)
     ax.barh(rows, lengths, 0.68, color=shade_by_reliability(ax, ranking, modes, column))
-    notes = [part_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
+    notes = [limit_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
     starts, ends = np.minimum(lengths, 0), np.maximum(lengths, 0)
     figures = [shown.format(value) for value in values.tolist()]
     if ranking.spread and (interval := ranking.spread.measures.get(shown.key)):
-        low, high = (np.nan_to_num(side[modes, column], posinf=reach) for side in interval[1:])
+        low, high = (np.nan_to_num(side[modes, column], posinf=infinite_length) for side in interval[1:])
         ax.errorbar(
             (low + high) / 2, rows, xerr=(high - low) / 2, fmt="none", color="#222", lw=0.9, capsize=2
         )
@@ -85,20 +85,20 @@ def plot_importance(
         room = 0.2
     left, right = starts.min(initial=0), ends.max(initial=0)
     ax.set(xlim=(left, right + room * (right - left) or 1), ylim=(max(len(modes), 1) - 0.4, -0.6))
-    _name_rows(ax, [name_of(ranking, mode) for mode in modes])
+    _label_bars(ax, [name_of(ranking, mode) for mode in modes])
     ax.locator_params(axis="x", nbins=5)
     plain_numbers(ax.xaxis, percent=shown.key == "risk_share")
     ax.grid(axis="x", color=FAINT)
-    return entitle(ax, shown.heading(column), notes)
+    return add_captions(ax, shown.heading(column), notes)
 
 
 def bars_height(ranking: Ranking, limit: int = _BARS) -> float:
-    """The inches that a figure needs."""
+    """The height of the figure, in inches, that the bars need."""
     return max(2.6, 1.2 + 0.3 * min(limit, len(ranking.modes)))
 
 
 def _write_before_bars(ax: Axes, figures: list[str]) -> None:
-    """Between the names and the bars. At the far end, a figure would seem to label the whisker."""
+    """Write each value between its name and its bar, where it cannot be taken for the whisker's value."""
     for row, text in enumerate(figures):
         ax.annotate(
             text,
@@ -114,10 +114,10 @@ def _write_before_bars(ax: Axes, figures: list[str]) -> None:
     ax.tick_params(axis="y", pad=12 + 1.1 * SMALL * max(map(width_of, figures), default=0))
 
 
-def _name_rows(ax: Axes, names: list[str]) -> None:
+def _label_bars(ax: Axes, names: list[str]) -> None:
     width, height = size_in_points(ax)
     pitch = height / max(len(names), 1)
     size = min(SMALL, pitch / 1.1)
     labels = ["\n".join(wrap(name, 0.5 * width / size, 2 if pitch > 2.2 * size else 1)) for name in names]
-    ax.set_yticks(range(len(names)), labels, fontsize=size, linespacing=1.0, **literally("".join(labels)))
+    ax.set_yticks(range(len(names)), labels, fontsize=size, linespacing=1.0, **literal_style("".join(labels)))
     ax.tick_params(axis="y", length=0)

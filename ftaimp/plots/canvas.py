@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter
 
-from ftaimp.plots.fonts import literally
+from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.text_wrap import wrap
 
 WIDTH, HEIGHT = 8.0, 4.0
-"""Of a figure that we make, in inches."""
+"""The size of a new figure, in inches."""
 SMALL = 8.5
 """The size of names and notes, in points."""
 
@@ -47,11 +47,11 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
     return 72 * ax.bbox.width / ax.figure.dpi, 72 * ax.bbox.height / ax.figure.dpi
 
 
-def entitle(ax: Axes, title: str, notes: Iterable[str] = ()) -> Axes:
+def add_captions(ax: Axes, title: str, notes: Iterable[str] = ()) -> Axes:
     """Put the title above the axes, and the notes that are not empty below them."""
     room = 0.68 * size_in_points(ax)[0]
     title = "\n".join(wrap(title, room / 10, 2))
-    ax.set_title(title, loc="left", fontsize=11, **literally(title))
+    ax.set_title(title, loc="left", fontsize=11, **literal_style(title))
     if text := "\n".join(wrap(" ".join(notes), room / 7.5, 12)):
         ax.annotate(
             text,
@@ -63,13 +63,13 @@ def entitle(ax: Axes, title: str, notes: Iterable[str] = ()) -> Axes:
             fontsize=SMALL,
             color=GREY,
             annotation_clip=False,
-            **literally(text),
+            **literal_style(text),
         )
     return ax
 
 
 def plain_numbers(axis: Axis, *, percent: bool = False) -> None:
-    """Give each tick its whole value, with no offset or common factor at the end of the axis."""
+    """Label each tick with its full value, without an offset or a common factor at the end of the axis."""
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:.6g}%" if percent else f"{x:.12g}"))
 
 
@@ -84,7 +84,7 @@ def label_at_right(ax: Axes, labels: Sequence[Label]) -> None:
     most_lines = 2 if 2 * line * len(labels) < 1 else 1
     order = np.argsort(-heights, kind="stable")
     texts = [wrap(labels[index].text, 0.42 * width / SMALL, most_lines) for index in order]
-    places = _apart(heights[order].tolist(), [line * len(lines) for lines in texts])
+    places = _separate_heights(heights[order].tolist(), [line * len(lines) for lines in texts])
     for index, lines, place in zip(order, texts, places, strict=True):
         label, text = labels[index], "\n".join(lines)
         ax.annotate(
@@ -96,12 +96,12 @@ def label_at_right(ax: Axes, labels: Sequence[Label]) -> None:
             fontsize=SMALL,
             arrowprops={"arrowstyle": "-", "color": label.colour, "lw": 0.6, "alpha": 0.7, "relpos": (0, 0.5)}
             | {"patchA": None, "shrinkA": 3},
-            **literally(text),
+            **literal_style(text),
         )
 
 
-def _apart(wanted: list[float], sizes: list[float]) -> list[float]:
-    """Heights near the wanted ones, which fall from 1 to 0, at which things of these sizes do not touch."""
+def _separate_heights(wanted: list[float], sizes: list[float]) -> list[float]:
+    """Move labels of these sizes from their wanted heights, in falling order, until none overlap."""
     places, ceiling, floor = [], 1.02, -0.02
     for height, size in zip(wanted, sizes, strict=True):
         places.append(min(height, ceiling - size / 2))

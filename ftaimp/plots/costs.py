@@ -19,18 +19,18 @@ from ftaimp.plots.canvas import (
     SMALL,
     VERMILION,
     Label,
+    add_captions,
     axes_for,
-    entitle,
     label_at_right,
     plain_numbers,
 )
 from ftaimp.plots.measure import check_limit
 from ftaimp.utils.times import format_time
 
-_SOURCE = "ftaimp.allocate(model, ...) gives one"
+_ALLOCATION_HINT = "ftaimp.allocate(model, ...) gives one"
 _MOST_MARKERS = 60
-_HEADROOM = 3
-"""A smooth curve may rise without bound, so it is shown to this multiple of the dearest target's cost."""
+_COST_AXIS_FACTOR = 3
+"""A cost curve may rise without bound, so the axis ends at this multiple of the highest target cost."""
 
 
 def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: int = 7) -> Axes:
@@ -57,7 +57,7 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
     >>> ftaimp.plots.plot_cost_curves(allocation).get_ylabel()
     'Cost'
     """
-    require_type(allocation, Allocation, _SOURCE)
+    require_type(allocation, Allocation, _ALLOCATION_HINT)
     check_limit(limit)
     curves = [(item, item.cost_curve) for item in allocation.items if item.cost_curve is not None]
     if not curves:
@@ -72,14 +72,14 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
         if math.isfinite(item.cost):
             ax.plot(item.allocated, item.cost, "o", color=colour, markersize=7, zorder=4)
             labels.append(Label(item.subject.full_name, item.allocated, item.cost, colour))
-    ceiling = _HEADROOM * max((label.y for label in labels), default=0)
+    ceiling = _COST_AXIS_FACTOR * max((label.y for label in labels), default=0)
     if not has_options and 0 < ceiling < ax.get_ylim()[1]:
         ax.set_ylim(min(0, *(curve.cost.min() for _, curve in shown)), ceiling)
     _label_axes(ax, f"{allocation.quantity.capitalize()} of the {allocation.level}", "Cost")
-    _spread_the_nines(ax, [label.x for label in labels], [curve for _, curve in shown])
+    _use_logit_axis_near_one(ax, [label.x for label in labels], [curve for _, curve in shown])
     label_at_right(ax, labels)
     part = f"The dearest {len(shown):,} of {len(curves):,}." if len(shown) < len(curves) else ""
-    return entitle(ax, f"Cost curves{_when(allocation)}", ["A full dot is a target.", part])
+    return add_captions(ax, f"Cost curves{_when(allocation)}", ["A full dot is a target.", part])
 
 
 def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
@@ -104,7 +104,7 @@ def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
     >>> ftaimp.plots.plot_cost_front(allocation).get_legend_handles_labels()[1]
     ['Chosen', 'Goal']
     """
-    require_type(allocation, Allocation, _SOURCE)
+    require_type(allocation, Allocation, _ALLOCATION_HINT)
     front = allocation.front
     if front is None:
         raise InputError("This allocation has no cost front. Use the method discrete or greedy.")
@@ -118,11 +118,11 @@ def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
     _label_axes(ax, "Cost", f"System {allocation.quantity}")
     ax.legend(loc="lower right", frameon=False, fontsize=SMALL)
     note = "These are greedy steps; cheaper choices may exist." if allocation.method == "greedy" else ""
-    return entitle(ax, f"Cost front{_when(allocation)}", [note])
+    return add_captions(ax, f"Cost front{_when(allocation)}", [note])
 
 
-def _spread_the_nines(ax: Axes, targets: list[float], curves: list[CostCurve]) -> None:
-    """Where targets like 0.97 and 0.9995 stand together, give each further nine the same room."""
+def _use_logit_axis_near_one(ax: Axes, targets: list[float], curves: list[CostCurve]) -> None:
+    """Use a logit axis if targets such as 0.97 and 0.9995 must both be readable."""
     if not targets or not 0 < 10 * (1 - max(targets)) < 1 - min(targets):
         return
     seen = np.concatenate([targets, *(c.reliability[c.cost <= ax.get_ylim()[1]] for c in curves)])

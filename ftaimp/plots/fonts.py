@@ -1,4 +1,4 @@
-"""Setting a user's text in Matplotlib: never as mathtext or TeX, and in fonts that have its characters."""
+"""Shows a user's text in Matplotlib as it is: never as mathtext or TeX, and in a font that has it."""
 
 from functools import cache
 from typing import Any
@@ -13,7 +13,7 @@ _FIRST_CHOICES = (
 )
 
 
-def literally(text: str) -> dict[str, Any]:
+def literal_style(text: str) -> dict[str, Any]:
     """The properties of a `Text` that shows these characters as they are."""
     fallbacks = dict.fromkeys(_family_with(character) for character in text if not character.isascii())
     return {"parse_math": False, "usetex": False, "fontfamily": [*rcParams["font.family"], *fallbacks]}

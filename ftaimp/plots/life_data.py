@@ -6,14 +6,14 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from ftaimp.errors import InputError, listing, require_type
 from ftaimp.lifedata.result import POWER_LAW, Fit, ModeFit
-from ftaimp.plots.canvas import BLUE, FAINT, SMALL, VERMILION, axes_for, entitle, plain_numbers
-from ftaimp.plots.fonts import literally
+from ftaimp.plots.canvas import BLUE, FAINT, SMALL, VERMILION, add_captions, axes_for, plain_numbers
+from ftaimp.plots.fonts import literal_style
 from ftaimp.results.json_csv import one_line
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import option
 
 _FAILED_TICKS = np.array([*10.0 ** np.arange(-9, -1), 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
-_MOST_AS_VECTORS = 2_000
+_MOST_VECTOR_POINTS = 2_000
 
 
 def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -> Axes:
@@ -41,16 +41,22 @@ def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -
     >>> ftaimp.plots.plot_weibull(fit).get_title("left")
     'Weibull probability plot'
     """
-    chosen = _chosen(fit, mode)
+    chosen = _mode_fit(fit, mode)
     times, failed = chosen.median_ranks
     if not (times > 0).any():
         raise InputError(f"A fit with the model {chosen.model} has no lives for a probability plot.")
     ax, at_zero = axes_for(ax), int((times <= 0).sum())
-    times, heights = times[at_zero:], _paper(1 - failed[at_zero:])
+    times, heights = times[at_zero:], _weibull_scale(1 - failed[at_zero:])
     grid = np.geomspace(times.min() / 1.5, max(times.max(), chosen.longest) * 1.5, 200)
-    line, low, high = map(_paper, chosen.curve(grid))
+    line, low, high = map(_weibull_scale, chosen.curve(grid))
     ax.plot(
-        times, heights, "o", color=BLUE, ms=4, label="Median ranks", rasterized=len(times) > _MOST_AS_VECTORS
+        times,
+        heights,
+        "o",
+        color=BLUE,
+        ms=4,
+        label="Median ranks",
+        rasterized=len(times) > _MOST_VECTOR_POINTS,
     )
     ax.plot(grid, line, color=VERMILION, label="Fit")
     _band(ax, fit, grid, low, high)
@@ -58,7 +64,7 @@ def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -
     ticks = _FAILED_TICKS
     if top - bottom > 9:
         ticks = ticks[~np.isin(ticks, (0.02, 0.05, 0.2, 0.3, 0.7, 0.99))]
-    ax.set_yticks(_paper(1 - ticks), [f"{100 * tick:g}%" for tick in ticks])
+    ax.set_yticks(_weibull_scale(1 - ticks), [f"{100 * tick:g}%" for tick in ticks])
     ax.set(xscale="log", xlim=(grid[0], grid[-1]), ylim=(bottom, top), ylabel="Failed")
     decades = np.log10(grid[-1] / grid[0])
     ax.xaxis.set_major_locator(
@@ -66,7 +72,7 @@ def plot_weibull(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -
     )
     ax.xaxis.set_minor_formatter(NullFormatter())
     note = f"Failures at time 0 have no place on this scale: {at_zero:,}." if at_zero else ""
-    return _finish(ax, fit, chosen, "Weibull probability plot", note)
+    return _label_plot(ax, fit, chosen, "Weibull probability plot", note)
 
 
 def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | None = None) -> Axes:
@@ -92,7 +98,7 @@ def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | No
     >>> ftaimp.plots.plot_cumulative_failures(fit).get_title("left")
     'Cumulative failures'
     """
-    chosen = _chosen(fit, mode)
+    chosen = _mode_fit(fit, mode)
     ages, counts = chosen.cumulative_failures
     if not len(ages):
         raise InputError(
@@ -110,10 +116,10 @@ def plot_cumulative_failures(fit: Fit, ax: Axes | None = None, *, mode: str | No
     ax.set(
         xlim=(0, 1.02 * end), ylim=(0, min(ax.get_ylim()[1], 2 * counts[-1])), ylabel="Failures per system"
     )
-    return _finish(ax, fit, chosen, "Cumulative failures")
+    return _label_plot(ax, fit, chosen, "Cumulative failures")
 
 
-def _chosen(fit: Fit, mode: str | None) -> ModeFit:
+def _mode_fit(fit: Fit, mode: str | None) -> ModeFit:
     """The fit of one mode, or else of all the failures together."""
     require_type(fit, Fit, "ftaimp.fit(path) gives one")
     fits = {each.name: each for each in fit.fits}
@@ -122,7 +128,8 @@ def _chosen(fit: Fit, mode: str | None) -> ModeFit:
     return fit.overall if mode is None else fits[mode]
 
 
-def _paper(reliability: FloatArray) -> FloatArray:
+def _weibull_scale(reliability: FloatArray) -> FloatArray:
+    """ln(−ln R), the vertical coordinate on Weibull paper."""
     return np.log(-np.log(np.clip(reliability, 1e-300, 1 - 1e-16)))
 
 
@@ -131,13 +138,13 @@ def _band(ax: Axes, fit: Fit, times: FloatArray, low: FloatArray, high: FloatArr
     ax.fill_between(times, low, high, color=VERMILION, alpha=0.14, linewidth=0, label=label)
 
 
-def _finish(ax: Axes, fit: Fit, chosen: ModeFit, title: str, note: str = "") -> Axes:
+def _label_plot(ax: Axes, fit: Fit, chosen: ModeFit, title: str, note: str = "") -> Axes:
     label = f"Age ({one_line(fit.unit)})"
-    ax.set_xlabel(label, **literally(label))
+    ax.set_xlabel(label, **literal_style(label))
     plain_numbers(ax.xaxis)
     ax.grid(color=FAINT)
     ax.legend(loc="upper left", frameon=False, fontsize=SMALL)
     is_named = fit.named or chosen is not fit.overall
-    return entitle(
+    return add_captions(
         ax, f"{title}: {chosen.name}" if is_named else title, [f"Fit: {chosen.describe(fit.unit)}.", note]
     )

@@ -15,7 +15,7 @@ from ftaimp.utils.times import Time, format_time, parse_time
 
 @dataclass(frozen=True)
 class Measure:
-    """Arrays have a row per mode and a column per time, as in the ranking."""
+    """One measure of a ranking. Its arrays have a row per mode and a column per time."""
 
     ranking: Ranking
     key: str
@@ -53,8 +53,8 @@ class Measure:
         return format_measure(self.key, value)
 
     def heading(self, column: int) -> str:
-        """Such as "Risk share at 500 h"."""
-        return marked(
+        """The title of a plot, such as "Risk share at 500 h"."""
+        return mark_if_approximate(
             self.ranking,
             f"{self.title} {self.ranking._when(column)}" if self.ranking.has_probabilities else self.title,
         )
@@ -71,12 +71,12 @@ def column_at(ranking: Ranking, at: Time | None) -> int:
     return int(columns[0])
 
 
-def marked(ranking: Ranking, title: str) -> str:
+def mark_if_approximate(ranking: Ranking, title: str) -> str:
     return title if ranking.exact else f"{title} (approximate)"
 
 
 def name_of(ranking: Ranking, index: int) -> str:
-    """A mode's name, after a ≈ if it rests on a rating, and before its ID if another has that name too."""
+    """A mode's label: its name, with ≈ if it rests on a rating, and with its ID if the name is shared."""
     mode = ranking.modes[index]
     namesakes = sum(other.name == mode.name and other.item == mode.item for other in ranking.modes)
     name = f"{mode.full_name} [{mode.id}]" if namesakes > 1 else mode.full_name
@@ -87,7 +87,7 @@ def rating_note(ranking: Ranking) -> str:
     return "≈ rests on an occurrence rating." if "rating" in ranking.bases else ""
 
 
-def part_note(shown: int, count: int, noun: str) -> str:
+def limit_note(shown: int, count: int, noun: str) -> str:
     return f"The leading {shown:,} of {count:,} {noun}s." if shown < count else ""
 
 

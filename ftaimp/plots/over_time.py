@@ -13,19 +13,27 @@ from ftaimp.plots.canvas import (
     DASHES,
     FAINT,
     Label,
+    add_captions,
     axes_for,
-    entitle,
     label_at_right,
     plain_numbers,
 )
-from ftaimp.plots.measure import Measure, check_limit, check_ranking, marked, name_of, part_note, rating_note
+from ftaimp.plots.measure import (
+    Measure,
+    check_limit,
+    check_ranking,
+    limit_note,
+    mark_if_approximate,
+    name_of,
+    rating_note,
+)
 from ftaimp.results.base import quantities
 from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import option
 
 _MOST_MARKERS = 30
-_READS_AS_ONE = 1e-4
+_TINY_PROBABILITY = 1e-4
 
 
 def plot_importance_over_time(
@@ -62,8 +70,8 @@ def plot_importance_over_time(
             f"The ranking holds one mission time. Rank at several, such as {option(at='100:1y:20')}."
         )
     shown, by_time = Measure.of(ranking, measure), np.argsort(ranking.times)
-    telling = np.nan_to_num(shown.values).any(axis=0)  # At time 0, all the modes may tie for first place.
-    best = shown.ranks[:, telling].min(axis=1, initial=len(ranking.modes))
+    has_values = np.nan_to_num(shown.values).any(axis=0)  # At time 0, all the modes may tie for first place.
+    best = shown.ranks[:, has_values].min(axis=1, initial=len(ranking.modes))
     modes = np.argsort(best, kind="stable")[:limit]
     ax, times, labels = axes_for(ax), ranking.times[by_time], []
     for mode, colour, dashes in zip(modes, cycle(COLOURS), cycle(DASHES)):
@@ -75,9 +83,9 @@ def plot_importance_over_time(
     _time_axes(ax, times, shown.title)
     plain_numbers(ax.yaxis, percent=shown.key == "risk_share")
     label_at_right(ax, labels)
-    notes = [part_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
+    notes = [limit_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
     notes += ["Infinite values are left out."] * bool(np.isinf(shown.values[modes]).any())
-    return entitle(ax, marked(ranking, f"{shown.title} against mission time"), notes)
+    return add_captions(ax, mark_if_approximate(ranking, f"{shown.title} against mission time"), notes)
 
 
 def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> Axes:
@@ -107,13 +115,13 @@ def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> A
         require_type(result, Reliability, "ftaimp.reliability(model) gives one, and a Ranking will do too")
     by_time = np.argsort(result.times)
     times, ax = result.times[by_time], axes_for(ax)
-    is_tiny = result.probability.max() < _READS_AS_ONE
+    is_tiny = result.probability.max() < _TINY_PROBABILITY
     quantity = quantities(result.repairable)[bool(is_tiny)]
     values = result.probability if is_tiny else result.reliability
     ax.plot(times, values[by_time], color=BLUE, marker=_marker(times), markersize=3.5)
     title, notes = f"System {quantity}", []
     if isinstance(result, Ranking):
-        title = marked(result, title)
+        title = mark_if_approximate(result, title)
         notes += ["It rests on occurrence ratings."] * ("rating" in result.bases)
         for note, *sides in _bands(result):
             low, high = (side[by_time] if is_tiny else 1 - side[by_time] for side in sides)
@@ -124,7 +132,7 @@ def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> A
         notes.append("Peaks between the computed times, as before a periodic test, do not show.")
     _time_axes(ax, times, quantity.capitalize())
     plain_numbers(ax.yaxis)
-    return entitle(ax, title, notes)
+    return add_captions(ax, title, notes)
 
 
 def _bands(ranking: Ranking) -> list[tuple[str, FloatArray, FloatArray]]:

@@ -15,35 +15,39 @@ from ftaimp.plots.canvas import (
     GREY,
     VERMILION,
     Label,
+    add_captions,
     axes_for,
-    entitle,
     label_at_right,
     plain_numbers,
 )
-from ftaimp.plots.measure import Measure, check_ranking, column_at, marked, name_of, rating_note
+from ftaimp.plots.measure import Measure, check_ranking, column_at, mark_if_approximate, name_of, rating_note
 from ftaimp.utils.times import Time
 
 _LEADING = 10
 _NAMED = 5
 _FEWEST_PLACES = 3
 _MOST_ON_LINEAR_AXES = 60
-_MOST_AS_VECTORS = 2_000
+_MOST_VECTOR_POINTS = 2_000
 
 
 class Misjudged(NamedTuple):
-    """Five of each kind: in the first ten of one order, twice as far down the other and by 3 places."""
+    """The modes that RPN ranks much too low or much too high, at most five of each.
+
+    Such a mode is in the first ten of one ranking. In the other, its rank is at least twice as large, and at
+    least 3 places lower.
+    """
 
     underrated: list[int]
     overrated: list[int]
 
 
-def computed(ranking: Ranking) -> Measure:
-    """The measure that RPN is held against."""
+def compared_measure(ranking: Ranking) -> Measure:
+    """The measure that RPN is compared with: the ranking's own, or risk if that is a rating."""
     return Measure.of(ranking, "risk" if ranking.ranked_by in RATINGS else None)
 
 
 def misjudged(ranking: Ranking, column: int) -> Misjudged:
-    by_rpn, by_measure = np.array(ranking.rpn_ranks, dtype=float), computed(ranking).ranks[:, column]
+    by_rpn, by_measure = np.array(ranking.rpn_ranks, dtype=float), compared_measure(ranking).ranks[:, column]
     lists = []
     for high, low in ((by_measure, by_rpn), (by_rpn, by_measure)):
         modes = np.flatnonzero((high <= _LEADING) & (low >= 2 * high) & (low - high >= _FEWEST_PLACES))
@@ -77,19 +81,19 @@ def plot_rpn_ranks(ranking: Ranking, ax: Axes | None = None, *, at: Time | None 
     check_ranking(ranking)
     if not any(ranking.rpn_ranks):
         raise InputError("No mode has an RPN to plot. It needs severity, occurrence and detection.")
-    column, measure, count = column_at(ranking, at), computed(ranking), len(ranking.modes)
+    column, measure, count = column_at(ranking, at), compared_measure(ranking), len(ranking.modes)
     x, y = np.array(ranking.rpn_ranks, dtype=float), measure.ranks[:, column]
     ax, labels = axes_for(ax), []
     ax.plot([1, count], [1, count], color=GREY, linewidth=0.8, linestyle="--")
-    ax.scatter(x, y, 14, GREY, alpha=0.5, linewidths=0, rasterized=count > _MOST_AS_VECTORS)
+    ax.scatter(x, y, 14, GREY, alpha=0.5, linewidths=0, rasterized=count > _MOST_VECTOR_POINTS)
     for modes, colour, marker in zip(misjudged(ranking, column), (VERMILION, BLUE), "^v", strict=True):
         ax.scatter(x[modes], y[modes], 36, colour, marker=marker, zorder=4)
         labels += [Label(name_of(ranking, mode), x[mode], y[mode], colour) for mode in modes]
     _rank_axes(ax, count)
     ax.set(xlabel="Rank by RPN", ylabel=f"Computed rank ({measure.title})")
     label_at_right(ax, labels)
-    title = marked(ranking, f"RPN rank against computed rank {ranking._when(column)}")
-    return entitle(ax, title, ["RPN underrates what lies above the line.", rating_note(ranking)])
+    title = mark_if_approximate(ranking, f"RPN rank against computed rank {ranking._when(column)}")
+    return add_captions(ax, title, ["RPN underrates what lies above the line.", rating_note(ranking)])
 
 
 def _rank_axes(ax: Axes, count: int) -> None:

@@ -22,7 +22,7 @@ from ftaimp.plots.area import has_area, plot_importance_area
 from ftaimp.plots.bars import bars_height, plot_importance
 from ftaimp.plots.canvas import GREY, HEIGHT, WIDTH
 from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
-from ftaimp.plots.fonts import literally
+from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
 from ftaimp.plots.measure import Measure
 from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
@@ -125,7 +125,7 @@ def render(plot: Plot, forms: Sequence[str], footer: Sequence[str] = ()) -> dict
         figure.set_layout_engine(ConstrainedLayoutEngine(rect=(0, share, 1, 1 - share), w_pad=0.08))
         plot.draw(figure.add_subplot())
         text = "\n".join(footer)
-        figure.text(0.01, 0.01, text, va="bottom", size=_FOOTER_POINTS, color=GREY, **literally(text))
+        figure.text(0.01, 0.01, text, va="bottom", size=_FOOTER_POINTS, color=GREY, **literal_style(text))
         pictures = {form: io.BytesIO() for form in forms}
         for form, picture in pictures.items():
             figure.savefig(picture, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None)

@@ -11,18 +11,18 @@ _PIECE = re.compile(r"[\u2e80-\u9fff\uff00-\uffef][:;,.)、。，：；）]? ?|[
 
 
 def width_of(text: str) -> float:
-    """In ems, and a little on the wide side for the usual sans-serif fonts."""
-    return sum(map(_advance, text))
+    """Estimate a text's width in ems, erring on the wide side for the usual sans-serif fonts."""
+    return sum(map(_character_width, text))
 
 
 def wrap(text: str, ems: float, most_lines: int) -> list[str]:
-    """The text as printable lines. One too long loses its middle, since names often differ at the end."""
+    """Wrap a text into printable lines. If it is too long, cut before its end, where names often differ."""
     text = one_line(text)
     lines = _lines(text[: int(4 * ems * (most_lines + 1))], ems)
     if len(lines) <= most_lines:
         return lines
-    end = _start(text[::-1], 0.4 * ems)[::-1]
-    start = _start(" ".join(lines[most_lines - 1 : most_lines]), 0.6 * ems - 1)
+    end = _prefix_that_fits(text[::-1], 0.4 * ems)[::-1]
+    start = _prefix_that_fits(" ".join(lines[most_lines - 1 : most_lines]), 0.6 * ems - 1)
     return [*lines[: most_lines - 1], f"{start.rstrip()}…{end.lstrip()}"]
 
 
@@ -43,16 +43,16 @@ def _lines(text: str, ems: float) -> list[str]:
     return [line.strip() for line in lines]
 
 
-def _start(text: str, ems: float) -> str:
+def _prefix_that_fits(text: str, ems: float) -> str:
     for count, character in enumerate(text):
-        ems -= _advance(character)
+        ems -= _character_width(character)
         if ems < 0:
             return text[:count]
     return text
 
 
 @cache
-def _advance(character: str) -> float:
+def _character_width(character: str) -> float:
     if unicodedata.combining(character):
         return 0.0
     if unicodedata.east_asian_width(character) in "WF" or character in "MW@%…—":

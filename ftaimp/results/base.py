@@ -44,7 +44,7 @@ class Result(ABC):
         """The JSON document's own keys. Values may be arrays, NaN or, for a long list, an iterator."""
 
     def _records(self) -> Iterable[Record]:
-        """The records, for a result too large to hold them all at once. The first has every key."""
+        """The records, each with every key. A large result overrides this to yield them one by one."""
         records = self.to_records()
         names = dict.fromkeys(name for record in records for name in record)
         return [names | record for record in records]
@@ -76,7 +76,7 @@ class Result(ABC):
 
 
 def strict(value: Any) -> Any:
-    """The value as strict JSON can hold it."""
+    """Convert a value for strict JSON: arrays to lists, NaN to None, and infinity to "inf"."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, np.ndarray):
@@ -95,19 +95,19 @@ def strict(value: Any) -> Any:
 
 
 def occasion(time: float, per_part: bool) -> str:
-    """What a probability holds for: "at 8760 h", or in a process FMEA "per part"."""
+    """The phrase that qualifies a probability: "at 8760 h", or in a process FMEA "per part"."""
     return "per part" if per_part else f"at {format_time(time)}"
 
 
 def quantities(repairable: bool, per_part: bool = False) -> tuple[str, str]:
-    """What the chances that the system works, and that it has failed, are called."""
+    """The names of the probabilities that the system works and that it has failed."""
     if per_part:
         return "yield", "defect probability"
     return ("availability", "unavailability") if repairable else ("reliability", "failure probability")
 
 
 def format_number(value: float | None, digits: int = 4) -> str:
-    """A number for people. An undefined value is a dash, and what is just below 1 does not read as 1."""
+    """Format a number for reading. NaN is a dash, and a value just below 1 gets the digits to show that."""
     if value is None or math.isnan(value):
         return "-"
     if 0.9 < value < 1:
@@ -116,7 +116,7 @@ def format_number(value: float | None, digits: int = 4) -> str:
 
 
 def format_bounds(lower: float, upper: float) -> str:
-    """ "between A and B", rounded outwards so that what is printed is a bound too."""
+    """Format bounds as "between A and B", rounded outwards so that the printed values are bounds too."""
     from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
     low, high = (
@@ -138,6 +138,6 @@ def format_ppm(probability: float) -> str:
 
 
 def format_per_part(probability: float, reliability: float) -> str:
-    """The answer for a process FMEA."""
+    """The summary sentence for a process FMEA."""
     chance = f"{format_number(probability)} ({format_ppm(probability)})"
     return f"Per part made, the chance of any defect is {chance}, and the yield {format_number(reliability)}."

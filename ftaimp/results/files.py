@@ -1,4 +1,4 @@
-"""Writing a file so that it is there whole or not at all."""
+"""Writes files atomically, so that a failure never leaves half a file, and protects the input files."""
 
 import codecs
 import os
@@ -17,7 +17,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only when the block ends without an error or Ctrl-C."""
     place = Place(os.fspath(path))
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".ftaimp-{os.urandom(6).hex()}.part")
+    temporary = target.with_name(f".ftaimp-{os.urandom(6).hex()}.part")
     try:
         if target.is_dir():
             raise InputError("this is a folder. Name a file to write.", place)
@@ -27,11 +27,11 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             yield file
         if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
     except FileNotFoundError:
         raise InputError("its folder does not exist. Create the folder, or write elsewhere.", place) from None
     except PermissionError:
@@ -43,7 +43,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise InputError(f"the file cannot be written ({error.strerror}). Write elsewhere.", place) from None
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def write_text(path: str | os.PathLike[str], text: str | Iterable[str], encoding: str = "utf-8") -> None:

@@ -44,7 +44,7 @@ def json_pieces(result: Result) -> Iterator[str]:
 
 
 def csv_pieces(result: Result) -> Iterator[str]:
-    """The records. The first also holds the assumptions and warnings, so that they travel with the file."""
+    """The lines of the CSV text. The first record also holds the assumptions and warnings."""
     records = iter(result._records())
     notes = {"assumptions": " ".join(result.assumptions), "warnings": " ".join(result.warnings)}
     first = next(records, {}) | notes
@@ -66,4 +66,5 @@ def _cell(value: Any) -> Any:
 
 
 def one_line(text: str) -> str:
+    """The printable text, with each run of spaces and line breaks as one space."""
     return printable(" ".join(text.split()))

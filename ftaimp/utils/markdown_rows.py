@@ -1,4 +1,4 @@
-"""The cells of one line of a Markdown table, which reading and export must see alike."""
+"""Splits a Markdown table into cells. The importer and the export share this, so that they agree."""
 
 import re
 

@@ -22,7 +22,7 @@ def words(text: str) -> str:
 
 
 class Index(Generic[T]):
-    """Things by any of their names. An exact name wins over one that has only the same words."""
+    """Looks things up by name. An exact match is preferred to one that only has the same words."""
 
     def __init__(self, entries: Iterable[tuple[str, T]]) -> None:
         self._exact: dict[str, dict[T, None]] = {}
@@ -38,7 +38,7 @@ class Index(Generic[T]):
 
 
 class Namer:
-    """Hands out names that are not taken yet."""
+    """Makes names unique, by adding " (2)", " (3)" and so on to one that is taken."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._taken = dict.fromkeys(taken, 1)

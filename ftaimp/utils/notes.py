@@ -4,7 +4,7 @@ from ftaimp.errors import listing
 
 
 class Notes:
-    """Sentences with a `{}` where the names go."""
+    """Collects sentences, each with a `{}` that is filled with all the names it was added for."""
 
     def __init__(self) -> None:
         self._names: dict[str, dict[str, None]] = {}

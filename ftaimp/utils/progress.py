@@ -1,4 +1,4 @@
-"""Lets long work say how far it is. The library is silent; a command listens and draws."""
+"""Progress reports from long computations. They go nowhere unless a caller, such as the CLI, listens."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

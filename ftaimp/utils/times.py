@@ -69,7 +69,7 @@ def format_time(hours: float) -> str:
 
 
 def spaced(times: FloatArray, most: int) -> list[int]:
-    """The columns of at most this many times, spread evenly from the shortest to the longest."""
+    """The indexes of at most `most` times, picked evenly from the shortest to the longest."""
     picks = dict.fromkeys(round(place) for place in np.linspace(0, len(times) - 1, most))
     return [int(column) for column in np.argsort(times)[list(picks)]]
 

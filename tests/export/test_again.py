@@ -91,7 +91,7 @@ def test_the_users_totals_and_remarks_under_our_columns_stay(first):
     assert book.calculation.fullCalcOnLoad
 
 
-def test_a_column_that_only_starts_like_ours_is_the_users(first):
+def test_a_users_column_whose_header_starts_with_ftaimp_is_kept(first):
     resave(first, lambda sheet: (sheet.cell(1, 24, "ftaimp comments"), sheet.cell(2, 24, "Agreed")))
     assert column(export(first).path, "ftaimp comments")["F1"] == "Agreed"
 
@@ -108,18 +108,18 @@ def test_a_table_column_that_a_formula_names_is_not_dropped(first):
         export(first)
 
 
-def test_a_formula_on_our_sheet_is_refused(first):
+def test_a_formula_on_the_ranking_sheet_is_refused(first):
     resave(first, lambda sheet: sheet.parent["ftaimp ranking"].cell(1, 20, "=1+1"))
     with pytest.raises(InputError, match="every export replaces this sheet"):
         export(first)
 
 
-def test_a_chart_on_our_sheet_stays(first):
+def test_a_chart_on_the_ranking_sheet_stays(first):
     resave(first, lambda sheet: sheet.parent["ftaimp ranking"].add_chart(BarChart(), "T2"))
     assert len(openpyxl.load_workbook(export(first).path)["ftaimp ranking"]._charts) == 1
 
 
-def test_a_filter_on_a_dropped_column_goes_with_it(tmp_path):
+def test_a_filter_on_a_dropped_column_is_removed(tmp_path):
     source = written(
         tmp_path / "fmea.xlsx", xlsx(FMEA, edit=lambda s: setattr(s.auto_filter, "ref", "A1:G4"))
     )

@@ -106,7 +106,7 @@ def test_text_that_the_encoding_lacks_is_spelt_out(tmp_path):
     assert rb"\u6cf5.csv" in Path(export(source).path).read_bytes()
 
 
-def test_our_numbers_do_not_settle_an_ambiguous_one_of_the_users(tmp_path):
+def test_exported_numbers_do_not_decide_the_decimal_mark_of_the_users(tmp_path):
     text = exported(
         tmp_path, "Failure mode;MTTF (h)\nLeaks;1,200\nStops;800\n", reading={"skip_bad_rows": True}
     )

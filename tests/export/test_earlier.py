@@ -34,7 +34,7 @@ def test_a_forgotten_tree_and_times_are_named_in_the_terminal_and_the_workbook(c
 
 
 @pytest.mark.parametrize("name", ["again.csv", "again.xlsx"])
-def test_a_csv_file_tells_of_them_by_its_assumptions(cli, tmp_path, files, name):
+def test_a_forgotten_tree_and_times_are_found_from_a_csv_files_assumptions(cli, tmp_path, files, name):
     cli("export", *files, "--at", "500", "--level", "cause", "-o", tmp_path / "out.csv")
     target = tmp_path / name
     result = cli("export", tmp_path / "out.csv", "-o", target)
@@ -45,7 +45,7 @@ def test_a_csv_file_tells_of_them_by_its_assumptions(cli, tmp_path, files, name)
 
 
 @pytest.mark.parametrize(("name", "data"), [("a.ods", ods(FMEA)), ("a.xml", PUMP)], ids=["ods", "msr"])
-def test_the_other_formats_tell_of_them_too(cli, tmp_path, name, data):
+def test_a_forgotten_tree_and_times_get_a_warning_in_the_other_formats(cli, tmp_path, name, data):
     source, extra = written(tmp_path / name, data), written(tmp_path / "more.csv", CSV)
     cli("export", source, extra, "--at", "500", "--in-place")
     said = cli("export", source, "--in-place").stderr
@@ -53,7 +53,7 @@ def test_the_other_formats_tell_of_them_too(cli, tmp_path, name, data):
     assert "had results at 500 h." in said
 
 
-def test_an_added_file_is_named(cli, tmp_path, files):
+def test_an_input_that_the_earlier_export_lacked_gets_a_warning(cli, tmp_path, files):
     cli("export", files[0], "-o", tmp_path / "out.xlsx")
     assert (
         "This export uses my, tree.xml,"

@@ -22,7 +22,7 @@ def flat_rows(tmp_path, text, **options):
         return list(csv.DictReader(file))
 
 
-def test_titles_go_and_merged_or_blank_texts_are_filled_in(tmp_path):
+def test_a_flat_table_drops_titles_and_fills_in_merged_or_blank_texts(tmp_path):
     rows = flat_rows(
         tmp_path, f"Pump FMEA\n\n{HEADER}\n1|Pump|Leaks|Wear|5|6|7\n1|||Dirt|5|3|2", merges=["B4:B5"]
     )

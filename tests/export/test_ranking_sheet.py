@@ -47,7 +47,7 @@ def test_a_small_share_does_not_read_as_none(book):
     assert '[>0]"<0.1%"' in cell.number_format
 
 
-def test_reliability_and_its_complement_look_alike(book):
+def test_reliability_and_failure_probability_have_the_same_number_format(book):
     row = next(row for row in book["ftaimp ranking"] if row[0].value == 500)
     assert row[1].value + row[2].value == pytest.approx(1)
     assert row[1].number_format == row[2].number_format == "0.000000"

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.export.columns import meaning
+from ftaimp.export.columns import result_name
 from ftaimp.export.export_fmea import export_fmea
 from ftaimp.importance.rank import rank
 from ftaimp.loader.load import load
@@ -43,7 +43,7 @@ def test_a_mode_that_rpn_underrates_moves_up(source):
 
 
 @pytest.mark.parametrize("time", [10, 100_000])
-def test_a_rating_implies_itself_at_any_time(tmp_path, time):
+def test_implied_occurrence_of_a_rated_row_is_its_rating_at_any_time(tmp_path, time):
     rows = "".join(f"\n{o} | Mode {o} | 5 | {o}" for o in range(1, 11))
     source = written(tmp_path / "rated.xlsx", xlsx(f"ID | Failure mode | Severity | Occurrence{rows}"))
     assert column(export(source, at=time).path, f"ftaimp implied occurrence at {time} h") == {
@@ -62,7 +62,7 @@ def test_each_cause_implies_its_own_rating_from_its_own_data(tmp_path):
     assert column(path, "ftaimp note") == dict.fromkeys("AB", "One mode over 2 rows.")
 
 
-def test_a_sheet_rated_in_letters_gets_letters(tmp_path):
+def test_implied_occurrence_is_a_letter_if_the_sheet_rates_in_letters(tmp_path):
     source = written(tmp_path / "letters.xlsx", xlsx("ID|Failure mode|Occurrence\n1|Leaks|B\n2|Jams|A"))
     path = export(source, reading={"occurrence_table": "A=0.1,B=0.001"}).path
     assert column(path, "ftaimp implied occurrence at 1000 h") == {1: "B", 2: "A"}
@@ -117,7 +117,7 @@ def test_an_approximate_ranking_is_marked_in_every_header(source, tmp_path):
     result = export_fmea(model, ranking, tmp_path / "out.xlsx")
     assert column(result.path, "ftaimp rank at 1000 h (approximate)") == RANKS
     assert {"APPROXIMATE ranking of modes by risk", "Lower bound"} <= set(page_texts(result.path))
-    assert all(map(meaning, result.columns))
+    assert all(map(result_name, result.columns))
 
 
 def test_sampled_intervals_are_written(tmp_path):
@@ -130,7 +130,7 @@ def test_sampled_intervals_are_written(tmp_path):
     ratio = row["ftaimp probability high at 1000 h"] / row["ftaimp probability low at 1000 h"]
     assert ratio == pytest.approx(9, rel=0.15)
     assert (row["ftaimp rank low at 1000 h"], row["ftaimp chance in top 5 at 1000 h"]) == (2, 1)
-    assert all(map(meaning, result.columns))
+    assert all(map(result_name, result.columns))
 
 
 def test_allocated_targets_are_written(source, tmp_path, cli):
@@ -141,7 +141,7 @@ def test_allocated_targets_are_written(source, tmp_path, cli):
         [0.9 ** (1 / 3)] * 3
     )
     assert [row["ftaimp must improve"] for row in rows.values()] == ["yes", "yes", "no"]
-    assert all(meaning(header) for header in rows["F1"] if header.startswith("ftaimp"))
+    assert all(result_name(header) for header in rows["F1"] if header.startswith("ftaimp"))
     assert "Targets" in page_texts(out)
 
 

@@ -38,7 +38,7 @@ def ranks_by_mode(path):
     return ranks
 
 
-def test_each_sheet_gets_the_ranks_of_the_whole(tmp_path):
+def test_each_sheet_gets_its_ranks_among_the_modes_of_all_sheets(tmp_path):
     export(FMEA_CASES / "sheet_per_subsystem.xlsx", tmp_path / "a.xlsx", by="probability")
     assert ranks_by_mode(tmp_path / "a.xlsx") == {
         "Snaps": 1,
@@ -97,7 +97,7 @@ def test_an_excel_table_further_down_is_stretched_over_its_results(tmp_path):
 TRANSPOSED = "Failure mode | Leaks | Stalls\nSeverity | 8 | 8\nFailure rate (FIT) | 5 | 30"
 
 
-def test_a_transposed_csv_file_gets_rows_once(tmp_path):
+def test_a_transposed_csv_file_gets_its_result_rows_only_once(tmp_path):
     (tmp_path / "in.csv").write_text(TRANSPOSED.replace(" | ", ","))
     export(tmp_path / "in.csv", tmp_path / "a.csv")
     export(tmp_path / "a.csv", tmp_path / "b.csv")

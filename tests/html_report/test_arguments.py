@@ -5,7 +5,7 @@ from ftaimp.errors import InputError
 from tests.support import SAMPLES
 
 
-def test_a_wrong_keyword_is_named_as_reports():
+def test_the_error_for_an_unknown_keyword_names_report_and_not_rank():
     with pytest.raises(TypeError, match=r"^report\(\) got an unexpected keyword argument 'att'"):
         ftaimp.report(ftaimp.load(SAMPLES / "six_modes.toml"), att=3)
 

@@ -114,7 +114,7 @@ def test_odd_names_stay_text(page):
     assert page.execute_script(MISFITS) == []
 
 
-def test_the_page_asks_for_nothing_but_itself(page, address):
+def test_the_page_makes_no_network_request(page, address):
     page.find_element(By.ID, "slider").send_keys(Keys.HOME)
     events = [json.loads(entry["message"])["message"] for entry in page.get_log("performance")]
     asked = [e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"]

@@ -26,7 +26,7 @@ FUSE_OR_BOTH = Model.of(
 )
 
 
-def test_it_opens_with_the_reliability_at_the_mission_times_alone(page_of, tmp_path):
+def test_the_summary_gives_reliability_only_at_the_times_asked_for(page_of, tmp_path):
     page = page_of(small_fmea(tmp_path), at=[5000, 2000])
     assert sections(page)[0] == "answer"
     assert [row[:2] for row in rows(page, "reliability")] == [
@@ -48,7 +48,7 @@ def test_the_modes_that_carry_the_risk_come_with_their_shares(page_of, tmp_path)
     assert [row[2] for row in rows(page, "risk")] == [f"{risk / sum(risks):.1%}" for risk in risks[:3]]
 
 
-def test_a_tie_is_not_passed_off_as_a_lead(page_of):
+def test_the_summary_says_when_the_greatest_risk_is_tied(page_of):
     page = page_of(joined("or", {f"e{n}": 0.01 for n in range(20)}))
     assert "carry 40.0% of the risk. It takes 16 to reach 80%. The last here ties with 12 more" in text(
         page, "risk"
@@ -56,7 +56,7 @@ def test_a_tie_is_not_passed_off_as_a_lead(page_of):
 
 
 @pytest.mark.parametrize("by", ["risk", "rpn"])
-def test_it_says_where_rpn_misleads(page_of, tmp_path, by):
+def test_the_summary_lists_the_modes_that_rpn_misjudges(page_of, tmp_path, by):
     page = page_of(small_fmea(tmp_path), by=by)
     assert rows(page, "rpn") == [["Shaft: Breaks", "4", "1"], ["Lamp: Fails", "1", "4"]]
 
@@ -73,14 +73,14 @@ def test_the_equation_gives_the_reliability(page_of):
     assert eval(formula, {"Rfuse": 0.99, "RA": 0.9, "RB": 0.8}) == pytest.approx(0.99 * 0.98)
 
 
-def test_what_does_not_apply_is_left_out(page_of):
+def test_sections_that_do_not_apply_are_left_out(page_of):
     page = page_of(joined("and", {f"e{n}": 0.5 for n in range(70)}))
     assert sections(page) == ["answer", "ranking", "plots", "cut-sets", "tree", "assumptions"]
     assert not page.xpath("//*[@id='rpn' or @id='slider' or @class='flag']")
     assert "There is none" in text(page, "single-points")
 
 
-def test_no_row_vanishes(page_of, tmp_path):
+def test_an_unranked_row_is_listed_with_its_reason(page_of, tmp_path):
     assert [row[:2] for row in rows(page_of(small_fmea(tmp_path)), "unranked")] == [["6", "Horn: Silent"]]
 
 
@@ -114,7 +114,7 @@ def test_an_allocation_and_samples_get_their_sections(page_of):
 
 
 @pytest.mark.parametrize("analysis", ["cut_sets", "reliability", "structure", "allocate"])
-def test_the_rest_comes_when_one_analysis_passes_a_limit(page_of, monkeypatch, analysis):
+def test_the_other_sections_remain_when_one_analysis_passes_a_limit(page_of, monkeypatch, analysis):
     def refuse(*arguments, **keywords):
         raise LimitError("It is too large.")
 

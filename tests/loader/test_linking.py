@@ -67,7 +67,7 @@ def test_an_fmea_alone_is_a_series_system_and_says_so(model_of):
         ("item", {"Pump": 0.316, "Valve": 0.3}),
     ],
 )
-def test_each_level_is_the_or_of_the_one_below(model_of, level, expected):
+def test_an_item_is_the_or_of_its_modes_and_a_mode_of_its_causes(model_of, level, expected):
     assert chances(rank(model_of(CAUSES), level=level)) == approx(expected)
 
 
@@ -164,7 +164,7 @@ def test_a_mode_without_data_is_not_taken_for_a_gate_of_its_name(model_of):
     assert rank(model_of(text)).reliability[0] == approx(0.99 * 0.8)
 
 
-def test_a_group_that_reaches_a_blank_row_says_so(model_of):
+def test_a_redundancy_group_extended_to_a_blank_row_is_noted(model_of):
     text = "Item,Failure mode,Cause,Failure probability,Redundancy group\n"
     ranking = rank(model_of(text + "A,Stops,Wear,0.1,G\nA,Stops,Debris,0.1,\nB,Stops,Wear,0.1,G\n"))
     assert ranking.probability[0] == approx(0.019) and said(ranking, "whole mode", "row 3")
@@ -192,7 +192,7 @@ def test_a_common_cause_is_ranked_once_and_under_its_own_name(model_of):
     assert "Pump" not in sets.labels.get(sets.single_points[0], "")
 
 
-def test_an_event_under_several_rows_counts_for_the_narrowest(model_of):
+def test_an_event_under_several_rows_counts_for_the_row_with_fewest_events(model_of):
     gate = '<define-gate name="g"><or><basic-event name="a"/><basic-event name="b"/></or></define-gate>'
     tree = xml("or", gate, a=(0.1, ""), b=(0.2, ""), c=(0.3, ""))
     ranking = rank(
@@ -210,7 +210,7 @@ def test_a_conflict_with_a_model_files_own_tree_is_listed(model_of):
     assert [problem.place.cell for problem in model.problems] == ["C3"]
 
 
-def test_an_entry_without_a_law_keeps_what_it_gives(model_of):
+def test_a_model_file_entry_without_a_law_still_applies_its_other_keys(model_of):
     fmea = "ID,Failure mode,Failure probability,Error factor\na,One,0.1,2\nb,Two,0.2,4\n"
     events = model_of(fmea, toml=BLOCKS + "a = { error_factor = 10 }").events
     assert (events["a"].uncertainty.factor, events["b"].uncertainty.factor) == (10, 4)
@@ -241,7 +241,7 @@ def test_copies_that_miss_new_data_are_pointed_out(tmp_path):
     assert said(load(tmp_path / "a.toml", tmp_path / "b.toml"), "copies of R do not get")
 
 
-def test_items_are_one_whatever_their_case_but_copies_are_not(model_of):
+def test_item_names_ignore_case_but_copied_units_stay_separate_items(model_of):
     ranking = rank(model_of("Item,Failure mode,Failure probability\nPump,A,0.1\npump,B,0.1\n"), level="item")
     assert chances(ranking) == approx({"Pump": 0.19})
     copies = '[events]\nm = { probability = 0.1, item = "Pump" }\n'
@@ -274,7 +274,7 @@ def test_a_top_without_basic_events_can_be_sampled(model_of):
     assert (ranking.modes, ranking.spread.probability.mean[0]) == ((), 1)
 
 
-def test_the_move_against_rpn(model_of):
+def test_moved_is_the_rpn_rank_minus_the_computed_rank(model_of):
     ranking = rank(model_of("Failure mode,S,O,D\nHidden,3,3,10\nDeadly,10,4,1\nPetty,2,2,2\n"))
     assert [(m.id, ranking[m.id]["rpn_rank"], ranking[m.id]["moved"][0]) for m in ranking.modes] == [
         ("Deadly", 2, 1),
@@ -331,14 +331,14 @@ def test_a_name_that_two_modes_share_links_neither(model_of):
     assert all("unclear" in entry.reason for entry in model.unranked)
 
 
-def test_signs_tell_names_apart(model_of):
+def test_names_that_differ_only_in_a_sign_link_to_different_events(model_of):
     model = model_of(
         "Failure mode,Failure probability\n+12 V lost,0.1\n", xml(a=(0.3, "-12 V lost"), b=(0.3, ""))
     )
     assert not model.links
 
 
-def test_the_trees_data_count_and_a_conflict_is_listed(model_of):
+def test_the_trees_data_are_used_and_a_conflict_with_the_fmea_is_listed(model_of):
     ranking = rank(
         model_of("ID,Failure mode,Failure probability\na,One,0.1\nb,Two,0.4\n", xml(a=(0.2, ""), b=(0.4, "")))
     )

@@ -37,7 +37,7 @@ def test_the_fitted_process_ends_at_the_number_of_failures():
     assert process.get_xydata()[-1] == pytest.approx([173, 11])
 
 
-def test_lives_have_no_cumulative_failures():
+def test_a_cumulative_failures_plot_of_unrepaired_lives_is_refused():
     with pytest.raises(ftaimp.InputError, match="repairable=True"):
         plots.plot_cumulative_failures(fit(LIVES), new_axes())
 
@@ -48,7 +48,7 @@ def test_a_cost_curve_joins_the_options_on_offer(upgrades):
     assert any(len(curve) == 4 and np.allclose(curve, offered) for curve in curves)
 
 
-def test_targets_near_one_stay_apart():
+def test_cost_curve_targets_near_one_get_an_axis_that_separates_them():
     model = joined("or", {"A": 0.1, "B": 1e-3, "C": 1e-4})
     ax = plots.plot_cost_curves(allocate(model, method="cost", goal=0.95), new_axes())
     assert ax.get_xscale() == "logit"

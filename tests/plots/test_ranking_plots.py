@@ -39,7 +39,7 @@ def test_bars_have_the_length_of_the_measure():
     assert [bar.get_width() for bar in ax.patches] == pytest.approx(BIRNBAUM)
 
 
-def test_namesakes_are_told_apart():
+def test_modes_with_the_same_name_are_labelled_with_their_ids():
     events = [BasicEvent("A", 0.2, "Leaks"), BasicEvent("B", 0.1, "Leaks")]
     ax = plots.plot_importance(ftaimp.rank(Model.of(*events, Gate("top", "or", ("A", "B")))), new_axes())
     assert [label.get_text() for label in ax.get_yticklabels()] == ["Leaks [A]", "Leaks [B]"]
@@ -99,7 +99,7 @@ def test_a_reliability_that_would_read_as_one_is_shown_as_its_complement():
     assert ax.lines[0].get_ydata() * 1e20 == pytest.approx([1, 2])
 
 
-def test_rpn_rank_stands_against_computed_rank(thousand_modes):
+def test_the_rpn_plot_has_rpn_rank_on_x_and_computed_rank_on_y(thousand_modes):
     points = plots.plot_rpn_ranks(thousand_modes, new_axes()).collections[0].get_offsets()
     assert points.tolist() == [[901 - 100 * (n // 100), n + 1] for n in range(1000)]
 
@@ -122,7 +122,7 @@ def test_an_approximate_ranking_is_marked(plot, thousand_modes):
     ("plot", "settings", "mend"),
     [
         (plots.plot_importance, {"at": 5}, "Choose from 8760 h"),
-        (plots.plot_importance, {"measure": "fussell_vesely"}, "Rank with measures="),
+        (plots.plot_importance, {"measure": "fussell_vesely"}, "Rank with `measures="),
         (plots.plot_importance, {"limit": 0}, "Give 1 or more"),
         (plots.plot_importance_over_time, {}, "Rank at several"),
         (plots.plot_rpn_ranks, {}, "No mode has an RPN"),

@@ -17,7 +17,7 @@ def test_a_path_in_place_of_a_result_gets_a_message(name):
 
 
 @pytest.mark.parametrize(("place", "underrated"), [(2, []), (3, []), (4, [0])])
-def test_rpn_misjudges_only_what_moves_three_places(tmp_path, place, underrated):
+def test_a_mode_counts_as_misjudged_only_if_it_moves_three_places(tmp_path, place, underrated):
     detections = [9, 8, 7]
     detections.insert(0, {2: 8.5, 3: 7.5, 4: 6}[place])
     rows = [f"M{n},5,5,{int(2 * d) - 10},{4 - n}e-6" for n, d in enumerate(detections)]

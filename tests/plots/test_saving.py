@@ -48,7 +48,7 @@ def test_the_plots_saved_with_a_report_show_its_warnings(tmp_path):
     assert "Warning: Row 7 was left out." in svg.read_text(encoding="utf-8")
 
 
-def test_files_repeat_whatever_the_settings_and_leave_them_alone(tmp_path):
+def test_saved_plots_neither_depend_on_matplotlib_settings_nor_change_them(tmp_path):
     first = [path.read_bytes() for path in save_plots(RESULT, tmp_path)]
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
         assert [path.read_bytes() for path in save_plots(RESULT, tmp_path)] == first

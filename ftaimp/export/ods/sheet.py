@@ -32,7 +32,7 @@ class Sheet:
         self.survey = Survey(worksheet)
         self.header_style = ""
         self._heights: dict[int, float | None] = {}
-        self._looks: dict[int, str] = {}
+        self._row_styles: dict[int, str] = {}
         """The style that the new cells of each FMEA row look like."""
         self._button_row: int | None = None
         self._survey()
@@ -60,14 +60,16 @@ class Sheet:
             overlay(self._columns, widths, column, "table:table-column") if widths and self._columns else []
         )
         header = styles.header(self.header_style)
-        looks = {
+        cell_styles = {
             like: {index: styles.value(like, column.form) for index, column in slots.items() if column}
-            for like in set(self._looks.values())
+            for like in set(self._row_styles.values())
         }
 
         def new_cell(number: int, index: int, old: Node | None) -> str:
-            if (column := slots[index]) and number in self._looks:
-                return cell(looks[self._looks[number]][index], self.survey.value(column, number), old)
+            if (column := slots[index]) and number in self._row_styles:
+                return cell(
+                    cell_styles[self._row_styles[number]][index], self.survey.value(column, number), old
+                )
             if column and number in self._heights:
                 return cell(header, column.header if number == titles else None, old)
             if column and number in self.survey.later_headers:
@@ -79,15 +81,17 @@ class Sheet:
     def _row_edits(self, slots: Slots, new_cell: Callable[[int, int, Node | None], str]) -> Iterator[Edit]:
         survey = self.survey
         for span, row in rows(self._table):
-            written = survey.writes(span[0], span[-1])
-            if not written and not (survey.ours and span[0] > survey.header[-1]):
+            written = survey.writes_in(span[0], span[-1])
+            if not written and not (survey.exported and span[0] > survey.header[-1]):
                 continue
             runs = cells(row)
             if written:
                 once = {"table:number-rows-repeated": None}
                 contents = (_with_cells(row, runs, slots, partial(new_cell, number)) for number in span)
                 yield row.replaced("".join(row.changed(once, content) for content in contents))
-            elif stale := survey.stale(span[0], (i for i in survey.ours if _is_constant(node_at(runs, i)))):
+            elif stale := survey.stale_columns(
+                span[0], (i for i in survey.exported if _is_constant(node_at(runs, i)))
+            ):
                 yield row.replaced(row.changed({}, _with_cells(row, runs, stale, partial(new_cell, span[0]))))
 
     def _survey(self) -> None:
@@ -99,14 +103,14 @@ class Sheet:
                 self._survey_header(span, row)
         for span, row in rows(self._table):
             runs = cells(row)
-            for number in span if survey.writes(span[0], span[-1]) else ():
+            for number in span if survey.writes_in(span[0], span[-1]) else ():
                 if number in survey.indexes:
-                    self._looks[number] = self._style_at(row, runs, survey.body_column)
+                    self._row_styles[number] = self._style_at(row, runs, survey.body_column)
             for columns, node in runs:
                 self._survey_cell(span, columns, node)
         for shape in (shape for shapes in self._table.find("shapes") for shape in shapes.find(*_DRAWINGS)):
             x = points(shape.get("x"))
-            survey.take(
+            survey.mark_occupied(
                 *(column_at(offset, 1, self._width) for offset in (x, x + points(shape.get("width"))))
             )
 
@@ -130,19 +134,19 @@ class Sheet:
                 top + count(node, "number-rows-spanned"),
                 left + count(node, "number-columns-spanned"),
             )
-            survey.cover(top, left, bottom - 1, right - 1)
+            survey.mark_covered(top, left, bottom - 1, right - 1)
         if ":end-cell-address" in node.content:
             for corner in filter(
                 None, (re.fullmatch(_ADDRESS, s.get("end-cell-address")) for s in node.find(*_DRAWINGS))
             ):
-                survey.cover(top, left, int(corner[3]), column_index_from_string(corner[2]))
+                survey.mark_covered(top, left, int(corner[3]), column_index_from_string(corner[2]))
         if span[-1] >= survey.header[0] and (
             node.content or "value" in node.attributes or "formula" in node.attributes
         ):
-            survey.take(left, columns[-1])
-            if survey.ours and left >= min(survey.ours) and node.get("formula"):
-                if left in survey.ours and survey.writes(top, span[-1]):
-                    raise survey.refuse_formula(top, left)
+            survey.mark_occupied(left, columns[-1])
+            if survey.exported and left >= min(survey.exported) and node.get("formula"):
+                if left in survey.exported and survey.writes_in(top, span[-1]):
+                    raise survey.formula_error(top, left)
                 survey.warnings[:] = [_RECALCULATE]
 
     def _style_at(self, row: Node, runs: Sequence[Run], index: int) -> str:

@@ -4,19 +4,20 @@ import hashlib
 import re
 from collections.abc import Mapping
 
-from ftaimp.export.columns import SMALLEST_PERCENT, Form
+from ftaimp.export.columns import SMALLEST_PERCENT, CellFormat
 from ftaimp.export.xml_edits import Attributes, Edit, Node, element
 
 POINTS_PER_CHARACTER = 5.6
 _POINTS = {"pt": 1.0, "pc": 12.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4, "px": 0.75}
 _DIGITS = '<number:{} number:min-integer-digits="1"{}/>'
 _NUMBERS = {
-    Form.PLAIN: _DIGITS.format("number", ' number:decimal-places="4"'),
-    Form.FINE: _DIGITS.format("number", ' number:decimal-places="6"'),
-    Form.SCIENTIFIC: _DIGITS.format(
+    CellFormat.PLAIN: _DIGITS.format("number", ' number:decimal-places="4"'),
+    CellFormat.FINE: _DIGITS.format("number", ' number:decimal-places="6"'),
+    CellFormat.SCIENTIFIC: _DIGITS.format(
         "scientific-number", ' number:decimal-places="2" number:min-exponent-digits="2"'
     ),
-    Form.PERCENT: _DIGITS.format("number", ' number:decimal-places="1"') + "<number:text>%</number:text>",
+    CellFormat.PERCENT: _DIGITS.format("number", ' number:decimal-places="1"')
+    + "<number:text>%</number:text>",
 }
 _GENERAL = _DIGITS.format("number", "")
 _CELL, _PARAGRAPH, _TEXT = "table-cell-properties", "paragraph-properties", "text-properties"
@@ -29,7 +30,7 @@ class Styles:
         styles = section.find("style", "number-style", "percentage-style")
         self._known = {node.get("name"): node for node in styles}
         self._added: dict[str, str] = {}
-        self._values: dict[tuple[str, Form], str] = {}
+        self._values: dict[tuple[str, CellFormat], str] = {}
 
     def property(self, style: str, name: str) -> str:
         """The value of an attribute among the properties of an automatic style, or nothing."""
@@ -41,9 +42,9 @@ class Styles:
             like, {_CELL: {**_UPRIGHT, "fo:wrap-option": "wrap"}, _PARAGRAPH: {"fo:text-align": "center"}}
         )
 
-    def value(self, like: str, form: Form) -> str:
+    def value(self, like: str, form: CellFormat) -> str:
         if (like, form) not in self._values:
-            alignment = {"fo:text-align": "start" if form is Form.TEXT else "center"}
+            alignment = {"fo:text-align": "start" if form is CellFormat.TEXT else "center"}
             changes: dict[str, Attributes] = {
                 _CELL: {**_UPRIGHT, "fo:wrap-option": "no-wrap"},
                 _PARAGRAPH: alignment,
@@ -89,22 +90,24 @@ class Styles:
         }
         return self._add("style:style", attributes, content)
 
-    def _number_style(self, form: Form) -> str:
-        shape = Form.PERCENT if form is Form.SMALL_PERCENT else form
+    def _number_style(self, form: CellFormat) -> str:
+        shape = CellFormat.PERCENT if form is CellFormat.SMALL_PERCENT else form
         content, signs = _NUMBERS.get(shape, _GENERAL), {}
-        if form is Form.SIGNED:
+        if form is CellFormat.SIGNED:
             signs = {
                 "value()>0": self._add("number:number-style", {}, f"<number:text>+</number:text>{_GENERAL}"),
                 "value()<0": self._add("number:number-style", {}, f"<number:text>-</number:text>{_GENERAL}"),
             }
-        elif form is Form.SMALL_PERCENT:
+        elif form is CellFormat.SMALL_PERCENT:
             signs = {
-                f"value()>={SMALLEST_PERCENT}": self._number_style(Form.PERCENT),
+                f"value()>={SMALLEST_PERCENT}": self._number_style(CellFormat.PERCENT),
                 "value()>0": self._add("number:number-style", {}, "<number:text>&lt;0.1%</number:text>"),
             }
         for condition, name in signs.items():
             content += element("style:map", {"style:condition": condition, "style:apply-style-name": name})
-        return self._add(f"number:{'percentage' if shape is Form.PERCENT else 'number'}-style", {}, content)
+        return self._add(
+            f"number:{'percentage' if shape is CellFormat.PERCENT else 'number'}-style", {}, content
+        )
 
     def _add(self, tag: str, attributes: Attributes, content: str) -> str:
         name = "ftaimp" + hashlib.sha256(element(tag, attributes, content).encode()).hexdigest()[:10]

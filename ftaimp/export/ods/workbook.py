@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from heapq import merge
 from itertools import chain
 
-from ftaimp.export.column_placement import Survey, refuse_own_content
-from ftaimp.export.columns import Column, Form
+from ftaimp.export.column_placement import Survey, added_content_error
+from ftaimp.export.columns import CellFormat, Column
 from ftaimp.export.ods.cells import cell
 from ftaimp.export.ods.sheet import Sheet
 from ftaimp.export.ods.styles import Styles
-from ftaimp.export.summary import Line, Page
+from ftaimp.export.summary import AddedSheet, Line
 from ftaimp.export.xml_edits import Edit, edited, element, find, only, position, spliced
 from ftaimp.export.zip_archive import Package
 from ftaimp.model import Worksheet
@@ -23,7 +23,7 @@ _NAMESPACES = {
 
 
 class OdsWorkbook:
-    """Takes the columns, then the page."""
+    """An ods workbook. Call `put_sheet` last, since that applies the edits of `add_columns` too."""
 
     def __init__(self, package: Package, file: str) -> None:
         self._package, self._file = package, file
@@ -44,18 +44,18 @@ class OdsWorkbook:
         tables = (node for name, node in self.sheets.items() if name.casefold() == sheet.casefold())
         return [paragraph.text for table in tables for paragraph in table.find("p")]
 
-    def put_page(self, page: Page) -> None:
+    def put_sheet(self, added: AddedSheet) -> None:
         """Add a sheet after the others, or replace the one of this name."""
-        old = {name.casefold(): node for name, node in self.sheets.items()}.get(page.name.casefold())
+        old = {name.casefold(): node for name, node in self.sheets.items()}.get(added.name.casefold())
         if old and (
             old.first("frame", "annotation") or any(c.get("formula") for c in old.find("table-cell"))
         ):
-            raise refuse_own_content(self._file, page.name)
+            raise added_content_error(self._file, added.name)
         end = max(node.end for node in self.sheets.values())
         start, stop = (old.start, old.end) if old else (end, end)
-        pieces = _page_pieces(page, self._styles, self._header_style)
-        page_edits = chain([(start, stop, "")], ((stop, stop, piece) for piece in pieces))
-        edits = merge([self._styles.edit()], *self._edits, page_edits, key=position)
+        pieces = _sheet_pieces(added, self._styles, self._header_style)
+        sheet_edits = chain([(start, stop, "")], ((stop, stop, piece) for piece in pieces))
+        edits = merge([self._styles.edit()], *self._edits, sheet_edits, key=position)
         self._package.put(_CONTENT, spliced(self._document, edits))
 
 
@@ -73,32 +73,32 @@ def _prepared(document: str) -> str:
     return edited(document, edits) if edits else document
 
 
-def _page_pieces(page: Page, styles: Styles, header_style: str) -> Iterator[str]:
-    """The page as a table. Its styles are added at once, and its rows made on demand."""
-    looks: dict[str, str] = {
+def _sheet_pieces(added: AddedSheet, styles: Styles, header_style: str) -> Iterator[str]:
+    """The added sheet as XML. Its styles are added at once, and its rows made on demand."""
+    cell_styles: dict[str, str] = {
         "title": styles.bold(14),
         "heading": styles.bold(12),
         "sentence": styles.sentence(),
         "header": styles.header(header_style),
-        **{form: styles.value("", form) for form in Form},
+        **{form: styles.value("", form) for form in CellFormat},
     }
     heights = {
-        height: styles.row(height) for height in sorted(set(filter(None, map(page.height, page.lines))))
+        height: styles.row(height) for height in sorted(set(filter(None, map(added.height, added.lines))))
     }
-    columns = [element("table:table-column", {"table:style-name": styles.column(w)}) for w in page.widths]
+    columns = [element("table:table-column", {"table:style-name": styles.column(w)}) for w in added.widths]
 
     def row(line: Line) -> str:
         content = "".join(
-            cell(looks[kind], value) for kind, value in zip(line.looks, line.values, strict=True)
+            cell(cell_styles[kind], value) for kind, value in zip(line.style_keys, line.values, strict=True)
         )
         if line.kind == "sentence":
-            spans = {"table:number-columns-spanned": page.prose_columns, "table:number-rows-spanned": 1}
+            spans = {"table:number-columns-spanned": added.prose_columns, "table:number-rows-spanned": 1}
             covered = element(
-                "table:covered-table-cell", {"table:number-columns-repeated": page.prose_columns - 1}
+                "table:covered-table-cell", {"table:number-columns-repeated": added.prose_columns - 1}
             )
             content = only(content, "table-cell").changed(spans) + covered
-        style = {"table:style-name": heights.get(page.height(line) or 0)}
+        style = {"table:style-name": heights.get(added.height(line) or 0)}
         return element("table:table-row", style, content or "<table:table-cell/>")
 
-    opening = element("table:table", {"table:name": page.name}).replace("/>", ">")
-    return chain([opening, *columns], map(row, page.lines), ["</table:table>"])
+    opening = element("table:table", {"table:name": added.name}).replace("/>", ">")
+    return chain([opening, *columns], map(row, added.lines), ["</table:table>"])

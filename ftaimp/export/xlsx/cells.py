@@ -1,9 +1,11 @@
 """The rows, cells and ranges of an xlsx sheet, as text."""
 
+import io
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
@@ -64,8 +66,15 @@ def legal(text: str) -> str:
     return ILLEGAL_CHARACTERS_RE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
+def saved(book: Workbook) -> bytes:
+    """The content of a new workbook's file, without openpyxl as its author."""
+    book.properties.creator, file = None, io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
 def _stored(text: str) -> str:
-    """Excel counts a text's length in UTF-16, and reads _x000D_ as a character."""
+    """Escape a text for a cell, and cut it to Excel's limit in UTF-16. Excel would decode _x000D_."""
     text = printable(text)
     if len(text) > LONGEST_TEXT // 2:
         text = text.encode("utf-16-le")[: 2 * LONGEST_TEXT].decode("utf-16-le", "ignore")

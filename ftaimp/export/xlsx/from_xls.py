@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from ftaimp.export.xlsx.cells import legal
+from ftaimp.export.xlsx.cells import legal, saved
 
 NOTICE = (
     "The xls workbook was copied into an xlsx one, with its values, formats, merges and notes. Formulas "
@@ -33,7 +33,6 @@ def as_xlsx(data: bytes) -> bytes:
     )
     book: Any = Workbook()
     book.remove(book.active)
-    book.properties.creator = None
     if source.datemode:
         book.epoch = CALENDAR_MAC_1904
     styles: dict[int, Any] = {}
@@ -42,9 +41,7 @@ def as_xlsx(data: bytes) -> bytes:
         _copy_cells(source, sheet, copy, styles)
         _copy_layout(sheet, copy)
     book.active = next((index for index, sheet in enumerate(source.sheets()) if not sheet.visibility), 0)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
+    return saved(book)
 
 
 def _copy_cells(source: Any, sheet: Any, copy: Any, styles: dict[int, Any]) -> None:

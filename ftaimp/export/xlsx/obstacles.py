@@ -1,4 +1,4 @@
-"""The things of an xlsx sheet that hide or claim cells without being in them."""
+"""Finds the areas of an xlsx sheet that merges, comments, tables and drawings cover."""
 
 from collections.abc import Callable, Iterator
 
@@ -32,7 +32,7 @@ def obstacles(package: Package, part: str, head: str, tail: str) -> Iterator[Are
 
 
 def _area(anchor: Node, width_of: Callable[[int], float]) -> Area:
-    """From its corners, or else roughly from its size."""
+    """The cells that a drawing covers: from its corners, or else roughly from its size."""
     start, end = anchor.first("from"), anchor.first("to")
     top, left = (_number(start, "row") + 1, _number(start, "col") + 1)
     if end:

@@ -12,6 +12,8 @@ from ftaimp.export.zip_archive import Package, related_parts
 
 
 class Ranges:
+    """The filter and the Excel tables of one sheet."""
+
     def __init__(self, package: Package, workbook: str, survey: Survey, slots: Slots) -> None:
         self._package, self._workbook, self._survey, self._slots = package, workbook, survey, slots
         self.button_row: int | None = None
@@ -38,7 +40,7 @@ class Ranges:
         return right
 
     def _rename_filter(self, area: Area) -> None:
-        """Excel keeps the range of a sheet's filter under a hidden name as well."""
+        """Update the hidden defined name under which Excel also keeps the range of a sheet's filter."""
         book = self._package.text(self._workbook)
         sheet = [node.get("name") for node in find(book, "sheet")].index(self._survey.worksheet.sheet or "")
         edits = [
@@ -52,7 +54,7 @@ class Ranges:
         self._package.put(self._workbook, edited(book, edits))
 
     def _stretch_table(self, part: str) -> None:
-        """A table's columns must have the very names that its header cells show."""
+        """Extend an Excel table over the results. Its column names must equal its header cells."""
         table = only(self._package.text(part), "table")
         area, listed = Area.of(table.get("ref")), only(table.document, "tableColumns")
         is_at_header = area.top in self._survey.header or area.top in self._survey.later_headers
@@ -82,7 +84,9 @@ class Ranges:
 
     def _check_references(self) -> None:
         """Excel calls a workbook damaged if a formula names a column that its table no longer has."""
-        gone = set(self._survey.ours.values()) - {column.header for column in self._slots.values() if column}
+        gone = set(self._survey.exported.values()) - {
+            column.header for column in self._slots.values() if column
+        }
         parts = [part for part in self._package if part.endswith(".xml")] if gone else []
         for document in map(self._package.text, parts):
             if name := next((name for name in sorted(gone) if f"[{escaped(name)}]" in document), None):

@@ -22,23 +22,21 @@ class Sheet:
     def __init__(self, package: Package, workbook: str, part: str, worksheet: Worksheet) -> None:
         self._package, self._workbook, self._part = package, workbook, part
         self._data = only(package.text(part), "sheetData")
-        self._head, self._tail = (
-            self._data.document[: self._data.start],
-            self._data.document[self._data.end :],
-        )
+        self._head = self._data.document[: self._data.start]
+        self._tail = self._data.document[self._data.end :]
         self.survey = Survey(worksheet)
         self.header_style = 0
         self._heights: dict[int, float | None] = {}
         self._header_styles: set[int] = set()
         self._grown: dict[int, Attributes] = {}
-        self._looks: dict[int, int] = {}
+        self._row_styles: dict[int, int] = {}
         """The style that the new cells of each FMEA row look like."""
         self._ends: dict[int, int] = {}
         """The column of each row's last cell."""
         self._survey_header()
         self._survey_body()
         for area in obstacles(package, part, self._head, self._tail):
-            self.survey.cover(*area)
+            self.survey.mark_covered(*area)
 
     def add(self, columns: Sequence[Column], styles: Styles) -> None:
         """Put the edited sheet into the package."""
@@ -52,16 +50,16 @@ class Sheet:
             self._grown[titles] = {"ht": round(1.4 * HEADER_LINES * size)}  # LibreOffice would not grow it.
         head = _with_widths(_with_dimension(self._head, slots), self._data.prefix, widths)
         header = styles.header(self.header_style)
-        looks = {
+        cell_styles = {
             like: {index: styles.value(like, column.form) for index, column in slots.items() if column}
-            for like in set(self._looks.values())
+            for like in set(self._row_styles.values())
         }
 
         def new_cells(number: int) -> dict[int, str]:
             prefix, value = self._data.prefix, self.survey.value
-            if number in self._looks:
-                looked = looks[self._looks[number]].items()
-                return {i: cell(prefix, number, i, style, value(slots[i], number)) for i, style in looked}
+            if number in self._row_styles:
+                styled = cell_styles[self._row_styles[number]].items()
+                return {i: cell(prefix, number, i, style, value(slots[i], number)) for i, style in styled}
             is_later = number in self.survey.later_headers
             titled = slots.items() if number in self._heights or is_later else ()
             return {
@@ -107,7 +105,7 @@ class Sheet:
 
     def _survey_body(self) -> None:
         survey, look = self.survey, 0
-        start = min([survey.edge, *survey.ours])
+        start = min([survey.edge, *survey.exported])
         for number, row in rows(self._data):
             if number < survey.header[0]:
                 continue
@@ -117,23 +115,23 @@ class Sheet:
                     look = int(node.get("s") or 0)
                 if column < start or node.inner == node.close:
                     continue
-                if column not in survey.ours:
-                    survey.take(column, column)
-                elif node.first("f") and survey.writes(number, number):
-                    raise survey.refuse_formula(number, column)
+                if column not in survey.exported:
+                    survey.mark_occupied(column, column)
+                elif node.first("f") and survey.writes_in(number, number):
+                    raise survey.formula_error(number, column)
             self._ends[row.start] = column
             if is_fmea:
-                self._looks[number] = look
+                self._row_styles[number] = look
 
     def _with_cells(self, number: int, row: Node, new: dict[int, str]) -> str | None:
         """The row with the new cells and without stale results, or None if it stays as it is."""
         extensions = list(row.find("extLst"))
-        if new and self._ends[row.start] < min([*new, *self.survey.ours]):
+        if new and self._ends[row.start] < min([*new, *self.survey.exported]):
             content = row.edited(node.replaced("") for node in extensions) + "".join(new.values())
         else:
-            old = dict(cells(row)) if new or self.survey.ours else {}
+            old = dict(cells(row)) if new or self.survey.exported else {}
             constants = [column for column, node in old.items() if node.content and not node.first("f")]
-            dropped = self.survey.stale(number, constants)
+            dropped = self.survey.stale_columns(number, constants)
             if not new and not dropped:
                 return None
             kept = {
@@ -163,7 +161,7 @@ def _with_dimension(head: str, slots: Slots) -> str:
 
 
 def _with_widths(head: str, prefix: str, widths: Widths) -> str:
-    """Split the runs of like columns around ours, which keep their style and their group."""
+    """Set the widths of the results' columns. A `col` element that spans several is split around them."""
     if not widths:
         return head
     sized = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ftaimp.export.columns import Form
+from ftaimp.export.columns import CellFormat
 from ftaimp.export.xml_edits import Attributes, Edit, Node, edited, element, find, only
 
 PLAIN_STYLES = (
@@ -16,12 +16,12 @@ PLAIN_STYLES = (
 )
 """For a workbook that has no styles, with its namespace left open."""
 
-_BUILT_IN = {Form.GENERAL: 0, Form.TEXT: 0, Form.SCIENTIFIC: 11}
+_BUILT_IN = {CellFormat.GENERAL: 0, CellFormat.TEXT: 0, CellFormat.SCIENTIFIC: 11}
 _FIRST_CUSTOM_FORMAT = 164
 
 
-class _List:
-    """The fonts or the cell styles. Some programs give an entry alternatives; the last is plain."""
+class _StyleList:
+    """The list of fonts or of cell styles. Of an entry with alternatives, the last (the fallback) is used."""
 
     def __init__(self, section: Node, name: str) -> None:
         self.section = section
@@ -46,15 +46,15 @@ class _List:
 class Styles:
     def __init__(self, document: str) -> None:
         self._root = only(document, "styleSheet")
-        self._fonts = _List(only(document, "fonts"), "font")
-        self._cells = _List(only(document, "cellXfs"), "xf")
+        self._fonts = _StyleList(only(document, "fonts"), "font")
+        self._cells = _StyleList(only(document, "cellXfs"), "xf")
         self._formats = self._root.first("numFmts")
         known = self._formats.find("numFmt") if self._formats else ()
         self._codes = {node.get("formatCode"): int(node.get("numFmtId")) for node in known}
         used = [int(node.get("numFmtId", "0")) for node in find(document, "numFmt", "xf")]
         self._next_format = max([_FIRST_CUSTOM_FORMAT - 1, *used]) + 1
         self._new_formats: list[str] = []
-        self._values: dict[tuple[int, Form], int] = {}
+        self._values: dict[tuple[int, CellFormat], int] = {}
 
     def font_size(self, style: int) -> float:
         size = self._fonts[int(self._cells[style].get("fontId", "0"))].first("sz")
@@ -79,12 +79,12 @@ class Styles:
         kept = {name: alignment.get(name) or None for name in ("horizontal", "vertical")} if alignment else {}
         return self._derived(like, {}, {**kept, "wrapText": 1})
 
-    def value(self, like: int, form: Form) -> int:
+    def value(self, like: int, form: CellFormat) -> int:
         """The font, fill and borders of the style `like`, with a number format."""
         if (like, form) not in self._values:
             old = self._cells[like].first("alignment")
             alignment = {
-                "horizontal": "left" if form is Form.TEXT else "center",
+                "horizontal": "left" if form is CellFormat.TEXT else "center",
                 "vertical": (old and old.get("vertical")) or None,
             }
             changes = {"numFmtId": self._format(form), "applyNumberFormat": 1, "quotePrefix": None}
@@ -109,7 +109,7 @@ class Styles:
         content += "".join(node.whole for node in base.find("protection"))
         return self._cells.number_of(base.changed({**changes, "applyAlignment": 1}, content))
 
-    def _format(self, form: Form) -> int:
+    def _format(self, form: CellFormat) -> int:
         if form in _BUILT_IN:
             return _BUILT_IN[form]
         if form not in self._codes:

@@ -6,14 +6,14 @@ from itertools import takewhile
 
 from openpyxl.utils import absolute_coordinate
 
-from ftaimp.export.column_placement import Survey, refuse_own_content
-from ftaimp.export.columns import Column, Form
-from ftaimp.export.summary import Page
+from ftaimp.export.column_placement import Survey, added_content_error
+from ftaimp.export.columns import CellFormat, Column
+from ftaimp.export.summary import AddedSheet
 from ftaimp.export.xlsx.cells import Area, cell
 from ftaimp.export.xlsx.sheet import Sheet
 from ftaimp.export.xlsx.styles import PLAIN_STYLES, Styles
 from ftaimp.export.xml_edits import edited, element, escaped, find, only
-from ftaimp.export.zip_archive import Package, add_part, related_parts, relations
+from ftaimp.export.zip_archive import Package, add_part, related_parts, relation_namespace, relations
 from ftaimp.model import Worksheet
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -43,7 +43,7 @@ class XlsxWorkbook:
         sheet = Sheet(self._package, self._part, self.sheets[worksheet.sheet or ""], worksheet)
         sheet.add(columns, self._styles)
         self._header_style = sheet.header_style
-        if sheet.survey.ours:
+        if sheet.survey.exported:
             self._ask_for_recalculation()
         self._package.put(self._styles_part, self._styles.document())
         return sheet.survey
@@ -59,25 +59,25 @@ class XlsxWorkbook:
             (shared[int(node.text)] if node.get("t") == "s" and node.text else node).text for node in nodes
         ]
 
-    def put_page(self, page: Page) -> None:
+    def put_sheet(self, added: AddedSheet) -> None:
         """Add a sheet after the others, or fill the one of this name anew. Charts and comments on it stay."""
-        part = self._part_of(page.name)
+        part = self._part_of(added.name)
         if part is None:
-            key, _ = add_part(self._package, self._part, "worksheet", self._page(page, "", ""))
-            self._list_sheet(page.name, key)
+            key, _ = add_part(self._package, self._part, "worksheet", self._sheet_xml(added, "", ""))
+            self._list_sheet(added.name, key)
         else:
             old = only(self._package.text(part), "worksheet")
             if old.first("f", "tablePart", "control", "oleObject"):
-                raise refuse_own_content(self._file, page.name)
-            family = self._relation_namespace()
+                raise added_content_error(self._file, added.name)
+            family = relation_namespace(self._package, self._part)
             links = (
                 {"xmlns:r": family, "r:id": node.get("id")} for node in old.find("drawing", "legacyDrawing")
             )
             names = (node.name for node in old.find("drawing", "legacyDrawing"))
             selected = any(view.get("tabSelected") in ("1", "true") for view in old.find("sheetView"))
             view = ' tabSelected="1"' if selected else ""
-            self._package.put(part, self._page(page, view, "".join(map(element, names, links))))
-        self._name_filter(page)
+            self._package.put(part, self._sheet_xml(added, view, "".join(map(element, names, links))))
+        self._name_filter(added)
         self._package.put(self._styles_part, self._styles.document())
 
     @property
@@ -90,12 +90,12 @@ class XlsxWorkbook:
     def _part_of(self, sheet: str) -> str | None:
         return {name.casefold(): part for name, part in self.sheets.items()}.get(sheet.casefold())
 
-    def _name_filter(self, page: Page) -> None:
-        """Excel keeps the range of a sheet's filter under a hidden name as well."""
+    def _name_filter(self, added: AddedSheet) -> None:
+        """Set the hidden defined name under which Excel also keeps the range of a sheet's filter."""
         root = only(self._package.text(self._part), "workbook")
-        index = [node.get("name").casefold() for node in root.find("sheet")].index(page.name.casefold())
+        index = [node.get("name").casefold() for node in root.find("sheet")].index(added.name.casefold())
         key = {"name": "_xlnm._FilterDatabase", "localSheetId": str(index)}
-        sheet, area = page.name.replace("'", "''"), absolute_coordinate(str(_filtered(page)))
+        sheet, area = added.name.replace("'", "''"), absolute_coordinate(str(_filtered(added)))
         entry = element(f"{root.prefix}definedName", key | {"hidden": "1"}, escaped(f"'{sheet}'!{area}"))
         if names := root.first("definedNames"):
             old = (n for n in names.find("definedName") if all(n.get(k) == v for k, v in key.items()))
@@ -104,10 +104,6 @@ class XlsxWorkbook:
             end = list(root.find(*_BEFORE_CALCULATION))[-1].end
             edit = (end, end, element(f"{root.prefix}definedNames", {}, entry))
         self._package.put(self._part, edited(root.document, [edit]))
-
-    def _relation_namespace(self) -> str:
-        """Strict and transitional workbooks differ in it."""
-        return next(iter(relations(self._package, self._part, "worksheet").values())).type.rpartition("/")[0]
 
     def _list_sheet(self, name: str, key: str) -> None:
         sheets = only(self._package.text(self._part), "sheets")
@@ -128,7 +124,7 @@ class XlsxWorkbook:
             edit = (end, end, element(f"{root.prefix}calcPr", switch))
         self._package.put(self._part, edited(root.document, [edit]))
 
-    def _page(self, page: Page, view: str, drawings: str) -> Iterator[str]:
+    def _sheet_xml(self, added: AddedSheet, view: str, drawings: str) -> Iterator[str]:
         styles = self._styles
         own_header = styles.bold(11, {"horizontal": "center", "vertical": "center", "wrapText": 1})
         by_kind = {
@@ -137,38 +133,40 @@ class XlsxWorkbook:
             "sentence": styles.sentence(),
             "header": styles.header(self._header_style) if self._header_style else own_header,
         }
-        by_form = {form: styles.value(0, form) for form in Form}
-        return _page_pieces(page, self._namespace, view, drawings, by_kind | by_form)
+        by_form = {form: styles.value(0, form) for form in CellFormat}
+        return _sheet_pieces(added, self._namespace, view, drawings, by_kind | by_form)
 
 
-def _filtered(page: Page) -> Area:
-    """The page's first table, with its header."""
-    top = next(index for index, line in enumerate(page.lines) if line.kind == "header")
-    rows = sum(1 for _ in takewhile(lambda line: line.values, page.lines[top:]))
-    return Area(top + 1, 1, top + rows, len(page.lines[top].values))
+def _filtered(added: AddedSheet) -> Area:
+    """The added sheet's first table, with its header."""
+    top = next(index for index, line in enumerate(added.lines) if line.kind == "header")
+    rows = sum(1 for _ in takewhile(lambda line: line.values, added.lines[top:]))
+    return Area(top + 1, 1, top + rows, len(added.lines[top].values))
 
 
-def _page_pieces(
-    page: Page, namespace: str, view: str, drawings: str, styles: dict[str, int]
+def _sheet_pieces(
+    added: AddedSheet, namespace: str, view: str, drawings: str, styles: dict[str, int]
 ) -> Iterator[str]:
-    area = Area(1, 1, len(page.lines), max(len(line.values) for line in page.lines))
+    area = Area(1, 1, len(added.lines), max(len(line.values) for line in added.lines))
     yield f'{_DECLARATION}<worksheet xmlns="{namespace}"><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
-    table = _filtered(page)
+    table = _filtered(added)
     yield f'<dimension ref="{area}"/><sheetViews><sheetView{view} workbookViewId="0">'
     pane = {"ySplit": table.top, "topLeftCell": f"A{table.top + 1}", "activePane": "bottomLeft"}
     yield element("pane", pane | {"state": "frozen"})
     yield "</sheetView></sheetViews><cols>"
-    for index, size in enumerate(page.widths, 1):
+    for index, size in enumerate(added.widths, 1):
         yield element("col", {"min": index, "max": index, "width": size, "customWidth": 1})
     yield "</cols><sheetData>"
     merges = []
-    for number, line in enumerate(page.lines, 1):
-        height = page.height(line)
-        looks = line.looks
-        cells = (cell("", number, i, styles[looks[i - 1]], value) for i, value in enumerate(line.values, 1))
+    for number, line in enumerate(added.lines, 1):
+        height = added.height(line)
+        style_keys = line.style_keys
+        cells = (
+            cell("", number, i, styles[style_keys[i - 1]], value) for i, value in enumerate(line.values, 1)
+        )
         yield element("row", {"r": number, "ht": height, "customHeight": height and 1}, "".join(cells))
         if line.kind == "sentence":
-            merges.append(element("mergeCell", {"ref": Area(number, 1, number, page.prose_columns)}))
+            merges.append(element("mergeCell", {"ref": Area(number, 1, number, added.prose_columns)}))
     yield f'</sheetData><autoFilter ref="{table}"/>'
     if merges:
         yield element("mergeCells", {"count": len(merges)}, "".join(merges))

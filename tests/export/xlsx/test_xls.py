@@ -38,6 +38,6 @@ def test_a_name_like_a_formula_stays_text(tmp_path):
     assert (cell.value, cell.data_type) == ("=1+1", "s")
 
 
-def test_it_cannot_come_back_as_xls(tmp_path):
+def test_writing_an_xls_file_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"comes back as \.xlsx"):
         export(written(tmp_path / "old.xls", xls(FMEA)), tmp_path / "new.xls")

@@ -114,13 +114,13 @@ def test_a_header_of_two_rows_gets_its_titles_once(exported):
         (lambda sheet: setattr(sheet["I2"], "fill", PatternFill("solid", "FF0000")), 8),
     ],
 )
-def test_results_go_into_the_first_columns_that_hide_nothing(exported, edit, first):
+def test_results_go_into_the_first_columns_that_are_empty_and_uncovered(exported, edit, first):
     path = exported(xlsx(FMEA, edit=edit)).path
     assert headers(path).index("ftaimp RPN rank") + 1 == first
     assert column(path, RANK) == RANKS
 
 
-def test_a_stray_cell_in_the_far_corner_is_ordinary(exported):
+def test_a_stray_cell_in_the_far_corner_does_not_disturb_the_export(exported):
     stray = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
     data = patched(patched(xlsx(FMEA), "</sheetData>", stray), '"A1:G4"', '"A1:XFD1048576"')
     sheet = parts_of(exported(data))[SHEET].decode()
