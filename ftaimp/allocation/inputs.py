@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ftaimp.allocation.method_names import level_option
 from ftaimp.allocation.parts import Part
 from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.model import AllocationData, Model, Option
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
 from ftaimp.utils.arrays import BoolArray
-from ftaimp.utils.spelling import option
 
 GivenInputs = Mapping[str, AllocationData | Mapping[str, Any]]
 
@@ -42,7 +42,7 @@ class Inputs:
         missing = [p for p, value, w in zip(self.parts, values, wanted, strict=True) if w and value is None]
         if missing:
             others = self._unused_names([key])
-            hint = f" It is given for {listing(others, 4)}, at another level; see {option('level')}."
+            hint = f" It is given for {listing(others, 4)}, at another level; see {level_option()}."
             raise InputError(
                 f'the {method} method needs "{key}" for {listing(part.id for part in missing)}. Add it as a '
                 f"key in a model file, or as a column of the FMEA.{hint if others else ''}",
@@ -71,7 +71,7 @@ class Inputs:
             if 0 < len(inside) < len(part.subject.events):
                 raise InputError(
                     f'only some of "{part.id}" is fixed ({listing(inside, 4)}). Fix all of it, or choose a '
-                    f"finer {option('level')}.",
+                    f"finer {level_option()}.",
                     self.place(part),
                 )
         return np.array([part.subject.events[0] in events for part in self.parts], dtype=bool)
@@ -103,7 +103,7 @@ class Inputs:
         if len(in_rows) > 1:
             raise InputError(
                 f'the rows of "{part.id}" differ in "{key}". Give it once, or choose a finer '
-                f"{option('level')}.",
+                f"{level_option()}.",
                 list(in_rows.values())[1].place or self.place(part),
             )
         return next(iter(in_rows), None)

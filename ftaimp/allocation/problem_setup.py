@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ftaimp.allocation.inputs import Inputs
-from ftaimp.allocation.method_names import SERIES_METHODS
+from ftaimp.allocation.method_names import SERIES_METHODS, level_option
 from ftaimp.allocation.part_hazards import PartMission, SteadyState
 from ftaimp.allocation.parts import Part, parts_of
 from ftaimp.allocation.system import System, parts_not_in_series
@@ -14,7 +14,6 @@ from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.engine.sweep import sweep
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Model, Probabilities, Repairable
-from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 
 
@@ -29,7 +28,7 @@ def choose_parts(
         outside = parts_not_in_series(model, top, parts, max_nodes) if method in SERIES_METHODS else []
         if not outside:
             return tried, parts
-    blocks = "" if tried == "block" else f"{option(level='block')} for the blocks under the top, or "
+    blocks = "" if tried == "block" else f"{level_option('block')} for the blocks under the top, or "
     raise InputError(
         f'the {method} method is defined for parts in series, but "{top}" can survive the failure of '
         f"{listing(outside)}. Use {blocks}a method for any structure: equal, weighted or cost.",

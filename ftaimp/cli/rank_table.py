@@ -38,7 +38,7 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
     for start in range(first, len(names), _MAX_MEASURES):
         yield _measure_table(ranking, rows, names[start : start + _MAX_MEASURES], with_rpn=False)
     yield from _omitted_rows_note(ranking, rows)
-    if len(ranking._telling_times) > 1:
+    if len(ranking._shown_times) > 1:
         yield f"{kind}Rank at each time, with {ranking.ranked_by} in brackets:"
         yield _ranks_over_time(ranking, rows, key)
     if ranking.spread:

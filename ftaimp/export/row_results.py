@@ -45,7 +45,7 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
     laws = _laws_of(content.model, (row for row, indexes in zip(rows, subjects, strict=True) if indexes))
     columns = [column.picked(best) for column in rpn_columns(ranking)]
     columns += _fmeda_columns(rows)
-    for t in ranking._telling_times:
+    for t in ranking._shown_times:
         time = float(ranking.times[t])
         block = [column.picked(best) for column in time_columns(ranking, content.measures, content.moves, t)]
         ratings = [rating for sheet in worksheets for rating in _implied_ratings(sheet, laws, time)]
@@ -53,7 +53,7 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
             block.append(
                 Column(f"implied occurrence {ranking._when(t)}", CellFormat.GENERAL, ratings, of_cause=True)
             )
-        _check_size(len(block) * len(ranking._telling_times), max(len(rows), len(ranking.modes)))
+        _check_size(len(block) * len(ranking._shown_times), max(len(rows), len(ranking.modes)))
         columns += block
     if content.allocation:
         targets = _subjects_of(rows, [item.subject for item in content.allocation.items])

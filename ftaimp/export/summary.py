@@ -192,7 +192,7 @@ def _sheet_or_file(content: ExportContent, row: FmeaRow) -> str:
 def _ranking_columns(content: ExportContent) -> list[Column]:
     """The columns of the ranking sheet: the rank that it is sorted by, the mode, and each time's results."""
     ranking, modes = content.ranking, content.ranking.modes
-    blocks = [list(time_columns(ranking, content.measures, content.moves, t)) for t in ranking._telling_times]
+    blocks = [list(time_columns(ranking, content.measures, content.moves, t)) for t in ranking._shown_times]
     rank = blocks[min(ranking.longest, len(blocks) - 1)].pop(0)
     ratings: dict[str, Sequence[Value]] = {
         "severity": [_severity(mode) for mode in modes],
@@ -241,7 +241,7 @@ def _system_columns(ranking: Ranking) -> list[Column]:
     return [
         *[Column("time (h)", CellFormat.GENERAL, cell_values(ranking.times))] * (not ranking.per_part),
         *(
-            Column(title, form, cell_values(values[: len(ranking._telling_times)]))
+            Column(title, form, cell_values(values[: len(ranking._shown_times)]))
             for title, values in given.items()
         ),
     ]

@@ -118,7 +118,7 @@ class Ranking(Result):
         return not np.isnan(self.probability).all()
 
     @property
-    def _telling_times(self) -> range:
+    def _shown_times(self) -> range:
         """The columns of the times to show: all, or only the first if the results do not depend on time."""
         return range(len(self.times) if self.has_probabilities and not self.per_part else 1)
 
@@ -218,7 +218,7 @@ class Ranking(Result):
         records = []
         for index, mode in enumerate(self.modes[: self.limit]):
             record: Record = {self.level.capitalize(): mode.label}
-            for t in self._telling_times if len(self._telling_times) <= 3 else [self.longest]:
+            for t in self._shown_times if len(self._shown_times) <= 3 else [self.longest]:
                 record[f"Rank {self._when(t)}"] = self.rank[index, t]
                 shown = names if self.has_probabilities else ()
                 record |= {

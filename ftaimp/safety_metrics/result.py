@@ -168,8 +168,8 @@ class Fmeda(Result, FmedaRateParts):
         if self.modes and self.modes[0].residual_share:
             first = self.modes[0]
             text += (
-                f" {first.subject.full_name} has the most of what is dangerous and undetected, "
-                f"{first.residual_share:.1%}."
+                f" The worst mode is {first.subject.full_name}, with {first.residual_share:.1%} of the "
+                "dangerous undetected rate."
             )
         return text
 

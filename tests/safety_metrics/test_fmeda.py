@@ -243,3 +243,8 @@ def test_the_columns_of_a_second_safety_goal_are_named(metrics):
         f"`columns={choice}`" in " ".join(result.warnings)
         for choice in ('{"violates_goal": "column E"}', '{"coverage": "column F"}')
     )
+
+
+def test_the_metrics_do_not_repeat_the_assumption_of_a_series_system():
+    model = ftaimp.load(ISO)
+    assert ["series" in " ".join(one.assumptions) for one in (model, ftaimp.fmeda(model))] == [True, False]

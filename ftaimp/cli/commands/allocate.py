@@ -17,7 +17,7 @@ from ftaimp.results.base import format_number
 _FRONT_ROWS = 11
 _LEGEND = {
     "Units": "Units: how many of today's units in parallel would give the target.",
-    "Status": "Status: short must improve, and fixed is held as it is.",
+    "Status": 'Status: "short" marks a part that must improve, and "fixed" one that is kept as it is.',
 }
 
 
