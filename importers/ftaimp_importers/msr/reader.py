@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, LimitError, Place, listing
@@ -11,7 +11,12 @@ from ftaimp.model import FmeaRow, Model, Problem, ReadOptions, Source, Worksheet
 from ftaimp.utils import limits
 from ftaimp.utils.names import plain
 from ftaimp.utils.spelling import option
-from ftaimp_importers.fmea.values.ratings import OccurrenceTable, action_priority, occurrence_table
+from ftaimp_importers.fmea.values.ratings import (
+    OccurrenceTable,
+    action_priority,
+    asks_per_part,
+    occurrence_table,
+)
 from ftaimp_importers.msr.net import Element, Fault, causes_first, read_net
 from ftaimp_importers.xml_input import parse
 
@@ -27,7 +32,10 @@ class _Chain(NamedTuple):
 
 
 def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
-    readers = [_Reader(source, options, occurrence_table(options, source)) for source in sources]
+    readers = [
+        _Reader(source, options, replace(occurrence_table(options, source), per_part=asks_per_part(options)))
+        for source in sources
+    ]
     return Model(
         worksheets=tuple(reader.worksheet() for reader in readers),
         assumptions=tuple(text for reader in readers for text in reader.assumptions),
@@ -74,6 +82,7 @@ class _Reader:
             occurrence_labels=self.table.labels,
             rating_period=self.table.period,
             severity_scale=self.options.scale or 10,
+            per_part=self.table.per_part,
         )
 
     def _read_ratings(self, ordered: list[Fault]) -> None:

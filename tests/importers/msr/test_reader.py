@@ -41,6 +41,12 @@ def test_a_mode_is_the_or_of_its_causes_and_the_assumptions_are_stated(read):
     assert "aiag-vda" in ranking.assumptions[0]
 
 
+def test_the_chances_of_a_process_fmea_are_per_part_at_any_time(read):
+    ranking = rank(read(PUMP, rating_period="part"), "30d")
+    assert ranking.per_part
+    assert ranking["M"]["probability"] == pytest.approx([1 - (1 - 0.002) * (1 - 0.01)])
+
+
 def test_revised_ratings_are_those_of_the_last_actions(read):
     assert each(read(PUMP, ratings="revised"), "occurrence", "detection") == [(3, 2), (7, 5)]
 

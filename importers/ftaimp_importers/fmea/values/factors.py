@@ -191,5 +191,6 @@ def _with_duty_cycle(law: Law, duty: float) -> Law:
         return Normal(law.mean / duty, law.sd / duty)
     if isinstance(law, Lognormal):
         return replace(law, mu=law.mu - math.log(duty))
-    assert isinstance(law, Gamma)
-    return replace(law, scale=law.scale / duty)
+    if isinstance(law, Gamma):
+        return replace(law, scale=law.scale / duty)
+    raise InputError(f"a duty cycle cannot be applied to the law [{law}]. Leave the duty cycle blank.")

@@ -118,7 +118,7 @@ class FailureData:
         if name is None and scale is not None:
             name = "weibull"
         mean = time("mean") or mttf
-        if name not in _NEEDS or record.bad:
+        if name in (None, "exponential", "fixed", "repairable") or record.bad:
             life = scale or time("mean")
             return Exponential(1 / life) if life and name and "rate" not in record.values else None
         law: Law | None = None

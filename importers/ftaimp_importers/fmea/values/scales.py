@@ -203,7 +203,9 @@ class Scales:
         return [value for value in found if not is_placeholder(value)]
 
     def _word(self, text: str, scale: str) -> _Rating:
-        is_level = all(text_of(value).upper() in _LEVELS for value in self._values(scale))
+        values = [record.values[scale] for record in self.cells.records[:200] if scale in record.values]
+        letters = {text_of(value).upper() for value in values if len(text_of(value)) == 1} - {"-", "?"}
+        is_level = letters <= _LEVELS.keys()  # Beside A or K, the letters L, M and H are no levels.
         word = _LEVELS.get(text.upper(), text) if is_level else text
         rating = word_rating(word, scale) if scale != "detection" else None
         if scale == "occurrence":

@@ -193,3 +193,10 @@ def test_a_footnote_or_title_may_give_the_unit(read):
 @pytest.mark.parametrize(("header", "time"), [("Op. time (min)", 6), ("t (s)", 360)])
 def test_an_operating_time_may_be_abbreviated_and_in_any_unit(read, header, time):
     assert read(f"Failure mode | α | FIT | {header}\nA | 1 | 5 | {time}").rows[0].law.hours == approx(0.1)
+
+
+def test_one_free_text_among_the_levels_l_m_and_h_is_the_only_cell_reported(read):
+    reading = read(
+        b"Failure mode,Severity,Occurrence\nLeaks,H,L\nSticks,M,seen once\nCracks,L,H\nSlips,L,M\n"
+    )
+    assert list(reading.blocking) == ["C3"]
