@@ -14,7 +14,7 @@ from ftaimp.writers.mapping_file import mapping_text
 
 _ROW_KEYS = (
     "row id item function mode cause effect event severity severity_class occurrence detection rpn "
-    "action_priority rate_per_hour basis redundancy_group variant"
+    "action_priority rate_per_hour basis redundancy_group variant consequence"
 )
 
 

@@ -66,6 +66,12 @@ def _single_time(context: click.Context, parameter: click.Parameter, times: tupl
     return times[0] if times else None
 
 
+def _single_top(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> str | None:
+    if len(set(names)) > 1:
+        raise click.BadParameter("this command works on one top event. Give --top-event once.")
+    return names[0] if names else None
+
+
 table_options = together(
     reading(
         "--sheet",
@@ -139,7 +145,13 @@ model_files = together(
 )
 """FILE... and every field of `ReadOptions`. Take them as `**flags`, and call `load_model(flags)`."""
 
-top_event = click.option("--top-event", metavar="NAME", help="The gate to analyse, where there are several.")
+top_event = click.option(
+    "--top-event",
+    multiple=True,
+    callback=_single_top,
+    metavar="NAME",
+    help="The gate to analyse, where there are several.",
+)
 times = click.option(
     "--at",
     multiple=True,

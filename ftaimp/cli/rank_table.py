@@ -4,16 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ftaimp.cli.output import TABLE_ROWS, paragraph, table
+from ftaimp.cli.output import TABLE_ROWS, bullets, paragraph, table
 from ftaimp.errors import counted
 from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking, format_measure
-from ftaimp.results.base import format_bounds, format_number, format_per_part, quantities
+from ftaimp.importance.risk.result import weight_source
+from ftaimp.results.base import format_bounds, format_money, format_number, format_per_part, quantities
 from ftaimp.utils.times import format_time, spaced
 
 _MAX_TIMES = 6
 _MAX_MEASURES = 4
+_MAX_CONSEQUENCES = 12
+_SINGLE_POINT_LEGEND = "! marks a single point: it can cause a consequence of severity 9 or 10 by itself."
 
 
 def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
@@ -24,13 +27,18 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
         yield f"{ranking.level.capitalize()}s by severity alone, as there are no failure data:"
         yield _measure_table(ranking, rows, [key], with_rpn=False)
         yield from _omitted_rows_note(ranking, rows)
+        yield _SINGLE_POINT_LEGEND if ranking.single_point[: len(rows)].any() else ""
         yield _unranked_table(ranking) if ranking.unranked else ""
         return
-    usual = ["probability", "birnbaum", "risk_share"]
+    wants_risk = ranking._in_money or any(name.strip().lower() == "risk" for name in also)
+    usual = ["probability", "birnbaum", *["risk"] * wants_risk, "risk_share"]
     names = list(dict.fromkeys([*usual, key, *map(measure_named, also)]))
     kind = "" if ranking.exact else "APPROXIMATE ranking. "
     when = ranking._when(ranking.longest)
-    yield _top_event_lines(ranking)
+    yield "\n".join(
+        filter(None, [_top_event_lines(ranking), paragraph(ranking._loss_sentence(ranking.longest))])
+    )
+    yield from _consequence_table(ranking)
     yield f"{kind}{ranking.level.capitalize()}s by {ranking.ranked_by} {when}:"
     has_rpn = any(ranking.rpn_ranks)
     first = _MAX_MEASURES if has_rpn else _MAX_MEASURES + 1
@@ -38,6 +46,7 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
     for start in range(first, len(names), _MAX_MEASURES):
         yield _measure_table(ranking, rows, names[start : start + _MAX_MEASURES], with_rpn=False)
     yield from _omitted_rows_note(ranking, rows)
+    yield bullets("Why", ranking.why[: len(rows)])
     if len(ranking._shown_times) > 1:
         yield f"{kind}Rank at each time, with {ranking.ranked_by} in brackets:"
         yield _ranks_over_time(ranking, rows, key)
@@ -54,6 +63,27 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
 def _omitted_rows_note(ranking: Ranking, rows: range) -> Iterator[str]:
     if more := len(ranking.modes) - len(rows):
         yield f"... and {more:,} more. --limit N shows N, and --format csv gives all."
+        yield paragraph(ranking._single_points_from(len(rows)))
+
+
+def _consequence_table(ranking: Ranking) -> Iterator[str]:
+    """Tabulate the consequences of a tree. Those of a plain FMEA would only repeat its modes."""
+    losses, t = ranking._losses, ranking.longest
+    if losses is None or losses.is_series or len(losses.outcomes) == 1:
+        return
+    lines = [
+        (
+            (one := losses.outcomes[index]).id,
+            format_money(one.weight.value),
+            weight_source(one),
+            format_number(losses.probability[index, t], 3),
+            format_money(losses.loss[index, t]),
+        )
+        for index in losses.leading(t, _MAX_CONSEQUENCES)
+    ]
+    yield table(["Consequence", "Weight", "From", "Probability", "Expected loss"], lines, text_columns=[0, 2])
+    if more := len(losses.outcomes) - len(lines):
+        yield f"... and {more:,} more. --format json gives all."
 
 
 def _top_event_lines(ranking: Ranking) -> str:
@@ -80,7 +110,7 @@ def _measure_table(ranking: Ranking, rows: range, names: Sequence[str], *, with_
     for row in rows:
         line = [
             str(ranking.rank[row, t]),
-            ranking.modes[row].label,
+            ranking.modes[row].label + " !" * bool(ranking.single_point[row]),
             *(ranking._shown(name, row, t) for name in names),
         ]
         if with_rpn:
@@ -166,12 +196,13 @@ def _unranked_table(ranking: Ranking) -> str:
 
 
 def _legend(ranking: Ranking, rows: range, names: Sequence[str]) -> str:
-    if "risk_share" in names:
-        names = list(dict.fromkeys([*names, "criticality"]))
+    names = list(dict.fromkeys(["risk", *names, *["criticality"] * ("weighted_criticality" in names)]))
     parts = [f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in names if name != "probability"]
     parts.append(f"{SYMBOLS}.")
     if any(ranking.rpn_ranks):
         parts.append("Moved: places above the RPN rank.")
     if any(ranking.bases[row] == "rating" for row in rows):
         parts.append("~ marks a probability that rests on an occurrence rating.")
+    if ranking.single_point[: len(rows)].any():
+        parts.append(_SINGLE_POINT_LEGEND)
     return paragraph(" ".join(parts))

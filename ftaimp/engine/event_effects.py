@@ -56,12 +56,12 @@ class _Case:
     occurs: int | None = None
 
 
-def event_effects(diagram: Diagram, probabilities: Probabilities) -> EventEffects:
-    """Compute Q, q, Q1, Q0 and the Birnbaum importance for all the diagram's groups."""
+def sweep_groups(diagram: Diagram, probabilities: Probabilities) -> Sweep:
+    """Compute Q, and the probability q and Birnbaum importance of each of the diagram's groups."""
     swept = sweep(
         diagram, probabilities, np.array([node or 0 for node in diagram.group_nodes], dtype=np.intp)
     )
-    (q, r), slopes, top = swept.nodes, swept.slopes, swept.top.failure
+    (q, r), slopes = swept.nodes, swept.slopes
     for row, node in enumerate(diagram.group_nodes):
         if node is None:
             members = np.array(diagram.groups[row]) - 1
@@ -70,6 +70,13 @@ def event_effects(diagram: Diagram, probabilities: Probabilities) -> EventEffect
     _fill_groups_without_node(diagram, probabilities, swept)
     if diagram.coherent and diagram.pruned:  # The real tree has no negative importance; its pruned form may.
         np.maximum(slopes.sign, 0.0, out=slopes.sign)
+    return swept
+
+
+def event_effects(diagram: Diagram, probabilities: Probabilities) -> EventEffects:
+    """Compute Q, q, Q1, Q0 and the Birnbaum importance for all the diagram's groups."""
+    swept = sweep_groups(diagram, probabilities)
+    (q, r), slopes, top = swept.nodes, swept.slopes, swept.top.failure
     birnbaum = slopes.values
     if_occurs, if_absent = np.minimum(top + r * birnbaum, 1.0), np.minimum(top - q * birnbaum, 1.0)
     cancelled = if_absent < _CANCELLATION_SHARE * top

@@ -11,7 +11,7 @@ import numpy as np
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.threads import check_cancelled
 from ftaimp.engine.kernels import Slopes, sweep_bdd, sweep_or
-from ftaimp.model import Law, Model
+from ftaimp.model import Exponential, Law, Model
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.utils.progress import report_progress
 
@@ -35,12 +35,21 @@ class Sweep:
 
 def event_probabilities(model: Model, events: Sequence[str], times: FloatArray) -> Probabilities:
     """Evaluate each basic event's failure law at each time. An event without a law is an `InputError`."""
-    rows: dict[Law, int] = {}
-    row_of_event = [rows.setdefault(law, len(rows)) for law in model.laws(events)]
-    values = np.empty((2, len(rows), len(times)))
-    for law, row in rows.items():
-        values[0, row], values[1, row] = law.probabilities(times)
-    return Probabilities(values[0, row_of_event], values[1, row_of_event])
+    return law_probabilities(model.laws(events), times)
+
+
+def law_probabilities(laws: Sequence[Law], times: FloatArray) -> Probabilities:
+    """Evaluate each law at each time. Constant rates, of which a sheet may have very many, go at once."""
+    values = np.empty((2, len(laws), len(times)))
+    rates = {row: law.rate for row, law in enumerate(laws) if type(law) is Exponential}
+    with np.errstate(over="ignore"):
+        values[:, list(rates)] = Probabilities.from_hazard(np.outer(list(rates.values()), times))
+    known: dict[Law, int] = {}
+    for row, law in enumerate(laws):
+        if row not in rates:
+            first = known.setdefault(law, row)
+            values[0, row], values[1, row] = law.probabilities(times) if first == row else values[:, first]
+    return Probabilities(*values)
 
 
 def evaluate(diagram: Diagram, probabilities: Probabilities) -> Probabilities:

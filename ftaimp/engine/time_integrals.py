@@ -35,9 +35,11 @@ def integrate(
     function: Callable[[FloatArray], FloatArray],
     times: FloatArray,
     laws: Iterable[Law] = (),
-    tolerance: float = 1e-8,
+    tolerance: float | FloatArray = 1e-8,
 ) -> Integral:
     """Integrate `function` from 0 to each time, each row to a relative tolerance.
+
+    `tolerance` is one number, or a column with one for each row.
 
     `function` takes a vector of times and returns shape (rows, times). It may be infinite at time 0 and at
     the breakpoints of the `laws`, like a Weibull density of shape below 1; its value there is not needed.

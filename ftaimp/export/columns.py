@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ftaimp.allocation.result import Allocation
-from ftaimp.importance.measures import MEASURES, measure_named
+from ftaimp.importance.measures import MEASURES, SHARES, measure_named
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking
 from ftaimp.model.worksheet import RESULT_PREFIX
@@ -23,13 +23,15 @@ LAST_COLUMN = 16_384
 LONGEST_TEXT = 32_767
 """The limits of a spreadsheet."""
 
-_USUAL = ("probability", "birnbaum", "criticality", "risk_share")
-_ON_REQUEST = ("fussell_vesely", "barlow_proschan", "mil_criticality")
+_USUAL = ("probability", "birnbaum", "criticality", "risk_share", "risk")
+_ON_REQUEST = ("fussell_vesely", "barlow_proschan", "mil_criticality", "weighted_criticality")
 _NAMES = {
-    key: m.title.lower() if key in _USUAL and key != "birnbaum" else m.title for key, m in MEASURES.items()
+    key: m.title.lower() if key in (*_USUAL, *SHARES) and key != "birnbaum" else m.title
+    for key, m in MEASURES.items()
 }
 _OTHER_NAMES = (
-    r"rank|RPN rank|moved|implied occurrence|chance in top \d+|note|assumptions|unused|target for|"
+    r"rank|RPN rank|single point|moved|implied occurrence|chance in top \d+|note|assumptions|unused"
+    r"|target for|"
     "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)|must improve|"
     "(?:residual|latent) FIT"
 )
@@ -51,6 +53,7 @@ class CellFormat(StrEnum):
     PLAIN = "0.0000"
     FINE = "0.000000"
     SCIENTIFIC = "0.00E+00"
+    AMOUNT = "#,##0.00"
     PERCENT = "0.0%"
     SMALL_PERCENT = f'[>={SMALLEST_PERCENT}]0.0%;[>0]"<0.1%";0.0%'
 
@@ -82,13 +85,18 @@ def result_name(header: str) -> str | None:
 
 
 def shown_measures(ranking: Ranking, also: Iterable[str]) -> list[str]:
-    """The measures to write: the usual four, the one ranked by, and those that were asked for."""
+    """The measures to write: the usual ones, the one ranked by, and those that were asked for."""
     names = [*_USUAL, *map(measure_named, [ranking.ranked_by, *also]), *_ON_REQUEST]
     return [name for name in dict.fromkeys(names) if name in ranking.measures and ranking.has_probabilities]
 
 
 def rpn_columns(ranking: Ranking) -> list[Column]:
     return [Column("RPN rank", CellFormat.GENERAL, ranking.rpn_ranks)] if any(ranking.rpn_ranks) else []
+
+
+def single_point_columns(ranking: Ranking) -> list[Column]:
+    marks: list[Value] = ["yes" if mark else None for mark in ranking.single_point.tolist()]
+    return [Column("single point", CellFormat.GENERAL, marks)] if any(marks) else []
 
 
 def time_columns(
@@ -182,9 +190,11 @@ def _share_form(values: FloatArray) -> CellFormat:
 
 
 def _form(measure: str, values: FloatArray) -> CellFormat:
-    if measure == "risk_share":
+    if measure in SHARES:
         return _share_form(values)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if measure == "risk" and (sizes >= 1).any() and (sizes >= 0.01).all():
+        return CellFormat.AMOUNT
     return (
         CellFormat.PLAIN
         if ((sizes >= _SMALLEST_PLAIN) & (sizes < 1 / _SMALLEST_PLAIN)).all()

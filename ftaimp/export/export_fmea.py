@@ -112,7 +112,7 @@ def export_fmea(
     allocation
         A result of `allocate`, whose targets are added too. Default: none.
     measures
-        Measures of the ranking to write besides probability, Birnbaum, criticality and risk share.
+        Measures of the ranking to write besides probability, Birnbaum, criticality, risk share and risk.
     flat
         Whether to write a plain .csv, .tsv or .xlsx table instead of the FMEA's own layout. Default False.
     in_place

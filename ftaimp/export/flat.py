@@ -28,6 +28,7 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
         "Function": lambda row: row.function,
         "Failure mode": lambda row: row.mode,
         "Effect": lambda row: row.effect,
+        "Consequence": lambda row: row.consequence,
         "Cause": lambda row: row.cause,
         "Position": lambda row: row.variant,
         "Event": lambda row: ", ".join(events.get(row, [row.event])),

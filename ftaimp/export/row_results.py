@@ -7,7 +7,15 @@ import numpy as np
 
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import InputError, LimitError, listing
-from ftaimp.export.columns import CellFormat, Column, Value, rpn_columns, target_columns, time_columns
+from ftaimp.export.columns import (
+    CellFormat,
+    Column,
+    Value,
+    rpn_columns,
+    single_point_columns,
+    target_columns,
+    time_columns,
+)
 from ftaimp.importance.result import Ranking
 from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet
 from ftaimp.safety_metrics.result import Fmeda
@@ -61,6 +69,7 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
         names, *values = target_columns(content.allocation)
         listed = [listing(names.values[index] for index in indexes) or None for indexes in targets]
         columns += [Column(names.title, CellFormat.TEXT, listed), *(column.picked(own) for column in values)]
+    columns += [column.picked(best) for column in single_point_columns(ranking)]
     return [*columns, Column("note", CellFormat.TEXT, notes, of_cause=True)]
 
 

@@ -14,6 +14,7 @@ from ftaimp.export.columns import (
     cell_values,
     reliability_form,
     rpn_columns,
+    single_point_columns,
     target_columns,
     text_width,
     time_columns,
@@ -21,6 +22,7 @@ from ftaimp.export.columns import (
 from ftaimp.export.row_results import ExportContent
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.result import Ranking
+from ftaimp.importance.risk.result import weight_source
 from ftaimp.model import FmeaRow, Subject
 from ftaimp.results.base import Result, format_number, quantities
 from ftaimp.utils.spelling import option
@@ -110,6 +112,8 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
         *_prose([*summaries(content), f"Before you rely on these numbers, read the {counts} below."]),
         Line("values", []),
         *table(columns),
+        *_section("Why the leading modes stand there", _prose(ranking.why)),
+        *_section("Consequences", _consequence_lines(ranking)),
         *_section("System", table(_system_columns(ranking)) if ranking.has_probabilities else []),
         *_section(
             "FMEDA",
@@ -205,6 +209,7 @@ def _ranking_columns(content: ExportContent) -> list[Column]:
         *(Column(title, CellFormat.GENERAL, values) for title, values in ratings.items() if any(values)),
         *rpn_columns(ranking),
         *(column for block in blocks for column in block),
+        *single_point_columns(ranking),
         Column("severity weight", CellFormat.GENERAL, cell_values(ranking.weights)),
         Column("basis", CellFormat.TEXT, ranking.bases),
         *[
@@ -231,6 +236,24 @@ def _severity(subject: Subject) -> Value:
     return next((row.severity_class or worst for row in subject.rows if row.severity == worst), None)
 
 
+def _consequence_lines(ranking: Ranking) -> list[Line]:
+    """The consequences of a tree, by their loss. Those of a plain FMEA would only repeat its modes."""
+    losses, t = ranking._losses, ranking.longest
+    if losses is None or losses.is_series or not losses.is_weighted:
+        return []
+    order = losses.leading(t, len(losses.outcomes))
+    outcomes, when = [losses.outcomes[index] for index in order], ranking._when(t)
+    columns = [
+        Column("No.", CellFormat.GENERAL, range(1, len(order) + 1)),
+        Column("ID", CellFormat.TEXT, [one.id for one in outcomes]),
+        Column("consequence", CellFormat.TEXT, [f"{one.name} ({weight_source(one)})" for one in outcomes]),
+        Column("weight", CellFormat.GENERAL, [one.weight.value for one in outcomes]),
+        Column(f"probability {when}", CellFormat.SCIENTIFIC, cell_values(losses.probability[order, t])),
+        Column(f"expected loss {when}", CellFormat.GENERAL, cell_values(losses.loss[order, t])),
+    ]
+    return table(columns)
+
+
 def _system_columns(ranking: Ranking) -> list[Column]:
     up, down = quantities(ranking.repairable, ranking.per_part)
     series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
@@ -244,6 +267,7 @@ def _system_columns(ranking: Ranking) -> list[Column]:
             Column(title, form, cell_values(values[: len(ranking._shown_times)]))
             for title, values in given.items()
         ),
+        Column("expected loss", CellFormat.GENERAL, cell_values(ranking.expected_loss[ranking._shown_times])),
     ]
 
 
@@ -251,6 +275,9 @@ def _formulas(content: ExportContent) -> Iterator[str]:
     ranking = content.ranking
     yield from [f"{SYMBOLS}."] * ranking.has_probabilities
     yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in content.measures)
+    yield from filter(None, [ranking._loss_sentence(ranking.longest)])
+    if ranking.single_point.any():
+        yield "A single point can cause a consequence of severity 9 or 10 by itself."
     yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
     yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."
     if any(ranking.rpn_ranks):

@@ -15,6 +15,7 @@ from ftaimp.converter.structure_result import Structure
 from ftaimp.errors import LimitError
 from ftaimp.importance.measures import measure_named
 from ftaimp.importance.result import Ranking
+from ftaimp.importance.risk.system import system_of
 from ftaimp.model import Model
 from ftaimp.plots.save import Plot, plots_of
 from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
@@ -87,7 +88,8 @@ def run_analyses(
 ) -> Analyses:
     """Rank the model, and run each other analysis that applies. `request` holds keywords of `allocate`."""
     missions, time_assumptions = mission_times(options["at"], per_part=model.per_part)
-    top, longest = model.top(options.get("top_event")), float(missions.max())
+    system = system_of(model, options.get("top_event"), options.get("severity_weights"))
+    model, top, longest = system.model, system.top, float(missions.max())
     events = model.events_under(top)
     depends_on_time = not model.has_only_severities and any(law.depends_on_time for law in model.laws(events))
     room = _MOST_VALUES // max(len(events), 1)

@@ -15,10 +15,11 @@ from ftaimp.html_report.equation import equation_of
 from ftaimp.html_report.summary import BasicEvents, id_to_show, risk_leaders
 from ftaimp.html_report.table import table_of
 from ftaimp.importance.measures import MEASURES, SYMBOLS
+from ftaimp.importance.risk.result import weight_source
 from ftaimp.plots.measure import Measure
 from ftaimp.plots.rpn import compared_measure, misjudged
 from ftaimp.plots.save import render
-from ftaimp.results.base import format_number, format_ppm, format_share, quantities
+from ftaimp.results.base import format_money, format_number, format_ppm, format_share, quantities
 from ftaimp.results.json_csv import printable
 from ftaimp.system_reliability.result import format_life
 from ftaimp.utils.progress import report_progress
@@ -75,6 +76,7 @@ def _environment() -> Environment:
     environment.filters.update(
         number=format_number,
         share=format_share,
+        money=format_money,
         ppm=format_ppm,
         time=format_time,
         life=lambda hours: format_life(float(f"{hours:.4g}")),
@@ -87,7 +89,7 @@ def _environment() -> Environment:
         risk_leaders=risk_leaders, id_to_show=id_to_show, MEASURES=MEASURES, SYMBOLS=SYMBOLS
     )
     environment.globals.update(BOX_WIDTH=tree_layout.BOX_WIDTH, LINE=tree_layout.LINE)
-    environment.globals.update(by_interface=by_interface)
+    environment.globals.update(by_interface=by_interface, weight_source=weight_source)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

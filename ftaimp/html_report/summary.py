@@ -29,7 +29,8 @@ class RiskLeaders(NamedTuple):
     """How many modes it takes to reach 80%; 0 if negative shares keep the sum below that."""
 
 
-def risk_leaders(ranking: Ranking, column: int, most: int = 8) -> RiskLeaders:
+def risk_leaders(ranking: Ranking, column: int, most: int = 8, *, every: bool = False) -> RiskLeaders:
+    """With `every`, the list goes on past 80% of the risk, up to `most` modes."""
     risk = Measure.of(ranking, "risk")
     order = risk.order(column)
     order = order[risk.values[order, column] > 0]
@@ -37,7 +38,11 @@ def risk_leaders(ranking: Ranking, column: int, most: int = 8) -> RiskLeaders:
         return RiskLeaders([], 0.0, 0, 0)
     sums, places = np.cumsum(risk.values[order, column]), risk.ranks[order, column]
     enough = int(np.searchsorted(sums, _RISK_COVERED - 1e-12)) + 1
-    count = min(int((places <= places[: max(enough, _FEWEST_LEADERS)][-1]).sum()), most)
+    count = (
+        min(len(order), most)
+        if every
+        else min(int((places <= places[: max(enough, _FEWEST_LEADERS)][-1]).sum()), most)
+    )
     tied = int((places[count:] == places[count - 1]).sum())
     return RiskLeaders(order[:count].tolist(), sums[count - 1], tied, enough if enough <= len(order) else 0)
 

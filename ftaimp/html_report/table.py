@@ -45,7 +45,9 @@ def table_of(analyses: Analyses) -> Table:
     cells = np.ix_(modes, np.array(stops))
     ranks = ranking.rank[cells]
     columns = [_column("rank", "Rank", ranks, lambda rank: f"{rank:,}", ranks)]
-    for key in dict.fromkeys([*_USUAL, measure_named(ranking.ranked_by), *analyses.measures]):
+    for key in dict.fromkeys(
+        [*["risk"] * ranking._in_money, *_USUAL, measure_named(ranking.ranked_by), *analyses.measures]
+    ):
         if key in ranking.measures:
             measure = Measure(ranking, key)
             columns.append(_column(key, measure.title, measure.values[cells], measure.format))

@@ -8,8 +8,9 @@ import numpy as np
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.event_effects import EventEffects, event_effects
 from ftaimp.errors import InputError
-from ftaimp.importance.measures import RATINGS, ranks, ranks_of
+from ftaimp.importance.measures import RATINGS, SAMPLED, ranks, ranks_of
 from ftaimp.importance.mil_criticality import criticality_by_class
+from ftaimp.importance.sweep_measures import Swept
 from ftaimp.model import Model, Subject
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.utils.spelling import option
@@ -23,10 +24,7 @@ class MeasureTable:
     subjects: Sequence[Subject]
     diagram: Diagram
     times: FloatArray
-    effect: EventEffects
-    risk_effect: EventEffects
-    """The effects from which risk is computed: in an FMEDA those of the residual failures, else `effect`."""
-    weights: FloatArray
+    swept: Swept
     values: dict[str, FloatArray]
     structural: EventEffects | None = None
     mil_classes: list[dict[str, FloatArray]] = field(default_factory=list)
@@ -42,7 +40,7 @@ class MeasureTable:
         if is_known:
             self.structural = event_effects(self.diagram, Probabilities(1 - survival, survival))
         birnbaum = np.nan if self.structural is None else self.structural.birnbaum
-        self.values["structural"] = np.broadcast_to(birnbaum, self.effect.probability.shape)
+        self.values["structural"] = np.broadcast_to(birnbaum, self.swept.effect.probability.shape)
 
     def add_requested(self, wanted: set[str], probabilities: Probabilities, max_nodes: int) -> None:
         """Add those of the `wanted` measures that are computed only on request."""
@@ -50,7 +48,7 @@ class MeasureTable:
             from ftaimp.importance.fussell_vesely import fussell_vesely
 
             self.values["fussell_vesely"] = fussell_vesely(
-                self.diagram, probabilities, self.effect.top, max_nodes
+                self.diagram, probabilities, self.swept.effect.top, max_nodes
             )
             if not self.diagram.coherent:
                 self.warnings.append(
@@ -84,11 +82,9 @@ class MeasureTable:
                 raise InputError(
                     f"An approximate ranking has no structural importance. Choose another {option('by')}."
                 )
-            once = ranks("birnbaum", self.structural.birnbaum, self.structural, self.weights)
+            once = ranks("birnbaum", self.structural.birnbaum, self.structural, self.swept.weights)
             return np.repeat(once, len(self.times), axis=1)
-        return ranks(
-            by, self.values[by], self.risk_effect if by == "risk_share" else self.effect, self.weights
-        )
+        return self.swept.ranks(by) if by in SAMPLED else ranks_of(self.values[by])
 
 
 def rating_ranks(model: Model, subjects: Sequence[Subject], by: str, times: int) -> IntArray:

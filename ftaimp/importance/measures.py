@@ -23,7 +23,11 @@ class Measure(NamedTuple):
 
 
 MEASURES = {
-    "risk_share": Measure("Risk share", "severity weight x criticality, as a share of the total"),
+    "risk_share": Measure("Risk share", "risk as a share of the total over all modes"),
+    "risk": Measure("Risk", "expected loss - expected loss without the mode"),
+    "weighted_criticality": Measure(
+        "Weighted criticality", "severity weight x criticality, as a share of the total"
+    ),
     "probability": Measure("Probability", "q"),
     "birnbaum": Measure("Birnbaum", "Q1 - Q0"),
     "criticality": Measure("Criticality", "q (Q1 - Q0) / Q"),
@@ -40,8 +44,12 @@ MEASURES = {
 }
 RATINGS = ("rpn", "severity")
 """The measures that are attributes of a `Subject`, and need no failure data."""
-SWEPT = ("probability", "risk_share", "birnbaum", "criticality", "diagnostic", "raw", "rrw", "improvement")
+SWEPT = ("probability", "birnbaum", "criticality", "diagnostic", "raw", "rrw", "improvement")
 """The measures that need only q, Q, Q1 and Q0, and so come from one call of `engine.sweep`."""
+SHARES = ("risk_share", "weighted_criticality")
+"""The measures that are shares of a total, and are shown as percentages."""
+SAMPLED = (*SWEPT, *SHARES, "risk")
+"""The measures that get intervals when the failure data are sampled."""
 SYMBOLS = "Q is the system's failure probability and q the mode's; Q1 and Q0 are Q with and without the mode"
 
 
@@ -50,7 +58,7 @@ def measure_named(name: str) -> str:
     key = name.strip().lower().replace("-", "_")
     key = "risk_share" if key == "risk" else key
     if key not in MEASURES:
-        names = ["risk", *list(MEASURES)[1:]]
+        names = list(MEASURES)[1:]
         raise InputError(
             f'"{name}" is not a measure.{suggestion(name, names)} Choose from {listing(names, 20)}.'
         )
@@ -82,19 +90,16 @@ def improvement(effect: EventEffects) -> FloatArray:
     return effect.probability * effect.birnbaum + 0.0
 
 
-def risk_share(effect: EventEffects, weights: FloatArray) -> FloatArray:
+def weighted_shares(effect: EventEffects, weights: FloatArray) -> FloatArray:
     """Weight × criticality, over the sum of the absolute values. Logarithms keep it from underflowing."""
     risk = _multiplied(effect.slopes, effect.probability, weights[:, None])
     size = np.exp(risk.log - np.nan_to_num(risk.log.max(axis=0, initial=-np.inf), neginf=0.0))
     return ratio(risk.sign * size, size.sum(axis=0)) + 0.0
 
 
-def swept_measures(
-    effect: EventEffects, risk_effect: EventEffects, weights: FloatArray
-) -> dict[str, FloatArray]:
+def swept_measures(effect: EventEffects) -> dict[str, FloatArray]:
     return {
         "probability": effect.probability,
-        "risk_share": risk_share(risk_effect, weights),
         "birnbaum": effect.birnbaum,
         "criticality": criticality(effect),
         "diagnostic": diagnostic(effect),
@@ -114,7 +119,7 @@ def ranks(by: str, values: FloatArray, effect: EventEffects, weights: FloatArray
     q, weight = effect.probability, weights[:, None]
     factors = {
         "birnbaum": [np.ones_like(q)],
-        "risk_share": [q, weight],
+        "weighted_criticality": [q, weight],
         "raw": [1 - q],
         **{name: [q] for name in ("criticality", "improvement", "rrw")},
     }
@@ -127,9 +132,9 @@ def ranks(by: str, values: FloatArray, effect: EventEffects, weights: FloatArray
     return _ranks(_multiplied(slopes, *factors[by]))
 
 
-def ranks_of(values: FloatArray) -> IntArray:
+def ranks_of(values: FloatArray, tied_within: float = _TIED_WITHIN) -> IntArray:
     """Rank each column, with 1 for the largest value. Equal values share a rank, and NaN counts as 0."""
-    return _ranks(Slopes.of(np.nan_to_num(values), np.zeros(values.shape, bool)))
+    return _ranks(Slopes.of(np.nan_to_num(values), np.zeros(values.shape, bool)), tied_within)
 
 
 def _divided_by_top(values: FloatArray, effect: EventEffects) -> FloatArray:
@@ -141,13 +146,13 @@ def _multiplied(slopes: Slopes, *factors: FloatArray) -> Slopes:
         return slopes._replace(log=slopes.log + sum(np.log(factor) for factor in factors))
 
 
-def _ranks(values: Slopes) -> IntArray:
+def _ranks(values: Slopes, tied_within: float = _TIED_WITHIN) -> IntArray:
     sign = np.where(np.isneginf(values.log), 0.0, values.sign)
     size = sign * np.where(sign == 0, 0.0, values.log)
     order = np.lexsort((-size, -sign), axis=0)
     sign, size = np.take_along_axis(sign, order, 0), np.take_along_axis(size, order, 0)
     is_new = np.ones(order.shape, bool)
-    is_new[1:] = (np.diff(sign, axis=0) != 0) | (np.diff(size, axis=0) < -_TIED_WITHIN)
+    is_new[1:] = (np.diff(sign, axis=0) != 0) | (np.diff(size, axis=0) < -tied_within)
     result = np.empty_like(order)
     places = np.arange(1, len(order) + 1)[:, None]
     np.put_along_axis(result, order, np.maximum.accumulate(is_new * places, axis=0), 0)

@@ -7,21 +7,18 @@ import numpy as np
 
 from ftaimp.engine.event_effects import EventEffects
 from ftaimp.errors import counted, listing
+from ftaimp.importance.measures import SHARES
 from ftaimp.model import Band, BasicEvent, ErrorFactor, Model, Subject
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, ratio
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 
 _ALMOST_FAILED_RELIABILITY = 1e-3
+_LEADING_RANKS = 5
 
 
 def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
     notes = []
-    if level == "item" and any(len({row.severity for row in item.rows} - {None}) > 1 for item in subjects):
-        notes.append(
-            "All of an item's failures take the weight of its worst effect, which overstates an item whose "
-            f"worst mode is rare. Compare with {option(level='mode')}."
-        )
     unrated = sum(subject.rpn is None for subject in subjects)
     if 0 < unrated < len(subjects):
         notes.append(
@@ -31,22 +28,31 @@ def subject_assumptions(subjects: Sequence[Subject], level: str) -> list[str]:
     return notes
 
 
-def rating_assumptions(
-    model: Model, by: str, level: str, places: IntArray, bases: Sequence[str]
-) -> list[str]:
-    """Explain what may surprise a user of RPNs: detection is not used, and ratings give many ties."""
-    notes = []
-    if by != "rpn" and any(sheet.used and "detection" in sheet.columns for sheet in model.worksheets):
-        notes.append(
-            "Detection is not used in the ranking, except to order equal ranks. It does count in the RPN."
+def detection_assumptions(model: Model, by: str) -> list[str]:
+    """Say that detection does not count, since a user of RPNs expects that it does."""
+    if by == "rpn" or not any(row.detection is not None for mode in model.modes for row in mode.rows):
+        return []
+    advice = f" {option(use_detection=True)} makes it count." if by in SHARES else ""
+    return [f"Detection does not count in the ranking, except to order equal ranks.{advice}"]
+
+
+def tie_assumptions(by: str, level: str, places: IntArray, bases: Sequence[str]) -> list[str]:
+    """Say how many tie at the top, and what would part them. `places` and `bases` are in ranked order."""
+    sizes = np.bincount(places)[places]
+    tied = np.flatnonzero((sizes > 1) & (places <= _LEADING_RANKS))
+    if by not in SHARES or not tied.size:
+        return []
+    first = int(tied[0])
+    note = f"{counted(int(sizes[first]), level)} tie at rank {places[first]}"
+    if (everywhere := int((sizes > 1).sum())) > sizes[first]:
+        note += f", and {everywhere:,} of all {len(places):,} tie with another"
+    if "rating" in bases[first : first + sizes[first]]:
+        mend = "Ratings are coarse: failure rates, or the cost of each failure, would part them."
+    else:
+        mend = (
+            "Failures that act only together always tie; others part once their failure data or costs differ."
         )
-    tied = int((np.bincount(places)[places] > 1).sum())
-    if "rating" in bases and by != "rpn" and 2 * tied > len(places) > 3:
-        notes.append(
-            f"{tied:,} of the {counted(len(places), level)} tie with another, as ratings are coarse. Ties "
-            "are listed by severity, then detection; failure rates would separate them."
-        )
-    return notes
+    return [f"{note}. Ties are listed by severity, then detection. {mend}"]
 
 
 def sampling_notes(events: Sequence[BasicEvent]) -> tuple[list[str], list[str]]:
@@ -73,12 +79,16 @@ def approximation_note(lower: FloatArray, upper: FloatArray) -> str:
     gap = np.nan_to_num(ratio(upper - lower, upper)).max()
     return (
         "This ranking is APPROXIMATE. The top probability is sure to lie within its bounds, but the "
-        f"probability given, and all measures, are those of the lower bound, and leave out "
+        f"probability given, the expected loss and all measures are those of the lower bound, and leave out "
         f"up to {100 * gap:.3g}% of it."
     )
 
 
-def effect_warnings(effect: EventEffects, subjects: Sequence[Subject], times: FloatArray) -> list[str]:
+def effect_warnings(
+    effect: EventEffects, subjects: Sequence[Subject], times: FloatArray, *, orders_modes: bool
+) -> list[str]:
+    """`orders_modes` is whether the order rests on the system's failure, and not on separate consequences."""
+
     def at(chosen: BoolArray) -> str:
         return listing(map(format_time, times[chosen]), 3)
 
@@ -87,14 +97,17 @@ def effect_warnings(effect: EventEffects, subjects: Sequence[Subject], times: Fl
 
     notes = []
     if (failed := effect.reliability < _ALMOST_FAILED_RELIABILITY).any():
-        notes.append(
-            f"The system has all but certainly failed by {at(failed)}, so no single mode changes much there. "
-            "A shorter mission time gives a more useful ranking."
+        outcome = (
+            "no single mode changes much there. A shorter mission time gives a more useful ranking"
+            if orders_modes
+            else "Birnbaum and criticality are near 0 there. Risk still holds, as each consequence counts "
+            "apart"
         )
-    if (no_effect := effect.fails_regardless).any():
+        notes.append(f"The system has all but certainly failed by {at(failed)}, so {outcome}.")
+    if orders_modes and (no_effect := effect.fails_regardless).any():
         notes.append(
             f"At {at(no_effect)} no single mode changes the outcome at all, so the order there rests on "
-            "probability and severity alone."
+            "probability alone, and for weighted criticality on severity too."
         )
     if (never := effect.top == 0).any():
         notes.append(f"The top probability is 0 at {at(never)}, so measures that divide by it are undefined.")

@@ -1,20 +1,19 @@
 """Sample the failure data from their uncertainty, to get intervals for the measures and the ranks."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ftaimp.engine.bdd.diagram import Diagram
-from ftaimp.engine.event_effects import event_effects
 from ftaimp.errors import InputError, LimitError
-from ftaimp.importance.measures import SWEPT, ranks, swept_measures
-from ftaimp.importance.residual import residual_probabilities
+from ftaimp.importance.measures import SAMPLED
+from ftaimp.importance.risk.event_data import EventData
+from ftaimp.importance.risk.expected_loss import LossModel
+from ftaimp.importance.sweep_measures import sweep_measures
 from ftaimp.laws.uncertainty import Draws
-from ftaimp.model import BasicEvent
 from ftaimp.utils import limits
-from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+from ftaimp.utils.arrays import FloatArray, IntArray
 from ftaimp.utils.progress import listening, report_progress
 from ftaimp.utils.spelling import option
 
@@ -23,6 +22,8 @@ if TYPE_CHECKING:
 
 _BLOCK_SAMPLES, _BLOCK_VALUES = 2_500, 500_000
 """The size limits of a block of samples. Each block has its own seed, so changing them changes results."""
+_INTEGRAL_POINTS = 20
+"""An integral over the mission needs about as much memory as this many more times."""
 
 
 class Interval(NamedTuple):
@@ -53,33 +54,26 @@ class Spread:
 class Sampling:
     """All that is needed to compute any block of samples, in this process or on another machine."""
 
-    diagram: Diagram
-    events: Sequence[BasicEvent]
-    nominal: Probabilities
+    losses: LossModel
+    data: EventData
     times: FloatArray
     weights: FloatArray
     by: str
-    residual_shares: FloatArray | None = None
+    with_weighted_criticality: bool
 
     def block(self, draws: Draws) -> dict[str, FloatArray]:
         """The top probability, the measures and the ranks, with samples as the last axis."""
-        q, r = (np.repeat(side[:, :, None], draws.size, axis=2) for side in self.nominal)
-        for row, event in enumerate(self.events):
-            if event.uncertainty is not None and event.law is not None:
-                sampled = event.uncertainty.sample(event.law, self.times, draws, event.name)
-                q[row], r[row] = sampled.failure.T, sampled.survival.T
-        shape = (len(q), len(self.times) * draws.size)
+        data = replace(self.data, draws=draws)
         with listening(None):
-            chances = Probabilities(q.reshape(shape), r.reshape(shape))
-            effect = risk_effect = event_effects(self.diagram, chances)
-            if self.residual_shares is not None:
-                risk_effect = event_effects(
-                    self.diagram, residual_probabilities(chances, self.residual_shares)
-                )
-        values = swept_measures(effect, risk_effect, self.weights)
-        ranked = risk_effect if self.by == "risk_share" else effect
-        values["rank"] = ranks(self.by, values[self.by], ranked, self.weights).astype(float)
-        values["top"] = effect.top
+            swept = sweep_measures(
+                self.losses,
+                data,
+                self.times,
+                data.probabilities(self.times),
+                self.weights,
+                with_weighted_criticality=self.with_weighted_criticality,
+            )
+        values = swept.values | {"rank": swept.ranks(self.by).astype(float), "top": swept.effect.top}
         return {
             name: array.reshape(*array.shape[:-1], len(self.times), draws.size)
             for name, array in values.items()
@@ -87,7 +81,7 @@ class Sampling:
 
 
 def check_sample_count(samples: int, values_per_sample: int, by: str) -> None:
-    if by not in SWEPT:
+    if by not in SAMPLED:
         raise InputError(f"Samples cannot be ranked by {by}. Choose another measure for {option('by')}.")
     if samples < 2:
         raise InputError(f"{samples} samples give no interval. Ask for 1000 or so with {option('samples')}.")
@@ -103,7 +97,8 @@ def sample_spread(
     sampling: Sampling, order: IntArray, samples: int, seed: int, top: int, executor: "Executor | None"
 ) -> Spread:
     """Compute the samples in blocks, and summarise them. Rows are the diagram's groups in `order`."""
-    size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (sampling.nominal.failure.size + 1)))
+    points = len(sampling.times) + _INTEGRAL_POINTS * sampling.losses.integrates
+    size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (len(sampling.data.events) * points + 1)))
     starts = range(0, samples, size)
     draws = [Draws(seed, index, min(size, samples - start)) for index, start in enumerate(starts)]
     values: dict[str, FloatArray] = {}

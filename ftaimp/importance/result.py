@@ -1,29 +1,33 @@
 """The result of `rank`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
-from ftaimp.errors import InputError, counted, suggestion
-from ftaimp.importance.measures import MEASURES, RATINGS, measure_named, ranks_of
+from ftaimp.errors import InputError, counted, listing, suggestion
+from ftaimp.importance.measures import MEASURES, RATINGS, SHARES, measure_named, ranks_of
 from ftaimp.importance.rank_intervals import Spread
+from ftaimp.importance.risk.result import Losses
 from ftaimp.model import Subject
 from ftaimp.model.ranking_levels import Unranked
 from ftaimp.results.base import (
     Record,
     Result,
     format_bounds,
+    format_money,
     format_number,
     format_per_part,
     format_share,
     occasion,
     quantities,
 )
-from ftaimp.utils.arrays import FloatArray, IntArray
+from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
 from ftaimp.utils.times import format_time
+
+_MOST_NAMED_SINGLE_POINTS = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -37,7 +41,7 @@ class Ranking(Result):
     Attributes
     ----------
     top_event
-        The gate or block that was analysed.
+        The gate or block that was analysed. With several consequences, a name for "any of them".
     level
         What was ranked: "cause", "mode" or "item".
     ranked_by
@@ -48,6 +52,11 @@ class Ranking(Result):
         The probability Q of the top event at each time.
     reliability
         1 − Q at each time.
+    expected_loss
+        The sum of weight × expected count over the consequences, at each time. If every weight is a cost, it
+        is in that currency, and so is the measure "risk".
+    loss_per
+        "occurrence" if each occurrence of a consequence counts, or "time" if its mean probability does.
     repairable
         Whether some event is repaired, so that `reliability` is an availability.
     modes
@@ -57,7 +66,11 @@ class Ranking(Result):
     measures
         The values of each measure, by its name, such as "risk_share" or "birnbaum".
     weights
-        Each mode's severity weight.
+        The weight of each mode's own worst effect, as weighted criticality uses it.
+    single_point
+        For each mode, whether it can cause a consequence of severity 9 or 10 by itself.
+    why
+        In a ranking by risk, a sentence for each of the first five modes that says why it stands there.
     bases
         What each mode's figures rest on: "data", "rating" for an occurrence rating, or "severity" if there
         are no failure data.
@@ -111,6 +124,49 @@ class Ranking(Result):
     mil_classes: tuple[Mapping[str, FloatArray], ...] = ()
     limit: int | None = None
     per_part: bool = False
+    expected_loss: FloatArray = field(default_factory=lambda: np.empty(0))
+    loss_per: str = "occurrence"
+    single_point: BoolArray = field(default_factory=lambda: np.empty(0, bool))
+    why: tuple[str, ...] = ()
+    _losses: Losses | None = None
+
+    @property
+    def consequences(self) -> list[Record]:
+        """Each consequence as in the JSON document: its weight, and its probability and loss over time."""
+        return list(self._losses.records()) if self._losses else []
+
+    def drives(self, mode: str | int) -> dict[str, float]:
+        """Return the part of a mode's risk that comes from each consequence, at the longest time.
+
+        Parameters
+        ----------
+        mode
+            The mode's ID, or its position in `modes`, from 0.
+        """
+        index, losses = self._index(mode), self._losses
+        return {losses.outcomes[c].id: risk for c, risk in losses.driven_by(index)} if losses else {}
+
+    @property
+    def _in_money(self) -> bool:
+        return self._losses is not None and self._losses.in_money
+
+    def _loss_sentence(self, t: int) -> str:
+        """The expected loss with its unit, or nothing if it is just the probability of the top event."""
+        losses = self._losses
+        if losses is None or not (losses.is_weighted or self.repairable or self.loss_per == "time"):
+            return ""
+        unit = "in the currency of the costs" if losses.in_money else "in severity weights"
+        how = "by mean probability" if self.loss_per == "time" else "per occurrence"
+        when = "per part" if self.per_part else f"over {format_time(self.times[t])}"
+        amount = "at least " * (not self.exact) + format_money(self.expected_loss[t])
+        return f"The expected loss {when} is {amount}, {f'{unit}, ' * losses.is_weighted}counted {how}."
+
+    def _single_points_from(self, first: int) -> str:
+        """Name the severe single points from this position on, which a shortened list would hide."""
+        hidden = (first + np.flatnonzero(self.single_point[first:])).tolist()
+        names = (f"{self.modes[index].label} (rank {self.rank[index, self.longest]:,})" for index in hidden)
+        start = f"Further down, {counted(len(hidden), self.level)} can cause a severe consequence alone"
+        return f"{start}: {listing(names, _MOST_NAMED_SINGLE_POINTS, '; ')}." if hidden else ""
 
     @property
     def has_probabilities(self) -> bool:
@@ -155,11 +211,14 @@ class Ranking(Result):
 
     def __getitem__(self, mode: str | int) -> Record:
         """A mode's entry of the JSON document, with arrays over time, by its ID or its place from 0."""
+        return self._entry(self._index(mode))
+
+    def _index(self, mode: str | int) -> int:
         if not isinstance(mode, str):
-            return self._entry(range(len(self))[mode])
+            return range(len(self))[mode]
         if mode not in self._indexes:
             raise InputError(f'The ranking has no mode "{mode}".{suggestion(mode, self._indexes)}')
-        return self._entry(self._indexes[mode])
+        return self._indexes[mode]
 
     def __iter__(self) -> Iterator[Record]:
         return map(self._entry, range(len(self)))
@@ -183,6 +242,8 @@ class Ranking(Result):
             text = format_per_part(self.probability[t], self.reliability[t])
         if not self.has_probabilities:
             text = "There are no failure data, and so no probabilities."
+        if self._in_money:
+            text += f" {self._loss_sentence(t)}"
         if self.modes:
             title = MEASURES[measure_named(self.ranked_by)].title
             order = "" if self.exact else ", in an approximate ranking"
@@ -243,6 +304,8 @@ class Ranking(Result):
             "reliability": self.reliability,
             "repairable": self.repairable,
             "per_part": self.per_part,
+            "expected_loss": self.expected_loss,
+            "loss_per": self.loss_per,
             "ranked_by": self.ranked_by,
             "level": self.level,
             "formulas": {name: MEASURES[name].formula for name in self.measures},
@@ -254,6 +317,8 @@ class Ranking(Result):
             settings = {"samples": spread.samples, "seed": spread.seed, "top": spread.top}
             document["uncertainty"] = settings | {"probability": spread.probability._asdict()}
         document["modes"] = islice(self, self.limit)
+        document["consequences"] = self._losses.records() if self._losses else []
+        document["single_points"] = [self.modes[i].id for i in np.flatnonzero(self.single_point).tolist()]
         document["unranked"] = [
             {
                 "place": str(e.row.place),
@@ -288,6 +353,8 @@ class Ranking(Result):
             "basis": self.bases[index],
             "rows": [row.row for row in mode.rows],
             "sheet": mode.rows[0].place.sheet if mode.rows else None,
+            "single_point": bool(self.single_point[index : index + 1].any()),
+            "why": self.why[index] if index < len(self.why) else "",
         }
         if self.mil_classes:
             entry["mil_criticality_by_class"] = self.mil_classes[index]
@@ -304,8 +371,10 @@ class Ranking(Result):
 
 
 def format_measure(measure: str, value: float | None) -> str:
-    if measure == "risk_share" and value is not None:
+    if measure in SHARES and value is not None:
         return format_share(value)
+    if measure == "risk" and value is not None:
+        return format_money(value)
     return format_number(value, 7 if measure == "rpn" else 3)
 
 

@@ -1,99 +1,137 @@
-"""Turn each mode's severity or cost into the weight by which its criticality is multiplied to give risk."""
+"""Turn a severity or a cost into a weight, which says how bad one occurrence is."""
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ftaimp.errors import InputError, counted, listing
-from ftaimp.model import FmeaRow, Model, Subject
+from ftaimp.errors import InputError, Place, counted, listing
+from ftaimp.model import Consequence, FmeaRow, Model, Subject
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import option
 
 SeverityWeights = str | Mapping[float, float] | Mapping[str, float] | None
 """A rule's name, pairs like "10=1000,9=300", the weights of S = 1, 2, ... with commas, or a mapping."""
 
+COST = "the cost"
 _Rule = Callable[[FmeaRow], float | None]
 
 
+class Weight(NamedTuple):
+    value: float = 1.0
+    rule: str = ""
+    """How the value was found, such as `COST` or "2^(S-1)". Empty if there was no severity or cost."""
+
+    @property
+    def is_cost(self) -> bool:
+        return self.rule == COST
+
+
+class Weigher:
+    """Applies the user's choice of severity weights."""
+
+    def __init__(self, model: Model, choice: SeverityWeights) -> None:
+        self.top_severity = max((s.severity_scale for s in model.worksheets if s.used), default=10.0)
+        scale = max(10.0, self.top_severity)
+        rescaled = "" if scale == 10 else f" with S brought from a scale of {scale:g} to one of 10"
+        self.doubling = f"2^(S-1){rescaled}"
+
+        def power(base: float) -> _Rule:
+            return lambda row: (
+                None if row.severity is None else base ** min(row.severity * 10 / scale - 1, 99)
+            )
+
+        named: dict[str, dict[str, _Rule]] = {
+            "cost": {COST: lambda row: row.cost, self.doubling: power(2.0)},
+            "doubling": {self.doubling: power(2.0)},
+            "steep": {f"4^(S-1){rescaled}": power(4.0)},
+            "linear": {"the severity rating S": lambda row: row.severity},
+            "equal": {},
+        }
+        if choice is None or (isinstance(choice, str) and choice.strip().lower() in named):
+            self.rules = named[(choice or "cost").strip().lower()]
+        else:
+            if not (table := rating_table(choice)):
+                raise InputError(
+                    f'The severity weights "{choice}" cannot be read. Give cost, doubling, steep, linear or '
+                    "equal, or weights of 0 or more like 10=1000,9=300,8=100."
+                )
+            description = listing((f"{weight:g} for {severity}" for severity, weight in table.items()), 12)
+            self.rules = {description: lambda row: _looked_up(row, table)}
+
+    def worst(self, rows: Sequence[FmeaRow]) -> Weight:
+        """The highest weight among the rows, by the first rule that applies to any of them."""
+        for description, rule in self.rules.items():
+            if weights := [weight for weight in map(rule, rows) if weight is not None]:
+                return Weight(max(weights), description)
+        return Weight()
+
+    def declared(self, consequence: Consequence) -> Weight:
+        """The weight of a declared consequence. One that has only a cost keeps it under any rule."""
+        name, severity, cost = consequence.name, consequence.severity, consequence.cost
+        if severity is not None and severity > self.top_severity:
+            raise InputError(
+                f'the severity {severity:g} of "{name}" is off the scale, which ends at '
+                f"{self.top_severity:g}. Correct it, or give a cost.",
+                consequence.place,
+            )
+        as_row = FmeaRow(consequence.place or Place(name), 0, name, severity=severity, cost=cost)
+        weight = self.worst([as_row])
+        return weight if weight.rule or cost is None else Weight(cost, COST)
+
+
 @dataclass(frozen=True, eq=False)
-class Weights:
+class ModeWeights:
     values: FloatArray
-    assumptions: tuple[str, ...]
-    warnings: tuple[str, ...]
+    assumptions: list[str]
+    warnings: list[str]
 
 
-def severity_weights(model: Model, subjects: Sequence[Subject], choice: SeverityWeights) -> Weights:
-    """Give each subject the weight of its worst effect.
+def mode_weights(model: Model, subjects: Sequence[Subject], weigher: Weigher) -> ModeWeights:
+    """Give each subject the weight of its own worst effect, as weighted criticality needs.
 
     A cause without a severity takes that of its mode. If there is none either, the weight is 1.
     """
-    rules = _rules(model, choice)
-    if not rules:
-        return Weights(np.ones(len(subjects)), ("Every mode has the same severity weight.",), ())
-    mode_rows = {event: mode.rows for mode in model.modes for event in mode.events}
-    values = np.ones(len(subjects))
-    users: dict[str, list[str]] = {description: [] for description in [*rules, ""]}
-    for index, subject in enumerate(subjects):
-        found = _weight(subject.rows, rules) or _weight(mode_rows.get(subject.events[0], ()), rules)
-        description, values[index] = found or ("", 1.0)
-        users[description].append(subject.id)
-    unweighted = users.pop("")
-    used = [description for description, names in users.items() if names]
-    if not used:
-        return Weights(values, ("No ranked mode has a severity, so every mode has the same weight.",), ())
-    warnings = []
-    if unweighted:
+    weights = [weigher.worst(subject.rows) for subject in subjects]
+    if unrated := [index for index, weight in enumerate(weights) if not weight.rule]:
+        mode_rows = {event: mode.rows for mode in model.modes for event in mode.events}
+        for index in unrated:
+            weights[index] = weigher.worst(mode_rows.get(subjects[index].events[0], ()))
+    rules = listing(dict.fromkeys(weight.rule for weight in weights if weight.rule), 3, ", or else ")
+    assumption = f"In weighted criticality, a mode's weight is {rules or 1}, for its worst effect."
+    warnings = weight_warnings([subject.id for subject in subjects], weights, "ranked mode")
+    return ModeWeights(np.array([weight.value for weight in weights]), [assumption], warnings)
+
+
+def weight_warnings(names: Sequence[str], weights: Sequence[Weight], noun: str) -> list[str]:
+    """Warn if some of these things have no weight, if all weigh 0, or if costs stand beside severities."""
+    users: dict[str, list[str]] = {}
+    for name, weight in zip(names, weights, strict=True):
+        users.setdefault(weight.rule, []).append(name)
+    unweighted, warnings = users.pop("", []), []
+    if users and unweighted:
         warnings.append(
-            f"There is no severity for {counted(len(unweighted), 'ranked mode')}: {listing(unweighted)}. "
+            f"There is no severity for {counted(len(unweighted), noun)}: {listing(unweighted)}. "
             f"The weight 1 is used, which may understate the risk. {option(by='criticality')} needs no "
             "weights."
         )
-    if not values.any():
+    if weights and not any(weight.value for weight in weights):
         warnings.append(
-            "Every severity weight is 0, so there is no risk to rank by. "
-            f"Change {option('severity_weights')}."
+            f"Every weight is 0, so there is no risk to rank by. Change {option('severity_weights')}."
         )
-    if len(used) > 1:
+    if users.pop(COST, None) and users:
         warnings.append(
-            f"The weights mix two scales, as there is no cost for {listing(users[used[1]])}. "
-            f"Fill in the cost column, or use {option(severity_weights='doubling')}."
+            f"The weights mix two scales, as there is no cost for {listing(next(iter(users.values())))}. "
+            f"Give each a cost, or give all a severity and use {option(severity_weights='doubling')}."
         )
-    return Weights(
-        values, (f"The severity weight is {', or else '.join(used)}, for the worst effect.",), tuple(warnings)
-    )
+    return warnings
 
 
-def _weight(rows: Sequence[FmeaRow], rules: Mapping[str, _Rule]) -> tuple[str, float] | None:
-    for description, rule in rules.items():
-        if weights := [weight for weight in map(rule, rows) if weight is not None]:
-            return description, max(weights)
-    return None
-
-
-def _rules(model: Model, choice: SeverityWeights) -> dict[str, _Rule]:
-    """The rules to try in turn, by their description."""
-    scale = max([10.0, *(sheet.severity_scale for sheet in model.worksheets if sheet.used)])
-    formula = "2^(S-1)" if scale == 10 else f"2^(S-1) with S brought from a scale of {scale:g} to one of 10"
-    doubling: dict[str, _Rule] = {
-        formula: lambda row: None if row.severity is None else 2 ** min(row.severity * 10 / scale - 1, 1000)
-    }
-    named: dict[str, dict[str, _Rule]] = {
-        "cost": {"the cost column": lambda row: row.cost, **doubling},
-        "doubling": doubling,
-        "linear": {"the severity rating S": lambda row: row.severity},
-        "equal": {},
-    }
-    if choice is None or (isinstance(choice, str) and choice.strip().lower() in named):
-        return named[(choice or "cost").strip().lower()]
-    table = _table(choice)
-    description = listing((f"{weight:g} for {severity}" for severity, weight in table.items()), 12)
-    return {description: lambda row: _looked_up(row, table)}
-
-
-def _table(choice: str | Mapping[float, float] | Mapping[str, float]) -> dict[str, float]:
+def rating_table(choice: str | Mapping[float, float] | Mapping[str, float]) -> dict[str, float]:
+    """Read a number of 0 or more for each rating. The table is empty if `choice` cannot be read."""
     pairs: list[tuple[object, str | float]]
     if isinstance(choice, str):
         entries = [entry.rpartition("=") for entry in re.split("[,;]", choice)]
@@ -102,23 +140,20 @@ def _table(choice: str | Mapping[float, float] | Mapping[str, float]) -> dict[st
     else:
         pairs = list(choice.items())
     try:
-        table = {_key(severity): float(weight) for severity, weight in pairs}
+        table = {rating_key(severity): float(weight) for severity, weight in pairs}
     except (TypeError, ValueError):
         table = {}
-    if not table or "" in table or not all(0 <= weight < math.inf for weight in table.values()):
-        raise InputError(
-            f'The severity weights "{choice}" cannot be read. Give cost, doubling, linear or equal, '
-            "or weights of 0 or more like 10=1000,9=300,8=100."
-        )
-    return table
+    return table if "" not in table and all(0 <= weight < math.inf for weight in table.values()) else {}
 
 
-def _key(severity: object) -> str:
+def rating_key(severity: object) -> str:
     return str(severity).strip().casefold().removesuffix(".0")
 
 
 def _looked_up(row: FmeaRow, table: Mapping[str, float]) -> float | None:
-    keys = [_key(severity) for severity in (row.severity_class, row.severity) if severity not in ("", None)]
+    keys = [
+        rating_key(severity) for severity in (row.severity_class, row.severity) if severity not in ("", None)
+    ]
     weight = next((table[key] for key in keys if key in table), None)
     if keys and weight is None:
         raise InputError(

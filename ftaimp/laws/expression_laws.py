@@ -15,6 +15,8 @@ from ftaimp.utils.arrays import FloatArray, Probabilities
 
 _ROUNDING = 1e-15
 """A probability that exceeds 1 by no more than this is a rounding error, and is taken as 1."""
+_REPAIR_TIMES = 25
+"""After this many mean repair times, practically every repair is over."""
 
 
 def law_of(expression: Expression, event: str, place: Place | None) -> Law:
@@ -52,6 +54,10 @@ class ExpressionLaw(Law):
             for node in self._timed_nodes()
         )
 
+    @property
+    def is_proof_tested(self) -> bool:
+        return any(node.operator == "periodic-test" for node in self._timed_nodes())
+
     def __str__(self) -> str:
         node, share = self.expression, ""
         if node.operator == "mul" and len(node.arguments) == 2 and not node.arguments[0].timed:
@@ -75,7 +81,10 @@ class ExpressionLaw(Law):
                     self.place,
                 )
             starts = first + interval * np.arange(max(until - first, 0) // interval + 1)
-            return [*starts.tolist(), *(starts + duration).tolist()]
+            # The repairs after a test may be so brief that an integral would miss them.
+            repair_rate = values[{5: 1, 11: 2}[len(node.arguments)]] if len(values) > 3 else 0.0
+            repaired = duration + _REPAIR_TIMES / repair_rate if repair_rate * interval > _REPAIR_TIMES else 0
+            return [*starts.tolist(), *(starts + duration).tolist(), *(starts + repaired).tolist()]
         law = _standard_law(node)
         return list(law.breakpoints(until)) if law else []
 

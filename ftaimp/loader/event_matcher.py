@@ -10,7 +10,7 @@ from ftaimp.model.model import Link
 from ftaimp.model.worksheet import FmeaRow, Problem
 from ftaimp.utils.names import Index, words
 
-_NO_MATCH = "matches no event of the tree"
+NO_MATCH = "matches no event of the tree"
 
 
 class EventMatcher:
@@ -56,7 +56,7 @@ class EventMatcher:
             dict.fromkeys(link for outcome in by_id if isinstance(outcome, list) for link in outcome)
         )
         if not links:
-            return next((outcome for outcome in (by_name, *by_id) if outcome != _NO_MATCH), _NO_MATCH)
+            return next((outcome for outcome in (by_name, *by_id) if outcome != NO_MATCH), NO_MATCH)
         if isinstance(by_name, list) and not self._are_related(by_name[0].event, links):
             message = (
                 f'the ID links this row to "{links[0].event}", but its texts are those of '
@@ -70,7 +70,7 @@ class EventMatcher:
         return any(name == link.event or not {name, link.event} <= self._events for link in links)
 
     def _match_texts(self, texts: Sequence[str], by: str, cause: Cause) -> list[Link] | str:
-        reason = _NO_MATCH
+        reason = NO_MATCH
         for text in texts:
             targets = self._find(text)
             if len(targets) > 1:

@@ -171,6 +171,12 @@ def _note_repeats(builder: ModelBuilder, repeated: Sequence[Cause]) -> None:
             f"{row_numbers(row for cause in repeated for row in cause.rows)}."
         )
     differing = [c for c in repeated if len({row.law for row in c.rows if row.law is not None}) > 1]
+    if by_effect := [c for c in differing if len({row.effect_probability for row in c.rows}) > 1]:
+        builder.assumptions.append(
+            "A cause whose effects differ in probability has, as a basic event, the data of its most "
+            f"probable effect: {row_numbers(row for cause in by_effect for row in cause.rows)}."
+        )
+        differing = [c for c in differing if len({row.effect_probability for row in c.rows}) == 1]
     if differing:
         builder.warnings.append(
             "Some rows share their item, mode and cause but differ in failure data, so the most probable is "

@@ -25,9 +25,8 @@ def merge(parts: Sequence[Model]) -> Model:
     has_tree = bool(builder.gates or builder.declared_tops)
     modes = failure_modes(builder)
     if has_tree or modes:
-        used = {name for gate in builder.gates.values() for name in gate.arguments} | set(
-            builder.declared_tops
-        )
+        used = {name for gate in builder.gates.values() for name in gate.arguments}
+        used.update(builder.declared_tops, builder.consequences if has_tree else ())
         entry_names = [
             name
             for name, event in builder.events.items()
@@ -45,7 +44,9 @@ def merge(parts: Sequence[Model]) -> Model:
     _note_unranked(builder)
     for part in parts:
         _note_stale_copies(builder, part)
-    return builder.build()
+    model = builder.build()
+    model._check_consequences()
+    return model
 
 
 def _add_part(builder: ModelBuilder, part: Model) -> None:
@@ -63,6 +64,7 @@ def _add_part(builder: ModelBuilder, part: Model) -> None:
             )
     for name, data in part.allocation.items():
         builder.add_allocation(name, [data])
+    builder.consequences.update(part.consequences)
     builder.declared_tops += part.declared_tops
     builder.causes += part.causes
     builder.modes += part.modes

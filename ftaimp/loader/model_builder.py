@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.consequence import Consequence
 from ftaimp.model.fault_tree import BasicEvent, Gate
 from ftaimp.model.model import Link, Model
 from ftaimp.model.ranking_levels import Subject, Unranked
@@ -20,6 +21,8 @@ class ModelBuilder:
     declared_tops: list[str] = field(default_factory=list)
     worksheets: list[Worksheet] = field(default_factory=list)
     allocation: dict[str, AllocationData] = field(default_factory=dict)
+    consequences: dict[str, Consequence] = field(default_factory=dict)
+    series_top: str = ""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -53,6 +56,8 @@ class ModelBuilder:
             declared_tops=tuple(dict.fromkeys(self.declared_tops)),
             worksheets=tuple(self.worksheets),
             allocation=self.allocation,
+            consequences=self.consequences,
+            series_top=self.series_top,
             assumptions=tuple(dict.fromkeys(self.assumptions)),
             warnings=tuple(dict.fromkeys(self.warnings)),
             problems=tuple(self.problems),

@@ -58,6 +58,7 @@ def add_series_system(builder: ModelBuilder, modes: Sequence[Mode]) -> None:
         top = namer.unique("system")
         builder.gates[top] = Gate(top, Connective.OR, (*single_points, *group_gates))
         builder.declared_tops.append(top)
+        builder.series_top = top
         described = listing(group_gates.values())
         exception = f", except within the redundancy groups: {described}" if group_gates else ""
         builder.assumptions.append(

@@ -8,11 +8,12 @@ import numpy as np
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.laws.distributions import Law
 from ftaimp.laws.uncertainty import ErrorFactor
-from ftaimp.loader.event_matcher import EventMatcher
+from ftaimp.loader.event_matcher import NO_MATCH, EventMatcher
 from ftaimp.loader.failure_modes import NO_DATA, Cause, Mode, add_subjects
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import several_events_error
 from ftaimp.loader.shared_events import separate_modes
+from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up, overridden
 from ftaimp.model.worksheet import Problem, row_numbers
 from ftaimp.utils.arrays import FloatArray
@@ -24,7 +25,7 @@ _HAZARD_TOLERANCE = 0.005
 
 
 def link_to_tree(builder: ModelBuilder, modes: Sequence[Mode]) -> None:
-    targets = _match(builder, modes)
+    targets, apart = _match(builder, modes)
     causes_of: dict[str, list[Cause]] = {}
     for cause, names in targets.items():
         for name in names:
@@ -47,6 +48,10 @@ def link_to_tree(builder: ModelBuilder, modes: Sequence[Mode]) -> None:
         )
         for cause, members in found.items():
             events.setdefault(cause, []).extend(members)
+    for cause in apart:
+        name = namer.unique(cause.event.name)
+        builder.events[name] = replace(cause.event, name=name)
+        events[cause], targets[cause] = [name], [name]
     for mode in modes:
         if linked := {cause: events[cause] for cause in mode.causes if cause in events}:
             first, *others = dict.fromkeys(name for cause in linked for name in targets[cause])
@@ -64,12 +69,16 @@ def _lack_data(builder: ModelBuilder, names: Sequence[str]) -> bool:
     return any(name in builder.events and builder.events[name].law is None for name in names)
 
 
-def _match(builder: ModelBuilder, modes: Sequence[Mode]) -> dict[Cause, list[str]]:
+def _match(builder: ModelBuilder, modes: Sequence[Mode]) -> tuple[dict[Cause, list[str]], list[Cause]]:
+    """Find each cause's events. Also return the causes outside the tree that have their own consequence."""
     matcher = EventMatcher(builder, modes)
-    targets = {}
+    targets, apart = {}, []
+    named = ConsequenceCells(builder.gates, builder.worksheets)
     for cause in (cause for mode in modes for cause in mode.causes):
         outcome = matcher.match(cause)
-        if isinstance(outcome, str):
+        if isinstance(outcome, str) and _stands_apart(cause, outcome, named):
+            apart.append(cause)
+        elif isinstance(outcome, str):
             builder.leave_unranked(cause.rows, outcome)
         else:
             builder.links += outcome
@@ -77,7 +86,12 @@ def _match(builder: ModelBuilder, modes: Sequence[Mode]) -> dict[Cause, list[str
             if len(targets[cause]) > 1 and cause.event.overrides and not cause.named_event:
                 raise several_events_error(cause.event, targets[cause])
     builder.problems += matcher.conflicts
-    return targets
+    return targets, apart
+
+
+def _stands_apart(cause: Cause, reason: str, named: ConsequenceCells) -> bool:
+    is_absent = reason.startswith(NO_MATCH) and not cause.named_event
+    return is_absent and cause.event.law is not None and any(map(named.is_own, cause.rows))
 
 
 def _link_to_event(

@@ -14,6 +14,7 @@ from ftaimp.laws.distributions import (
 from ftaimp.laws.fitted_uncertainty import FittedParameters
 from ftaimp.laws.uncertainty import Band, ErrorFactor, Uncertainty
 from ftaimp.model.allocation_data import AllocationData, Option
+from ftaimp.model.consequence import Consequence
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate
 from ftaimp.model.importer import Importer, Source
 from ftaimp.model.model import Model
@@ -27,6 +28,7 @@ __all__ = [
     "Band",
     "BasicEvent",
     "Connective",
+    "Consequence",
     "Distribution",
     "ErrorFactor",
     "Exponential",

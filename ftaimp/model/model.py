@@ -8,6 +8,7 @@ from typing import Self
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.laws.distributions import Law, as_law
 from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.consequence import Consequence
 from ftaimp.model.fault_tree import BasicEvent, Gate, bottom_up
 from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
@@ -41,7 +42,7 @@ class Model:
     Get one from `load` or `Model.of`. An importer fills in the fields up to `problems`; `load` merges the
     importers' models and fills in the rest. A cycle of gates or an undefined name raises `InputError`.
 
-    A model is immutable: `events`, `gates`, `house_events` and `allocation` are read-only dicts. Use
+    A model is immutable, and its mappings, such as `events` and `gates`, are read-only dicts. Use
     `with_laws` for a copy with other failure data. Every field is empty by default.
 
     Attributes
@@ -58,6 +59,8 @@ class Model:
         The FMEA tables that were found.
     allocation
         The inputs of the allocation methods, by the name of an event, gate, mode or item.
+    consequences
+        The declared consequences, by the name of their gate.
     copied
         The events whose laws were copied to make standby, load-sharing or repeated units.
     assumptions
@@ -74,6 +77,8 @@ class Model:
         Which FMEA row was matched to which event of the fault tree.
     unranked
         The FMEA rows that take no part in the analysis, each with the reason.
+    series_top
+        The top gate that `load` made for an FMEA without a fault tree; otherwise empty.
     inputs
         The name and the SHA-256 checksum of each file that was read.
 
@@ -93,6 +98,7 @@ class Model:
     _: KW_ONLY
     worksheets: tuple[Worksheet, ...] = ()
     allocation: Mapping[str, AllocationData] = field(default_factory=dict)
+    consequences: Mapping[str, Consequence] = field(default_factory=dict)
     copied: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -101,10 +107,11 @@ class Model:
     modes: tuple[Subject, ...] = ()
     links: tuple[Link, ...] = ()
     unranked: tuple[Unranked, ...] = ()
+    series_top: str = ""
     inputs: tuple[InputFile, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("events", "gates", "house_events", "allocation"):
+        for name in ("events", "gates", "house_events", "allocation", "consequences"):
             if not isinstance(mapping := getattr(self, name), FrozenDict):
                 object.__setattr__(self, name, FrozenDict(mapping))
         self._check_gates()
@@ -122,14 +129,26 @@ class Model:
         for _ in bottom_up(self.gates, self.gates):
             pass
 
+    def _check_consequences(self) -> None:
+        """An importer's model may name the gates of other files, so only a whole model is checked."""
+        for name, consequence in self.consequences.items():
+            if name not in self:
+                hint = suggestion(name, self.gates)
+                raise InputError(
+                    f'the consequence "{name}" names no gate. Give the name of a gate or block.{hint}',
+                    consequence.place,
+                )
+
     @classmethod
-    def of(cls, *parts: BasicEvent | Gate, house_events: Mapping[str, bool] | None = None) -> "Model":
+    def of(
+        cls, *parts: BasicEvent | Gate | Consequence, house_events: Mapping[str, bool] | None = None
+    ) -> "Model":
         """Build a model from its basic events and gates.
 
         Parameters
         ----------
         *parts
-            The basic events and gates, in any order.
+            The basic events, the gates and any consequences, in any order.
         house_events
             The events that are set to true or false, by name. Default: none.
 
@@ -139,15 +158,18 @@ class Model:
         >>> Model.of(BasicEvent("A", 0.1), BasicEvent("B", 0.2), Gate("both", "and", ("A", "B")))
         <Model: 2 basic events, 1 gate; top: both>
         """
-        named: dict[str, BasicEvent | Gate] = {}
+        named: dict[tuple[str, bool], BasicEvent | Gate | Consequence] = {}
         for part in parts:
-            if named.setdefault(part.name, part) != part:
+            if named.setdefault((part.name, isinstance(part, Consequence)), part) != part:
                 raise InputError(f'"{part.name}" is defined twice. Rename one of the two.')
-        return cls(
-            events={name: part for name, part in named.items() if isinstance(part, BasicEvent)},
-            gates={name: part for name, part in named.items() if isinstance(part, Gate)},
+        model = cls(
+            events={part.name: part for part in parts if isinstance(part, BasicEvent)},
+            gates={part.name: part for part in parts if isinstance(part, Gate)},
             house_events=house_events or {},
+            consequences={part.name: part for part in parts if isinstance(part, Consequence)},
         )
+        model._check_consequences()
+        return model
 
     def __contains__(self, name: str) -> bool:
         return name in self.events or name in self.gates or name in self.house_events
@@ -165,7 +187,9 @@ class Model:
 
     @cached_property
     def top_events(self) -> tuple[str, ...]:
-        """The top events that the files name, or else the named gates that no other gate uses."""
+        """The declared consequences or top events, or else the named gates that no other gate uses."""
+        if self.consequences and not (self.series_top and self.series_top not in self.consequences):
+            return tuple(self.consequences)
         if self.declared_tops:
             return self.declared_tops
         used = {argument for gate in self.gates.values() for argument in gate.arguments}

@@ -85,7 +85,7 @@ class FmeaRow:
     action_priority
         "H", "M" or "L".
     cost
-        The cost of the effect, which serves as the severity weight.
+        The cost of the effect, which serves as its weight.
     law
         The failure law, with the mode ratio, effect probability, quantity and duty cycle applied.
     basis
@@ -109,6 +109,13 @@ class FmeaRow:
         phase.
     fmeda
         In an FMEDA, the row's rate split into safe and dangerous, detected and undetected.
+    consequence
+        The row's Consequence cell: the name of a gate, or a consequence that the row has by itself.
+    effect_probability
+        β, the probability that the failure mode has this effect. It is already applied in `law`.
+    escape
+        The chance of escaping detection: the detection rating over the top of its scale, or 1 less the chance
+        of detection if the sheet gives that.
 
     Examples
     --------
@@ -144,6 +151,9 @@ class FmeaRow:
     cells: Mapping[str, str] = field(default_factory=dict)
     variant: str = ""
     fmeda: FmedaRates | None = None
+    consequence: str = ""
+    effect_probability: float | None = None
+    escape: float | None = None
 
     def place_of(self, role: str) -> Place:
         """Return the place of one of the row's cells, or the row's own place if it has no such cell.

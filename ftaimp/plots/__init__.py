@@ -2,6 +2,7 @@
 
 from ftaimp.plots.area import plot_importance_area
 from ftaimp.plots.bars import plot_importance
+from ftaimp.plots.consequences import plot_consequences
 from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
 from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
 from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
@@ -9,6 +10,7 @@ from ftaimp.plots.rpn import plot_rpn_ranks
 from ftaimp.plots.save import save_plots
 
 __all__ = [
+    "plot_consequences",
     "plot_cost_curves",
     "plot_cost_front",
     "plot_cumulative_failures",

@@ -8,6 +8,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 
 from ftaimp.errors import InputError, counted
+from ftaimp.importance.measures import SHARES
 from ftaimp.importance.result import Ranking
 from ftaimp.plots.canvas import FAINT, SMALL, add_captions, axes_for, size_in_points
 from ftaimp.plots.color_scale import shade_by_reliability
@@ -89,7 +90,7 @@ def plot_importance_area(
     if others.size:
         tiles.append(Rectangle((edge, 0), width - edge, height))
         colours.append(to_rgba(FAINT))
-        total = shown.format(values[others].sum()) if shown.key == "risk_share" else ""
+        total = shown.format(values[others].sum()) if shown.key in SHARES else ""
         texts.append((counted(len(others), f"other {ranking.level}"), total))
     for tile, colour, (name, value) in zip(tiles, colours, texts, strict=True):
         tile.set(facecolor=colour, edgecolor="white", linewidth=1)

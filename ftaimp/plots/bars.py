@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ftaimp.importance.measures import SHARES
 from ftaimp.importance.result import Ranking
 from ftaimp.plots.canvas import FAINT, SMALL, add_captions, axes_for, plain_numbers, size_in_points
 from ftaimp.plots.color_scale import shade_by_reliability
@@ -85,9 +86,9 @@ def plot_importance(
         room = 0.2
     left, right = starts.min(initial=0), ends.max(initial=0)
     ax.set(xlim=(left, right + room * (right - left) or 1), ylim=(max(len(modes), 1) - 0.4, -0.6))
-    _label_bars(ax, [name_of(ranking, mode) for mode in modes])
+    label_bars(ax, [name_of(ranking, mode) for mode in modes])
     ax.locator_params(axis="x", nbins=5)
-    plain_numbers(ax.xaxis, percent=shown.key == "risk_share")
+    plain_numbers(ax.xaxis, percent=shown.key in SHARES)
     ax.grid(axis="x", color=FAINT)
     return add_captions(ax, shown.heading(column), notes)
 
@@ -114,7 +115,7 @@ def _write_before_bars(ax: Axes, figures: list[str]) -> None:
     ax.tick_params(axis="y", pad=12 + 1.1 * SMALL * max(map(width_of, figures), default=0))
 
 
-def _label_bars(ax: Axes, names: list[str]) -> None:
+def label_bars(ax: Axes, names: list[str]) -> None:
     width, height = size_in_points(ax)
     pitch = height / max(len(names), 1)
     size = min(SMALL, pitch / 1.1)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ftaimp.errors import InputError, require_type
+from ftaimp.importance.measures import SHARES
 from ftaimp.importance.result import Ranking
 from ftaimp.plots.canvas import (
     BLUE,
@@ -81,7 +82,7 @@ def plot_importance_over_time(
             labels.append(Label(name, times[finite[-1]], values[finite[-1]], colour))
     ax.axhline(0, color=FAINT, zorder=0)
     _time_axes(ax, times, shown.title)
-    plain_numbers(ax.yaxis, percent=shown.key == "risk_share")
+    plain_numbers(ax.yaxis, percent=shown.key in SHARES)
     label_at_right(ax, labels)
     notes = [limit_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
     notes += ["Infinite values are left out."] * bool(np.isinf(shown.values[modes]).any())

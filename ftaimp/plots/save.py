@@ -21,6 +21,7 @@ from ftaimp.lifedata.result import Fit
 from ftaimp.plots.area import has_area, plot_importance_area
 from ftaimp.plots.bars import bars_height, plot_importance
 from ftaimp.plots.canvas import GREY, HEIGHT, WIDTH
+from ftaimp.plots.consequences import has_consequences, plot_consequences
 from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
 from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
@@ -140,6 +141,8 @@ def _footer_lines(heading: str, sentences: Sequence[str]) -> list[str]:
 
 def _of_ranking(ranking: Ranking) -> Iterator[tuple[str, Plot]]:
     yield "importance", Plot(partial(plot_importance, ranking), bars_height(ranking))
+    if has_consequences(ranking):
+        yield "consequences", Plot(partial(plot_consequences, ranking), bars_height(ranking))
     if has_area(Measure.of(ranking), ranking.longest).any():
         yield "importance_area", Plot(partial(plot_importance_area, ranking))
     if any(ranking.rpn_ranks):

@@ -132,6 +132,17 @@ def format_share(share: float) -> str:
     return "<0.1%" if 0 < share < 0.0005 else f"{share + 0.0:.1%}"
 
 
+def format_money(amount: float) -> str:
+    """An amount to four digits, written out in full where that is short."""
+    return (
+        f"{float(f'{amount:.4g}'):,.0f}"
+        if 1e3 <= abs(amount) < 1e15
+        else "-"
+        if math.isnan(amount)
+        else f"{amount + 0.0:.4g}"
+    )
+
+
 def format_ppm(probability: float) -> str:
     """A chance per part, in the parts per million that process engineers use."""
     return f"{float(f'{probability * 1e6:.4g}'):,.10g} ppm"

@@ -125,6 +125,9 @@ def convert(
     selected = _with_writable_laws(form, _selected_tree(model, top_event, losses), at, losses)
     if name != "dot":
         _note_fmea_losses(model, losses)
+    for consequence in model.consequences if name != "dot" else ():
+        if name != "toml" or consequence not in selected.consequences:
+            losses.add("The costs and severities of these consequences are not written: {}.", consequence)
     body = form.write(selected, losses)
     warnings = (*model.warnings, *losses.sentences())
     notes = [
@@ -189,6 +192,7 @@ def _selected_tree(model: Model, top_event: str | None, losses: Notes) -> Model:
         allocation={
             name: data for name, data in model.allocation.items() if name in kept or name not in model
         },
+        consequences={name: one for name, one in model.consequences.items() if name in tops},
         assumptions=model.assumptions,
     )
 

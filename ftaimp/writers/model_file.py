@@ -62,6 +62,10 @@ def write(model: Model, losses: Notes) -> str:
         "house_events": writer.house_events,
         "blocks": writer.blocks,
         "gates": writer.gates,
+        "consequences": {
+            name: {key: value for key in ("cost", "severity") if (value := getattr(one, key)) is not None}
+            for name, one in model.consequences.items()
+        },
     }
     return tomli_w.dumps({key: value for key, value in document.items() if value})
 

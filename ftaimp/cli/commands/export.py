@@ -9,6 +9,7 @@ from ftaimp.cli.commands.allocate import allocation_flags, take_allocation_flags
 from ftaimp.cli.commands.rank import ranking_of, ranking_options
 from ftaimp.cli.output import bullets, paragraph, show, warn
 from ftaimp.export.export_fmea import export_fmea
+from ftaimp.importance.risk.system import system_of
 
 
 @click.command("export", cls=options.Command)
@@ -39,8 +40,9 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
         from ftaimp.allocation.allocate import allocate
 
         at = float(ranking.times[ranking.longest]) if flags["at"] else None
+        system = system_of(model, flags["top_event"], flags["severity_weights"])
         allocation = allocate(
-            model, at=at, top_event=flags["top_event"], max_nodes=flags["max_nodes"], **request
+            system.model, at=at, top_event=system.top, max_nodes=flags["max_nodes"], **request
         )
     export = export_fmea(
         model,

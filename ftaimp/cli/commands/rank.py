@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ftaimp.cli import options
-from ftaimp.cli.output import emit
+from ftaimp.cli.output import emit, output_format, warn
 from ftaimp.cli.rank_table import render
 from ftaimp.engine.bdd.threads import cancel_on
 from ftaimp.errors import InputError
 from ftaimp.importance.measures import MEASURES
 from ftaimp.importance.rank import rank
 from ftaimp.importance.result import Ranking
+from ftaimp.importance.risk.expected_loss import LOSS_PER
 from ftaimp.model import Model
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_MEASURE_NAMES = ", ".join(list(MEASURES)[1:])
+_MEASURE_NAMES = ", ".join(list(MEASURES)[2:])
 
 ranking_options = options.together(
     options.times,
@@ -28,20 +29,38 @@ ranking_options = options.together(
         "--by", default="risk", metavar="MEASURE", help=f"Order by risk (default), {_MEASURE_NAMES}."
     ),
     options.level,
-    options.top_event,
+    click.option(
+        "--top-event",
+        multiple=True,
+        metavar="NAME",
+        callback=lambda context, parameter, names: names or None,
+        help="A gate that is a consequence. Repeatable; default: those declared, or the only top event.",
+    ),
     click.option(
         "--with",
         "measures",
         multiple=True,
         metavar="MEASURE",
-        help="Add a measure to the table. fussell_vesely, barlow_proschan and mil_criticality are "
-        "computed only when named here or in --by. Repeatable.",
+        help="Add a measure to the table. fussell_vesely, barlow_proschan, mil_criticality and "
+        "weighted_criticality are computed only when named here or in --by. Repeatable.",
     ),
     click.option(
         "--severity-weights",
         metavar="RULE",
-        help="cost (default: the cost column, else doubling), doubling (2^(S-1)), linear (S), equal, "
-        "or pairs like 10=1000,9=300.",
+        help="cost (default: the cost, else doubling), doubling (2^(S-1)), steep (4^(S-1)), linear (S), "
+        "equal, or pairs like 10=1000,9=300.",
+    ),
+    click.option(
+        "--loss-per",
+        type=click.Choice(LOSS_PER),
+        help="Count each occurrence of a consequence, or the share of the time that it lasts. The default is "
+        "time if an event is proof-tested, else occurrence.",
+    ),
+    click.option("--use-detection", is_flag=True, help="Multiply risk by the chance of escape, D/10."),
+    click.option(
+        "--detection-table",
+        metavar="PAIRS",
+        help="Use detection, with your own chance of escape for each rating, like 1=0.001,2=0.01.",
     ),
     options.max_nodes,
     click.option(
@@ -63,6 +82,7 @@ ranking_options = options.together(
 
 _RANK_FLAGS = (
     *("at", "by", "level", "top_event", "measures", "severity_weights"),
+    *("loss_per", "use_detection", "detection_table"),
     *("max_nodes", "approximate", "samples", "seed", "in_top"),
 )
 
@@ -76,10 +96,12 @@ def command(form: str | None, output: str | None, limit: int | None, **flags: An
     """Rank failure modes by exact importance.
 
     FILE... is an FMEA, a fault tree or a model file, or several that describe one system. The default
-    order is by risk: the severity weight times the share of system failure that the mode causes.
+    order is by risk: the expected loss that would go if the mode never occurred.
     """
     ranking = ranking_of(options.load_model(flags), flags, limit)
     emit(ranking, form, output, lambda: render(ranking, flags["measures"]))
+    if limit and output_format(form, output) == "csv":
+        warn(filter(None, [ranking._single_points_from(limit)]))
 
 
 def ranking_of(model: Model, flags: dict[str, Any], limit: int | None = None) -> Ranking:

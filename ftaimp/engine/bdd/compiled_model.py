@@ -8,7 +8,8 @@ from ftaimp.engine.bdd.diagram import Diagram, Groups, SolvedModules, build_diag
 from ftaimp.engine.bdd.modules import Module
 from ftaimp.engine.bdd.order_search import TooHard
 from ftaimp.errors import require_type
-from ftaimp.model import Model
+from ftaimp.model import Gate, Model
+from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils import limits
 
 
@@ -24,6 +25,10 @@ class _Diagrams:
     partial: dict[tuple[str, Groups | None, int], tuple[Diagram, Module | None]] = field(default_factory=dict)
     """By top event, groups and node budget, what fitted of a tree that is too hard."""
     events_under: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    positions: dict[str, int] = field(default_factory=dict)
+    """Each basic event's place in the order of the definitions."""
+    extended: dict[tuple[Gate, ...], "_Diagrams"] = field(default_factory=dict)
+    """What has been built for the same tree with some gates added."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,9 +56,12 @@ class CompiledModel(Model):
             object.__setattr__(self, "_diagrams", _Diagrams(tree, self._diagrams.modules))
 
     def events_under(self, top: str) -> tuple[str, ...]:
-        known = self._diagrams.events_under
+        known, positions = self._diagrams.events_under, self._diagrams.positions
         if top not in known:
-            known[top] = super().events_under(top)
+            if not positions:
+                positions.update((name, index) for index, name in enumerate(self.events))
+            reached = (name for name in bottom_up(self.gates, [top]) if name in positions)
+            known[top] = tuple(sorted(reached, key=positions.__getitem__))
         return known[top]
 
 
@@ -108,6 +116,15 @@ def keeping_diagrams(model: Model) -> CompiledModel:
     return CompiledModel(
         **{one.name: getattr(model, one.name) for one in fields(Model)}, _diagrams=_Diagrams(tree)
     )
+
+
+def with_gates(model: CompiledModel, *gates: Gate) -> CompiledModel:
+    """The model with more gates. Adding the same gates again gives a model with the same diagrams."""
+    kept = model._diagrams
+    added = {**model.gates, **{gate.name: gate for gate in gates}}
+    extended = replace(model, gates=added, _diagrams=kept.extended.get(gates, kept))
+    kept.extended[gates] = extended._diagrams
+    return extended
 
 
 def diagram_of(

@@ -15,7 +15,17 @@ from ftaimp.export.xlsx.cells import legal, saved
 from ftaimp.model import Worksheet
 from ftaimp.model.worksheet import TextFormat
 
-_TEXT_ROLES = ("id", "item", "function", "mode", "cause", "effect", "event", "redundancy_group")
+_TEXT_ROLES = (
+    "id",
+    "item",
+    "function",
+    "mode",
+    "cause",
+    "effect",
+    "consequence",
+    "event",
+    "redundancy_group",
+)
 _MAYBE_CODES = (None, "parts")
 """A column without a role, or one headed "Part", may hold part numbers."""
 _NARROWEST, _WIDEST = 8, 45

@@ -12,6 +12,7 @@ from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import SCALES, is_placeholder
 from ftaimp_importers.fmea.layout.find_table import Layout
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
+from ftaimp_importers.fmea.layout.vocabulary import meaning
 from ftaimp_importers.fmea.rows.cells import Cells, role_in_words
 from ftaimp_importers.fmea.rows.groups import check_redundancy_groups
 from ftaimp_importers.fmea.rows.layout_notes import note_layout, report_too_wide_rows, warn_of_deleted_rows
@@ -122,6 +123,7 @@ class _RowBuilder:
         self.allocation = Allocation(cells, self.quantities)
         self.letters = {role: column_letter(column) for role, column in cells.layout.roles.items()}
         self.shown = cells.layout.shown_roles
+        self.effect_is_consequence = "consequence" in meaning(cells.layout.header("effect")).scores
         self.name = cells.layout.naming_role or "mode"
         self.rating_law, self.band = cache(self.scales.table.law), cache(self.scales.table.band)
         sheet = cells.layout.sheet
@@ -211,6 +213,8 @@ class _RowBuilder:
         law, fmeda = self.factors.final_law(record, stated) if stated else (None, None)
         cost = self.allocation.cost(record)
         texts: dict[str, Any] = record.texts
+        if self.effect_is_consequence and "effect" in texts:
+            texts = texts | {"consequence": texts["effect"]}
         needed = self.cells.read(record, "needed", self._needed)
         allocation = self.allocation.data(record, self.factors.repair_rate(record))
         sheet = self.cells.layout.sheet
@@ -229,6 +233,7 @@ class _RowBuilder:
             bad=record.bad,
             cells=self._addresses(record),
             fmeda=fmeda,
+            effect_probability=self.factors.effect_probability(record) if law else None,
         )
 
     def _needed(self, value: Value, role: str) -> int:

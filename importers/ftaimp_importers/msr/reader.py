@@ -145,6 +145,7 @@ class _Reader:
             severity=s,
             occurrence=o,
             detection=d,
+            escape=d and d / (self.options.scale or 10),
             rpn=s * o * d if s and o and d else None,
             action_priority=action_priority(s, o, d)
             if s and o and d and self.options.scale in (None, 10)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ftaimp.blocks.to_gates import Assembly
 from ftaimp.errors import listing, suggestion
-from ftaimp.model import BasicEvent, Connective, Gate, Model, ReadOptions, Repairable, Source
+from ftaimp.model import BasicEvent, Connective, Consequence, Gate, Model, ReadOptions, Repairable, Source
 from ftaimp.model.fault_tree import bottom_up, overridden
 from ftaimp.utils.spelling import option
 from ftaimp_importers.system_toml.document import read_document
@@ -39,9 +39,14 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
                 assembly.allocation[name] = assembly.allocation.get(name, data).updated(data)
     _build(assembly, parts)
     tops = _tops(files, assembly)
+    consequences = {
+        name: _consequence(name, entry)
+        for file in files
+        for name, entry in file.section("consequences").items()
+    }
     for name in assembly.set_patterns_aside(tops):
         assembly.events[name] = replace(assembly.events[name], basis="pattern")
-    return assembly.model(tops)
+    return replace(assembly.model(tops), consequences=consequences)
 
 
 def _file(source: Source, options: ReadOptions) -> Entry:
@@ -52,10 +57,16 @@ def _file(source: Source, options: ReadOptions) -> Entry:
         raise file["format"].error(
             f"the file has format {number:g}, and this ftaimp reads format {FORMAT}. {mend}"
         )
-    for key in ("events", "blocks", "gates"):
+    for key in ("events", "blocks", "gates", "consequences"):
         if isinstance(file.section(key).get("top", file).value, str):
             raise file[key]["top"].error('"top" stands under a heading. Move it above the first heading.')
-    return file.table(("format", "top", "assumptions", *_SECTIONS), "")
+    return file.table(("format", "top", "assumptions", "consequences", *_SECTIONS), "")
+
+
+def _consequence(name: str, entry: Entry) -> Consequence:
+    entry.table(("cost", "severity"), "{ cost = 1e6 } or { severity = 9 }")
+    with entry.placing_errors():
+        return Consequence(name, **{key: entry[key].number() for key in entry.value}, place=entry.place)
 
 
 def _defined_names(sections: Sequence[tuple[str, Mapping[str, Entry]]]) -> set[str]:

@@ -12,7 +12,7 @@ from ftaimp_importers.tables.numbers import Number, leading_number
 from ftaimp_importers.tables.sheet import Unreadable, Value, text_of
 from ftaimp_importers.tables.units import names_other_unit, rate_unit, time_unit
 
-TEXT_ROLES = ("id", "event", "item", "function", "mode", "cause", "effect", "redundancy_group")
+TEXT_ROLES = ("id", "event", "item", "function", "mode", "cause", "effect", "consequence", "redundancy_group")
 SCALES = ("severity", "occurrence", "detection")
 RATING_ROLES = (*SCALES, "rpn", "action_priority")
 _EMPTY_COLUMN_FIT = 0.55
@@ -62,6 +62,11 @@ class Contents:
     def are_gates(self) -> bool:
         """Whether the column mostly says AND or OR."""
         return self.text_share(lambda text: text in ("AND", "OR")) > 0.5
+
+    @property
+    def are_cost_formulas(self) -> bool:
+        """Whether the column has a formula in the reliability R, as `allocate` takes."""
+        return self.text_share(lambda text: re.search(r"\bR\b.*[-+*/^)]|[-+*/^(].*\bR\b", text)) > 0
 
     def share(self, test: Callable[[Number], object]) -> float:
         """The share of the cells that are numbers and pass the test."""
@@ -125,9 +130,7 @@ class Contents:
             small = self.share(lambda n: 0 < n.value < 1 or n.percent or re.match(r" ?(/|in )", n.rest))
             likely = small >= 0.25 or self.share(lambda n: n.value % 1 or n.value <= 0) > 0.6
             return 1.0 if likely else 0.45
-        if role == "cost" and self.text_share(
-            lambda text: re.search(r"\bR\b.*[-+*/^)]|[-+*/^(].*\bR\b", text)
-        ):
+        if role == "cost" and self.are_cost_formulas:
             return 1.0
         if share >= 0.3 or role == "feasibility":
             return 0.7 if role == "rate" and self.share(lambda n: n.percent and not n.rest) > 0.5 else 1.0

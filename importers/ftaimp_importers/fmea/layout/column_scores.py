@@ -57,7 +57,7 @@ def score_columns(
     _prefer_specific_modes(scores, headers, contents)
     _decide_rpn_or_rating([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
     _decide_alpha_and_beta(scores, contents)
-    _rule_out_action_columns(scores, headers, claimed.values())
+    _rule_out_action_columns(scores, claimed.values())
     return ScoredColumns(scores, words, revised, fmeda, claimed)
 
 
@@ -115,9 +115,17 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
         scores |= {
             role: 0.6 * scores[role] for role in ("function", "mode", "cause", "effect") if role in scores
         }
+    scores.pop("consequence", None)  # Only a column that no other role takes gets this one.
+    if is_bare_cost(words) and not (contents.values and contents.are_cost_formulas):
+        del scores["cost"]
     if scores.get("other", 0) > 0.7:
         scores |= {role: 0.75 * scores[role] for role in TEXT_ROLES if role in scores}
     return scores
+
+
+def is_bare_cost(words: Mapping[str, float]) -> bool:
+    """Whether a header says just "Cost", which may be the price of a part and not the cost of its failure."""
+    return 0 < words.get("cost", 0) < 0.65
 
 
 def _with_unit(words: dict[str, float], header: Header) -> dict[str, float]:
@@ -194,12 +202,8 @@ def _decide_alpha_and_beta(scores: Scores, contents: Mapping[int, Contents]) -> 
         keep(column, *(("shape", "effect_probability") if is_shape else ("effect_probability", "shape")))
 
 
-def _rule_out_action_columns(scores: Scores, headers: Mapping[int, Header], claimed: Collection[int]) -> None:
-    """Rule out a vague Mechanism, Requirement or Cost column that stands among the controls and actions."""
-    actions = [column for column, header in headers.items() if re.search("(?i)action|mitigat", header.text)]
-    for column in scores:
-        if actions and 0 < column - actions[0] < 4 and scores[column].get("cost", 1) < 0.65:
-            del scores[column]["cost"]
+def _rule_out_action_columns(scores: Scores, claimed: Collection[int]) -> None:
+    """Rule out a vague Mechanism or Requirement column that stands among the controls and actions."""
     numeric = [
         c for c in scores if any(scores[c].get(role, 0) > 0.7 for role in ("occurrence", "rate", "coverage"))
     ]

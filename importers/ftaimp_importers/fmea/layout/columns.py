@@ -74,6 +74,10 @@ def assign_roles(headers: Mapping[int, Header], sample: list[Row], respell: bool
     _drop_lone_roles(found, scores)
     _drop_incomplete_fmeda(found.roles)
     _find_unit(found.roles, headers, contents)
+    for column, words in scored.header_scores.items():
+        is_text = not contents[column].values or contents[column].fit("consequence") == 1
+        if "consequence" in words and is_text and column not in found.roles.values():
+            found.roles.setdefault("consequence", column)
     free = [
         c for c in scores if c not in found.roles.values() and chosen.get(c) != "other" and contents[c].values
     ]

@@ -13,7 +13,7 @@ from ftaimp_importers.tables.named_columns import column_option
 from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.sheet import text_of
 
-_EFFECT_ROLES = ("effect", "severity", "effect_probability", "cost")
+_EFFECT_ROLES = ("effect", "consequence", "severity", "effect_probability", "cost")
 _FMEDA_CLASS_ROLES = (*FMEDA_ROLES, "coverage", "mode_ratio")
 
 

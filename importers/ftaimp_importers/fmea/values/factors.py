@@ -100,6 +100,10 @@ class Factors:
         self._longest_operation = max(self._longest_operation, hours)
         return OperatedFor(law, hours)
 
+    def effect_probability(self, record: Record) -> float | None:
+        has_one = "effect_probability" in record.values
+        return self.quantities.fraction(record, "effect_probability") if has_one else None
+
     def repair_rate(self, record: Record) -> float | None:
         if "repair_rate" not in record.values and "mttr" not in record.values:
             return None

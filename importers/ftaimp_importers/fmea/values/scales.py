@@ -32,6 +32,7 @@ class Ratings(NamedTuple):
     detection: float | None = None
     rpn: float | None = None
     action_priority: str | None = None
+    escape: float | None = None
 
 
 class _Rating(NamedTuple):
@@ -99,7 +100,10 @@ class Scales:
         if occurrence.label and occurrence.value is None and occurrence_needed:
             self.cells.report(record, roles[1], self._unknown_label(occurrence.label), blocking=True)
         label = severity.label or text_of(record.values.get("severity_class"))
-        ratings = Ratings(severity.value, label, occurrence.value, detection.value)
+        escape = detection.value
+        if escape is not None:
+            escape = 1 - escape / 100 if self.chance_of_detection else escape / self.tops["detection"]
+        ratings = Ratings(severity.value, label, occurrence.value, detection.value, None, None, escape)
         values = [
             r.value
             for r in (severity, occurrence, detection)
@@ -111,7 +115,7 @@ class Scales:
         if len({role.startswith("revised") for role in roles}) == 1:
             written = [r.written or 0.0 for r in (severity, occurrence, detection)]
             self._compare(record, roles[0].removesuffix("severity"), written, priority)
-        return Ratings(*ratings[:4], math.prod(values), priority)
+        return Ratings(*ratings[:4], math.prod(values), priority, escape)
 
     def _compare(self, record: Record, block: str, written: list[float], priority: str | None) -> None:
         """Flag the sheet's own RPN and action priority where they differ from those computed."""

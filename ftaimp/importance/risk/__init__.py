@@ -1,0 +1,1 @@
+"""Risk: the expected loss that goes when a failure mode goes."""

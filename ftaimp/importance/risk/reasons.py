@@ -1,0 +1,173 @@
+"""Say in one sentence why a mode ranks where it does: what it leads to, with what, and what RPN misses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ftaimp.engine.sweep import sweep
+from ftaimp.errors import counted
+from ftaimp.importance.risk.consequences import UNWEIGHTED, Outcome
+from ftaimp.importance.risk.expected_loss import LossModel, Risk
+from ftaimp.importance.risk.parts import GatePart
+from ftaimp.importance.risk.single_points import causing_cases, severity_of
+from ftaimp.importance.risk.system import System
+from ftaimp.model import Subject
+from ftaimp.results.base import format_money
+from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+
+_COMPARED_MODES = 20
+_LONGEST_NAME = 70
+_WHAT_RPN_MISSES = {
+    "weight": ("underrates how bad its consequence is", "overrates how bad its consequence is"),
+    "frequency": ("underrates how often it occurs", "overrates how often it occurs"),
+    "redundancy": ("ignores how little backs it up", "ignores its backup"),
+    "detection": ("discounts it for being easy to detect", "marks it up for being hard to detect"),
+}
+"""For each factor, the reason if the mode moved up against RPN, and the reason if it moved down."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reasons:
+    """Arrays are at the longest time. Subjects are in the model's order."""
+
+    system: System
+    subjects: Sequence[Subject]
+    losses: LossModel
+    risk: Risk
+    events: Probabilities
+    probability: FloatArray
+    places: IntArray
+    rpn_places: FloatArray
+    """NaN for a subject without an RPN."""
+
+    def sentences(self, leaders: Sequence[int]) -> list[str]:
+        pairs = {subject: self._main_pair(subject) for subject in leaders}
+        ways: dict[int, str] = {}
+        for part in (part for part in self.losses.parts if isinstance(part, GatePart)):
+            mine = [s for s, pair in pairs.items() if self.losses.pair_outcomes[pair] == part.outcomes[0]]
+            ways |= self._ways(part, mine) if mine else {}
+        return [
+            self._sentence(subject, pairs[subject], ways.get(subject, "by itself")) for subject in leaders
+        ]
+
+    def _main_pair(self, subject: int) -> int:
+        pairs = np.flatnonzero(self.losses.pair_subjects == subject)
+        return int(pairs[np.abs(self.risk.by_pair[pairs]).argmax()]) if pairs.size else 0
+
+    def _outcome(self, pair: int) -> Outcome:
+        return self.system.outcomes[int(self.losses.pair_outcomes[pair])]
+
+    def _sentence(self, subject: int, pair: int, way: str) -> str:
+        name, value = self._quoted(subject), self.risk.by_pair[pair]
+        if not self.risk.shares[subject].any() or self.losses.pair_subjects[pair] != subject:
+            return f"{name} adds nothing to the expected loss."
+        target = self._described(self._outcome(pair))
+        if value < 0:
+            return f"{name} lowers the expected loss from {target}."
+        others = int(((self.losses.pair_subjects == subject) & (self.risk.by_pair > 0)).sum()) - 1
+        also = f", and also to {counted(others, 'other consequence')}" if others > 0 else ""
+        return f"{name} leads to {target} {way}{also}{self._against_rpn(subject)}."
+
+    def _quoted(self, subject: int) -> str:
+        return f'"{_shortened(self.subjects[subject].full_name)}"'
+
+    def _described(self, outcome: Outcome) -> str:
+        text = _shortened(outcome.name)
+        severity = severity_of(outcome, self.system.model)
+        if outcome.gate == self.system.model.series_top != "":
+            return "the failure of the system"
+        if outcome.gate and self.system.is_series:
+            noun = f'the failure of "{text}"'
+        else:
+            noun = f'"{text}"' if text else "an unnamed effect"
+        if outcome.weight.is_cost:
+            return f"{noun} (cost {format_money(outcome.weight.value)})"
+        return (
+            noun
+            if severity is None or outcome.weight_from == UNWEIGHTED
+            else f"{noun} (severity {severity:g})"
+        )
+
+    def _ways(self, part: GatePart, leaders: Sequence[int]) -> dict[int, str]:
+        """Say for each of these subjects whether it causes the gate alone, or with what."""
+        gate, model = part.diagram.top_event, self.system.model
+        alone = causing_cases(model, gate, self._cases({subject: [subject] for subject in leaders}))
+        partners = self._partners(part, [subject for subject in leaders if subject not in alone])
+        enough = causing_cases(
+            model, gate, self._cases({s: [s, *found[:1]] for s, found in partners.items()})
+        )
+        ways = dict.fromkeys(alone, "by itself")
+        for subject, found in partners.items():
+            ways[subject] = "together with other failures"
+            if found and subject in enough:
+                lead_in = "another failure, most often " if found[1:] else ""
+                ways[subject] = f"together with {lead_in}{self._quoted(found[0])}"
+            elif found:
+                ways[subject] = f"together with several other failures, above all {self._quoted(found[0])}"
+        return ways
+
+    def _cases(self, members: dict[int, list[int]]) -> dict[str, list[int]]:
+        cases: dict[str, list[int]] = {}
+        for case, subjects in members.items():
+            for event in (event for subject in subjects for event in self.subjects[subject].events):
+                cases.setdefault(event, []).append(case)
+        return cases
+
+    def _partners(self, part: GatePart, leaders: Sequence[int]) -> dict[int, list[int]]:
+        """The two subjects whose importance grows most once each of these has occurred."""
+        if not leaders:
+            return {}
+        owners = np.empty(len(part.rows), np.intp)
+        for subject, nodes in zip(part.pair_subjects.tolist(), part.diagram.groups, strict=True):
+            owners[[node - 1 for node in nodes]] = subject
+        q, r = (side[part.rows] for side in self.events)
+        forced = owners[:, None] == np.array([-1, *leaders])
+        birnbaum = sweep(
+            part.diagram, Probabilities(np.where(forced, 1.0, q), np.where(forced, 0.0, r))
+        ).birnbaum
+        gains = np.where(forced, 0.0, q * (birnbaum - birnbaum[:, :1] * (1 + 1e-9)))
+        found = {}
+        for column, subject in enumerate(leaders, 1):
+            sums = np.bincount(owners, gains[:, column])
+            found[subject] = [
+                other for other in np.argsort(-sums, kind="stable")[:2].tolist() if sums[other] > 0
+            ]
+        return found
+
+    def _against_rpn(self, subject: int) -> str:
+        """Name the factor of the risk that RPN misjudges most, beside the modes that this one crossed."""
+        place, rpn_place = self.places[subject], self.rpn_places[subject]
+        if math.isnan(rpn_place):
+            return ""
+        if rpn_place == place:
+            return "; RPN gives it the same rank"
+        sign = np.sign(rpn_place - place)
+        behind, ahead = sign * (self.places - place), sign * (rpn_place - self.rpn_places)
+        swapped = np.flatnonzero((behind >= 0) & (ahead >= 0) & (behind + ahead > 0))
+        nearest = swapped[np.argsort(-ahead[swapped], kind="stable")[:_COMPARED_MODES]].tolist()
+        own, others = self._misjudged(subject), [x for x in map(self._misjudged, nearest) if x is not None]
+        if own is None or not others:
+            return f"; RPN gives it rank {rpn_place:,.0f}"
+        factor = list(_WHAT_RPN_MISSES)[int((sign * (own - np.mean(others, axis=0))).argmax())]
+        return f"; RPN {_WHAT_RPN_MISSES[factor][int(sign < 0)]}, and gives it rank {rpn_place:,.0f}"
+
+    def _misjudged(self, subject: int) -> FloatArray | None:
+        """Split the logarithm of risk / RPN into the terms of `_WHAT_RPN_MISSES`."""
+        pair = self._main_pair(subject)
+        row = max(self.subjects[subject].rows, key=lambda row: row.rpn or 0)
+        outcome, risk, q = self._outcome(pair), self.risk.by_pair[pair], self.probability[subject]
+        if not (row.rpn and row.severity and row.detection and risk > 0 and q > 0):
+            return None
+        count = risk / outcome.weight.value
+        exposed = min(count / q, 1.0) if outcome.gate else 1.0
+        occurrence = row.rpn / row.severity / row.detection
+        return np.log(
+            [outcome.weight.value / row.severity, count / exposed / occurrence, exposed, 1 / row.detection]
+        )
+
+
+def _shortened(name: str) -> str:
+    text = " ".join(name.split()).rstrip(".")
+    return text if len(text) <= _LONGEST_NAME else f"{text[:_LONGEST_NAME].rsplit(' ', 1)[0]}..."
