@@ -18,6 +18,7 @@ nav:
       - The model file: model-file.md
       - Open-PSA: open-psa.md
   - Analyses:
+      - Risk: risk.md
       - Measures: measures.md
       - FMEDA: fmeda.md
       - Reliability and structure: reliability.md

@@ -41,7 +41,7 @@ def test_a_ranking_is_a_sequence_of_its_modes():
 def test_a_model_and_a_ranking_show_in_a_notebook():
     model = ftaimp.load(SAMPLES / "conveyor_rpn.csv")
     assert "<td>C05</td>" in model._repr_html_()
-    assert "<td>Gearbox: Seizes [C05]</td><td>2</td><td>~0.0005</td>" in ftaimp.rank(model)._repr_html_()
+    assert "<td>Gearbox: Seizes [C05]</td><td>1</td><td>~0.0005</td>" in ftaimp.rank(model)._repr_html_()
 
 
 def test_one_fmea_given_twice_is_pointed_out(tmp_path):

@@ -94,9 +94,21 @@ def rpn_columns(ranking: Ranking) -> list[Column]:
     return [Column("RPN rank", CellFormat.GENERAL, ranking.rpn_ranks)] if any(ranking.rpn_ranks) else []
 
 
-def single_point_columns(ranking: Ranking) -> list[Column]:
-    marks: list[Value] = ["yes" if mark else None for mark in ranking.single_point.tolist()]
-    return [Column("single point", CellFormat.GENERAL, marks)] if any(marks) else []
+def risk_columns(ranking: Ranking) -> Iterator[Column]:
+    """The risk at each time, and the single points.
+
+    They go after all other results, so that those keep the places that they have in workbooks of release 0.1.
+    """
+    series = {"risk": ranking.measures["risk"]} if ranking.has_probabilities else {}
+    if ranking.spread:
+        series |= {f"risk {part}": x for part, x in ranking.spread.measures["risk"]._asdict().items()}
+    forms = {name: _form("risk", values) for name, values in series.items()}
+    for t in ranking._shown_times:
+        for name, values in series.items():
+            yield Column(title_at(ranking, name, t), forms[name], cell_values(values[:, t]))
+    if ranking.single_point.any():
+        marks = ["yes" if mark else None for mark in ranking.single_point.tolist()]
+        yield Column("single point", CellFormat.GENERAL, marks)
 
 
 def time_columns(
@@ -104,14 +116,14 @@ def time_columns(
 ) -> Iterator[Column]:
     """The results at one mission time, with a value for each mode. `moves` is `Ranking.moved` of each."""
     yield Column(title_at(ranking, "rank", t), CellFormat.GENERAL, ranking.rank[:, t].tolist())
-    for name in measures:
+    for name in (name for name in measures if name != "risk"):
         values = ranking.measures[name]
         yield Column(title_at(ranking, _NAMES[name], t), _form(name, values), cell_values(values[:, t]))
     if any(ranking.rpn_ranks):
         places = [None if moved is None else moved.item(t) for moved in moves]
         yield Column(title_at(ranking, "moved", t), CellFormat.SIGNED, places)
     if ranking.spread:
-        yield from _uncertainty_columns(ranking, ranking.spread, measures, t)
+        yield from _uncertainty_columns(ranking, ranking.spread, [m for m in measures if m != "risk"], t)
 
 
 def title_at(ranking: Ranking, name: str, t: int) -> str:

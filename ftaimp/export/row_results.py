@@ -11,8 +11,8 @@ from ftaimp.export.columns import (
     CellFormat,
     Column,
     Value,
+    risk_columns,
     rpn_columns,
-    single_point_columns,
     target_columns,
     time_columns,
 )
@@ -61,7 +61,7 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
             block.append(
                 Column(f"implied occurrence {ranking._when(t)}", CellFormat.GENERAL, ratings, of_cause=True)
             )
-        _check_size(len(block) * len(ranking._shown_times), max(len(rows), len(ranking.modes)))
+        _check_size((len(block) + 1) * len(ranking._shown_times), max(len(rows), len(ranking.modes)))
         columns += block
     if content.allocation:
         targets = _subjects_of(rows, [item.subject for item in content.allocation.items])
@@ -69,8 +69,8 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
         names, *values = target_columns(content.allocation)
         listed = [listing(names.values[index] for index in indexes) or None for indexes in targets]
         columns += [Column(names.title, CellFormat.TEXT, listed), *(column.picked(own) for column in values)]
-    columns += [column.picked(best) for column in single_point_columns(ranking)]
-    return [*columns, Column("note", CellFormat.TEXT, notes, of_cause=True)]
+    columns.append(Column("note", CellFormat.TEXT, notes, of_cause=True))
+    return [*columns, *(column.picked(best) for column in risk_columns(ranking))]
 
 
 def _fmeda_columns(rows: Sequence[FmeaRow]) -> list[Column]:

@@ -13,8 +13,8 @@ from ftaimp.export.columns import (
     Value,
     cell_values,
     reliability_form,
+    risk_columns,
     rpn_columns,
-    single_point_columns,
     target_columns,
     text_width,
     time_columns,
@@ -209,7 +209,6 @@ def _ranking_columns(content: ExportContent) -> list[Column]:
         *(Column(title, CellFormat.GENERAL, values) for title, values in ratings.items() if any(values)),
         *rpn_columns(ranking),
         *(column for block in blocks for column in block),
-        *single_point_columns(ranking),
         Column("severity weight", CellFormat.GENERAL, cell_values(ranking.weights)),
         Column("basis", CellFormat.TEXT, ranking.bases),
         *[
@@ -221,6 +220,7 @@ def _ranking_columns(content: ExportContent) -> list[Column]:
         ]
         * _has_sheets(content),
         Column("FMEA rows", CellFormat.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
+        *risk_columns(ranking),
     ]
 
 

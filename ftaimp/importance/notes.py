@@ -33,7 +33,7 @@ def detection_assumptions(model: Model, by: str) -> list[str]:
     if by == "rpn" or not any(row.detection is not None for mode in model.modes for row in mode.rows):
         return []
     advice = f" {option(use_detection=True)} makes it count." if by in SHARES else ""
-    return [f"Detection does not count in the ranking, except to order equal ranks.{advice}"]
+    return [f"Detection is not used in the ranking, except to order equal ranks.{advice}"]
 
 
 def tie_assumptions(by: str, level: str, places: IntArray, bases: Sequence[str]) -> list[str]:

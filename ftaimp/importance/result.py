@@ -28,6 +28,8 @@ from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
 from ftaimp.utils.times import format_time
 
 _MOST_NAMED_SINGLE_POINTS = 100
+_LAST_COLUMNS = ("risk", "risk_mean", "risk_low", "risk_high", "single_point", "why")
+"""These end a CSV line, so that the other columns keep the places that they have in release 0.1."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -263,13 +265,10 @@ class Ranking(Result):
                 entry |= {"top_lower": self.lower, "top_upper": self.upper}
             entry["rows"] = " ".join(map(str, entry["rows"]))
             series = {name: value.tolist() for name, value in entry.items() if isinstance(value, np.ndarray)}
+            entry["unranked"] = ""
+            entry |= {name: entry.pop(name) for name in _LAST_COLUMNS if name in entry}
             for t, time in enumerate(self.times.tolist()):
-                yield {
-                    "time": time,
-                    **entry,
-                    **{name: values[t] for name, values in series.items()},
-                    "unranked": "",
-                }
+                yield {"time": time, **entry, **{name: values[t] for name, values in series.items()}}
         for row, reason in ((entry.row, entry.reason) for entry in self.unranked):
             texts = {"id": row.id, "name": row.mode, "item": row.item}
             yield {**texts, "rows": str(row.row), "sheet": row.place.sheet, "unranked": reason}

@@ -19,7 +19,7 @@ RANK = "ftaimp rank at 1000 h"
 
 @pytest.fixture
 def first(tmp_path):
-    """An export at 100 h and 1000 h: the user's 7 columns, RPN rank, 7 for each time, and the note in W."""
+    """An export at 100 h and 1000 h: the user's 7 columns, RPN rank, 7 for each time, and 4 more to Z."""
     source = written(
         tmp_path / "fmea.xlsx", xlsx(FMEA, edit=lambda s: s.add_table(Table(displayName="T", ref="A1:G4")))
     )
@@ -62,15 +62,15 @@ def test_results_follow_rows_that_were_sorted_added_or_removed(first):
 
 
 def add_own_column(sheet):
-    sheet["X1"], sheet["X2"] = "Owner", "Workshop"
+    sheet["AA1"], sheet["AA2"] = "Owner", "Workshop"
 
 
 def test_columns_before_the_users_own_keep_their_places(first):
     resave(first, add_own_column)
     before, path = headers(first), export(first, at=[1000, 5, 6]).path
     after = headers(path)
-    assert after[:24] == [header.replace(" 100 h", " 5 h") for header in before]
-    assert (after[24], len(after)) == ("ftaimp rank at 6 h", 31)
+    assert after[:27] == [header.replace(" 100 h", " 5 h") for header in before]
+    assert (after[27], len(after)) == ("ftaimp rank at 6 h", 35)
     assert column(path, "Owner")["F1"] == "Workshop"
 
 
@@ -92,7 +92,7 @@ def test_the_users_totals_and_remarks_under_our_columns_stay(first):
 
 
 def test_a_users_column_whose_header_starts_with_ftaimp_is_kept(first):
-    resave(first, lambda sheet: (sheet.cell(1, 24, "ftaimp comments"), sheet.cell(2, 24, "Agreed")))
+    resave(first, lambda sheet: (sheet.cell(1, 27, "ftaimp comments"), sheet.cell(2, 27, "Agreed")))
     assert column(export(first).path, "ftaimp comments")["F1"] == "Agreed"
 
 
@@ -129,7 +129,7 @@ def test_a_filter_on_a_dropped_column_is_removed(tmp_path):
         lambda s: (s.auto_filter.add_filter_column(20, ["1"]), s.auto_filter.add_sort_condition("U2:U4")),
     )
     kept = openpyxl.load_workbook(export(first).path).active.auto_filter
-    assert (kept.ref, list(kept.filterColumn), kept.sortState) == ("A1:P4", [], None)
+    assert (kept.ref, list(kept.filterColumn), kept.sortState) == ("A1:R4", [], None)
 
 
 def test_a_workbook_that_the_first_release_exported_still_reads_and_updates(tmp_path):

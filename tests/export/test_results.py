@@ -27,12 +27,13 @@ def test_each_row_gets_the_closed_form_values_of_a_series_system(source, time):
     q = {key: -math.expm1(-rate * time) for key, rate in RATES.items()}
     reliability = math.exp(-sum(RATES.values()) * time)
     criticality = {key: q[key] * reliability / (1 - q[key]) / (1 - reliability) for key in q}
-    risk = {key: 2 ** (rows[key]["Severity"] - 1) * criticality[key] for key in q}
+    risk = {key: 2 ** (rows[key]["Severity"] - 1) * q[key] for key in q}
     for key, row in rows.items():
         assert row[f"ftaimp rank at {time} h"] == RANKS[key]
         assert row[f"ftaimp probability at {time} h"] == pytest.approx(q[key])
         assert row[f"ftaimp Birnbaum at {time} h"] == pytest.approx(reliability / (1 - q[key]))
         assert row[f"ftaimp criticality at {time} h"] == pytest.approx(criticality[key])
+        assert row[f"ftaimp risk at {time} h"] == pytest.approx(risk[key])
         assert row[f"ftaimp risk share at {time} h"] == pytest.approx(risk[key] / sum(risk.values()))
 
 

@@ -42,7 +42,7 @@ def test_each_mission_time_names_its_greatest_risk(page_of):
 
 def test_the_modes_that_carry_the_risk_come_with_their_shares(page_of, tmp_path):
     risks = [
-        2 ** (s - 1) * math.expm1(rate * 100) for s, rate in [(8, 4e-5), (7, 2e-5), (6, 1e-5), (2, 1e-6)]
+        -(2 ** (s - 1)) * math.expm1(-rate * 100) for s, rate in [(8, 4e-5), (7, 2e-5), (6, 1e-5), (2, 1e-6)]
     ]
     page = page_of(small_fmea(tmp_path), at=100, by="birnbaum")
     assert [row[2] for row in rows(page, "risk")] == [f"{risk / sum(risks):.1%}" for risk in risks[:3]]

@@ -71,11 +71,11 @@ def test_an_item_is_the_or_of_its_modes_and_a_mode_of_its_causes(model_of, level
     assert chances(rank(model_of(CAUSES), level=level)) == approx(expected)
 
 
-def test_risk_is_the_worst_effects_weight_times_criticality(model_of):
-    ranking = rank(model_of(CAUSES))
+def test_weighted_criticality_is_the_worst_effects_weight_times_criticality(model_of):
+    ranking = rank(model_of(CAUSES), by="weighted_criticality")
     risks = {"Pump: Leak": 2**5 * 0.28 / 0.72, "Seizure": 2**7 * 0.05 / 0.95, "Valve: Leak": 2 * 0.3 / 0.7}
     assert [mode.id for mode in ranking.modes] == list(risks)
-    assert ranking.measures["risk_share"][:, 0] == approx(
+    assert ranking.measures["weighted_criticality"][:, 0] == approx(
         [risk / sum(risks.values()) for risk in risks.values()]
     )
 
@@ -100,7 +100,9 @@ def test_a_severity_without_a_weight_names_its_cell(model_of):
 
 
 def test_a_cost_column_is_the_weight(model_of):
-    ranking = rank(model_of("Failure mode,Failure probability,Severity,Cost\nA,0.1,9,10\nB,0.1,1,30\n"))
+    ranking = rank(
+        model_of("Failure mode,Failure probability,Severity,Failure cost\nA,0.1,9,10\nB,0.1,1,30\n")
+    )
     assert (ranking["A"]["risk_share"][0], ranking["B"]["risk_share"][0]) == approx((0.25, 0.75))
 
 
@@ -319,7 +321,9 @@ def test_causes_of_one_tree_event_are_its_or(model_of):
 
 
 def test_what_is_unmatched_on_either_side_is_listed(model_of):
-    ranking = rank(model_of(CAUSES, xml(leak=(None, "Pump leak"), other=(0.5, ""))))
+    ranking = rank(
+        model_of(CAUSES, xml(leak=(None, "Pump leak"), other=(0.5, ""))), by="weighted_criticality"
+    )
     assert [entry.row.row for entry in ranking.unranked] == [4, 5]
     assert said(ranking, "No FMEA row matches", "other")
     assert said(ranking, "no severity", "other")

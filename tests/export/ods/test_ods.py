@@ -102,7 +102,7 @@ def test_a_filter_takes_in_the_results(tmp_path):
     path = export(written(tmp_path / "a.ods", edited(("</table:table>", f"</table:table>{ranges}")))).path
     body = tree(path).find(".//{*}spreadsheet")
     assert [etree.QName(child).localname for child in body] == ["table", "table", "database-ranges"]
-    assert body[2][0].values() == ["FMEA.A1:FMEA.P4"]
+    assert body[2][0].values() == ["FMEA.A1:FMEA.R4"]
 
 
 def test_a_comment_on_a_result_stays_and_a_formula_is_refused(tmp_path):

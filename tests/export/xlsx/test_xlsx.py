@@ -133,19 +133,19 @@ def test_hidden_empty_columns_are_shown_only_where_results_go(exported):
         xlsx(FMEA), "<sheetData>", '<cols><col min="8" max="16384" width="0" hidden="1"/></cols><sheetData>'
     )
     sizes = openpyxl.load_workbook(exported(data).path).active.column_dimensions
-    assert [(letter, size.max) for letter, size in sizes.items() if size.hidden] == [("Q", 16384)]
-    assert all(sizes[letter].width > 10 for letter in "HIJKLMNOP")
+    assert [(letter, size.max) for letter, size in sizes.items() if size.hidden] == [("S", 16384)]
+    assert all(sizes[letter].width > 10 for letter in "HIJKLMNOPQR")
 
 
 def test_a_filter_takes_in_the_results(exported):
     result = exported(xlsx(FMEA, edit=lambda sheet: setattr(sheet.auto_filter, "ref", "A1:G4")))
-    assert openpyxl.load_workbook(result.path).active.auto_filter.ref == "A1:P4"
-    assert b"!$A$1:$P$4<" in parts_of(result)["xl/workbook.xml"]
+    assert openpyxl.load_workbook(result.path).active.auto_filter.ref == "A1:R4"
+    assert b"!$A$1:$R$4<" in parts_of(result)["xl/workbook.xml"]
 
 
 def test_an_excel_table_takes_in_the_results(exported):
     result = exported(xlsx(FMEA, edit=lambda sheet: sheet.add_table(Table(displayName="T", ref="A1:G4"))))
-    assert openpyxl.load_workbook(result.path).active.tables["T"].ref == "A1:P4"
+    assert openpyxl.load_workbook(result.path).active.tables["T"].ref == "A1:R4"
     assert not any("outside" in warning for warning in result.warnings)
 
 

@@ -95,7 +95,7 @@ def test_detection_multiplies_risk_by_the_chance_of_escape(load, unit, options, 
     ranking = ftaimp.rank(load(DETECTED.format(unit).replace("Severity", "Severity (1-10)")), **options)
     assert risks(ranking) == pytest.approx({"A": 25.6 * escapes[0], "B": 12.8 * escapes[1], "C": 0.1})
     assert ranking.probability == pytest.approx([1 - 0.9**3])
-    assert ("no detection rating for C" if options else "Detection does not count") in said(ranking)
+    assert ("no detection rating for C" if options else "Detection is not used") in said(ranking)
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def test_ties_are_listed_by_detection_and_counted():
         ("Filter", 2),
     ]
     assert ranking.rank[:5, 0].tolist() == [1, 1, 1, 1, 5]
-    assert "48 of the 48 modes tie" in " ".join(ranking.assumptions)
+    assert "4 modes tie at rank 1, and 48 of all 48 tie" in " ".join(ranking.assumptions)
 
 
 def test_rank_states_that_detection_does_not_affect_the_ranking():
