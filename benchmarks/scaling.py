@@ -81,6 +81,8 @@ def released(folder: Path) -> bool:
         f"rank, {name}": ("rank", DATA / "aralia" / f"{name}.xml")
         for name in ("chinese", "edfpa14q", "cea9601")
     }
+    modes = _write_fmea(folder / "modes.csv", ROWS[1], causes=1)
+    jobs[f"rank, {ROWS[1]:,} modes of csv"] = ("rank", modes, "--format", "json")
     for kind in ("csv", "xlsx"):
         sheet = _write_fmea(folder / f"large.{kind}", ROWS[1])
         jobs[f"rank, {ROWS[1]:,} rows of {kind}"] = ("rank", sheet, "--format", "json")
@@ -113,6 +115,25 @@ def recompute(folder: Path) -> bool:
     return meets("the first time, times the second", min(first) / min(again), at_least=10)
 
 
+def consequences(folder: Path) -> bool:
+    """The top event and the nine gates with the most events below them, each with a cost of its own."""
+    import ftaimp
+
+    met = []
+    for name in ("edfpa14q", "cea9601", "edf9203"):
+        model = ftaimp.load(tree := DATA / "aralia" / f"{name}.xml")
+        named = (gate for gate in model.gates if not model.gates[gate].anonymous)
+        gates = sorted(named, key=lambda gate: (gate != model.top(), -len(model.events_under(gate))))[:10]
+        lines = (f'"{gate}" = {{ cost = {n} }}' for n, gate in enumerate(gates, 1))
+        (folder / "costs.toml").write_text("\n".join(["[consequences]", *lines]), "utf-8")
+        one, ten = (
+            cost(*FTAIMP, "rank", tree, *more, "--format", "json") for more in ((), [folder / "costs.toml"])
+        )
+        print(f"{name}: one top event {one}; ten {ten}")
+        met.append(meets("ten top events, times one", ten.seconds / one.seconds, at_most=5))
+    return all(met)
+
+
 def bounds(folder: Path) -> bool:
     output = folder / "bounds.json"
     spent = cost(*FTAIMP, "rank", DATA / "aralia" / "nus9601.xml", "--approximate", "-o", output)
@@ -127,14 +148,14 @@ def bounds(folder: Path) -> bool:
     )
 
 
-def _write_fmea(path: Path, count: int) -> Path:
-    """Items of five modes with two causes each."""
+def _write_fmea(path: Path, count: int, causes: int = 2) -> Path:
+    """Items of ten rows, in which each mode has this many causes."""
     draw = random.Random(1)
     table: list[tuple[object, ...]] = [
         ("ID", "Item", "Failure mode", "Effect", "Cause", "S", "O", "D", "Failure rate (FIT)")
     ]
     for n in range(count):
-        texts = (f"F{n}", f"Unit {n // 10}", f"Mode {n // 2}", f"Effect {n % 90}", f"Cause {n}")
+        texts = (f"F{n}", f"Unit {n // 10}", f"Mode {n // causes}", f"Effect {n % 90}", f"Cause {n}")
         table.append((*texts, *(draw.randint(1, 10) for _ in range(3)), round(draw.uniform(1, 100), 2)))
     if path.suffix == ".csv":
         with path.open("w", newline="", encoding="utf-8") as file:
@@ -151,6 +172,6 @@ def _write_fmea(path: Path, count: int) -> Path:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, times, rows, released, recompute, bounds)}
+    parts = {part.__name__: part for part in (start, times, rows, released, recompute, consequences, bounds)}
     with tempfile.TemporaryDirectory() as scratch:
         sys.exit(not all([parts[name](Path(scratch)) for name in sys.argv[1:] or parts]))  # noqa: C419

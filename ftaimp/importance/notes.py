@@ -49,9 +49,7 @@ def tie_assumptions(by: str, level: str, places: IntArray, bases: Sequence[str])
     if "rating" in bases[first : first + sizes[first]]:
         mend = "Ratings are coarse: failure rates, or the cost of each failure, would part them."
     else:
-        mend = (
-            "Failures that act only together always tie; others part once their failure data or costs differ."
-        )
+        mend = "Modes with equal data part once those are finer. Modes that act only together never part."
     return [f"{note}. Ties are listed by severity, then detection. {mend}"]
 
 

@@ -23,7 +23,7 @@ from ftaimp.importance.risk.expected_loss import LossModel, loss_model
 from ftaimp.importance.risk.reasons import Reasons
 from ftaimp.importance.risk.residual import residual_risk_assumption, residual_shares
 from ftaimp.importance.risk.result import Losses
-from ftaimp.importance.risk.single_points import severe_single_points
+from ftaimp.importance.risk.single_points import least_severe_rating, severe_single_points
 from ftaimp.importance.risk.system import System
 from ftaimp.importance.severity_weights import mode_weights
 from ftaimp.importance.sweep_measures import Swept, sweep_measures
@@ -40,7 +40,6 @@ if TYPE_CHECKING:
 
 _EXACT_TRY_NODES = 3_000_000
 """With `approximate`, the node budget within which an exact answer is tried first."""
-_EXPLAINED_MODES = 5
 
 
 class Request(NamedTuple):
@@ -171,7 +170,7 @@ class Ranker:
         )
         if request.by == "risk_share":
             at_longest = data.harmful(Probabilities(*(side[:, [self.longest]] for side in chances)))
-            ranking = self._explained(ranking, losses, swept, at_longest, order)
+            ranking = replace(ranking, _reasons=self._reasons(losses, swept, at_longest, order))
         if self.bounds:
             ranking = self._marked_approximate(ranking, chances)
         if request.samples is None:
@@ -268,18 +267,23 @@ class Ranker:
             self.system.is_series,
         )
 
-    def _explained(
-        self, ranking: Ranking, losses: LossModel, swept: Swept, chances: Probabilities, order: IntArray
-    ) -> Ranking:
-        back, t = np.argsort(order), self.longest
-        places, rpn_places = ranking.rank[back, t], np.array(ranking.rpn_ranks, dtype=float)[back]
-        probability = swept.effect.probability[:, t]
-        reasons = Reasons(
-            self.system, self.subjects, losses, swept.risk, chances, probability, places, rpn_places
+    def _reasons(self, losses: LossModel, swept: Swept, chances: Probabilities, order: IntArray) -> Reasons:
+        system, t = self.system, self.longest
+        columns = (swept.risk.shares, swept.effect.probability)
+        shares, probability = (np.nan_to_num(values[:, t]) for values in columns)
+        return Reasons(
+            self.model,
+            system.outcomes,
+            system.is_series,
+            self.subjects,
+            losses,
+            swept.risk.by_pair,
+            shares,
+            chances,
+            probability,
+            swept.risk.ranks[:, t].copy(),
+            order,
         )
-        explained = replace(ranking, why=tuple(reasons.sentences(order[:_EXPLAINED_MODES].tolist())))
-        vars(explained)["rpn_ranks"] = ranking.rpn_ranks  # Keep the cached value, which is slow to compute.
-        return explained
 
     def _marked_approximate(self, ranking: Ranking, chances: Probabilities) -> Ranking:
         from ftaimp.converter.leading_cut_sets import leading_cut_sets
@@ -305,4 +309,10 @@ class Ranker:
         reason = f'is not under the top event "{self.system.top}"'
         rows = (Unranked(row, reason) for mode in self.model.modes for row in mode.rows if row not in ranked)
         warnings = [f"Left out, as each {reason}: {listing(elsewhere)}."] if elsewhere else []
+        least = least_severe_rating(self.system)
+        if severe := [entry.row for entry in self.model.unranked if (entry.row.severity or 0) >= least]:
+            names = listing(
+                dict.fromkeys(": ".join(filter(None, (row.item, row.mode))) for row in severe), 8, "; "
+            )
+            warnings.append(f"Some of the modes that were left out are severe: {names}.")
         return (*self.model.unranked, *rows), warnings

@@ -10,6 +10,7 @@ import numpy as np
 from ftaimp.errors import InputError, counted, listing, suggestion
 from ftaimp.importance.measures import MEASURES, RATINGS, SHARES, measure_named, ranks_of
 from ftaimp.importance.rank_intervals import Spread
+from ftaimp.importance.risk.reasons import Reasons
 from ftaimp.importance.risk.result import Losses
 from ftaimp.model import Subject
 from ftaimp.model.ranking_levels import Unranked
@@ -71,8 +72,6 @@ class Ranking(Result):
         The weight of each mode's own worst effect, as weighted criticality uses it.
     single_point
         For each mode, whether it can cause a consequence of severity 9 or 10 by itself.
-    why
-        In a ranking by risk, a sentence for each of the first five modes that says why it stands there.
     bases
         What each mode's figures rest on: "data", "rating" for an occurrence rating, or "severity" if there
         are no failure data.
@@ -129,8 +128,13 @@ class Ranking(Result):
     expected_loss: FloatArray = field(default_factory=lambda: np.empty(0))
     loss_per: str = "occurrence"
     single_point: BoolArray = field(default_factory=lambda: np.empty(0, bool))
-    why: tuple[str, ...] = ()
     _losses: Losses | None = None
+    _reasons: Reasons | None = None
+
+    @cached_property
+    def why(self) -> tuple[str, ...]:
+        """In a ranking by risk, a sentence for each of the first five modes that says why it stands there."""
+        return self._reasons.sentences(self.rpn_ranks) if self._reasons else ()
 
     @property
     def consequences(self) -> list[Record]:
@@ -352,7 +356,7 @@ class Ranking(Result):
             "basis": self.bases[index],
             "rows": [row.row for row in mode.rows],
             "sheet": mode.rows[0].place.sheet if mode.rows else None,
-            "single_point": bool(self.single_point[index : index + 1].any()),
+            "single_point": index < len(self.single_point) and self.single_point.item(index),
             "why": self.why[index] if index < len(self.why) else "",
         }
         if self.mil_classes:

@@ -85,4 +85,8 @@ class Unranked:
 
 
 def _worst(values: Iterable[float | None]) -> float | None:
-    return max((value for value in values if value is not None), default=None)
+    worst = None
+    for value in values:
+        if value is not None and (worst is None or value > worst):
+            worst = value
+    return worst

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from ftaimp.results.base import Result, strict
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -28,7 +30,14 @@ def csv_text(text: str) -> str:
 
 def json_pieces(result: Result) -> Iterator[str]:
     """The JSON document, with a line for each key and for each entry of a list of objects or sentences."""
-    encode = json.JSONEncoder(allow_nan=False).encode
+    encoder = json.JSONEncoder(allow_nan=False, check_circular=False, default=_array_as_list)
+
+    def encode(value: Any) -> str:
+        try:
+            return encoder.encode(value)
+        except (TypeError, ValueError):  # Few values need the slow conversion, such as those that hold NaN.
+            return encoder.encode(strict(value))
+
     for position, (key, value) in enumerate(result._whole_document().items()):
         yield f"{',' if position else '{'}\n  {encode(key)}: "
         if isinstance(value, Iterator) or (
@@ -36,11 +45,17 @@ def json_pieces(result: Result) -> Iterator[str]:
         ):
             yield "["
             for index, entry in enumerate(value):
-                yield f"{',' if index else ''}\n    {encode(strict(entry))}"
+                yield f"{',' if index else ''}\n    {encode(entry)}"
             yield "\n  ]"
         else:
-            yield encode(strict(value))
+            yield encode(value)
     yield "\n}\n"
+
+
+def _array_as_list(value: object) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    raise TypeError
 
 
 def csv_pieces(result: Result) -> Iterator[str]:

@@ -12,6 +12,8 @@ from ftaimp.model import Gate, Model
 from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils import limits
 
+_SMALL_DIAGRAM_NODES = 10_000
+
 
 @dataclass(eq=False)
 class _Diagrams:
@@ -29,6 +31,8 @@ class _Diagrams:
     """Each basic event's place in the order of the definitions."""
     extended: dict[tuple[Gate, ...], "_Diagrams"] = field(default_factory=dict)
     """What has been built for the same tree with some gates added."""
+    largest: Diagram | None = None
+    """The largest diagram so far, unless all are small. Its order of events may suit other top events too."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,12 +164,20 @@ def _diagram(
         return exact.setdefault(key, _with_single_events(next(iter(exact.values())), key)), None
     if leave_hard and (top, key, max_nodes) in kept.partial:
         return kept.partial[top, key, max_nodes]
-    diagram, rest = build_diagram(model, top, key, max_nodes, kept.modules, leave_hard=leave_hard)
+    diagram, rest = build_diagram(
+        model, top, key, max_nodes, kept.modules, leave_hard=leave_hard, like=kept.largest
+    )
+    if rest is None and _size(diagram) > max(_size(kept.largest), _SMALL_DIAGRAM_NODES):
+        kept.largest = diagram
     if rest is None:
         exact[key] = diagram
     else:
         kept.partial[top, key, max_nodes] = diagram, rest
     return diagram, rest
+
+
+def _size(diagram: Diagram | None) -> int:
+    return sum(len(stage.bdd) for stage in diagram.stages if stage.bdd is not None) if diagram else 0
 
 
 def _with_single_events(diagram: Diagram, groups: Groups | None) -> Diagram:

@@ -58,13 +58,21 @@ SolvedModules = dict[tuple[Vote, ...], tuple[FlatBdd, list[int]]]
 
 
 def build_diagram(
-    model: Model, top: str, groups: Groups | None, max_nodes: int, solved: SolvedModules, *, leave_hard: bool
+    model: Model,
+    top: str,
+    groups: Groups | None,
+    max_nodes: int,
+    solved: SolvedModules,
+    *,
+    leave_hard: bool,
+    like: Diagram | None = None,
 ) -> tuple[Diagram, Module | None]:
     """Simplify a top event and solve its modules. This needs no failure data.
 
     Without `groups`, each event is a group of its own. Modules are looked up in `solved`, and added to it.
     A module that passes `max_nodes` raises `TooHard`. With `leave_hard`, it is returned instead, as one
-    module together with all the gates above it.
+    module together with all the gates above it. `like` is the diagram of a related top event, whose order of
+    events is tried first.
     """
     events = model.events_under(top)
     node_of = {name: node for node, name in enumerate(events, 1)}
@@ -75,7 +83,10 @@ def build_diagram(
     used_literals = polarities(gates, simplified.graph.top)
     roots = {literal >> 1 for literal in used_literals} | set(simplified.group_nodes.values())
     needed = [module for module in modules if module.root in roots]
-    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, solved, leave_hard))
+    places = (
+        {} if like is None else {node_of[e]: n for n, e in enumerate(_ordered_events(like)) if e in node_of}
+    )
+    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, solved, leave_hard, places))
     diagram = Diagram(
         top_event=top,
         events=events,
@@ -92,10 +103,29 @@ def build_diagram(
     return diagram, Module(unsolved) if unsolved else None
 
 
+def _ordered_events(diagram: Diagram) -> list[str]:
+    """The events that can affect the top, in the order in which the diagram's BDDs test them."""
+    inputs = {
+        output: (stage.inputs[:, column] >> 1).tolist()
+        for stage in diagram.stages
+        for column, output in enumerate(stage.outputs.tolist())
+    }
+    found, pending = [], [diagram.top >> 1]
+    while pending:
+        if (node := pending.pop()) in inputs:
+            pending += reversed(inputs[node])
+        elif 0 < node <= len(diagram.events):
+            found.append(diagram.events[node - 1])
+    return found
+
+
 def _stages(
-    modules: Sequence[Module], max_nodes: int, solved: SolvedModules, leave_hard: bool
+    modules: Sequence[Module], max_nodes: int, solved: SolvedModules, leave_hard: bool, places: dict[int, int]
 ) -> tuple[tuple[Stage, ...], dict[int, Vote]]:
-    """Solve the modules and batch them into stages. Also return the gates that were left unsolved."""
+    """Solve the modules and batch them into stages. Also return the gates that were left unsolved.
+
+    `places` suggests where each event stands in the order of variables. It may be empty.
+    """
     unsolved: dict[int, Vote] = {}
     heights: dict[int, int] = {}
     batches: dict[tuple[int, int, FlatBdd | None], dict[int, Sequence[int]]] = {}
@@ -103,12 +133,18 @@ def _stages(
         if unsolved and any(node in unsolved for node in module.inputs):
             unsolved |= module.gates
             continue
+        known = [places[node] for node in module.inputs if node in places] if places else []
+        if known:
+            places[module.root] = min(known)
         bdd, literals = None, module.gates[module.root].literals
         if not module.is_plain_or:
             inputs, shape = module.inputs, _shape(module)
+            hint = np.argsort([places.get(node, np.inf) for node in inputs], kind="stable") if known else None
             try:
                 solved[shape] = solved.get(shape) or solve(
-                    Module(dict(enumerate(shape, len(inputs)))), max_nodes
+                    Module(dict(enumerate(shape, len(inputs)))),
+                    max_nodes,
+                    None if hint is None else hint.tolist(),
                 )
             except TooHard:
                 if not leave_hard:

@@ -46,14 +46,18 @@ class _OrderTrial:
     function: "BCDDFunction | None" = None
 
 
-def solve(module: Module, max_nodes: int) -> tuple[FlatBdd, list[int]]:
-    """Return the module's BDD, and its inputs in level order. Call it through `threads.on_deep_stack`."""
+def solve(module: Module, max_nodes: int, hint: list[int] | None = None) -> tuple[FlatBdd, list[int]]:
+    """Return the module's BDD, and its inputs in level order. Call it through `threads.on_deep_stack`.
+
+    `hint` is one more order to try, before the usual ones.
+    """
     orders = Orders(module)
     min_budget = _NODES_PER_ARGUMENT * sum(len(gate.literals) for gate in module.gates.values())
     trials = [_OrderTrial(orders.smallest_first())]
     _build(module, trials[0], [], min(max(_FIRST_TRIAL_NODES, min_budget), max_nodes))
     if trials[0].function is None:
-        trials = [_OrderTrial(list(order)) for order in dict.fromkeys(map(tuple, orders.candidates()))]
+        candidates = [hint, *orders.candidates()] if hint else orders.candidates()
+        trials = [_OrderTrial(list(order)) for order in dict.fromkeys(map(tuple, candidates))]
         for budget in (nodes for nodes in _TRIAL_NODE_BUDGETS if min_budget < nodes < max_nodes):
             if _try_orders(module, trials, budget):
                 break

@@ -197,6 +197,15 @@ def _size(row: FmeaRow) -> float:
     return float(row.law.probabilities(np.array([HOURS_PER_YEAR])).cumulative_hazard()[0])
 
 
+def _causes_differ(rows: Sequence[FmeaRow]) -> bool:
+    """Whether the worst effect of one cause is milder than that of another."""
+    worst: dict[tuple[str, str], tuple[float, float]] = {}
+    for row in rows:
+        size = (row.cost or 0.0, row.severity or 0.0)
+        worst[row.cause, row.variant] = max(size, worst.get((row.cause, row.variant), size))
+    return len(set(worst.values()) - {(0.0, 0.0)}) > 1
+
+
 def weight_assumptions(outcomes: Sequence[Outcome], *, is_series: bool) -> list[str]:
     """Say what the consequences are, and where their weights come from."""
     rules = listing(dict.fromkeys(one.weight.rule for one in outcomes if one.weight.rule), 3, ", or else ")
@@ -209,7 +218,13 @@ def weight_assumptions(outcomes: Sequence[Outcome], *, is_series: bool) -> list[
             DECLARED: "a declared consequence has the declared weight",
         }
         kinds = "; ".join(text for source, text in notes.items() if source in sources)
-        return [f"For risk, {kinds}. The weight is {rules}."]
+        texts = [f"For risk, {kinds}. The weight is {rules}."]
+        if mixed := [one.id for one in outcomes if one.events[1:] and _causes_differ(one.rows)]:
+            texts.append(
+                f"The causes of {listing(mixed)} differ in severity or cost, and all take the worst. To weigh "
+                "them apart, make each a mode of its own."
+            )
+        return texts
     by_source: dict[str, list[str]] = {}
     for one in outcomes:
         by_source.setdefault(one.weight_from, []).append(one.id)

@@ -9,14 +9,14 @@ import numpy as np
 from ftaimp.engine.sweep import sweep
 from ftaimp.errors import counted
 from ftaimp.importance.risk.consequences import UNWEIGHTED, Outcome
-from ftaimp.importance.risk.expected_loss import LossModel, Risk
+from ftaimp.importance.risk.expected_loss import LossModel
 from ftaimp.importance.risk.parts import GatePart
 from ftaimp.importance.risk.single_points import causing_cases, severity_of
-from ftaimp.importance.risk.system import System
-from ftaimp.model import Subject
+from ftaimp.model import Model, Subject
 from ftaimp.results.base import format_money
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 
+EXPLAINED_MODES = 5
 _COMPARED_MODES = 20
 _LONGEST_NAME = 70
 _WHAT_RPN_MISSES = {
@@ -32,53 +32,57 @@ _WHAT_RPN_MISSES = {
 class Reasons:
     """Arrays are at the longest time. Subjects are in the model's order."""
 
-    system: System
+    model: Model
+    outcomes: Sequence[Outcome]
+    is_series: bool
     subjects: Sequence[Subject]
     losses: LossModel
-    risk: Risk
+    pair_risks: FloatArray
+    shares: FloatArray
     events: Probabilities
     probability: FloatArray
     places: IntArray
-    rpn_places: FloatArray
-    """NaN for a subject without an RPN."""
+    order: IntArray
+    """The subjects from the first to the last."""
 
-    def sentences(self, leaders: Sequence[int]) -> list[str]:
+    def sentences(self, rpn_ranks: Sequence[int | None]) -> tuple[str, ...]:
+        """Explain the leading subjects. `rpn_ranks` are in the order of the ranking."""
+        leaders, rpn_places = self.order[:EXPLAINED_MODES].tolist(), np.empty(len(self.order))
+        rpn_places[self.order] = np.array(rpn_ranks, dtype=float)
         pairs = {subject: self._main_pair(subject) for subject in leaders}
         ways: dict[int, str] = {}
         for part in (part for part in self.losses.parts if isinstance(part, GatePart)):
             mine = [s for s, pair in pairs.items() if self.losses.pair_outcomes[pair] == part.outcomes[0]]
             ways |= self._ways(part, mine) if mine else {}
-        return [
-            self._sentence(subject, pairs[subject], ways.get(subject, "by itself")) for subject in leaders
-        ]
+        return tuple(self._sentence(s, pairs[s], ways.get(s, "by itself"), rpn_places) for s in leaders)
 
     def _main_pair(self, subject: int) -> int:
         pairs = np.flatnonzero(self.losses.pair_subjects == subject)
-        return int(pairs[np.abs(self.risk.by_pair[pairs]).argmax()]) if pairs.size else 0
+        return int(pairs[np.abs(self.pair_risks[pairs]).argmax()]) if pairs.size else 0
 
     def _outcome(self, pair: int) -> Outcome:
-        return self.system.outcomes[int(self.losses.pair_outcomes[pair])]
+        return self.outcomes[int(self.losses.pair_outcomes[pair])]
 
-    def _sentence(self, subject: int, pair: int, way: str) -> str:
-        name, value = self._quoted(subject), self.risk.by_pair[pair]
-        if not self.risk.shares[subject].any() or self.losses.pair_subjects[pair] != subject:
+    def _sentence(self, subject: int, pair: int, way: str, rpn_places: FloatArray) -> str:
+        name, value = self._quoted(subject), self.pair_risks[pair]
+        if not self.shares[subject] or self.losses.pair_subjects[pair] != subject:
             return f"{name} adds nothing to the expected loss."
         target = self._described(self._outcome(pair))
         if value < 0:
             return f"{name} lowers the expected loss from {target}."
-        others = int(((self.losses.pair_subjects == subject) & (self.risk.by_pair > 0)).sum()) - 1
+        others = int(((self.losses.pair_subjects == subject) & (self.pair_risks > 0)).sum()) - 1
         also = f", and also to {counted(others, 'other consequence')}" if others > 0 else ""
-        return f"{name} leads to {target} {way}{also}{self._against_rpn(subject)}."
+        return f"{name} leads to {target} {way}{also}{self._against_rpn(subject, rpn_places)}."
 
     def _quoted(self, subject: int) -> str:
         return f'"{_shortened(self.subjects[subject].full_name)}"'
 
     def _described(self, outcome: Outcome) -> str:
         text = _shortened(outcome.name)
-        severity = severity_of(outcome, self.system.model)
-        if outcome.gate == self.system.model.series_top != "":
+        severity = severity_of(outcome, self.model)
+        if outcome.gate == self.model.series_top != "":
             return "the failure of the system"
-        if outcome.gate and self.system.is_series:
+        if outcome.gate and self.is_series:
             noun = f'the failure of "{text}"'
         else:
             noun = f'"{text}"' if text else "an unnamed effect"
@@ -92,7 +96,7 @@ class Reasons:
 
     def _ways(self, part: GatePart, leaders: Sequence[int]) -> dict[int, str]:
         """Say for each of these subjects whether it causes the gate alone, or with what."""
-        gate, model = part.diagram.top_event, self.system.model
+        gate, model = part.diagram.top_event, self.model
         alone = causing_cases(model, gate, self._cases({subject: [subject] for subject in leaders}))
         partners = self._partners(part, [subject for subject in leaders if subject not in alone])
         enough = causing_cases(
@@ -116,7 +120,7 @@ class Reasons:
         return cases
 
     def _partners(self, part: GatePart, leaders: Sequence[int]) -> dict[int, list[int]]:
-        """The two subjects whose importance grows most once each of these has occurred."""
+        """The two subjects whose importance grows most as each of these gets likelier."""
         if not leaders:
             return {}
         owners = np.empty(len(part.rows), np.intp)
@@ -124,9 +128,8 @@ class Reasons:
             owners[[node - 1 for node in nodes]] = subject
         q, r = (side[part.rows] for side in self.events)
         forced = owners[:, None] == np.array([-1, *leaders])
-        birnbaum = sweep(
-            part.diagram, Probabilities(np.where(forced, 1.0, q), np.where(forced, 0.0, r))
-        ).birnbaum
+        # Halfway to certain shows the same partners, and a certain event would slow the sweep down.
+        birnbaum = sweep(part.diagram, Probabilities(q + forced * r / 2, r - forced * r / 2)).birnbaum
         gains = np.where(forced, 0.0, q * (birnbaum - birnbaum[:, :1] * (1 + 1e-9)))
         found = {}
         for column, subject in enumerate(leaders, 1):
@@ -136,15 +139,15 @@ class Reasons:
             ]
         return found
 
-    def _against_rpn(self, subject: int) -> str:
+    def _against_rpn(self, subject: int, rpn_places: FloatArray) -> str:
         """Name the factor of the risk that RPN misjudges most, beside the modes that this one crossed."""
-        place, rpn_place = self.places[subject], self.rpn_places[subject]
+        place, rpn_place = self.places[subject], rpn_places[subject]
         if math.isnan(rpn_place):
             return ""
         if rpn_place == place:
             return "; RPN gives it the same rank"
         sign = np.sign(rpn_place - place)
-        behind, ahead = sign * (self.places - place), sign * (rpn_place - self.rpn_places)
+        behind, ahead = sign * (self.places - place), sign * (rpn_place - rpn_places)
         swapped = np.flatnonzero((behind >= 0) & (ahead >= 0) & (behind + ahead > 0))
         nearest = swapped[np.argsort(-ahead[swapped], kind="stable")[:_COMPARED_MODES]].tolist()
         own, others = self._misjudged(subject), [x for x in map(self._misjudged, nearest) if x is not None]
@@ -157,7 +160,7 @@ class Reasons:
         """Split the logarithm of risk / RPN into the terms of `_WHAT_RPN_MISSES`."""
         pair = self._main_pair(subject)
         row = max(self.subjects[subject].rows, key=lambda row: row.rpn or 0)
-        outcome, risk, q = self._outcome(pair), self.risk.by_pair[pair], self.probability[subject]
+        outcome, risk, q = self._outcome(pair), self.pair_risks[pair], self.probability[subject]
         if not (row.rpn and row.severity and row.detection and risk > 0 and q > 0):
             return None
         count = risk / outcome.weight.value

@@ -23,9 +23,13 @@ def severity_of(outcome: Outcome, model: Model) -> float | None:
     return max((row.severity for row in outcome.rows if row.severity is not None), default=None)
 
 
+def least_severe_rating(system: System) -> float:
+    return _SEVERE_SHARE * system.weigher.top_severity
+
+
 def severe_single_points(system: System, subjects: Sequence[Subject], data: EventData) -> BoolArray:
     """Mark each subject that can cause a severe consequence alone. A safe failure of an FMEDA cannot."""
-    least = _SEVERE_SHARE * system.weigher.top_severity
+    least = least_severe_rating(system)
     severe = [one for one in system.rated if (severity_of(one, system.model) or 0) >= least]
     marks = np.zeros(len(subjects), bool)
     owner = {event: index for index, subject in enumerate(subjects) for event in subject.events if severe}

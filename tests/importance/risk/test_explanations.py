@@ -152,3 +152,15 @@ def test_a_command_for_one_top_refuses_two():
         main, ["cutsets", *TANK_FILES, "--top-event", "overflow", "--top-event", "blind"]
     )
     assert (result.exit_code, "Give --top-event once" in result.output) == (2, True)
+
+
+def test_a_severe_mode_without_data_is_named(load):
+    ranking = ftaimp.rank(load("Failure mode,Severity,Probability\nFire,10,\nNoise,2,0.5\nDust,8,\n"))
+    assert "left out are severe: Fire." in said(ranking)
+
+
+def test_causes_that_take_the_weight_of_a_worse_one_are_named(load):
+    rows = "Leaks,Crack,10,0.001\nLeaks,Wear,2,0.1\nJams,Dirt,4,0.1\nJams,Rust,4,0.1\n"
+    ranking = ftaimp.rank(load(f"Failure mode,Cause,Severity,Probability\n{rows}"))
+    assert risks(ranking)["Leaks"] == pytest.approx(512 * (1 - 0.999 * 0.9))
+    assert "The causes of Leaks differ in severity" in said(ranking)
