@@ -102,7 +102,7 @@ def risk_columns(ranking: Ranking) -> Iterator[Column]:
     series = {"risk": ranking.measures["risk"]} if ranking.has_probabilities else {}
     if ranking.spread:
         series |= {f"risk {part}": x for part, x in ranking.spread.measures["risk"]._asdict().items()}
-    forms = {name: _form("risk", values) for name, values in series.items()}
+    forms = {name: amount_form(values) for name, values in series.items()}
     for t in ranking._shown_times:
         for name, values in series.items():
             yield Column(title_at(ranking, name, t), forms[name], cell_values(values[:, t]))
@@ -163,6 +163,12 @@ def reliability_form(values: Iterable[float]) -> CellFormat:
     )
 
 
+def amount_form(values: FloatArray) -> CellFormat:
+    """Two decimals, as for money, unless they would hide a value."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return CellFormat.AMOUNT if (sizes >= 1).any() and (sizes >= 0.01).all() else _form("risk", values)
+
+
 def text_width(text: str) -> int:
     """In characters, of which those of East Asian scripts count twice."""
     return (len(text) + len(text.encode(errors="replace"))) // 2
@@ -205,8 +211,6 @@ def _form(measure: str, values: FloatArray) -> CellFormat:
     if measure in SHARES:
         return _share_form(values)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if measure == "risk" and (sizes >= 1).any() and (sizes >= 0.01).all():
-        return CellFormat.AMOUNT
     return (
         CellFormat.PLAIN
         if ((sizes >= _SMALLEST_PLAIN) & (sizes < 1 / _SMALLEST_PLAIN)).all()

@@ -11,6 +11,7 @@ from ftaimp.export.columns import (
     CellFormat,
     Column,
     Value,
+    amount_form,
     cell_values,
     reliability_form,
     risk_columns,
@@ -106,6 +107,8 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
         for heading in ("Warnings", "Assumptions")
         if noted[heading]
     )
+    if consequences := _consequence_columns(ranking):
+        sizes[:3] = map(max, sizes, widths(consequences[:3]))
     kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
     lines = [
         Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
@@ -113,7 +116,7 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
         Line("values", []),
         *table(columns),
         *_section("Why the leading modes stand there", _prose(ranking.why)),
-        *_section("Consequences", _consequence_lines(ranking)),
+        *_section("Consequences", table(consequences) if consequences else []),
         *_section("System", table(_system_columns(ranking)) if ranking.has_probabilities else []),
         *_section(
             "FMEDA",
@@ -236,7 +239,7 @@ def _severity(subject: Subject) -> Value:
     return next((row.severity_class or worst for row in subject.rows if row.severity == worst), None)
 
 
-def _consequence_lines(ranking: Ranking) -> list[Line]:
+def _consequence_columns(ranking: Ranking) -> list[Column]:
     """The consequences of a tree, by their loss. Those of a plain FMEA would only repeat its modes."""
     losses, t = ranking._losses, ranking.longest
     if losses is None or losses.is_series or not losses.is_weighted:
@@ -246,12 +249,13 @@ def _consequence_lines(ranking: Ranking) -> list[Line]:
     columns = [
         Column("No.", CellFormat.GENERAL, range(1, len(order) + 1)),
         Column("ID", CellFormat.TEXT, [one.id for one in outcomes]),
-        Column("consequence", CellFormat.TEXT, [f"{one.name} ({weight_source(one)})" for one in outcomes]),
+        Column("consequence", CellFormat.TEXT, [one.name for one in outcomes]),
         Column("weight", CellFormat.GENERAL, [one.weight.value for one in outcomes]),
         Column(f"probability {when}", CellFormat.SCIENTIFIC, cell_values(losses.probability[order, t])),
-        Column(f"expected loss {when}", CellFormat.GENERAL, cell_values(losses.loss[order, t])),
+        Column(f"expected loss {when}", amount_form(losses.loss), cell_values(losses.loss[order, t])),
+        Column("weight from", CellFormat.TEXT, [weight_source(one) for one in outcomes]),
     ]
-    return table(columns)
+    return columns
 
 
 def _system_columns(ranking: Ranking) -> list[Column]:
@@ -267,7 +271,11 @@ def _system_columns(ranking: Ranking) -> list[Column]:
             Column(title, form, cell_values(values[: len(ranking._shown_times)]))
             for title, values in given.items()
         ),
-        Column("expected loss", CellFormat.GENERAL, cell_values(ranking.expected_loss[ranking._shown_times])),
+        Column(
+            "expected loss",
+            amount_form(ranking.expected_loss),
+            cell_values(ranking.expected_loss[ranking._shown_times]),
+        ),
     ]
 
 
@@ -278,6 +286,7 @@ def _formulas(content: ExportContent) -> Iterator[str]:
     yield from filter(None, [ranking._loss_sentence(ranking.longest)])
     if ranking.single_point.any():
         yield "A single point can cause a consequence of severity 9 or 10 by itself."
+    yield "Severity weight is that of the mode's own worst effect. Risk uses the weights of the consequences."
     yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
     yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."
     if any(ranking.rpn_ranks):

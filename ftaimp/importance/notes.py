@@ -49,7 +49,9 @@ def tie_assumptions(by: str, level: str, places: IntArray, bases: Sequence[str])
     if "rating" in bases[first : first + sizes[first]]:
         mend = "Ratings are coarse: failure rates, or the cost of each failure, would part them."
     else:
-        mend = "Modes with equal data part once those are finer. Modes that act only together never part."
+        mend = (
+            "Finer failure data would part modes whose data are equal, but not those that act only together."
+        )
     return [f"{note}. Ties are listed by severity, then detection. {mend}"]
 
 

@@ -23,7 +23,11 @@ from ftaimp.importance.risk.expected_loss import LossModel, loss_model
 from ftaimp.importance.risk.reasons import Reasons
 from ftaimp.importance.risk.residual import residual_risk_assumption, residual_shares
 from ftaimp.importance.risk.result import Losses
-from ftaimp.importance.risk.single_points import least_severe_rating, severe_single_points
+from ftaimp.importance.risk.single_points import (
+    inferred_severity_assumptions,
+    least_severe_rating,
+    severe_single_points,
+)
 from ftaimp.importance.risk.system import System
 from ftaimp.importance.severity_weights import mode_weights
 from ftaimp.importance.sweep_measures import Swept, sweep_measures
@@ -241,6 +245,7 @@ class Ranker:
     def _add_notes(self, losses: LossModel, data: EventData, swept: Swept, order: IntArray) -> None:
         system, subjects, by_risk = self.system, self.subjects, self.request.by == "risk_share"
         self.assumptions += [*system.assumptions, *risk_notes.counting_assumptions(losses, data)]
+        self.assumptions += inferred_severity_assumptions(system)
         self.warnings += system.warnings
         if by_risk:
             self.assumptions += risk_notes.steep_weights_assumptions(

@@ -120,7 +120,8 @@ def weight_warnings(names: Sequence[str], weights: Sequence[Weight], noun: str) 
         )
     if weights and not any(weight.value for weight in weights):
         warnings.append(
-            f"Every severity weight is 0, so there is no risk to rank by. Change {option('severity_weights')}."
+            "Every severity weight is 0, so there is no risk to rank by. Change "
+            f"{option('severity_weights')}."
         )
     if users.pop(COST, None) and users:
         warnings.append(

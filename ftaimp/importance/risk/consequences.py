@@ -221,8 +221,8 @@ def weight_assumptions(outcomes: Sequence[Outcome], *, is_series: bool) -> list[
         texts = [f"For risk, {kinds}. The weight is {rules}."]
         if mixed := [one.id for one in outcomes if one.events[1:] and _causes_differ(one.rows)]:
             texts.append(
-                f"The causes of {listing(mixed)} differ in severity or cost, and all take the worst. To weigh "
-                "them apart, make each a mode of its own."
+                f"The causes of {listing(mixed)} differ in severity or cost, and all take the worst. To "
+                "weigh them apart, make each a mode of its own."
             )
         return texts
     by_source: dict[str, list[str]] = {}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ftaimp.engine.bdd.graph import graph_of
+from ftaimp.errors import listing
 from ftaimp.importance.risk.consequences import Outcome
 from ftaimp.importance.risk.event_data import EventData
 from ftaimp.importance.risk.system import System
@@ -44,6 +45,24 @@ def severe_single_points(system: System, subjects: Sequence[Subject], data: Even
             if event in owner and (not one.shares or one.shares[position]):
                 marks[owner[event]] = True
     return marks
+
+
+def inferred_severity_assumptions(system: System) -> list[str]:
+    """Say so if a top event counts as severe by the FMEA's ratings, although its weight is a declared cost."""
+    declared, least = system.model.consequences, least_severe_rating(system)
+    names = [
+        one.id
+        for one in system.rated
+        if one.gate in declared
+        and declared[one.gate].severity is None
+        and declared[one.gate].cost is not None
+        and (severity_of(one, system.model) or 0) >= least
+    ]
+    note = (
+        f"For single points, {listing(names)} counts as severe, by the FMEA's ratings. Declare a severity to "
+        "change that."
+    )
+    return [note] * bool(names)
 
 
 def causing_cases(model: Model, gate: str, cases_of: dict[str, list[int]]) -> set[int]:

@@ -55,8 +55,7 @@ def system_of(model: Model, top_event: TopEvents, severity_weights: SeverityWeig
     if weightless:
         assumptions.append(
             f"The weight of {listing(one.id for one in weightless)} is 0, so that is not counted as a "
-            "failure "
-            "of the system."
+            "failure of the system."
         )
     if top_event is None and (left := [t for t in model.declared_tops if t not in tops]) and not is_series:
         assumptions.append(f"The top event {listing(left)} is no declared consequence, and was left out.")

@@ -53,6 +53,7 @@ def test_a_severe_single_point_is_named_below_the_limit(form):
     result = CliRunner().invoke(main, ["rank", *TANK_FILES, "--limit", "1", "--format", form])
     if form == "json":
         assert json.loads(result.stdout)["single_points"] == ["PS"]
+        assert "overflow counts as severe, by the FMEA's ratings" in result.stdout
     else:
         assert "alone: Power supply: No output [PS] (rank 3)" in " ".join(result.output.split())
 
@@ -134,7 +135,7 @@ def test_the_report_shows_what_each_mode_drives(tmp_path):
         cell.text_content().strip() for cell in html.fromstring(result.html).xpath("//*[@id='drivers']//td")
     ]
     start = cells.index("Power supply: No output PS")
-    assert cells[start + 1 : start + 5] == ["overflow", "99.9", "blind", "0.045"]
+    assert cells[start + 1 : start + 6] == ["overflow", "99.9", "", "blind", "0.045"]
     assert (tmp_path / "consequences.png").exists()
 
 
