@@ -116,7 +116,9 @@ def _copy(assembly: Assembly, source: Assembly | Model, names: Mapping[str, str]
                     "Rename the one outside."
                 )
             gate = source.gates[old]
-            heading = Heading(new, gate.label and gate.label + suffix, gate.anonymous, gate.place)
+            heading = Heading(
+                new, gate.label and gate.label + suffix, gate.anonymous, gate.place, gate.is_block
+            )
             arguments = [names.get(name, name) for name in gate.arguments]
             assembly.add_gate(heading, gate.connective, arguments, gate.at_least, gate.at_most)
         else:

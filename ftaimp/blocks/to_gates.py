@@ -27,6 +27,7 @@ class Heading(NamedTuple):
     label: str = ""
     anonymous: bool = False
     place: Place | None = None
+    is_block: bool = True
 
 
 @dataclass
@@ -86,9 +87,9 @@ class Assembly:
         at_least: int = 0,
         at_most: int = 0,
     ) -> None:
-        name, label, anonymous, place = heading
+        name, label, anonymous, place, is_block = heading
         self.gates[name] = Gate(
-            name, connective, tuple(arguments), at_least, at_most, label, anonymous, place
+            name, connective, tuple(arguments), at_least, at_most, label, anonymous, place, is_block
         )
 
     def add_vote(self, heading: Heading, members: Sequence[str], needed: int) -> None:

@@ -48,7 +48,7 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
     yield from _omitted_rows_note(ranking, rows)
     yield bullets("Why", ranking.why[: len(rows)])
     if len(ranking._shown_times) > 1:
-        yield f"{kind}Rank at each time, with {ranking.ranked_by} in brackets:"
+        yield f"{kind}Rank at each time, with {key.replace('risk_share', 'risk share')} in brackets:"
         yield _ranks_over_time(ranking, rows, key)
     if ranking.spread:
         yield from _sampled_intervals(ranking, ranking.spread, rows, key)

@@ -9,7 +9,7 @@ from openpyxl import Workbook
 
 from ftaimp.export.columns import CellFormat, Column, Value
 from ftaimp.export.xlsx.cells import saved
-from ftaimp.laws.distributions import OperatedFor
+from ftaimp.laws.distributions import OperatedFor, Repairable, scale_hazard
 from ftaimp.model import ErrorFactor, Exponential, Fixed, FmeaRow, Model, Weibull, Worksheet
 from ftaimp.utils.names import Namer, plain
 
@@ -47,12 +47,21 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
         ),
         "Dangerous undetected failure rate (per hour)": _undetected_rate,
     }
-    data = [_failure_data(row) for row in rows]
+    rows_of_mode = Counter((row.item, row.function, row.mode) for row in rows)
+    data = [
+        _with_effect_probability(row)
+        if row.basis == "rating" or rows_of_mode[row.item, row.function, row.mode] > 1
+        else _failure_data(row)
+        for row in rows
+    ]
     columns = [
         Column("ID", CellFormat.TEXT, stable_ids(rows)),
         *(Column(title, CellFormat.TEXT, [read(row) for row in rows]) for title, read in texts.items()),
         *(Column(title, CellFormat.GENERAL, [read(row) for row in rows]) for title, read in numbers.items()),
-        *(Column(title, CellFormat.GENERAL, [d.get(title) for d in data]) for title in _LAW_HEADERS),
+        *(
+            Column(title, CellFormat.GENERAL, [d.get(title) for d in data])
+            for title in (*_LAW_HEADERS, _BETA, _MTTR)
+        ),
     ]
     return [column for column in columns if any(value not in (None, "") for value in column.values)]
 
@@ -79,6 +88,21 @@ _LAW_HEADERS = (
     "Failure probability",
     "Operating time (h)",
 )
+_BETA, _MTTR = "Effect probability", "MTTR (h)"
+
+
+def _with_effect_probability(row: FmeaRow) -> dict[str, Value]:
+    """The law without β, and β beside it. Folded together, they would not tell a mode's effects apart."""
+    law, beta = row.law, row.effect_probability
+    if law is None or beta in (None, 1) or row.fmeda:
+        return _failure_data(row)
+    if beta and isinstance(law, Fixed):
+        law = Fixed(min(law.probability / beta, 1.0))
+    elif beta:
+        law = (
+            replace(law, rate=law.rate / beta) if isinstance(law, Repairable) else scale_hazard(law, 1 / beta)
+        )
+    return _failure_data(replace(row, law=law)) | {_BETA: beta}
 
 
 def _failure_data(row: FmeaRow) -> dict[str, Value]:
@@ -86,11 +110,13 @@ def _failure_data(row: FmeaRow) -> dict[str, Value]:
     name, rate, shape, scale, location, probability, hours = _LAW_HEADERS
     match row.law if row.basis != "rating" else None:
         case None:
-            return {}
+            return {_MTTR: 1 / row.law.repair_rate} if isinstance(row.law, Repairable) else {}
         case OperatedFor() as law:
             return _failure_data(replace(row, law=law.law)) | {hours: law.hours}
         case Exponential() as law:
             return {rate: law.rate}
+        case Repairable(initial=0) as law if law.is_repairable:
+            return {rate: law.rate, _MTTR: 1 / law.repair_rate}
         case Weibull() as law:
             return {name: "Weibull", shape: law.shape, scale: law.scale, location: law.location or None}
         case Fixed() as law:

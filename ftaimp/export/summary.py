@@ -246,7 +246,7 @@ def _consequence_columns(ranking: Ranking) -> list[Column]:
         return []
     order = losses.leading(t, len(losses.outcomes))
     outcomes, when = [losses.outcomes[index] for index in order], ranking._when(t)
-    columns = [
+    return [
         Column("No.", CellFormat.GENERAL, range(1, len(order) + 1)),
         Column("ID", CellFormat.TEXT, [one.id for one in outcomes]),
         Column("consequence", CellFormat.TEXT, [one.name for one in outcomes]),
@@ -255,7 +255,6 @@ def _consequence_columns(ranking: Ranking) -> list[Column]:
         Column(f"expected loss {when}", amount_form(losses.loss), cell_values(losses.loss[order, t])),
         Column("weight from", CellFormat.TEXT, [weight_source(one) for one in outcomes]),
     ]
-    return columns
 
 
 def _system_columns(ranking: Ranking) -> list[Column]:

@@ -80,7 +80,7 @@ def approximation_note(lower: FloatArray, upper: FloatArray) -> str:
     return (
         "This ranking is APPROXIMATE. The top probability is sure to lie within its bounds, but the "
         f"probability given, the expected loss and all measures are those of the lower bound, and leave out "
-        f"up to {100 * gap:.3g}% of it."
+        f"up to {100 * gap:.3g}% of the probability of a top event."
     )
 
 

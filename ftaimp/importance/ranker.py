@@ -25,7 +25,6 @@ from ftaimp.importance.risk.residual import residual_risk_assumption, residual_s
 from ftaimp.importance.risk.result import Losses
 from ftaimp.importance.risk.single_points import (
     inferred_severity_assumptions,
-    least_severe_rating,
     severe_single_points,
 )
 from ftaimp.importance.risk.system import System
@@ -246,7 +245,7 @@ class Ranker:
         system, subjects, by_risk = self.system, self.subjects, self.request.by == "risk_share"
         self.assumptions += [*system.assumptions, *risk_notes.counting_assumptions(losses, data)]
         self.assumptions += inferred_severity_assumptions(system)
-        self.warnings += system.warnings
+        self.warnings += [*system.warnings, *risk_notes.counting_warnings(losses, data)]
         if by_risk:
             self.assumptions += risk_notes.steep_weights_assumptions(
                 system, subjects, losses, swept.risk, order, self._order
@@ -279,7 +278,6 @@ class Ranker:
         return Reasons(
             self.model,
             system.outcomes,
-            system.is_series,
             self.subjects,
             losses,
             swept.risk.by_pair,
@@ -311,10 +309,11 @@ class Ranker:
         """Collect the rows that are unranked or under another top event, with a warning for the latter."""
         ranked = {row for subject in self.subjects for row in subject.rows}
         elsewhere = [mode.id for mode in self.model.modes if ranked.isdisjoint(mode.rows)]
-        reason = f'is not under the top event "{self.system.top}"'
+        tops = [f'"{one.gate}"' for one in self.system.rated if one.gate]
+        reason = f"is not under the top event {listing(tops, 4, ' or ')}"
         rows = (Unranked(row, reason) for mode in self.model.modes for row in mode.rows if row not in ranked)
         warnings = [f"Left out, as each {reason}: {listing(elsewhere)}."] if elsewhere else []
-        least = least_severe_rating(self.system)
+        least = self.system.weigher.least_severe
         if severe := [entry.row for entry in self.model.unranked if (entry.row.severity or 0) >= least]:
             names = listing(
                 dict.fromkeys(": ".join(filter(None, (row.item, row.mode))) for row in severe), 8, "; "

@@ -17,6 +17,7 @@ SeverityWeights = str | Mapping[float, float] | Mapping[str, float] | None
 """A rule's name, pairs like "10=1000,9=300", the weights of S = 1, 2, ... with commas, or a mapping."""
 
 COST = "the cost"
+_SEVERE_SHARE = 0.9
 _Rule = Callable[[FmeaRow], float | None]
 
 
@@ -24,6 +25,8 @@ class Weight(NamedTuple):
     value: float = 1.0
     rule: str = ""
     """How the value was found, such as `COST` or "2^(S-1)". Empty if there was no severity or cost."""
+    lacks_cost: bool = False
+    """Whether an effect without a cost is more severe than all those that have one."""
 
     @property
     def is_cost(self) -> bool:
@@ -35,6 +38,8 @@ class Weigher:
 
     def __init__(self, model: Model, choice: SeverityWeights) -> None:
         self.top_severity = max((s.severity_scale for s in model.worksheets if s.used), default=10.0)
+        self.least_severe = _SEVERE_SHARE * self.top_severity
+        """The lowest rating that counts as severe: 9 on a scale of 10."""
         scale = max(10.0, self.top_severity)
         rescaled = "" if scale == 10 else f" with S brought from a scale of {scale:g} to one of 10"
         self.doubling = f"2^(S-1){rescaled}"
@@ -63,18 +68,23 @@ class Weigher:
             self.rules = {description: lambda row: _looked_up(row, table)}
 
     def worst(self, rows: Sequence[FmeaRow]) -> Weight:
-        """The highest weight among the rows, by the first rule that applies to any of them."""
+        """The highest weight among the rows. A cost also stands for the rows that are no more severe."""
         for description, rule in self.rules.items():
             if weights := [weight for weight in map(rule, rows) if weight is not None]:
-                return Weight(max(weights), description)
+                found = Weight(max(weights), description)
+                if description == COST and len(weights) < len(rows):
+                    covered = max(row.severity or 0 for row in rows if row.cost is not None)
+                    if worse := [row for row in rows if (row.severity or 0) > covered]:
+                        return max(found, self.worst(worse))._replace(lacks_cost=True)
+                return found
         return Weight()
 
     def declared(self, consequence: Consequence) -> Weight:
         """The weight of a declared consequence. One that has only a cost keeps it under any rule."""
         name, severity, cost = consequence.name, consequence.severity, consequence.cost
-        if severity is not None and severity > self.top_severity:
+        if severity is not None and not 1 <= severity <= self.top_severity:
             raise InputError(
-                f'the severity {severity:g} of "{name}" is off the scale, which ends at '
+                f'the severity {severity:g} of "{name}" is off the scale of 1 to '
                 f"{self.top_severity:g}. Correct it, or give a cost.",
                 consequence.place,
             )
@@ -123,9 +133,10 @@ def weight_warnings(names: Sequence[str], weights: Sequence[Weight], noun: str) 
             "Every severity weight is 0, so there is no risk to rank by. Change "
             f"{option('severity_weights')}."
         )
-    if users.pop(COST, None) and users:
+    uncosted = [n for n, w in zip(names, weights, strict=True) if w.lacks_cost or w.rule not in ("", COST)]
+    if uncosted and (COST in users or any(weight.lacks_cost for weight in weights)):
         warnings.append(
-            f"The weights mix two scales, as there is no cost for {listing(next(iter(users.values())))}. "
+            f"The weights mix two scales, as there is no cost for the worst effect of {listing(uncosted)}. "
             f"Give each a cost, or give all a severity and use {option(severity_weights='doubling')}."
         )
     return warnings
@@ -139,7 +150,7 @@ def rating_table(choice: str | Mapping[float, float] | Mapping[str, float]) -> d
         is_list = not any(severity for severity, _, _ in entries)
         pairs = [(index if is_list else entry[0], entry[2]) for index, entry in enumerate(entries, 1)]
     else:
-        pairs = list(choice.items())
+        pairs = list(choice.items()) if isinstance(choice, Mapping) else []
     try:
         table = {rating_key(severity): float(weight) for severity, weight in pairs}
     except (TypeError, ValueError):

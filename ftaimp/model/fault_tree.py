@@ -1,7 +1,7 @@
 """Basic events and gates. Gates name their arguments, so a tree of any depth is a flat table."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from ftaimp.errors import InputError, Place, listing
@@ -125,6 +125,8 @@ class Gate:
         Whether ftaimp made the name up, as for a formula nested in another. Default False.
     place
         Where the gate was read.
+    is_block
+        Whether the gate is the failure of a block, so that its name and label say what works. Default False.
 
     Examples
     --------
@@ -144,6 +146,7 @@ class Gate:
     label: str = ""
     anonymous: bool = False
     place: Place | None = None
+    is_block: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.connective not in _CONNECTIVES:

@@ -1,16 +1,15 @@
 """Find a model's consequences, and the weight and severity of each."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ftaimp.errors import InputError, listing
+from ftaimp.errors import InputError
 from ftaimp.importance.severity_weights import Weigher, Weight
-from ftaimp.model import FmeaRow, Model, Repairable, Subject
+from ftaimp.model import FmeaRow, Gate, Model, Repairable, Subject
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.utils.names import Namer, plain
 from ftaimp.utils.spelling import option
@@ -69,7 +68,8 @@ class ConsequenceFinder:
         found = []
         for name in dict.fromkeys([*members, *declared]):
             if name in modes and name in declared:
-                found.append(self._gate(name, modes[name].rows, WORST_EFFECT))
+                outcome = self._gate(name, modes[name].rows, WORST_EFFECT)
+                found.append(outcome._replace(name=_worst_effect(outcome.rows)))
             elif name in modes:
                 found += self._of_mode(modes[name])
             else:
@@ -98,12 +98,13 @@ class ConsequenceFinder:
     def _gate(self, name: str, rows: Sequence[FmeaRow], source: str) -> Outcome:
         declared = self.model.consequences.get(name)
         weight = self.weigher.declared(declared) if declared else Weight()
-        if weight.rule:
-            source = DECLARED
-        elif not (weight := self.weigher.worst(rows)).rule:
-            source = UNWEIGHTED
+        weight_from = DECLARED if weight.rule else source
+        weight = weight if weight.rule else self.weigher.worst(rows)
         part = self.model.gates.get(name) or self.model.events.get(name)
-        return Outcome(name, (part and part.label) or name, weight, source, rows, gate=name)
+        title = (part and part.label) or name
+        if source == GROUP_MODES or (isinstance(part, Gate) and part.is_block):
+            title = f"Failure of {title}"
+        return Outcome(name, title, weight, weight_from if weight.rule else UNWEIGHTED, rows, gate=name)
 
     def _inferred(self, top: str, tops: Sequence[str]) -> Outcome:
         """Weigh a top event by the modes under it. One that also leads elsewhere may be rated for that."""
@@ -135,8 +136,7 @@ class ConsequenceFinder:
             yield from self._by_effect(mode, [row for row in rows if row.law] or rows)
             return
         weight = self.weigher.worst(rows)
-        worst = rows[0] if len(rows) == 1 else max(rows, key=lambda r: (r.cost or 0, r.severity or 0))
-        name = worst.consequence or worst.effect
+        name = _worst_effect(rows, by_cost=weight.is_cost)
         yield Outcome(
             mode.id, name, weight, WORST_EFFECT if weight.rule else UNWEIGHTED, rows, "", mode.events
         )
@@ -190,51 +190,13 @@ class ConsequenceFinder:
         return found
 
 
+def _worst_effect(rows: Sequence[FmeaRow], *, by_cost: bool = False) -> str:
+    worst = max(rows, key=lambda r: (by_cost * (r.cost or 0), r.severity or 0)) if rows[1:] else rows[0]
+    return worst.consequence or worst.effect
+
+
 def _size(row: FmeaRow) -> float:
     """A number that is proportional to the hazard of the row's law."""
     if row.law is None or isinstance(row.law, Repairable):
         return row.law.rate * HOURS_PER_YEAR if row.law else 0.0
     return float(row.law.probabilities(np.array([HOURS_PER_YEAR])).cumulative_hazard()[0])
-
-
-def _causes_differ(rows: Sequence[FmeaRow]) -> bool:
-    """Whether the worst effect of one cause is milder than that of another."""
-    worst: dict[tuple[str, str], tuple[float, float]] = {}
-    for row in rows:
-        size = (row.cost or 0.0, row.severity or 0.0)
-        worst[row.cause, row.variant] = max(size, worst.get((row.cause, row.variant), size))
-    return len(set(worst.values()) - {(0.0, 0.0)}) > 1
-
-
-def weight_assumptions(outcomes: Sequence[Outcome], *, is_series: bool) -> list[str]:
-    """Say what the consequences are, and where their weights come from."""
-    rules = listing(dict.fromkeys(one.weight.rule for one in outcomes if one.weight.rule), 3, ", or else ")
-    if is_series:
-        sources = Counter(one.weight_from for one in outcomes)
-        notes = {
-            WORST_EFFECT: "each mode is a consequence, with the weight of its worst effect",
-            OWN_ROWS: "each effect that has its own probability is a consequence",
-            GROUP_MODES: "a redundancy group's failure is one consequence, with the weight of its worst mode",
-            DECLARED: "a declared consequence has the declared weight",
-        }
-        kinds = "; ".join(text for source, text in notes.items() if source in sources)
-        texts = [f"For risk, {kinds}. The weight is {rules}."]
-        if mixed := [one.id for one in outcomes if one.events[1:] and _causes_differ(one.rows)]:
-            texts.append(
-                f"The causes of {listing(mixed)} differ in severity or cost, and all take the worst. To "
-                "weigh them apart, make each a mode of its own."
-            )
-        return texts
-    by_source: dict[str, list[str]] = {}
-    for one in outcomes:
-        by_source.setdefault(one.weight_from, []).append(one.id)
-    texts = [f"The weight of a consequence is {rules}."]
-    for source in (NAMING_ROWS, OWN_MODES, SHARED_MODES):
-        if source in by_source:
-            texts.append(f"For {listing(by_source[source])}, it comes from {source}.")
-    if apart := [one.id for one in outcomes if not one.gate]:
-        texts.append(
-            "These Consequence cells name no gate, so each counts by itself, beside the tree: "
-            f"{listing(apart)}."
-        )
-    return [" ".join(texts)]

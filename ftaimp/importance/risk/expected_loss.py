@@ -49,6 +49,8 @@ class LossModel:
     weights: FloatArray
     subjects: int
     per: str
+    is_per_chosen: bool
+    """Whether the user chose `per`."""
     integrates: bool
     system: Diagram
 
@@ -116,7 +118,7 @@ def loss_model(
     per = _chosen_loss_per(parts, data, loss_per)
     integrates = any(law.depends_on_time if per == "time" else law.is_repairable for law in data.laws)
     weights = np.array([one.weight.value for one in outcomes], dtype=float)
-    return LossModel(parts, weights, len(subjects), per, integrates, system)
+    return LossModel(parts, weights, len(subjects), per, loss_per is not None, integrates, system)
 
 
 def _indexes(values: Iterable[int]) -> IntArray:

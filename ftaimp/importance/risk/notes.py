@@ -26,10 +26,33 @@ def counting_assumptions(losses: LossModel, data: EventData) -> list[str]:
             "Loss is counted per occurrence: each consequence counts as often as it is expected in the "
             f"mission, however long it lasts. {option(loss_per='time')} counts the time down instead."
         ]
-    note = "Loss is counted by time: each consequence counts by its mean probability over the mission."
+    note = (
+        "Loss is counted by time: each consequence counts by its mean probability over the mission, so its "
+        "weight is that of lasting the whole mission."
+    )
     if any(law.is_repairable for law in data.laws) and not _has_negations(losses):
         note += f" {option(loss_per='occurrence')} counts how often it occurs instead."
     return [note]
+
+
+def counting_warnings(losses: LossModel, data: EventData) -> list[str]:
+    """Warn if other events made time the default, where repaired ones alone would count per occurrence."""
+    if losses.per != "time" or losses.is_per_chosen:
+        return []
+    from ftaimp.laws.repair import is_proof_tested
+
+    laws = dict(zip((event.name for event in data.events), data.laws, strict=True))
+    repaired = [name for name, law in laws.items() if law.is_repairable and not is_proof_tested(law)]
+    reason = (
+        "some events are proof-tested"
+        if any(map(is_proof_tested, laws.values()))
+        else "occurrences cannot be counted here"
+    )
+    warning = (
+        f"Since {reason}, the whole loss is counted by time. So {listing(repaired)} counts by how long it is "
+        "down, and not by how often it fails."
+    )
+    return [warning] * bool(repaired)
 
 
 def negative_risk_warnings(losses: LossModel, risk: Risk, subjects: Sequence[Subject]) -> list[str]:

@@ -34,7 +34,6 @@ class Reasons:
 
     model: Model
     outcomes: Sequence[Outcome]
-    is_series: bool
     subjects: Sequence[Subject]
     losses: LossModel
     pair_risks: FloatArray
@@ -66,13 +65,32 @@ class Reasons:
     def _sentence(self, subject: int, pair: int, way: str, rpn_places: FloatArray) -> str:
         name, value = self._quoted(subject), self.pair_risks[pair]
         if not self.shares[subject] or self.losses.pair_subjects[pair] != subject:
-            return f"{name} adds nothing to the expected loss."
+            is_cut = any(isinstance(part, GatePart) and part.diagram.pruned for part in self.losses.parts)
+            return (
+                f"{name} adds nothing to the expected "
+                f"loss{' in this approximation, but may in truth' * is_cut}."
+            )
         target = self._described(self._outcome(pair))
         if value < 0:
             return f"{name} lowers the expected loss from {target}."
-        others = int(((self.losses.pair_subjects == subject) & (self.pair_risks > 0)).sum()) - 1
-        also = f", and also to {counted(others, 'other consequence')}" if others > 0 else ""
-        return f"{name} leads to {target} {way}{also}{self._against_rpn(subject, rpn_places)}."
+        outcome, own_rows = self._outcome(pair), self.subjects[subject].rows
+        effects = {row.consequence or row.effect for row in own_rows}
+        ending = self._other_consequences(subject, pair) + self._against_rpn(subject, rpn_places)
+        if not outcome.gate and outcome.name not in effects:
+            return f"{name} is weighed as {target}, the worst effect of its mode{ending}."
+        return f"{name} leads to {target} {way}{ending}."
+
+    def _other_consequences(self, subject: int, main: int) -> str:
+        """Name the most severe of the subject's other consequences, or else the one with most risk."""
+        pairs = np.flatnonzero((self.losses.pair_subjects == subject) & (self.pair_risks > 0)).tolist()
+        others = [pair for pair in pairs if pair != main]
+        if not others:
+            return ""
+        worst = max(
+            others, key=lambda p: (severity_of(self._outcome(p), self.model) or 0, self.pair_risks[p])
+        )
+        more = f" and {counted(len(others) - 1, 'other consequence')}" if others[1:] else ""
+        return f", and also to {self._described(self._outcome(worst))}{more}"
 
     def _quoted(self, subject: int) -> str:
         return f'"{_shortened(self.subjects[subject].full_name)}"'
@@ -82,10 +100,7 @@ class Reasons:
         severity = severity_of(outcome, self.model)
         if outcome.gate == self.model.series_top != "":
             return "the failure of the system"
-        if outcome.gate and self.is_series:
-            noun = f'the failure of "{text}"'
-        else:
-            noun = f'"{text}"' if text else "an unnamed effect"
+        noun = f'"{text}"' if text else "an unnamed effect"
         if outcome.weight.is_cost:
             return f"{noun} (cost {format_money(outcome.weight.value)})"
         return (

@@ -13,9 +13,6 @@ from ftaimp.importance.risk.system import System
 from ftaimp.model import Model, Subject
 from ftaimp.utils.arrays import BoolArray
 
-_SEVERE_SHARE = 0.9
-"""A severity from this share of the top of its scale upwards is severe: 9 or 10 out of 10."""
-
 
 def severity_of(outcome: Outcome, model: Model) -> float | None:
     declared = model.consequences.get(outcome.gate)
@@ -24,13 +21,9 @@ def severity_of(outcome: Outcome, model: Model) -> float | None:
     return max((row.severity for row in outcome.rows if row.severity is not None), default=None)
 
 
-def least_severe_rating(system: System) -> float:
-    return _SEVERE_SHARE * system.weigher.top_severity
-
-
 def severe_single_points(system: System, subjects: Sequence[Subject], data: EventData) -> BoolArray:
     """Mark each subject that can cause a severe consequence alone. A safe failure of an FMEDA cannot."""
-    least = least_severe_rating(system)
+    least = system.weigher.least_severe
     severe = [one for one in system.rated if (severity_of(one, system.model) or 0) >= least]
     marks = np.zeros(len(subjects), bool)
     owner = {event: index for index, subject in enumerate(subjects) for event in subject.events if severe}
@@ -48,8 +41,8 @@ def severe_single_points(system: System, subjects: Sequence[Subject], data: Even
 
 
 def inferred_severity_assumptions(system: System) -> list[str]:
-    """Say so if a top event counts as severe by the FMEA's ratings, although its weight is a declared cost."""
-    declared, least = system.model.consequences, least_severe_rating(system)
+    """Say so if a top event counts as severe by the FMEA's ratings, although it has a declared cost."""
+    declared, least = system.model.consequences, system.weigher.least_severe
     names = [
         one.id
         for one in system.rated

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 from ftaimp.engine.bdd.compiled_model import CompiledModel, keeping_diagrams, with_gates
 from ftaimp.errors import listing
+from ftaimp.importance.risk.consequence_notes import (
+    cost_assumptions,
+    doubtful_consequences,
+    weight_assumptions,
+)
 from ftaimp.importance.risk.consequences import (
     UNWEIGHTED,
     ConsequenceFinder,
     Outcome,
     TopEvents,
     chosen_tops,
-    weight_assumptions,
 )
 from ftaimp.importance.severity_weights import SeverityWeights, Weigher, Weight, weight_warnings
 from ftaimp.model import Connective, Gate, Model
@@ -64,11 +68,11 @@ def system_of(model: Model, top_event: TopEvents, severity_weights: SeverityWeig
             "No Consequence cell names a gate of the tree, so that column only describes the effects."
         )
     if not is_weighted:
-        name = model.gates[top].label if top in model.gates else ""
-        outcomes = [Outcome(top, name or top, Weight(), UNWEIGHTED, gate=top)]
+        name = rated[0].name if [one.gate for one in rated] == [top] else top
+        outcomes = [Outcome(top, name, Weight(), UNWEIGHTED, gate=top)]
         assumptions.append(_unweighted_note(weigher, tops))
         return System(model, top, outcomes, rated, weigher, is_series, assumptions, [])
-    assumptions += weight_assumptions(rated, is_series=is_series)
+    assumptions += weight_assumptions(rated, is_series=is_series) + cost_assumptions(model, rated, weigher)
     if len(rated) == 1 and not is_series and model.modes:
         assumptions.append(
             f'"{top}" is the only consequence, so severity cannot change the order. For more, repeat '
@@ -76,6 +80,7 @@ def system_of(model: Model, top_event: TopEvents, severity_weights: SeverityWeig
             f"{_HOW_TO_DECLARE.format('NAME')}."
         )
     warnings = weight_warnings([one.id for one in rated], [one.weight for one in rated], "consequence")
+    warnings += doubtful_consequences(model, rated, weigher.least_severe)
     return System(model, top, rated, rated, weigher, is_series, assumptions, warnings)
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 from ftaimp.errors import listing
 from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_contents import Contents
-from ftaimp_importers.fmea.layout.column_scores import is_bare_cost
+from ftaimp_importers.fmea.layout.column_scores import is_doubtful_cost
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES
 from ftaimp_importers.fmea.layout.headers import MOST_COLUMNS, is_exported
 from ftaimp_importers.fmea.layout.vocabulary import meaning
@@ -19,7 +19,7 @@ from ftaimp_importers.tables.sheet import Row, text_of
 _NUMBERS = "holds numbers, but has no role"
 _WORDED_DATA = "is headed like failure data or a rating, but holds none that can be read"
 _GATES = "holds kinds of gate, but no column gives their inputs"
-_BARE_COST = "may hold the price of a part, and not the cost of its failure"
+_DOUBTFUL_COST = "may hold a price or a cost over time, and not the cost of one failure"
 _RIVAL = "fits a role that another column has"
 _RESULT = re.compile(
     r"(?i)criticality|criticit|risk|\brank|priorit|\bc[mr]\b|score|reduction|improvement|\bs ?[x×*] ?[olp]\b"
@@ -83,8 +83,8 @@ def _reason(cells: Cells, rows: list[Row], column: int) -> str:
         and numbers == [numbers[0] + step for step in range(len(numbers))]
         and numbers[0] <= 1
     )
-    if is_bare_cost(scores):
-        return _BARE_COST
+    if is_doubtful_cost(scores, header):
+        return _DOUBTFUL_COST
     if "id" in scores or (is_counting and not scores):
         return "numbers the rows or parts"
     if "rpn" in scores or "revised" in scores or (_RESULT.search(header) and "rate" not in scores):
@@ -106,10 +106,10 @@ def _warn(cells: Cells, reasons: dict[int, str]) -> None:
             f"The {role} is that of {cells.column(role)}, not of {layout.describe(column)}. For the other, "
             f"give {column_option(role, column)}."
         )
-    for column in (column for column, reason in reasons.items() if reason == _BARE_COST):
+    for column in (column for column, reason in reasons.items() if reason == _DOUBTFUL_COST):
         cells.warn(
-            f"Column {layout.describe(column)} was not used, as it {_BARE_COST}. If it is the cost of the "
-            f"failure, give {column_option('cost', column)}."
+            f"Column {layout.describe(column)} was not used, as it {_DOUBTFUL_COST}. If it is the cost of "
+            f"one failure, give {column_option('cost', column)}."
         )
     if numeric := [layout.describe(column) for column, reason in reasons.items() if reason == _NUMBERS]:
         cells.warn(

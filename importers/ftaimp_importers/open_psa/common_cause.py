@@ -116,7 +116,8 @@ class Group:
             )
         self._documents.assumptions.add(
             "The members of the common-cause groups {} are split into an event for failing alone and events "
-            f"for failing together; {option(level='item')} ranks each group as a whole.",
+            f"for failing together; {option(level='item')} ranks each group as a whole, apart from the "
+            "members that have an FMEA row.",
             group.name,
         )
 

@@ -56,7 +56,7 @@ class PartReader:
     def _add(self, name: str, entry: Entry, common_keys: tuple[str, ...]) -> None:
         kinds = _BLOCK_KEYS if self._is_block else _GATE_KEYS
         kind = self._kind(entry, kinds, common_keys)
-        heading = Heading(name, entry.optional_text("label"), name != self._name, entry.place)
+        heading = Heading(name, entry.optional_text("label"), name != self._name, entry.place, self._is_block)
         with entry.placing_errors():
             members, build = self._block(kind, entry) if self._is_block else self._gate(kind, entry)
         self._parts.append(Part(heading, entry, tuple(members), build))

@@ -165,3 +165,76 @@ def test_a_lasting_failure_that_hides_frequent_ones_gets_a_warning():
     ranking = ftaimp.rank(Model.of(*events, Gate("top", "or", ("trip", "crack"))))
     assert risks(ranking)["crack"] < 0
     assert "The risk of crack is negative" in said(ranking)
+
+
+@pytest.mark.parametrize(("cost", "weight"), [(50, 512), (5000, 5000)])
+def test_a_severe_effect_without_a_cost_is_not_dropped_for_a_mild_one_with(load, cost, weight):
+    sheet = (
+        "Failure mode,Effect,Severity,Failure cost,Probability\nLeaks,Fire,10,,0.1\n"
+        f"Leaks,Spill,3,{cost},0.1\n"
+    )
+    ranking = ftaimp.rank(load(sheet))
+    assert weights(ranking) == {"Leaks": weight}
+    assert "no cost for the worst effect of Leaks" in " ".join(ranking.warnings)
+
+
+def test_one_cost_stands_for_the_further_causes_of_its_effect(load):
+    sheet = "Failure mode,Cause,Severity,Failure cost,Probability\nLeaks,Age,10,50,0.1\nLeaks,Cut,10,,0.1\n"
+    ranking = ftaimp.rank(load(sheet))
+    assert (weights(ranking), ranking.warnings) == ({"Leaks": 50}, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "is_weight"),
+    [
+        *(
+            (text, True)
+            for text in ("Cost per event", "Cost of failure (EUR)", "Costo del guasto", "故障成本")
+        ),
+        *(
+            (text, False)
+            for text in ("Cost ($)", "Kosten", "Repair cost", "Event cost", "Annual failure cost")
+        ),
+        *((text, False) for text in ("Failure cost per year", "Expected failure cost", "Failure cost (€/h)")),
+    ],
+)
+def test_only_the_cost_of_one_failure_is_a_weight_and_any_other_is_named(load, header, is_weight):
+    ranking = ftaimp.rank(load(f"Failure mode,Severity,Probability,{header}\nA,9,0.1,20\nB,3,0.1,5000\n"))
+    assert weights(ranking) == ({"A": 20, "B": 5000} if is_weight else {"A": 256, "B": 4})
+    assert (header in " ".join(ranking.warnings)) != is_weight
+
+
+def test_a_misspelt_gate_in_a_consequence_cell_gets_a_warning(load):
+    ranking = ftaimp.rank(load(LEAK.replace("Plant stops", "Plant stpos"), PLANT))
+    (warning,) = ranking.warnings
+    assert 'D2: "Plant stpos" names no gate' in warning
+    assert 'Did you mean "Plant stops"' in warning
+
+
+def test_a_severe_mode_in_a_milder_group_gets_a_warning(load):
+    rows = "A,Stops,8,0.1,Pumps\nA,Explodes,10,0.01,Pumps\nB,Stops,8,0.1,Pumps\n"
+    ranking = ftaimp.rank(load(f"Item,Failure mode,Severity,Probability,Redundancy group\n{rows}"))
+    assert "Only some modes of the redundancy group Pumps are severe" in " ".join(ranking.warnings)
+
+
+def test_the_consequence_of_a_block_is_its_failure(load):
+    blocks = '[events]\nA = { probability = 0.1 }\n[blocks]\ncooling = { series = ["A"] }\n'
+    assert ftaimp.rank(load(None, blocks)).why == ('"A" leads to "Failure of cooling" by itself.',)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Failure mode,Effect,Severity,Effect probability,Failure rate (1/h),MTTR (h)\n"
+        "Leaks,Fire,10,0.01,1e-5,\nLeaks,Spill,4,0.99,1e-5,\nTrips,Stop,5,0.5,1e-3,2\nTrips,Jolt,7,0.1,1e-3,2\n",
+        "Failure mode,Effect,Severity,Effect probability,Probability\nLeaks,Fire,10,0.01,0.2\n"
+        "Leaks,Spill,4,0.9,0.2\n",
+        "Failure mode,Severity,Occurrence,Effect probability,MTTR (h)\nLeaks,10,5,0.1,\nTrips,4,10,1,3\n",
+    ],
+)
+def test_a_flat_export_reads_back_with_the_same_risks(load, tmp_path, sheet):
+    ranking = ftaimp.rank(model := load(sheet))
+    ftaimp.export_fmea(model, ranking, tmp_path / "flat.csv", flat=True)
+    assert ftaimp.rank(ftaimp.load(tmp_path / "flat.csv")).measures["risk"] == pytest.approx(
+        ranking.measures["risk"]
+    )

@@ -165,3 +165,20 @@ def test_causes_that_take_the_weight_of_a_worse_one_are_named(load):
     ranking = ftaimp.rank(load(f"Failure mode,Cause,Severity,Probability\n{rows}"))
     assert risks(ranking)["Leaks"] == pytest.approx(512 * (1 - 0.999 * 0.9))
     assert "The causes of Leaks differ in severity" in said(ranking)
+
+
+def test_a_cause_is_not_said_to_lead_to_the_effect_of_another(load):
+    sheet = (
+        "Failure mode,Cause,Effect,Severity,Probability\nSticks,Dirt,Stop,5,0.1\nSticks,Wear,Burst,9,0.01\n"
+    )
+    assert ftaimp.rank(load(sheet), level="cause").why == (
+        '"Sticks: Dirt" is weighed as "Burst" (severity 9), the worst effect of its mode.',
+        '"Sticks: Wear" leads to "Burst" (severity 9) by itself.',
+    )
+
+
+def test_a_repaired_event_beside_a_tested_one_is_said_to_count_by_time(tmp_path):
+    (tmp_path / "more.toml").write_text("[events]\ntransmitter = { rate = 1e-3, mttr = 5 }")
+    model = ftaimp.load(CASES / "trip.xml", tmp_path / "more.toml")
+    assert "So transmitter counts by how long it is down" in " ".join(ftaimp.rank(model).warnings)
+    assert not ftaimp.rank(model, loss_per="time").warnings

@@ -51,7 +51,7 @@ def test_shares_risks_and_the_expected_loss(words, shares, risks, loss):
     ("words", "shares"),
     [
         ("lamp_and_brake.csv", [99.8, 0.1, 0.1]),
-        ("effects.csv", [98.5, 1.5]),
+        ("effects.csv", [98.45, 1.55]),
         ("group.csv", [2.1, 68.4, 29.5]),
         ("repaired.csv", [20, 80]),
         ("tank.csv tank.toml --top-event overflow", [90.3, 0.7, 9.0]),

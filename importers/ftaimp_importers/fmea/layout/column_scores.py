@@ -22,6 +22,7 @@ LEAST_SCORE = 0.33
 """A column that scores less than this for a role cannot get it."""
 
 _PERCENT = re.compile("(?i)%|percent|pct")
+_OVER_TIME = re.compile(r"(?i)annual|yearly|expected|jährlich|annuel|anual|erwartet|\bp\.a\.")
 _OWN_TIME_UNIT = frozenset(("mttf", "repair_rate", "cost", "operating_time", "other"))
 _RATED_TEXTS = {"effect": "severity", "cause": "occurrence", "other": "detection"}
 
@@ -116,16 +117,18 @@ def _scores(words: dict[str, float], header: Header, contents: Contents) -> dict
             role: 0.6 * scores[role] for role in ("function", "mode", "cause", "effect") if role in scores
         }
     scores.pop("consequence", None)  # Only a column that no other role takes gets this one.
-    if is_bare_cost(words) and not (contents.values and contents.are_cost_formulas):
+    if "cost" in words or re.search(r"(?i)\bcosts?\b", header.text):
+        scores.pop("event", None)
+    if is_doubtful_cost(words, header.text) and not (contents.values and contents.are_cost_formulas):
         del scores["cost"]
     if scores.get("other", 0) > 0.7:
         scores |= {role: 0.75 * scores[role] for role in TEXT_ROLES if role in scores}
     return scores
 
 
-def is_bare_cost(words: Mapping[str, float]) -> bool:
-    """Whether a header says just "Cost", which may be the price of a part and not the cost of its failure."""
-    return 0 < words.get("cost", 0) < 0.65
+def is_doubtful_cost(words: Mapping[str, float], header: str) -> bool:
+    """Whether a cost may not be that of one failure: a bare "Cost", or an expected or yearly one."""
+    return "cost" in words and bool(words["cost"] < 0.65 or rate_unit(header) or _OVER_TIME.search(header))
 
 
 def _with_unit(words: dict[str, float], header: Header) -> dict[str, float]:
