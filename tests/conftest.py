@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from ftaimp.cli.main import main
 
+pytest.register_assert_rewrite("tests.export.every_export")
+from tests.export.every_export import exported_workbooks  # noqa: E402, F401
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -26,6 +26,7 @@ COMMANDS = (
     "allocate",
     "fit",
     "convert",
+    "samples",
 )
 BAD_INPUT, LIMIT_PASSED, INTERRUPTED = 2, 3, 130
 
@@ -96,9 +97,11 @@ def run() -> None:
     gc.set_threshold(200_000, 50)  # A model is many small objects and no cycles; do not keep scanning them.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # A file or a pipe would get the system's code page, which lacks the letters of most languages.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        main(prog_name="ftaimp")
+        # Click would take every argument for a pattern on Windows, even the name of the file to write.
+        main(prog_name="ftaimp", windows_expand_args=False)
     except SystemExit as stop:
         if stop.code == INTERRUPTED:  # A worker may be deep inside OxiDD, where nothing can stop it.
             from ftaimp.engine.bdd.flat_bdd import remove_scratch_files

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from ftaimp.cli.wildcards import expand_inputs
 from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.loader.load import load
 from ftaimp.model import Model, ReadOptions
@@ -101,7 +102,7 @@ table_options = together(
 )
 
 model_files = together(
-    click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+    click.argument("files", nargs=-1, required=True, metavar="FILE...", callback=expand_inputs),
     table_options,
     reading("--mapping", metavar="FILE", help="A mapping file, as check --write-mapping writes it."),
     reading(

@@ -37,7 +37,7 @@ def emit(result: Result, form: str | None, output: str | None, render: Callable[
         _check_destination(output)
         write_text(output, pieces, "utf-8-sig" if form == "csv" else "utf-8")  # Excel needs the BOM.
     else:
-        show(pieces, utf8=form == "csv")
+        show(pieces)
     warn(result.warnings)
 
 
@@ -46,11 +46,9 @@ def output_format(form: str | None, output: str | None) -> str:
     return form or _TEXT_ENDINGS.get(Path(output or "").suffix.lower(), "table")
 
 
-def show(text: str | Iterable[str], *, utf8: bool = False) -> None:
-    """Write to standard output. With `utf8`, a file or pipe gets UTF-8 whatever the console's code page."""
+def show(text: str | Iterable[str]) -> None:
+    """Write to standard output."""
     STATUS.clear()
-    if utf8 and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:
         sys.stdout.writelines([text] if isinstance(text, str) else text)
         sys.stdout.flush()

@@ -55,7 +55,7 @@ def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: i
                 solved,
                 rest,
                 order,
-                on_deep_stack(partial(lower_bound, rest, x, order, chances, size, budget, work)),
+                on_deep_stack(partial(lower_bound, rest, x, order, chances, size, budget, work), len(order)),
             )
             for x in (solved.top, solved.top ^ 1)
         )

@@ -22,8 +22,8 @@ Widths = dict[int, float | None]
 HEADER_LINES = 3
 """The most lines of text in a header row that has no fixed height."""
 RANKING_SHEET = f"{RESULT_PREFIX}ranking"
-UNUSED = Column("unused", CellFormat.GENERAL, ())
-"""A hidden filler for a dropped column of results, so that the user's columns after it do not move."""
+_UNUSED = "unused"
+"""The title of a hidden filler for a dropped column, so that the user's columns after it do not move."""
 
 _OUTSIDE_FILTER = (
     "Some results stand outside the sheet's table or filter, so sorting with it will leave them behind. "
@@ -111,7 +111,9 @@ class Survey:
             return dict(sorted(slots.items()))
         rest = self._keep_places(slots, columns)
         slots.update(zip(self._free_run(taken, max(last, self.edge), len(rest)), rest, strict=True))
-        return {index: slots[index] or UNUSED for index in sorted(slots)}
+        # The columns of an Excel table must differ in name.
+        fillers = (Column(f"{_UNUSED} {n}" if n > 1 else _UNUSED, CellFormat.GENERAL, ()) for n in count(1))
+        return {index: slots[index] or next(fillers) for index in sorted(slots)}
 
     def value(self, column: Column | None, row: int) -> Value:
         return column.values[self.indexes[row]] if column and column.values else None
@@ -152,7 +154,7 @@ class Survey:
 
     def _keep_places(self, slots: Slots, columns: Sequence[Column]) -> list[Column]:
         """Give each result its earlier column, or that of its measure at a dropped time. Return the rest."""
-        spare = [index for index in slots if self.exported[index] == UNUSED.header]
+        spare = [index for index in slots if self.exported[index].startswith(RESULT_PREFIX + _UNUSED)]
         keys: list[Callable[[str], object]] = [str, result_name]
         rest = list(columns)
         for key in keys:
@@ -186,7 +188,7 @@ def new_widths(survey: Survey, slots: Slots, header_height: float | None, font_s
     """The widths of the columns that change their header. The others stay as the user left them."""
     return {
         index: None
-        if column is UNUSED
+        if column and column.title.startswith(_UNUSED)
         else _width(column, header_height, font_size)
         if column
         else _NARROWEST

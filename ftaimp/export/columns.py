@@ -30,8 +30,8 @@ _NAMES = {
     for key, m in MEASURES.items()
 }
 _OTHER_NAMES = (
-    r"rank|RPN rank|single point|moved|implied occurrence|chance in top \d+|note|assumptions|unused"
-    r"|target for|"
+    r"rank|RPN rank|single point|moved|implied occurrence|chance in top \d+|note|assumptions|"
+    r"unused(?: \d+)?|target for|"
     "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)|must improve|"
     "(?:residual|latent) FIT"
 )

@@ -87,7 +87,8 @@ def table(headers: Sequence[str], columns: Sequence[Column], form: TextFormat) -
     lines = (
         form.delimiter.join(_field(value, form) for value in record) + form.newline for record in records
     )
-    return _encoded(chain([_BYTE_ORDER_MARK * form.byte_order_mark], lines), form)
+    first = re.sub(r"\AID\w*", r'"\g<0>"', next(lines))  # Excel takes a file that starts with ID for SYLK.
+    return _encoded(chain([_BYTE_ORDER_MARK * form.byte_order_mark, first], lines), form)
 
 
 def cells(data: bytes, worksheet: Worksheet) -> Iterator[list[str]]:

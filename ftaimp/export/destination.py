@@ -66,7 +66,8 @@ def target_of(model: Model, fmea: str, path: str | os.PathLike[str] | None, *, i
 def check_ending(target: str, kind: str, fmea: str) -> None:
     """Refuse a file ending of another format, since programs would fail to open such a file."""
     ending, endings = Path(target).suffix.lower(), _ENDINGS[kind]
-    is_kept = kind != "xls" and ending == Path(fmea).suffix.lower()
+    loses_macros = kind == "xlsm" and ending in (".xlsx", ".xltx")
+    is_kept = kind != "xls" and not loses_macros and ending == Path(fmea).suffix.lower()
     is_other = any(ending in others for others in (*_ENDINGS.values(), _OTHER_ENDINGS))
     if is_other and ending not in endings and not is_kept:
         flat = f", or give {option(flat=True)} for a plain table" if ending in FLAT_ENDINGS else ""

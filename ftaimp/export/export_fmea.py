@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
@@ -234,6 +235,7 @@ def _write_workbook(
     workbook = (OdsWorkbook if worksheet.kind == "ods" else XlsxWorkbook)(package, worksheet.file)
     has_macros = isinstance(workbook, XlsxWorkbook) and workbook.has_macros
     destination.check_ending(target, "xlsm" if has_macros else worksheet.kind, worksheet.file)
+    workbook.match_ending(Path(target).suffix.lower())
     plain = [sheet for sheet in sheets if sheet.has_room and not sheet.worksheet.transposed]
     surveys = [workbook.add_columns(sheet.worksheet, sheet.columns) for sheet in plain]
     name = (

@@ -1,5 +1,6 @@
 """What goes beside each row of an FMEA: its results, or the reason why it has none."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -21,7 +22,7 @@ from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet
 from ftaimp.safety_metrics.result import Fmeda
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, IntArray
-from ftaimp.utils.spelling import by_interface
+from ftaimp.utils.spelling import by_interface, option
 
 _MOST_COLUMNS = 8_000
 _MOST_CELLS = limits.CELLS // 4
@@ -53,6 +54,12 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
     laws = _laws_of(content.model, (row for row, indexes in zip(rows, subjects, strict=True) if indexes))
     columns = [column.picked(best) for column in rpn_columns(ranking)]
     columns += _fmeda_columns(rows)
+    times = Counter(map(ranking._when, ranking._shown_times))
+    if twice := [when for when, count in times.items() if count > 1]:
+        raise InputError(
+            f"Several mission times would give columns headed {twice[0]}. Give {option('at')} times that "
+            "differ within their first ten digits."
+        )
     for t in ranking._shown_times:
         time = float(ranking.times[t])
         block = [column.picked(best) for column in time_columns(ranking, content.measures, content.moves, t)]

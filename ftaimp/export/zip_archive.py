@@ -92,7 +92,7 @@ def relation_namespace(package: Package, workbook: str) -> str:
 def add_part(package: Package, workbook: str, kind: str, text: str | Iterable[str]) -> tuple[str, str]:
     """Add a "worksheet" or the "styles" to a workbook, and return the relation's ID and the part."""
     index = _relations_part(workbook)
-    listed, types = package.text(index), package.text(_CONTENT_TYPES)
+    listed = package.text(index)
     stem = "worksheets/ftaimp" if kind == "worksheet" else kind
     folder = posixpath.dirname(workbook)
     key, target = next(
@@ -106,11 +106,25 @@ def add_part(package: Package, workbook: str, kind: str, text: str | Iterable[st
     root = only(listed, "Relationships")
     entry = element(f"{root.prefix}Relationship", {"Id": key, "Type": f"{family}/{kind}", "Target": target})
     package.put(index, edited(listed, [root.extended(entry)]))
-    root = only(types, "Types")
-    override = {"PartName": f"/{part}", "ContentType": _SPREADSHEET_TYPE.format(kind)}
-    package.put(_CONTENT_TYPES, edited(types, [root.extended(element(f"{root.prefix}Override", override))]))
+    set_content_type(package, part, _SPREADSHEET_TYPE.format(kind))
     package.put(part, text)
     return key, part
+
+
+def set_content_type(package: Package, part: str, content_type: str) -> None:
+    root = only(package.text(_CONTENT_TYPES), "Types")
+    old = next(
+        (n for n in root.find("Override") if _key(unquote(n.get("PartName"))) == _key(f"/{part}")), None
+    )
+    if old is None:
+        edit = root.extended(
+            element(f"{root.prefix}Override", {"PartName": f"/{part}", "ContentType": content_type})
+        )
+    elif old.get("ContentType") != content_type:
+        edit = old.replaced(old.changed({"ContentType": content_type}))
+    else:
+        return
+    package.put(_CONTENT_TYPES, edited(root.document, [edit]))
 
 
 def _relations_part(part: str) -> str:

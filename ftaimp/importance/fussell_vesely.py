@@ -42,7 +42,7 @@ def fussell_vesely(
         return result
 
     try:
-        return ratio(on_deep_stack(unions), np.where(top > 0, top, np.nan))
+        return ratio(on_deep_stack(unions, len(diagram.events)), np.where(top > 0, top, np.nan))
     except DDMemoryError:
         raise LimitError(
             "The Fussell-Vesely measure does not fit the node budget. Use criticality, which is close to it "

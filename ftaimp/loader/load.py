@@ -18,6 +18,7 @@ from ftaimp.utils.spelling import command, option
 
 FilePath = str | PathLike[str]
 
+_LARGEST_LOCK_FILE = 400
 _PROBLEMS_SHOWN = 5
 
 
@@ -97,10 +98,16 @@ def read_bytes(name: str) -> bytes:
             raise InputError("this is a folder. Name a file in it.", place) from None
         raise InputError("the file is locked. Close it in Excel, or check its permissions.", place) from None
     except (OSError, ValueError) as error:
+        if "*" in name or "?" in name:  # Windows calls such a name invalid.
+            raise InputError("there is no such file. Check the name and the folder.", place) from None
         raise InputError(f"the file cannot be read ({error}). Check the name.", place) from None
     if len(data) > limits.FILE_BYTES:
         raise LimitError(
             f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MB. Split it.", place
+        )
+    if Path(name).name.startswith("~$") and len(data) < _LARGEST_LOCK_FILE:
+        raise InputError(
+            f"this is Excel's note that a workbook is open. Name {Path(name).name[2:]} instead.", place
         )
     if not data:
         raise InputError("the file is empty. Save it again with its content.", place)

@@ -1,6 +1,7 @@
 """Writes files atomically, so that a failure never leaves half a file, and protects the input files."""
 
 import codecs
+import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -17,13 +18,15 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only when the block ends without an error or Ctrl-C."""
     place = Place(os.fspath(path))
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".ftaimp-{os.urandom(6).hex()}.part")
+    temporary = target.parent / f".ftaimp-{os.urandom(6).hex()}.part"
     try:
-        if target.is_dir():
+        if target.is_dir() or os.fspath(path).endswith((os.sep, "/")):
             raise InputError("this is a folder. Name a file to write.", place)
-        if Path(path).exists() and not Path(path).is_file():  # A device or a pipe cannot be replaced.
-            with Path(path).open("wb") as device:
-                yield device
+        if (
+            Path(path).exists() and not Path(path).is_file()
+        ):  # A device, like NUL, or a pipe cannot be replaced.
+            yield (buffer := io.BytesIO())  # Writing a workbook needs a file in which it can seek.
+            Path(path).write_bytes(buffer.getbuffer())
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError

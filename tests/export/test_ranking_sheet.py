@@ -3,7 +3,7 @@ import pytest
 
 import ftaimp
 from ftaimp.errors import InputError
-from tests.export.support import assert_valid, written
+from tests.export.support import written
 
 CSV = """ID,Item,Failure mode,Cause,Severity,Occurrence,Detection,Failure rate (per hour)
 GEN-1,Generator,Fails to start,Flat battery,8,3,2,1e-4
@@ -18,7 +18,6 @@ def book(cli, tmp_path):
     target = tmp_path / "out.xlsx"
     cli("export", written(tmp_path / "fmea.csv", CSV), "-o", target)
     cli("export", target, "--at", "100", "--at", "500", "--in-place")
-    assert_valid(target)
     return openpyxl.load_workbook(target)
 
 

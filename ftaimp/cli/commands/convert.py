@@ -32,7 +32,7 @@ def command(**flags: Any) -> None:
     model = options.load_model(flags)
     conversion = convert(model, flags.pop("output"), **flags)
     if conversion.path is None:
-        output.show(conversion.text, utf8=True)
+        output.show(conversion.text)
     else:
         blocks = [
             output.paragraph(conversion.summary()),

@@ -6,12 +6,13 @@ import click
 
 from ftaimp.cli import options
 from ftaimp.cli.output import emit, warn
+from ftaimp.cli.wildcards import expand_inputs
 from ftaimp.lifedata.result import LAWS
 from ftaimp.model.life_records import DATE_ORDERS
 
 
 @click.command("fit", cls=options.Command)
-@click.argument("files", nargs=-1, required=True, metavar="FILE")
+@click.argument("files", nargs=-1, required=True, metavar="FILE", callback=expand_inputs)
 @click.option("--law", type=click.Choice(LAWS, case_sensitive=False), help="The life law (default weibull).")
 @click.option("--repairable", is_flag=True, help="The times are a system's ages at its successive failures.")
 @click.option(

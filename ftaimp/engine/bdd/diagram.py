@@ -86,7 +86,10 @@ def build_diagram(
     places = (
         {} if like is None else {node_of[e]: n for n, e in enumerate(_ordered_events(like)) if e in node_of}
     )
-    stages, unsolved = on_deep_stack(lambda: _stages(needed, max_nodes, solved, leave_hard, places))
+    variables = max((len(module.inputs) for module in needed if not module.is_plain_or), default=0)
+    stages, unsolved = on_deep_stack(
+        lambda: _stages(needed, max_nodes, solved, leave_hard, places), variables
+    )
     diagram = Diagram(
         top_event=top,
         events=events,

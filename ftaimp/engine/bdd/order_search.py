@@ -87,7 +87,8 @@ def _try_orders(
     for start in range(0, len(trials), 2):
         pair = trials[start : start + 2]
         with running(
-            *(partial(_build, module, trial, pair, budget, collect_garbage) for trial in pair)
+            *(partial(_build, module, trial, pair, budget, collect_garbage) for trial in pair),
+            variables=len(pair[0].order),
         ) as workers:
             for worker in workers:
                 worker.result()

@@ -8,7 +8,9 @@ from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
-_STACK_BYTES = 250 * 2**20  # Windows allows just under 256 MB. Only the pages in use take memory.
+_LEAST_STACK_MB, _MOST_STACK_MB = 4, 250  # Python on Windows allows just under 256 MB.
+_VARIABLES_PER_STACK_MB = 1_000
+"""OxiDD recurses once for each variable, with up to 100 bytes on Linux. This allows ten times that."""
 _POLL_SECONDS = 0.1
 _stack_setting = threading.Lock()
 _stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
@@ -29,19 +31,24 @@ def cancel_on(signal: threading.Event) -> None:
     _stop_signals.set((*_stop_signals.get(), signal))
 
 
+def stack_bytes(variables: int) -> int:
+    """The stack that a BDD of this many variables needs. Windows commits all of it at once, used or not."""
+    return min(_LEAST_STACK_MB + variables // _VARIABLES_PER_STACK_MB, _MOST_STACK_MB) * 2**20
+
+
 class Worker(Generic[T]):
     """A job on a thread with a deep stack. The waiting caller can still be interrupted with Ctrl-C.
 
     The thread is not a daemon: OxiDD crashes if it returns into an interpreter that is shutting down.
     """
 
-    def __init__(self, job: Callable[[], T]) -> None:
+    def __init__(self, job: Callable[[], T], variables: int) -> None:
         self._stop = threading.Event()
         self._done = threading.Event()
         self._results: list[T] = []
         self._error: BaseException | None = None
         with _stack_setting:
-            usual = threading.stack_size(_STACK_BYTES)
+            usual = threading.stack_size(stack_bytes(variables))
             try:
                 threading.Thread(target=copy_context().run, args=(self._run, job)).start()
             except RuntimeError as error:
@@ -70,9 +77,9 @@ class Worker(Generic[T]):
 
 
 @contextmanager
-def running(*jobs: Callable[[], T]) -> Iterator[list[Worker[T]]]:
+def running(*jobs: Callable[[], T], variables: int) -> Iterator[list[Worker[T]]]:
     """Start a worker for each job, and tell them all to stop when the `with` block is left."""
-    workers = [Worker(job) for job in jobs]
+    workers = [Worker(job, variables) for job in jobs]
     try:
         yield workers
     finally:
@@ -80,7 +87,7 @@ def running(*jobs: Callable[[], T]) -> Iterator[list[Worker[T]]]:
             worker.stop()
 
 
-def on_deep_stack(job: Callable[[], T]) -> T:
+def on_deep_stack(job: Callable[[], T], variables: int) -> T:
     """Run one job on a worker thread, and return its result."""
-    with running(job) as (worker,):
+    with running(job, variables=variables) as (worker,):
         return worker.result()

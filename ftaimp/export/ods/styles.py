@@ -12,6 +12,7 @@ _POINTS = {"pt": 1.0, "pc": 12.0, "in": 72.0, "cm": 72 / 2.54, "mm": 72 / 25.4, 
 _DIGITS = '<number:{} number:min-integer-digits="1"{}/>'
 _NUMBERS = {
     CellFormat.PLAIN: _DIGITS.format("number", ' number:decimal-places="4"'),
+    CellFormat.AMOUNT: _DIGITS.format("number", ' number:decimal-places="2" number:grouping="true"'),
     CellFormat.FINE: _DIGITS.format("number", ' number:decimal-places="6"'),
     CellFormat.SCIENTIFIC: _DIGITS.format(
         "scientific-number", ' number:decimal-places="2" number:min-exponent-digits="2"'
@@ -46,7 +47,7 @@ class Styles:
         if (like, form) not in self._values:
             alignment = {"fo:text-align": "start" if form is CellFormat.TEXT else "center"}
             changes: dict[str, Attributes] = {
-                _CELL: {**_UPRIGHT, "fo:wrap-option": "no-wrap"},
+                _CELL: {**_UPRIGHT, "fo:wrap-option": "wrap" if form is CellFormat.TEXT else "no-wrap"},
                 _PARAGRAPH: alignment,
             }
             self._values[like, form] = self._derived(like, changes, self._number_style(form))

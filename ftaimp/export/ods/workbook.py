@@ -15,6 +15,7 @@ from ftaimp.export.zip_archive import Package
 from ftaimp.model import Worksheet
 
 _CONTENT = "content.xml"
+_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
 _NAMESPACES = {
     **{name: f"{name}:1.0" for name in ("office", "style", "table", "text")},
     "number": "datastyle:1.0",
@@ -32,6 +33,12 @@ class OdsWorkbook:
         self.sheets = {node.get("name"): node for node in find(self._document, "table")}
         self._edits: list[Iterable[Edit]] = []
         self._header_style = ""
+
+    def match_ending(self, ending: str) -> None:
+        """Turn a template into a plain spreadsheet, if it is saved as one."""
+        for part in ("mimetype", "META-INF/manifest.xml") if ending == ".ods" else ():
+            if part in self._package and f"{_TYPE}-template" in (text := self._package.text(part)):
+                self._package.put(part, text.replace(f"{_TYPE}-template", _TYPE))
 
     def add_columns(self, worksheet: Worksheet, columns: Sequence[Column]) -> Survey:
         sheet = Sheet(self.sheets[worksheet.sheet or ""], worksheet, self._styles)

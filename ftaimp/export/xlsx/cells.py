@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
 from ftaimp.export.columns import LAST_COLUMN, LONGEST_TEXT, Value
@@ -14,7 +13,7 @@ from ftaimp.export.xml_edits import Node, escaped
 from ftaimp.results.json_csv import printable
 
 _LAST_ROW = 1_048_576
-_LOOKS_ESCAPED = re.compile("_(?=x[0-9a-fA-F]{4}_)")
+_NEEDS_ESCAPE = re.compile(r"_(?=x[0-9a-fA-F]{4}[_\x00-\x1f])|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Area(NamedTuple):
@@ -62,8 +61,8 @@ def cell(prefix: str, row: int, column: int, style: int, value: Value) -> str:
 
 
 def legal(text: str) -> str:
-    """Control characters in the form in which xlsx holds them."""
-    return ILLEGAL_CHARACTERS_RE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    """The text as xlsx holds it: characters that XML forbids are escaped, and so is what looks escaped."""
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
 def saved(book: Workbook) -> bytes:
@@ -78,4 +77,4 @@ def _stored(text: str) -> str:
     text = printable(text)
     if len(text) > LONGEST_TEXT // 2:
         text = text.encode("utf-16-le")[: 2 * LONGEST_TEXT].decode("utf-16-le", "ignore")
-    return escaped(_LOOKS_ESCAPED.sub("_x005F_", text))
+    return escaped(legal(text))

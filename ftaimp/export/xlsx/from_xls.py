@@ -9,6 +9,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from xlrd.formatting import std_format_strings
 
 from ftaimp.export.xlsx.cells import legal, saved
 
@@ -25,6 +26,7 @@ _LINES = (
     *("mediumDashDot", "dashDotDot", "mediumDashDotDot", "slantDashDot"),
 )
 _TWIPS_PER_POINT, _UNITS_PER_CHARACTER = 20, 256
+_FIRST_OWN_FORMAT = 164
 
 
 def as_xlsx(data: bytes) -> bytes:
@@ -113,4 +115,8 @@ def _apply_style(source: Any, xf: Any, cell: Any) -> None:
         wrapText=bool(alignment.text_wrapped),
         indent=alignment.indent_level,
     )
-    cell.number_format = source.format_map[xf.format_key].format_str or "General"
+    code = getattr(source.format_map.get(xf.format_key), "format_str", None)
+    if xf.format_key < _FIRST_OWN_FORMAT and code in (None, std_format_strings.get(xf.format_key)):
+        cell._style.numFmtId = xf.format_key  # Excel shows a built-in format in the reader's own way.
+    else:
+        cell.number_format = code or "General"

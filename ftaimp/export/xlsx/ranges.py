@@ -74,6 +74,7 @@ class Ranges:
                 entries.append(old[index].changed(name) if index in old else new)
             else:
                 entries.append(old[index].whole)
+        self._check_names([only(entry, "tableColumn").get("name") for entry in entries])
         self._check_references()
         edits = [
             _resized(node, right) for node in table.find("autoFilter", "sortState") if right != area.right
@@ -81,6 +82,15 @@ class Ranges:
         edits.append(listed.replaced(listed.changed({"count": len(entries)}, "".join(entries))))
         changed = table.changed({"ref": area._replace(right=right)}, table.edited(edits))
         self._package.put(part, edited(table.document, [table.replaced(changed)]))
+
+    def _check_names(self, names: list[str]) -> None:
+        """Excel compares the names of a table's columns without regard to case."""
+        ours = {column.header.casefold(): column.header for column in self._slots.values() if column}
+        if name := next((name for name in names if ours.get(name.casefold(), name) != name), None):
+            raise InputError(
+                f'the table has a column "{name}", which is the name of a result. Rename yours.',
+                Place(self._survey.worksheet.file, self._survey.worksheet.sheet),
+            )
 
     def _check_references(self) -> None:
         """Excel calls a workbook damaged if a formula names a column that its table no longer has."""

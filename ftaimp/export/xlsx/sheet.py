@@ -35,8 +35,13 @@ class Sheet:
         """The column of each row's last cell."""
         self._survey_header()
         self._survey_body()
+        tables = (only(package.text(table), "table") for table in related_parts(package, part, "table"))
+        growing = [area for table in tables if self.survey.is_filter(*(area := Area.of(table.get("ref"))))]
         for area in obstacles(package, part, self._head, self._tail):
             self.survey.mark_covered(*area)
+            # An Excel table grows in all its rows, also its totals and empty ones, and may cover no merge.
+            if any(table.top <= area.bottom and area.top <= table.bottom for table in growing):
+                self.survey.mark_occupied(area.left, area.right)
 
     def add(self, columns: Sequence[Column], styles: Styles) -> None:
         """Put the edited sheet into the package."""

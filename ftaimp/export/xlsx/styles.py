@@ -86,6 +86,7 @@ class Styles:
             alignment = {
                 "horizontal": "left" if form is CellFormat.TEXT else "center",
                 "vertical": (old and old.get("vertical")) or None,
+                "wrapText": 1 if form is CellFormat.TEXT else None,
             }
             changes = {"numFmtId": self._format(form), "applyNumberFormat": 1, "quotePrefix": None}
             self._values[like, form] = self._derived(like, changes, alignment)

@@ -13,10 +13,23 @@ from ftaimp.export.xlsx.cells import Area, cell
 from ftaimp.export.xlsx.sheet import Sheet
 from ftaimp.export.xlsx.styles import PLAIN_STYLES, Styles
 from ftaimp.export.xml_edits import edited, element, escaped, find, only
-from ftaimp.export.zip_archive import Package, add_part, related_parts, relation_namespace, relations
+from ftaimp.export.zip_archive import (
+    Package,
+    add_part,
+    related_parts,
+    relation_namespace,
+    relations,
+    set_content_type,
+)
 from ftaimp.model import Worksheet
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_TYPES = {
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml",
+    ".xltx": "application/vnd.openxmlformats-officedocument.spreadsheetml.template.main+xml",
+    ".xlsm": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
+    ".xltm": "application/vnd.ms-excel.template.macroEnabled.main+xml",
+}
 _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
 
 
@@ -38,6 +51,11 @@ class XlsxWorkbook:
     @property
     def has_macros(self) -> bool:
         return "macroEnabled" in self._package.text("[Content_Types].xml")
+
+    def match_ending(self, ending: str) -> None:
+        """Mark the file as a workbook or a template. Excel refuses one whose type and ending differ."""
+        if ending in _TYPES:
+            set_content_type(self._package, self._part, _TYPES[ending])
 
     def add_columns(self, worksheet: Worksheet, columns: Sequence[Column]) -> Survey:
         sheet = Sheet(self._package, self._part, self.sheets[worksheet.sheet or ""], worksheet)

@@ -144,7 +144,9 @@ class Reasons:
         q, r = (side[part.rows] for side in self.events)
         forced = owners[:, None] == np.array([-1, *leaders])
         # Halfway to certain shows the same partners, and a certain event would slow the sweep down.
-        birnbaum = sweep(part.diagram, Probabilities(q + forced * r / 2, r - forced * r / 2)).birnbaum
+        # Two columns at a time keep a large diagram within the memory that building it took.
+        moves = (forced[:, start : start + 2] * r / 2 for start in range(0, forced.shape[1], 2))
+        birnbaum = np.hstack([sweep(part.diagram, Probabilities(q + x, r - x)).birnbaum for x in moves])
         gains = np.where(forced, 0.0, q * (birnbaum - birnbaum[:, :1] * (1 + 1e-9)))
         found = {}
         for column, subject in enumerate(leaders, 1):

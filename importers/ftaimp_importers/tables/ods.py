@@ -25,6 +25,8 @@ _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _MANIFEST = "META-INF/manifest.xml"
 _VALUE = re.compile(rb"<text:p>[^<]")
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]|#[^\W\da-z]{1,2}[/.]?[^\W\da-z]{1,6}\.?|(?:Err|Fehler):\d{3}")
+"""An error in any language, such as #DIV/0!, #¡VALOR!, #N/A, #NV or Err:502."""
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -79,6 +81,10 @@ def _value(cell: Element) -> Value:
     kind = cell.get(_OFFICE + "value-type")
     if cell.get(_CALC_TYPE) == "error":
         return Unreadable(_text(cell) or "#N/A")
+    # The standard has no type for errors. Excel stores one as the number 0, and only its text tells.
+    may_be_error = cell.get(_OFFICE + "value") in ("0", "0.0") or cell.get(_TABLE + "formula")
+    if may_be_error and _ERROR.fullmatch(shown := _text(cell)):
+        return Unreadable(shown)
     if kind in ("float", "currency", "percentage") and (number := cell.get(_OFFICE + "value")):
         return Percent(number) if kind == "percentage" else float(number)
     if kind == "date":

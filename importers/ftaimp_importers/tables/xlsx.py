@@ -109,6 +109,11 @@ def _text(item: Element) -> str:
         text = only.text or ""
     else:
         text = "".join(run.text or "" for run in [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")])
+    return _decoded(text)
+
+
+def _decoded(text: str) -> str:
+    """The text with each escape, such as _x000D_, replaced by its character."""
     return trimmed(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text)
 
 
@@ -155,7 +160,7 @@ class _Cells:
             return "FALSE" if text in ("0", "false") else "TRUE"
         if kind == "d" and "-" in text:
             return datetime.fromisoformat(text).replace(tzinfo=None)
-        return Unreadable(text) if kind == "e" else trimmed(text)
+        return Unreadable(text) if kind == "e" else _decoded(text)
 
     def _result(self, cell: Element, value: Value, row: Row, column: int) -> Value:
         if value == "" and not (cell.get("t") in ("str", "s") and cell.find("{*}v") is not None):

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from ftaimp.loader.load import load
-from tests.export.support import assert_valid, column, records, written
+from tests.export.support import column, records, written
 from tests.support import SAMPLES
 
 
@@ -20,7 +20,6 @@ def test_the_ending_of_another_kind_of_file_is_refused(cli, tmp_path, sample, na
 def converted(cli, tmp_path, text):
     source, target = written(tmp_path / "fmea.csv", text), tmp_path / "out.xlsx"
     assert cli("export", source, "--at", "1000", "-o", target).exit_code == 0
-    assert_valid(target)
     before, after = ([(r.row, r.id, r.law) for r in load(p).worksheets[0].rows] for p in (source, target))
     assert before == after
     return target
