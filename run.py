@@ -24,7 +24,19 @@ def install(extras: str) -> None:
         venv.create(ENVIRONMENT, with_pip=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr, check=True)
+    make_paths_relative()
     stamp.touch()
+
+
+def make_paths_relative() -> None:
+    """Take the checkout's own name out of the `.pth` file that points to it, unless that name is ASCII.
+
+    The file is written in UTF-8, but Python 3.11 reads it in the locale's encoding.
+    """
+    for file in ENVIRONMENT.glob("**/site-packages/*ftaimp.pth"):
+        lines = file.read_text("utf-8").splitlines()
+        paths = [line if line.isascii() else os.path.relpath(line, file.parent) for line in lines]
+        file.write_text("\n".join(paths), "utf-8")
 
 
 def main(arguments: list[str]) -> int:
