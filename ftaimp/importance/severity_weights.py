@@ -70,7 +70,10 @@ class Weigher:
     def worst(self, rows: Sequence[FmeaRow]) -> Weight:
         """The highest weight among the rows. A cost also stands for the rows that are no more severe."""
         for description, rule in self.rules.items():
-            if weights := [weight for weight in map(rule, rows) if weight is not None]:
+            if len(rows) == 1:  # The usual case, of which a sheet may have very many.
+                if (value := rule(rows[0])) is not None:
+                    return Weight(value, description)
+            elif weights := [weight for weight in map(rule, rows) if weight is not None]:
                 found = Weight(max(weights), description)
                 if description == COST and len(weights) < len(rows):
                     covered = max(row.severity or 0 for row in rows if row.cost is not None)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Mode:
 
     @property
     def rows(self) -> list[FmeaRow]:
-        return [row for cause in self.causes for row in cause.rows]
+        return self.causes[0].rows if len(self.causes) == 1 else [row for c in self.causes for row in c.rows]
 
 
 def failure_modes(builder: ModelBuilder) -> list[Mode]:
@@ -157,10 +157,15 @@ def _assign_ids(modes: Sequence[Mode]) -> None:
             own = [name for name in _sheet_ids(cause.rows) if causes_with[name] == 1 and name != mode.id]
             made_up = f"{mode.id} / {_cause_text(cause.rows[0]) or cause.named_event or 'no cause given'}"
             name = mode.id if len(mode.causes) == 1 else namer.unique(min(own, default=made_up))
-            cause.event = replace(cause.event, name=name)
+            old = cause.event  # `dataclasses.replace` takes three times as long.
+            cause.event = BasicEvent(
+                name, old.law, old.label, old.item, old.uncertainty, old.basis, False, old.place
+            )
 
 
-def _sheet_ids(rows: Iterable[FmeaRow]) -> list[str]:
+def _sheet_ids(rows: Sequence[FmeaRow]) -> list[str]:
+    if len(rows) == 1:
+        return [rows[0].id] if rows[0].id else []
     return list(dict.fromkeys(row.id for row in rows if row.id))
 
 

@@ -30,7 +30,7 @@ def csv_text(text: str) -> str:
 
 def json_pieces(result: Result) -> Iterator[str]:
     """The JSON document, with a line for each key and for each entry of a list of objects or sentences."""
-    encoder = json.JSONEncoder(allow_nan=False, check_circular=False, default=_array_as_list)
+    encoder = json.JSONEncoder(allow_nan=False, check_circular=False, default=np.ndarray.tolist)
 
     def encode(value: Any) -> str:
         try:
@@ -50,12 +50,6 @@ def json_pieces(result: Result) -> Iterator[str]:
         else:
             yield encode(value)
     yield "\n}\n"
-
-
-def _array_as_list(value: object) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    raise TypeError
 
 
 def csv_pieces(result: Result) -> Iterator[str]:

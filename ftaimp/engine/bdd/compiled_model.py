@@ -167,17 +167,15 @@ def _diagram(
     diagram, rest = build_diagram(
         model, top, key, max_nodes, kept.modules, leave_hard=leave_hard, like=kept.largest
     )
-    if rest is None and _size(diagram) > max(_size(kept.largest), _SMALL_DIAGRAM_NODES):
+    if rest is None and diagram.bdd_nodes > (
+        kept.largest.bdd_nodes if kept.largest else _SMALL_DIAGRAM_NODES
+    ):
         kept.largest = diagram
     if rest is None:
         exact[key] = diagram
     else:
         kept.partial[top, key, max_nodes] = diagram, rest
     return diagram, rest
-
-
-def _size(diagram: Diagram | None) -> int:
-    return sum(len(stage.bdd) for stage in diagram.stages if stage.bdd is not None) if diagram else 0
 
 
 def _with_single_events(diagram: Diagram, groups: Groups | None) -> Diagram:

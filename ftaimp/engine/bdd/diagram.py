@@ -50,6 +50,10 @@ class Diagram:
     pruned: bool = False
     """Whether the top module's BDD was truncated, so that it gives only a lower bound on the probability."""
 
+    @property
+    def bdd_nodes(self) -> int:
+        return sum(len(stage.bdd) for stage in self.stages if stage.bdd is not None)
+
 
 Groups = tuple[tuple[str, ...], ...]
 """Sets of basic events whose joint importance will be asked for, such as the causes of each failure mode."""

@@ -18,6 +18,8 @@ from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 
 EXPLAINED_MODES = 5
 _COMPARED_MODES = 20
+_MOST_SWEPT_NODES = 10_000
+"""In a larger diagram, finding a mode's likeliest partner would take longer than the ranking's own sweep."""
 _LONGEST_NAME = 70
 _WHAT_RPN_MISSES = {
     "weight": ("underrates how bad its consequence is", "overrates how bad its consequence is"),
@@ -113,7 +115,10 @@ class Reasons:
         """Say for each of these subjects whether it causes the gate alone, or with what."""
         gate, model = part.diagram.top_event, self.model
         alone = causing_cases(model, gate, self._cases({subject: [subject] for subject in leaders}))
-        partners = self._partners(part, [subject for subject in leaders if subject not in alone])
+        others = [subject for subject in leaders if subject not in alone]
+        if part.diagram.bdd_nodes > _MOST_SWEPT_NODES:
+            return dict.fromkeys(alone, "by itself") | self._example_partners(part, others)
+        partners = self._partners(part, others)
         enough = causing_cases(
             model, gate, self._cases({s: [s, *found[:1]] for s, found in partners.items()})
         )
@@ -125,6 +130,20 @@ class Reasons:
                 ways[subject] = f"together with {lead_in}{self._quoted(found[0])}"
             elif found:
                 ways[subject] = f"together with several other failures, above all {self._quoted(found[0])}"
+        return ways
+
+    def _example_partners(self, part: GatePart, leaders: Sequence[int]) -> dict[int, str]:
+        """Look among the riskiest subjects for one that completes a cut set. This needs no sweep."""
+        risks = self.pair_risks[self.losses.pair_outcomes == part.outcomes[0]]
+        riskiest = part.pair_subjects[np.argsort(-risks, kind="stable")[:_COMPARED_MODES]].tolist()
+        sets = [[other] for other in riskiest] + [[one, other] for one in leaders for other in riskiest]
+        cases = causing_cases(self.model, part.diagram.top_event, self._cases(dict(enumerate(sets))))
+        enough = [sets[case] for case in cases]
+        ways = {}
+        for subject in leaders:
+            found = (other for other in riskiest if [subject, other] in enough and [other] not in enough)
+            example = next((f", for example with {self._quoted(other)}" for other in found), "")
+            ways[subject] = f"together with other failures{example}"
         return ways
 
     def _cases(self, members: dict[int, list[int]]) -> dict[str, list[int]]:
@@ -144,9 +163,7 @@ class Reasons:
         q, r = (side[part.rows] for side in self.events)
         forced = owners[:, None] == np.array([-1, *leaders])
         # Halfway to certain shows the same partners, and a certain event would slow the sweep down.
-        # Two columns at a time keep a large diagram within the memory that building it took.
-        moves = (forced[:, start : start + 2] * r / 2 for start in range(0, forced.shape[1], 2))
-        birnbaum = np.hstack([sweep(part.diagram, Probabilities(q + x, r - x)).birnbaum for x in moves])
+        birnbaum = sweep(part.diagram, Probabilities(q + forced * r / 2, r - forced * r / 2)).birnbaum
         gains = np.where(forced, 0.0, q * (birnbaum - birnbaum[:, :1] * (1 + 1e-9)))
         found = {}
         for column, subject in enumerate(leaders, 1):

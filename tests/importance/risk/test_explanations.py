@@ -182,3 +182,13 @@ def test_a_repaired_event_beside_a_tested_one_is_said_to_count_by_time(tmp_path)
     model = ftaimp.load(CASES / "trip.xml", tmp_path / "more.toml")
     assert "So transmitter counts by how long it is down" in " ".join(ftaimp.rank(model).warnings)
     assert not ftaimp.rank(model, loss_per="time").warnings
+
+
+def test_in_a_large_diagram_a_partner_is_named_only_if_the_two_are_a_cut_set(load, monkeypatch):
+    monkeypatch.setattr("ftaimp.importance.risk.reasons._MOST_SWEPT_NODES", -1)
+    tree = '[gates]\nflood = { or = ["S", { and = ["A", "B"] }, { and = ["D", "E", "F"] }] }\n'
+    chances = {"S": 0.5, "A": 0.1, "B": 0.2, "D": 0.2, "E": 0.2, "F": 0.2}
+    sheet = "Failure mode,Probability\n" + "".join(f"{name},{q}\n" for name, q in chances.items())
+    ways = [why.partition('"flood" ')[2] for why in ftaimp.rank(load(sheet, tree)).why]
+    assert ways[:2] == ["by itself.", 'together with other failures, for example with "B".']
+    assert ways[3] == "together with other failures."
