@@ -29,7 +29,7 @@ _OUTSIDE_FILTER = (
     "Some results stand outside the sheet's table or filter, so sorting with it will leave them behind. "
     "Export again after you sort."
 )
-_NARROWEST, _WIDEST_TEXT = 11, 50
+_NARROWEST, _WIDEST_TEXT = 11, 60
 _FEWEST_RESULTS = 3
 _LONGEST_SHEET_NAME = 31
 

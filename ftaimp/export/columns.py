@@ -22,6 +22,9 @@ Value = str | float | None
 LAST_COLUMN = 16_384
 LONGEST_TEXT = 32_767
 """The limits of a spreadsheet."""
+LINE_POINTS, _TALLEST_ROW = 15, 409
+_WRAP_SLACK = 1.2
+"""Lines break between words, and so are not full."""
 
 _USUAL = ("probability", "birnbaum", "criticality", "risk_share", "risk")
 _ON_REQUEST = ("fussell_vesely", "barlow_proschan", "mil_criticality", "weighted_criticality")
@@ -172,6 +175,14 @@ def amount_form(values: FloatArray) -> CellFormat:
 def text_width(text: str) -> int:
     """In characters, of which those of East Asian scripts count twice."""
     return (len(text) + len(text.encode(errors="replace"))) // 2
+
+
+def wrapped_height(text: str, width: float) -> float | None:
+    """The height in points of a row that shows this text in a column of this width. None for one line."""
+    if text_width(text) + 2 <= width and "\n" not in text:
+        return None
+    lines = sum(max(1, math.ceil(_WRAP_SLACK * text_width(part) / width)) for part in text.split("\n"))
+    return min(_TALLEST_ROW, lines * LINE_POINTS)
 
 
 def cell_values(numbers: Any) -> list[Value]:

@@ -1,6 +1,5 @@
 """The sheet that is added to a workbook, and the sentences that go with the numbers in every format."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -8,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from ftaimp.errors import counted, listing
 from ftaimp.export.columns import (
+    LINE_POINTS,
     CellFormat,
     Column,
     Value,
@@ -19,6 +19,7 @@ from ftaimp.export.columns import (
     target_columns,
     text_width,
     time_columns,
+    wrapped_height,
 )
 from ftaimp.export.row_results import ExportContent
 from ftaimp.importance.measures import MEASURES, SYMBOLS
@@ -30,7 +31,6 @@ from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 from ftaimp.version import __version__
 
-_LINE_POINTS = 15
 _PROSE_COLUMNS = 9
 _NUMBER_WIDTH = 14
 
@@ -61,13 +61,19 @@ class AddedSheet:
         return min(_PROSE_COLUMNS, len(self.widths))
 
     def height(self, line: Line) -> float | None:
-        """The row's height in points, or None for the default. Spreadsheets do not fit merged rows."""
+        """The row's height in points, or None for the default. Not every program fits rows to their text."""
         if line.kind in ("title", "header"):
-            return (3 if line.kind == "header" else 1.6) * _LINE_POINTS
+            return (3 if line.kind == "header" else 1.6) * LINE_POINTS
         if line.kind == "sentence":
-            lines = math.ceil(1.1 * text_width(str(line.values[0])) / sum(self.widths[: self.prose_columns]))
-            return min(400, max(1, lines) * _LINE_POINTS)
-        return None
+            return wrapped_height(str(line.values[0]), sum(self.widths[: self.prose_columns])) or LINE_POINTS
+        texts = ((x, width) for x, width in zip(line.values, self.widths, strict=False) if isinstance(x, str))
+        return (
+            max(
+                (wrapped_height(text, width) or 0 for text, width in texts if 2 * len(text) > width),
+                default=0,
+            )
+            or None
+        )
 
 
 def notes(content: ExportContent) -> dict[str, list[str]]:

@@ -154,8 +154,8 @@ def test_a_text_that_looks_like_an_escape_stays_as_it_is(tmp_path, kind, text):
     assert ftaimp.load(tmp_path / "b.xlsx").modes[0].item == text
 
 
-def test_long_names_wrap_in_rows_that_can_grow(case):
+def test_long_names_wrap_in_rows_that_are_tall_enough(case):
     sheet = openpyxl.load_workbook(export(case("long-names.xlsx")).path)["ftaimp ranking"]
     names = [cell for cell in sheet["C"] if len(str(cell.value)) > 50]
     assert len(names) > 1
-    assert all(cell.alignment.wrap_text and sheet.row_dimensions[cell.row].height is None for cell in names)
+    assert all(cell.alignment.wrap_text and sheet.row_dimensions[cell.row].height >= 30 for cell in names)

@@ -47,11 +47,21 @@ class Styles:
         if (like, form) not in self._values:
             alignment = {"fo:text-align": "start" if form is CellFormat.TEXT else "center"}
             changes: dict[str, Attributes] = {
-                _CELL: {**_UPRIGHT, "fo:wrap-option": "wrap" if form is CellFormat.TEXT else "no-wrap"},
+                _CELL: {**_UPRIGHT, "fo:wrap-option": "no-wrap"},
                 _PARAGRAPH: alignment,
             }
             self._values[like, form] = self._derived(like, changes, self._number_style(form))
         return self._values[like, form]
+
+    def listed(self, form: CellFormat) -> str:
+        """The style of a value on an added sheet, where a long text wraps."""
+        is_text = form is CellFormat.TEXT
+        cell = {**_UPRIGHT, "fo:wrap-option": "wrap" if is_text else "no-wrap", "style:vertical-align": "top"}
+        changes: dict[str, Attributes] = {
+            _CELL: cell,
+            _PARAGRAPH: {"fo:text-align": "start" if is_text else "center"},
+        }
+        return self._derived("", changes, self._number_style(form))
 
     def bold(self, size: int) -> str:
         return self._derived("", {_TEXT: {"fo:font-weight": "bold", "fo:font-size": f"{size}pt"}})

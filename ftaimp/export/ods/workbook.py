@@ -87,7 +87,7 @@ def _sheet_pieces(added: AddedSheet, styles: Styles, header_style: str) -> Itera
         "heading": styles.bold(12),
         "sentence": styles.sentence(),
         "header": styles.header(header_style),
-        **{form: styles.value("", form) for form in CellFormat},
+        **{form: styles.listed(form) for form in CellFormat},
     }
     heights = {
         height: styles.row(height) for height in sorted(set(filter(None, map(added.height, added.lines))))

@@ -9,7 +9,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from ftaimp.export import delimited
-from ftaimp.export.columns import text_width
+from ftaimp.export.columns import text_width, wrapped_height
 from ftaimp.export.flat import SHEET
 from ftaimp.export.xlsx.cells import legal, saved
 from ftaimp.model import Worksheet
@@ -41,7 +41,7 @@ def as_xlsx(data: bytes, worksheet: Worksheet) -> bytes:
     sheet, bold = book.active, Font(name="Calibri", size=11, bold=True)
     sheet.title, sheet.freeze_panes = SHEET, f"A{max(worksheet.header_rows) + 1}"
     widths: dict[str, int] = {}
-    wrapped = Alignment(wrap_text=True)
+    wrapped = Alignment(wrap_text=True, vertical="top")
     for row, texts in enumerate(delimited.cells(data, worksheet), 1):
         for column, text in filter(lambda entry: entry[1], enumerate(texts, 1)):
             cell, letter = sheet.cell(row, column), get_column_letter(column)
@@ -52,8 +52,9 @@ def as_xlsx(data: bytes, worksheet: Worksheet) -> bytes:
             if cell.value is None:
                 cell.value = legal(text)
                 cell.data_type = "s"  # Even if it starts like a formula.
-            if row in valid_rows and text_width(text) + 2 > _WIDEST:
+            if row in valid_rows and (height := wrapped_height(text, _WIDEST)):
                 cell.alignment = wrapped
+                sheet.row_dimensions[row].height = max(height, sheet.row_dimensions[row].height or 0)
             if row in worksheet.header_rows:
                 cell.font = bold
             if row in valid_rows or row in worksheet.header_rows:

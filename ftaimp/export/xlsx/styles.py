@@ -86,11 +86,18 @@ class Styles:
             alignment = {
                 "horizontal": "left" if form is CellFormat.TEXT else "center",
                 "vertical": (old and old.get("vertical")) or None,
-                "wrapText": 1 if form is CellFormat.TEXT else None,
             }
             changes = {"numFmtId": self._format(form), "applyNumberFormat": 1, "quotePrefix": None}
             self._values[like, form] = self._derived(like, changes, alignment)
         return self._values[like, form]
+
+    def listed(self, form: CellFormat) -> int:
+        """The style of a value on an added sheet, where a long text wraps."""
+        changes = {"numFmtId": self._format(form), "applyNumberFormat": 1, "quotePrefix": None}
+        across: Attributes = (
+            {"horizontal": "left", "wrapText": 1} if form is CellFormat.TEXT else {"horizontal": "center"}
+        )
+        return self._derived(0, changes, {**across, "vertical": "top"})
 
     def bold(self, size: int, alignment: Attributes) -> int:
         p = self._root.prefix

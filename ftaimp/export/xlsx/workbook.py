@@ -151,7 +151,7 @@ class XlsxWorkbook:
             "sentence": styles.sentence(),
             "header": styles.header(self._header_style) if self._header_style else own_header,
         }
-        by_form = {form: styles.value(0, form) for form in CellFormat}
+        by_form = {form: styles.listed(form) for form in CellFormat}
         return _sheet_pieces(added, self._namespace, view, drawings, by_kind | by_form)
 
 

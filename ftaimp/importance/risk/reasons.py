@@ -20,7 +20,7 @@ EXPLAINED_MODES = 5
 _COMPARED_MODES = 20
 _MOST_SWEPT_NODES = 10_000
 """In a larger diagram, finding a mode's likeliest partner would take longer than the ranking's own sweep."""
-_LONGEST_NAME = 70
+_LONGEST_MODE, _LONGEST_EFFECT = 200, 70
 _WHAT_RPN_MISSES = {
     "weight": ("underrates how bad its consequence is", "overrates how bad its consequence is"),
     "frequency": ("underrates how often it occurs", "overrates how often it occurs"),
@@ -95,10 +95,10 @@ class Reasons:
         return f", and also to {self._described(self._outcome(worst))}{more}"
 
     def _quoted(self, subject: int) -> str:
-        return f'"{_shortened(self.subjects[subject].full_name)}"'
+        return f'"{_shortened(self.subjects[subject].full_name, _LONGEST_MODE)}"'
 
     def _described(self, outcome: Outcome) -> str:
-        text = _shortened(outcome.name)
+        text = _shortened(outcome.name, _LONGEST_EFFECT)
         severity = severity_of(outcome, self.model)
         if outcome.gate == self.model.series_top != "":
             return "the failure of the system"
@@ -205,6 +205,6 @@ class Reasons:
         )
 
 
-def _shortened(name: str) -> str:
+def _shortened(name: str, most: int) -> str:
     text = " ".join(name.split()).rstrip(".")
-    return text if len(text) <= _LONGEST_NAME else f"{text[:_LONGEST_NAME].rsplit(' ', 1)[0]}..."
+    return text if len(text) <= most else f"{text[:most].rsplit(' ', 1)[0]}..."
