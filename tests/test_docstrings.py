@@ -5,6 +5,7 @@ import inspect
 import pkgutil
 import re
 import shutil
+from functools import cached_property
 from importlib import import_module
 
 import pytest
@@ -23,6 +24,7 @@ METHODS = {
     f"{member.__module__}.{member.__qualname__}": member
     for owner in filter(inspect.isclass, PUBLIC.values())
     for name, member in inspect.getmembers(owner, inspect.isroutine)
+    if not isinstance(member, cached_property)  # It counts as a routine, and has a module from Python 3.13.
     if not name.startswith("_") and (getattr(member, "__module__", None) or "").startswith("ftaimp")
 }
 SOURCES = [
