@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.phase_type import MarkovLaw
 from ftaimp.laws.quadrature import adaptive_sums, quantiles
 from ftaimp.model import Exponential, Fixed, Law, Probabilities, Repairable, Weibull
@@ -72,6 +73,7 @@ def _origins_and_splits(laws: set[Law], until: float) -> tuple[FloatArray, Float
     for law in laws:
         (splits if law.is_repairable else origins).update(law.breakpoints(until))
         splits.update(_narrow_life_quantiles(law))
+        splits.update(law.repair_ends(until) if isinstance(law, ExpressionLaw) else ())
     return np.array(sorted(origins)), np.array([time for time in splits if 0 < time < until])
 
 

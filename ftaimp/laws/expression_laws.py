@@ -47,6 +47,16 @@ class ExpressionLaw(Law):
         corners = {time for node in self._timed_nodes() for time in self._corners(node, until)}
         return tuple(sorted(time for time in corners if 0 < time < until))
 
+    def repair_ends(self, until: float) -> list[float]:
+        """When the repairs after each test are over. They may be so brief that an integral misses them."""
+        ends = []
+        for node in self._timed_nodes():
+            if node.operator == "periodic-test" and len(values := _parameters(node)) > 3:
+                repair_rate, (interval, _, _) = values[1 if len(values) == 4 else 2], _schedule(values)
+                if repair_rate * interval > _REPAIR_TIMES:
+                    ends += [time + _REPAIR_TIMES / repair_rate for time in self._corners(node, until)]
+        return ends
+
     @property
     def is_repairable(self) -> bool:
         return any(
@@ -81,10 +91,7 @@ class ExpressionLaw(Law):
                     self.place,
                 )
             starts = first + interval * np.arange(max(until - first, 0) // interval + 1)
-            # The repairs after a test may be so brief that an integral would miss them.
-            repair_rate = values[{5: 1, 11: 2}[len(node.arguments)]] if len(values) > 3 else 0.0
-            repaired = duration + _REPAIR_TIMES / repair_rate if repair_rate * interval > _REPAIR_TIMES else 0
-            return [*starts.tolist(), *(starts + duration).tolist(), *(starts + repaired).tolist()]
+            return [*starts.tolist(), *(starts + duration).tolist()]
         law = _standard_law(node)
         return list(law.breakpoints(until)) if law else []
 

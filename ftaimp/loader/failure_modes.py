@@ -53,8 +53,8 @@ def failure_modes(builder: ModelBuilder) -> list[Mode]:
     grouped: dict[tuple[str, ...], dict[tuple[str, str], list[FmeaRow]]] = {}
     for row in rows:
         if not row.bad:
-            mode = row.id if row.place.file in linked_by_id else plain(row.mode)
-            key = (row.place.file, plain(row.item or row.function), mode or f"row {row.row}")
+            mode = row.id if row.place.file in linked_by_id else plain(row.mode).rstrip(".")
+            key = (row.place.file, plain(row.item or row.function).rstrip("."), mode or f"row {row.row}")
             grouped.setdefault(key, {}).setdefault((plain(row.cause), row.variant), []).append(row)
     modes = [
         _mode([part for rows in causes.values() for part in _split_by_event(rows)])

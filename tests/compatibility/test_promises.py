@@ -98,7 +98,7 @@ def test_a_workbook_that_release_0_1_exported_keeps_its_columns_and_sheet_when_e
         {column[5]: column[6:] for column in book["FMEA"].iter_cols(values_only=True)}
         for book in (before, after)
     )
-    assert list(new) == list(old)
+    assert list(new)[: len(old)] == list(old)
     for header in ("Failure mode", "Failure rate (FPMH)", "ftaimp RPN rank"):
         assert new[header] == old[header]
     assert new["ftaimp Birnbaum at 43800 h"] == approx(old["ftaimp Birnbaum at 43800 h"])

@@ -312,6 +312,7 @@ def test_dot_keeps_users_text_inside_its_labels():
 def sample_models():
     """Each model file of samples/, and each FMEA with the tree of its name."""
     trees = sorted([*SAMPLES.glob("*.xml"), *SAMPLES.glob("*.toml")])
+    trees.remove(SAMPLES / "pump_station_costs.toml")  # It holds no tree.
     sheets = sorted([*SAMPLES.glob("*.xlsx"), *SAMPLES.glob("*.csv")])
     linked = [[sheet, tree] for sheet in sheets for tree in trees if tree.stem.split("_")[0] in sheet.stem]
     return [[path] for path in [*trees, *sheets]] + linked

@@ -103,8 +103,7 @@ def doubtful_consequences(model: Model, outcomes: Sequence[Outcome], least_sever
     if mixed:
         warnings.append(
             f"Only some modes of the redundancy group {listing(mixed)} are severe, but all count as severe, "
-            "and "
-            "only when the whole group fails. If such a mode does its harm even while the other units work, "
-            "clear its Redundancy group cell."
+            "and only when the whole group fails. If such a mode does its harm even while the other units "
+            "work, clear its Redundancy group cell."
         )
     return warnings

@@ -238,3 +238,11 @@ def test_a_flat_export_reads_back_with_the_same_risks(load, tmp_path, sheet):
     assert ftaimp.rank(ftaimp.load(tmp_path / "flat.csv")).measures["risk"] == pytest.approx(
         ranking.measures["risk"]
     )
+
+
+def test_a_full_stop_does_not_part_the_effects_of_a_mode(load):
+    sheet = (
+        "Failure mode,Effect,Severity,Effect probability,Probability\nBursts.,Fire,10,0.1,0.1\n"
+        "Bursts,Spill,3,0.9,0.1\n"
+    )
+    assert list(risks(ftaimp.rank(load(sheet))).values()) == pytest.approx([512 * 0.01 + 4 * 0.09])

@@ -282,8 +282,11 @@ def test_allocation_columns_are_named_like_the_model_files_keys(read):
     )
 
 
-def test_a_cost_column_is_the_severity_weight_unless_it_is_the_cost_of_an_action(read):
-    assert read("Failure mode | FIT | Cost\nA | 5 | $1,200.50\nB | 5 | 40k").each("cost") == [1200.5, 40000]
+def test_the_cost_of_a_failure_is_read_in_any_spelling_and_that_of_an_action_is_not(read):
+    assert read("Failure mode | FIT | Failure cost\nA | 5 | $1,200.50\nB | 5 | 40k").each("cost") == [
+        1200.5,
+        40000,
+    ]
     assert read("Failure mode | FIT | Recommended action | Cost\nA | 5 | Grease | 20").each("cost") == [None]
 
 
