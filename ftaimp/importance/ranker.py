@@ -134,7 +134,7 @@ class Ranker:
         swept = sweep_measures(
             losses, data, self.times, chances, self.weights.values, with_weighted_criticality=is_weighted
         )
-        found = MeasureTable(model, self.subjects, diagram, self.times, swept, dict(swept.values))
+        found = MeasureTable(model, self.subjects, diagram, self.times, swept, swept.values)
         found.add_structural(is_known=system.top not in self.bounds)
         found.add_requested(request.wanted, chances, request.max_nodes)
         places = found.ranks(request.by)
