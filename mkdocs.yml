@@ -22,6 +22,8 @@ nav:
       - Measures: measures.md
       - FMEDA: fmeda.md
       - Reliability and structure: reliability.md
+      - PFD and SIL: sil.md
+      - Simulation: simulation.md
       - Allocation: allocation.md
       - Life data: life-data.md
   - Outputs:

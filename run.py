@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         sys.exit("Name a module to run: python run.py ftaimp --help, or python run.py pytest")
     try:
-        install(EXTRAS.get(arguments[0], "[test,lint,docs]"))
+        install(EXTRAS.get(arguments[0], "[test,lint,docs,benchmarks]"))
     except subprocess.CalledProcessError:
         sys.exit("The installation failed, for the reason above. Mend that, delete .venv and run this again.")
     return subprocess.run([str(PYTHON), "-m", *arguments], check=False).returncode

@@ -31,8 +31,12 @@ if TYPE_CHECKING:
     from ftaimp.model_check import Check, check
     from ftaimp.safety_metrics.metrics import fmeda
     from ftaimp.safety_metrics.result import Fmeda, FmedaMode
+    from ftaimp.simulation.intervals import Estimate
+    from ftaimp.simulation.replacement import Replacement
+    from ftaimp.simulation.result import SimulatedMode, Simulation
+    from ftaimp.simulation.simulate import simulate
     from ftaimp.system_reliability.reliability import reliability
-    from ftaimp.system_reliability.result import Reliability
+    from ftaimp.system_reliability.result import FirstFailure, Reliability
     from ftaimp.writers.convert import Conversion, convert
     from ftaimp.writers.fitted_laws import write_laws
 
@@ -43,7 +47,9 @@ __all__ = [
     "Conversion",
     "CutSet",
     "CutSets",
+    "Estimate",
     "Export",
+    "FirstFailure",
     "Fit",
     "Fmeda",
     "FmedaMode",
@@ -54,7 +60,10 @@ __all__ = [
     "Model",
     "Ranking",
     "Reliability",
+    "Replacement",
     "Report",
+    "SimulatedMode",
+    "Simulation",
     "Structure",
     "Target",
     "__version__",
@@ -70,6 +79,7 @@ __all__ = [
     "rank",
     "reliability",
     "report",
+    "simulate",
     "structure",
     "structure_function",
     "to_networkx",
@@ -93,7 +103,11 @@ _HOMES = {
     "importance.rank": "rank",
     "importance.result": "Ranking",
     "system_reliability.reliability": "reliability",
-    "system_reliability.result": "Reliability",
+    "system_reliability.result": "FirstFailure Reliability",
+    "simulation.intervals": "Estimate",
+    "simulation.replacement": "Replacement",
+    "simulation.result": "SimulatedMode Simulation",
+    "simulation.simulate": "simulate",
     "lifedata.result": "Fit ModeFit",
     "lifedata.fit": "fit",
     "loader.load": "load",

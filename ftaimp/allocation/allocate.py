@@ -8,14 +8,17 @@ from ftaimp.allocation.discrete.choose_options import choose_options
 from ftaimp.allocation.hazards import hazard_of, parse_goal, reliability_of
 from ftaimp.allocation.inputs import GivenInputs, Inputs
 from ftaimp.allocation.method_names import APPORTIONMENTS, METHODS, OPTION_METHODS, TIME_LIMIT
-from ftaimp.allocation.notes import general_assumptions, general_warnings
+from ftaimp.allocation.mission_average import MeanSystem, mean_missions
+from ftaimp.allocation.notes import general_assumptions, general_warnings, mean_assumptions
 from ftaimp.allocation.problem import Outcome, Problem
 from ftaimp.allocation.problem_setup import choose_parts, part_missions, with_importance
+from ftaimp.allocation.proof_tests import with_test_intervals
 from ftaimp.allocation.result import Allocation
 from ftaimp.allocation.system import build_system
 from ftaimp.allocation.targets import targets
-from ftaimp.engine.bdd.compiled_model import keeping_diagrams
+from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.errors import InputError, listing, suggestion
+from ftaimp.laws.repair import is_proof_tested
 from ftaimp.model import Model
 from ftaimp.utils import limits
 from ftaimp.utils.spelling import option
@@ -57,6 +60,9 @@ def allocate(
     - ``"cost"``: the least total cost on continuous cost curves.
     - ``"discrete"``: the best choice among each part's priced ``options``.
     - ``"greedy"``: the same options, taken in order of gain for their cost.
+
+    If some event is proof-tested, the goal and every target are mean availabilities over the mission, which
+    is 1 − PFDavg. The result then also has the longest test intervals that meet the goal at today's rates.
 
     Parameters
     ----------
@@ -118,9 +124,18 @@ def allocate(
     assumptions = [] if method == "repairable" else list(time_assumptions)
     if level is None and chosen_level == "block":
         assumptions.append(f'The modes are not in series, so the targets are for the blocks under "{top}".')
-    missions = part_missions(given, method, time, max_nodes, assumptions)
+    laws = [model.events[name].law for name in model.events_under(top)]
+    mean = None
+    if method != "repairable" and any(law and is_proof_tested(law) for law in laws):
+        mean = MeanSystem(
+            diagram_of(model, top, max_nodes=max_nodes), mean_missions(model, parts, time, max_nodes), time
+        )
+        assumptions += mean_assumptions(given, method)
+    missions = mean.missions if mean else part_missions(given, method, time, max_nodes, assumptions)
     system = build_system(model, top, parts, [mission.event_hazards() for mission in missions], max_nodes)
-    if method == "agree":
+    if mean:
+        system = mean.with_true_parts(system)
+    elif method == "agree":
         system = with_importance(system, given, assumptions)
     problem = Problem(
         method,
@@ -132,12 +147,16 @@ def allocate(
         time_limit,
         assumptions,
     )
-    outcome = _solve(problem)
-
-    achieved = system.hazard(outcome.hazards)
+    if mean:
+        solved, outcome, current, achieved = mean.solve(problem, _solve)
+        assumptions += solved.assumptions
+        problem.warnings.extend(solved.warnings)
+    else:
+        outcome = _solve(problem)
+        current, achieved = problem.current, system.hazard(outcome.hazards)
     repaired = method == "repairable" or any(law and law.is_repairable for m in missions for law in m.laws)
     warnings = (*model.warnings, *problem.warnings, *general_warnings(problem, missions, outcome, time))
-    return Allocation(
+    result = Allocation(
         top_event=top,
         method=method,
         level=chosen_level,
@@ -145,12 +164,12 @@ def allocate(
         time=math.nan if method == "repairable" else time,
         goal=goal_reliability,
         budget=budget,
-        current=reliability_of(problem.current),
+        current=reliability_of(current),
         achieved=max(reliability_of(achieved), goal_reliability)
         if goal_reliability and problem.meets(achieved)
         else reliability_of(achieved),
         achieved_probability=-math.expm1(-achieved),
-        already_met=problem.meets(problem.current),
+        already_met=problem.meets(current),
         cost=math.nan if outcome.costs is None else sum(outcome.costs.tolist()),
         gap=outcome.gap,
         items=targets(problem, missions, outcome),
@@ -158,6 +177,7 @@ def allocate(
         assumptions=(*model.assumptions, *assumptions, *general_assumptions(problem, missions)),
         warnings=warnings,
     )
+    return with_test_intervals(result, problem, mean) if mean else result
 
 
 def _solve(problem: Problem) -> Outcome:

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ftaimp.allocation.hazards import reliability_of
-from ftaimp.allocation.method_names import APPORTIONMENTS
+from ftaimp.allocation.inputs import Inputs
+from ftaimp.allocation.method_names import APPORTIONMENTS, OPTION_METHODS
 from ftaimp.allocation.part_hazards import PartMission
 from ftaimp.allocation.problem import Outcome, Problem
-from ftaimp.engine.assumptions import event_assumptions
+from ftaimp.engine.assumptions import event_assumptions, event_warnings
 from ftaimp.errors import listing
 from ftaimp.model import Exponential, Repairable
 from ftaimp.model.worksheet import row_numbers
@@ -27,7 +28,7 @@ def general_assumptions(problem: Problem, missions: Sequence[PartMission]) -> li
         m.part.structure is None and all(isinstance(law, Exponential | Repairable) for law in m.laws)
         for m in missions
     ]
-    if not all(constant) and problem.method != "repairable":
+    if not all(constant) and type(missions[0]) is PartMission:
         notes.append("Each rate is the constant rate that gives the same reliability at the mission time.")
     if any(dependent := [node is None for node in system.nodes]):
         notes.append(
@@ -44,6 +45,12 @@ def general_warnings(
     problem: Problem, missions: Sequence[PartMission], outcome: Outcome, time: float
 ) -> list[str]:
     model, system, notes = problem.inputs.model, problem.system, problem.inputs.warnings()
+    events = [name for part in system.parts for name in part.subject.events]
+    notes += (
+        []
+        if problem.method == "repairable"
+        else event_warnings(model, list(dict.fromkeys(events)), np.array([time]))
+    )
     if model.unranked:
         notes.append(
             "Some rows are not part of the system, and get no share of the goal: "
@@ -61,4 +68,18 @@ def general_warnings(
             "its rate for the whole mission, and each failure failed the system, it would be "
             f"{format_number(reliability_of(plain), 6)}."
         )
+    return notes
+
+
+def mean_assumptions(inputs: Inputs, method: str) -> list[str]:
+    notes = [
+        "Some events are proof-tested, so the goal and the targets are mean availabilities over the mission, "
+        "which is 1 - PFDavg. Each target rate is for today's tests and repairs."
+    ]
+    if method in OPTION_METHODS:
+        notes.append("With proof tests, the choice of options is good, but is not proven to be the best.")
+    if method == "agree" and any(
+        x is not None for key in ("importance", "operating_time") for x in inputs.optional(key)
+    ):
+        notes.append("With proof tests, AGREE's importance and operating times are not used.")
     return notes

@@ -33,6 +33,8 @@ class Problem:
     time_limit: float
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    bias: float = 1.0
+    """The true hazard of the system over the one computed here. See `mission_average`."""
 
     @property
     def current(self) -> float:
@@ -59,14 +61,23 @@ class Problem:
     def out_of_reach(self, best: float, condition: str, remedy: str) -> InputError:
         """Make the error for a goal that cannot be met, given the lowest hazard that can be reached."""
         return InputError(
-            f"the goal {reliability_of(self.goal)} is out of reach. The most that can be reached is "
-            f"{self._format_below_goal(best)}, {condition}. Lower the goal, or {remedy}.",
+            f"the goal {self._true_goal} is out of reach. The most that can be reached is "
+            f"{'about ' * (self.bias != 1)}{self._format_below_goal(best)}, {condition}. Lower the goal, or "
+            f"{remedy}.",
             self.inputs.model.place,
+        )
+
+    @property
+    def _true_goal(self) -> float:
+        return (
+            reliability_of(self.goal)
+            if self.bias == 1
+            else float(f"{reliability_of(self.goal * self.bias):.13g}")
         )
 
     def _format_below_goal(self, hazard: float) -> str:
         """Format a reliability with enough digits that it does not round up to the goal."""
-        reliability, goal = reliability_of(hazard), reliability_of(self.goal)
+        reliability, goal = reliability_of(hazard * self.bias), self._true_goal
         texts = (format_number(reliability, digits) for digits in (6, 9, 12, 16))
         return next((text for text in texts if float(text) < goal), f"just under {goal}")
 

@@ -62,6 +62,10 @@ class Target:
     cost_curve
         Arrays of reliability and cost, for plots: the part's cost function, or its current state and its
         options. None for an apportionment, and for a part that cannot change.
+    test_interval
+        The part's proof-test interval today, in hours. NaN if it is fixed, or has none or several.
+    longest_test_interval
+        `test_interval` times the allocation's `test_interval_factor`.
 
     Examples
     --------
@@ -87,6 +91,8 @@ class Target:
     share: float
     share_rate_per_hour: float
     cost_curve: CostCurve | None
+    test_interval: float = math.nan
+    longest_test_interval: float = math.nan
 
     @property
     def id(self) -> str:
@@ -114,7 +120,8 @@ class Allocation(Result):
     level
         The kind of part in `items`: "cause", "mode", "item" or "block".
     quantity
-        "reliability", or "availability" if any event is repaired. It applies to every reliability here.
+        "reliability", "availability" if any event is repaired, or "mean availability" over the mission if any
+        is proof-tested. It applies to every reliability here.
     time
         The mission time in hours. NaN for the steady state of the "repairable" method.
     goal
@@ -138,6 +145,9 @@ class Allocation(Result):
         The target of each part.
     front
         For "discrete" and "greedy", arrays of the system's reliability and the cost of reaching it.
+    test_interval_factor
+        With proof tests: the most by which all the test intervals can be multiplied, so that today's failure
+        rates meet the goal. It is 0 if no interval is short enough, and infinite if the tests are not needed.
 
     Examples
     --------
@@ -164,9 +174,38 @@ class Allocation(Result):
     gap: float
     items: tuple[Target, ...]
     front: CostCurve | None
+    test_interval_factor: float = math.nan
 
     def summary(self) -> str:
-        when = "in the steady state" if math.isnan(self.time) else f"at {format_time(self.time)}"
+        return " ".join(filter(None, [self._targets_sentence(), self._tests_sentence()]))
+
+    @property
+    def _is_mean(self) -> bool:
+        return self.quantity == "mean availability"
+
+    def _tests_sentence(self) -> str:
+        factor, intervals = (
+            self.test_interval_factor,
+            {x for item in self.items if (x := item.test_interval) > 0},
+        )
+        if not 0 < factor < math.inf:
+            never = "At today's failure rates, no test interval is short enough to meet the goal."
+            return (
+                "" if math.isnan(factor) else "The goal is met even without the tests." if factor else never
+            )
+        if len(intervals) == 1:
+            longest = (
+                f"the longest test interval that meets the goal is {round_down(min(intervals) * factor)} h"
+            )
+            return f"At today's failure rates, {longest} (today {min(intervals):g} h)."
+        return (
+            "At today's failure rates, the longest test intervals that meet the goal are "
+            f"{round_down(factor)} times today's."
+        )
+
+    def _targets_sentence(self) -> str:
+        when = f"{'over' if self._is_mean else 'at'} {format_time(self.time)}"
+        when = "in the steady state" if math.isnan(self.time) else when
         today, achieved = format_number(self.current, 6), format_number(self.achieved, 6)
         if self.already_met:
             return (
@@ -184,7 +223,11 @@ class Allocation(Result):
 
     def to_records(self) -> list[Record]:
         system = {"system_goal": self.goal, "system_achieved": self.achieved, "time": self.time}
-        return [{**_record(item), **system} for item in self.items]
+        records = ({**_record(item), **system} for item in self.items)
+        return [
+            {key: record[key] for key in sorted(record, key=lambda key: "interval" in key)}
+            for record in records
+        ]
 
     def _notebook_records(self) -> list[Record]:
         numbers = {
@@ -215,6 +258,12 @@ class Allocation(Result):
             "items": [_record(item) for item in self.items],
             "front": None if self.front is None else self.front._asdict(),
         }
+
+
+def round_down(value: float) -> str:
+    """Four digits of an upper limit, rounded so that they are within the limit too."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 3) if 0 < value < math.inf else 0.0
+    return f"{math.floor(value / unit + 1e-4) * unit:.10g}" if unit else format_number(value)
 
 
 def _record(item: Target) -> Record:

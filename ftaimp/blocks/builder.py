@@ -11,6 +11,7 @@ from ftaimp.blocks.to_gates import Assembly, Heading
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import as_law
 from ftaimp.model import BasicEvent, Fixed, Law, Model
+from ftaimp.model.maintenance import Maintenance
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,13 @@ class Block:
 
 
 def unit(
-    name: str, law: object = None, *, reliability: float | None = None, label: str = "", item: str = ""
+    name: str,
+    law: object = None,
+    *,
+    reliability: float | None = None,
+    label: str = "",
+    item: str = "",
+    maintenance: Maintenance | None = None,
 ) -> Block:
     """Make a single component, which becomes one basic event.
 
@@ -87,6 +94,8 @@ def unit(
         A description for tables and plots. Default: none.
     item
         The item that it belongs to, for ranking by item. Default: none.
+    maintenance
+        Its repair time, preventive replacement, crew and spares, for `simulate`. Default: none.
 
     Returns
     -------
@@ -103,7 +112,11 @@ def unit(
         raise InputError(f'Give "{name}" either a law or reliability=R. A failure probability is Fixed(q).')
     chosen: Law | None = None if law is None else as_law(law)
     event = BasicEvent(
-        name, chosen if reliability is None else Fixed.from_reliability(reliability), label, item
+        name,
+        chosen if reliability is None else Fixed.from_reliability(reliability),
+        label,
+        item,
+        maintenance=maintenance,
     )
     return Block(name, (), lambda *_: None, event)
 

@@ -1,28 +1,15 @@
 """Independent copies of a block, and subsystems taken from other models."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import PurePath
 
 from ftaimp.blocks.to_gates import CHARACTERS_PER_PART, Assembly, Heading, require_needed
 from ftaimp.errors import InputError, listing, suggestion
-from ftaimp.laws.distributions import Law
-from ftaimp.laws.uncertainty import Draws, Uncertainty
+from ftaimp.laws.uncertainty import SharedUncertainty
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up, overridden
 from ftaimp.model.model import Model
 from ftaimp.model.ranking_levels import Subject
-from ftaimp.utils.arrays import FloatArray, Probabilities
-
-
-@dataclass(frozen=True)
-class SharedUncertainty(Uncertainty):
-    """The uncertainty of a copied event. Copies fail independently, but share each sample of their law."""
-
-    original: Uncertainty
-    key: str
-
-    def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
-        return self.original.sample(law, times, draws, self.key)
 
 
 def add_copies(
@@ -87,6 +74,14 @@ def add_subsystem(
     )
     assembly.subsystem_leaves.update(leaves)
     _copy(assembly, model, names, "")
+    assembly.crews, assembly.spares = {**model.crews, **assembly.crews}, {**model.spares, **assembly.spares}
+    assembly.assume(
+        "Subsystems share the crews and spares that have the same name: {}.", [*model.crews, *model.spares]
+    )
+    if not model.ages_while_down:
+        assembly.warnings.append(
+            f'The subsystem "{heading.name}" sets ages_while_down, which only the main model file can.'
+        )
     assembly.assumptions += model.assumptions
     assembly.warnings += model.warnings
     if left_out := [entry.row.place for entry in model.unranked]:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from ftaimp.blocks.to_gates import Assembly, Heading, require_needed
-from ftaimp.errors import InputError, LimitError
+from ftaimp.errors import InputError, LimitError, listing
 from ftaimp.laws.distributions import Exponential, Law, Repairable, Weibull, require_non_negative
 from ftaimp.laws.standby import ColdStandby, LoadSharing, Standby
+from ftaimp.laws.unit_uncertainty import UnitPart, UnitUncertainty
 from ftaimp.model.fault_tree import BasicEvent, Connective, bottom_up
 
 _MAX_GROUP_UNITS = 100
@@ -82,14 +83,26 @@ def add_load_sharing(
 
 
 def _add_group(assembly: Assembly, heading: Heading, members: Sequence[str], law: Law) -> None:
-    under = [name for name in bottom_up(assembly.gates, members) if name in assembly.events]
-    assembly.assume(
-        "The uncertainty of {} is not carried into standby or load-sharing blocks.",
-        [name for name in under if assembly.events[name].uncertainty],
-    )
+    under = {
+        m: [assembly.events[x] for x in bottom_up(assembly.gates, [m]) if x in assembly.events]
+        for m in members
+    }
+    events = list({event.name: event for unit in under.values() for event in unit}.values())
+    if maintained := [event.name for event in events if event.maintenance]:
+        assembly.warnings.append(
+            f'The units of "{heading.name}" are never repaired or replaced, whatever is given for '
+            f"{listing(maintained)}."
+        )
+    uncertainty = None
+    if any(event.uncertainty for event in events):
+        parts = {
+            m: tuple(UnitPart(e.law, e.uncertainty, e.name) for e in unit if e.law)
+            for m, unit in under.items()
+        }
+        uncertainty = UnitUncertainty(tuple(parts[member] for member in members))
     assembly.originals += members
     assembly.events[heading.name] = BasicEvent(
-        heading.name, law, heading.label, overrides=True, place=heading.place
+        heading.name, law, heading.label, uncertainty=uncertainty, overrides=True, place=heading.place
     )
 
 

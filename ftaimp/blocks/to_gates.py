@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ftaimp.errors import InputError, LimitError, Place, listing
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up
+from ftaimp.model.maintenance import Spares
 from ftaimp.model.model import Model
 from ftaimp.model.ranking_levels import Subject
 
@@ -40,6 +41,8 @@ class Assembly:
     gates: dict[str, Gate] = field(default_factory=dict)
     house_events: dict[str, bool] = field(default_factory=dict)
     allocation: dict[str, AllocationData] = field(default_factory=dict)
+    crews: dict[str, int] = field(default_factory=dict)
+    spares: dict[str, Spares] = field(default_factory=dict)
     causes: dict[str, Subject] = field(default_factory=dict)
     modes: dict[str, Subject] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
@@ -134,6 +137,8 @@ class Assembly:
             self.house_events,
             tops,
             allocation=self.allocation,
+            crews=self.crews,
+            spares=self.spares,
             copied=tuple(self._copied),
             assumptions=tuple(dict.fromkeys([*self.assumptions, *assumed])),
             warnings=tuple(dict.fromkeys(self.warnings)),

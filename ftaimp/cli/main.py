@@ -21,6 +21,7 @@ COMMANDS = (
     "report",
     "fmeda",
     "reliability",
+    "simulate",
     "cutsets",
     "structure",
     "allocate",

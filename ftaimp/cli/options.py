@@ -143,6 +143,11 @@ model_files = together(
         type=click.Choice(["spec", "scram"]),
         help="Read Open-PSA histograms as the specification does (default), or as SCRAM does.",
     ),
+    reading(
+        "--common-cause",
+        type=click.Choice(["probability", "rate"]),
+        help="What an Open-PSA common-cause group splits. The default is the specification's, probability.",
+    ),
 )
 """FILE... and every field of `ReadOptions`. Take them as `**flags`, and call `load_model(flags)`."""
 
@@ -175,6 +180,23 @@ max_nodes = click.option(
     default=limits.NODES,
     metavar="N",
     help=f"The node budget of the decision diagram (default {limits.NODES:,}, which suits 8 GB of memory).",
+)
+random_work = together(
+    click.option(
+        "--seed", type=int, default=0, metavar="S", help="The seed of the random numbers (default 0)."
+    ),
+    click.option(
+        "--jobs",
+        type=click.IntRange(1, 256),
+        default=1,
+        metavar="N",
+        help="Share the random work among N cores.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Share it on the Dask cluster with this scheduler."),
+)
+"""For sampling and simulation. Pass `jobs` and `scheduler` to `ftaimp.cli.executors.executor_for`."""
+runs = click.option(
+    "--runs", type=int, metavar="N", help="Also simulate N histories, at the longest time, as simulate does."
 )
 output_file = click.option("-o", "--output", metavar="FILE", help="Write to this file.")
 output = together(

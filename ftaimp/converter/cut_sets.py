@@ -9,7 +9,7 @@ import numpy as np
 
 from ftaimp.converter.minimal_sets import minimal_sets
 from ftaimp.converter.most_probable_sets import most_probable_sets
-from ftaimp.engine.assumptions import event_assumptions
+from ftaimp.engine.assumptions import event_assumptions, event_warnings
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.sweep import evaluate, event_probabilities
 from ftaimp.errors import InputError, LimitError, counted, listing
@@ -200,6 +200,7 @@ def cut_sets(
         chances = (probabilities.survival if paths else probabilities.failure)[:, 0]
         top = float(evaluate(diagram, probabilities).failure[0])
         assumptions += [*time_assumptions, *event_assumptions(model, diagram.events)]
+        warnings += event_warnings(model, diagram.events, times)
     sort_chances = np.full(len(diagram.events), 0.5) if chances is None else chances
     within_order = sum(count for order, count in by_order.items() if max_order is None or order <= max_order)
     default_limit = _LIST_ALL_UP_TO if cutoff or within_order <= _LIST_ALL_UP_TO else _LISTED_IF_TOO_MANY

@@ -1,9 +1,12 @@
-"""State the assumptions about basic events that every analysis makes."""
+"""State the assumptions about basic events that every exact analysis makes, and warn of its limits."""
 
 from collections.abc import Sequence
 
 from ftaimp.errors import listing
-from ftaimp.model import Model
+from ftaimp.model import BasicEvent, Model, ProofTested
+from ftaimp.model.common_cause import split_probability_groups, split_probability_warning
+from ftaimp.utils.arrays import FloatArray
+from ftaimp.utils.spelling import command
 
 
 def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
@@ -18,4 +21,56 @@ def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
             "Some events are repaired, so a probability is that of being failed at the time "
             "(unavailability), and its complement is availability, not reliability."
         )
+    if averaged := [
+        name for name, law in laws.items() if law.is_repairable and _has_repair_law(model.events[name])
+    ]:
+        notes.append(
+            f"The repair time of {listing(averaged)} counts as an exponential one with the same mean. That "
+            "is exact in the long run."
+        )
+    tested = {name: law for name, law in laws.items() if isinstance(law, ProofTested)}
+    if at_once := [name for name, law in tested.items() if not law.mttr]:
+        notes.append(
+            f"No repair time is given for {listing(at_once)}, so a failure is put right as soon as it is "
+            "found."
+        )
+    if partial := [name for name, law in tested.items() if law.test_coverage < 1]:
+        notes.append(
+            f"The failures of {listing(partial)} that a test cannot find stay to the end of the mission."
+        )
     return notes
+
+
+def _has_repair_law(event: BasicEvent) -> bool:
+    return event.maintenance is not None and event.maintenance.repair is not None
+
+
+def event_warnings(model: Model, events: Sequence[str], times: FloatArray) -> list[str]:
+    """Warn of what the files say of the events, and an exact analysis cannot count."""
+    groups = split_probability_groups((model.events[name] for name in events), times)
+    return list(
+        filter(
+            None,
+            [omitted_maintenance(model, events), split_probability_warning(listing(groups)) * bool(groups)],
+        )
+    )
+
+
+def omitted_maintenance(model: Model, events: Sequence[str]) -> str:
+    chosen = [model.events[name] for name in events]
+    kept = {event.name: (event.law, event.maintenance) for event in chosen if event.law and event.maintenance}
+    repaired = [name for name, (law, own) in kept.items() if own._is_corrective and not law.is_repairable]
+    waiting = [name for name, (_, own) in kept.items() if name not in repaired and (own.crew or own.spares)]
+    replaced = [
+        name
+        for name, (_, own) in kept.items()
+        if own.preventive and (own.preventive.age or own.preventive.every)
+    ]
+    omissions = {
+        f"take {listing(repaired)} as never repaired": repaired,
+        f"let no repair of {listing(waiting)} wait for a crew or a spare": waiting,
+        f"leave out the preventive replacement of {listing(replaced)}": replaced,
+        "let parts age while the system is down": not model.ages_while_down,
+    }
+    omitted = "; they ".join(text for text, applies in omissions.items() if applies)
+    return omitted and f"The exact figures {omitted}. {command('simulate')} counts all of that."

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.phase_type import MarkovLaw
 from ftaimp.laws.quadrature import adaptive_sums, quantiles
-from ftaimp.model import Exponential, Fixed, Law, Probabilities, Repairable, Weibull
+from ftaimp.laws.repair import repair_ends
+from ftaimp.model import Constant, Exponential, Fixed, Law, Probabilities, Repairable, Weibull
 from ftaimp.utils.arrays import FloatArray, IntArray, ratio
 
 _PANEL_WIDTH = 3.0
 """The greatest width of a panel before it is refined, in natural logarithms of the time."""
+_MEAN_ORDER = 12
 _USUAL_START = 1e-6
 _NEAR_ZERO_EDGES = np.exp([-10.0, -30.0, -90.0, -250.0])
 _ORIGIN_GAP = 2.0**-30
@@ -67,19 +68,35 @@ def integrate(
     return Integral(sums.cumsum(axis=1)[:, column], errors.cumsum(axis=1)[:, column])
 
 
+def mean_nodes(laws: Iterable[Law], until: float) -> tuple[FloatArray, FloatArray]:
+    """Times and weights whose weighted sum is the mean from 0 to `until` of a probability, to about 8 digits.
+
+    Unlike `integrate`, it does not look at the function, so the same nodes serve when the rates change.
+    """
+    origins, splits = _origins_and_splits(set(laws), until)
+    origin, start, stop = _panels(origins, np.union1d([until], splits))
+    nodes, weights = np.polynomial.legendre.leggauss(_MEAN_ORDER)
+    half = (np.log(stop) - np.log(start))[:, None] / 2
+    ages = start[:, None] * np.exp(half * (nodes + 1))
+    sizes = (ages * half * weights).ravel()
+    return (origin[:, None] + ages).ravel(), sizes / sizes.sum()
+
+
 def _origins_and_splits(laws: set[Law], until: float) -> tuple[FloatArray, FloatArray]:
     """The times at which a density may be infinite, and the other times at which to split."""
     origins, splits = {0.0}, set[float]()
     for law in laws:
         (splits if law.is_repairable else origins).update(law.breakpoints(until))
         splits.update(_narrow_life_quantiles(law))
-        splits.update(law.repair_ends(until) if isinstance(law, ExpressionLaw) else ())
-    return np.array(sorted(origins)), np.array([time for time in splits if 0 < time < until])
+        splits.update(repair_ends(law, until))
+    return np.array(sorted(time for time in origins if time < until)), np.array(
+        [time for time in splits if 0 < time < until]
+    )
 
 
 def _narrow_life_quantiles(law: Law) -> list[float]:
     """Return quantiles at which to split, if the life is so narrow that a panel's samples could miss it."""
-    if law.is_repairable or isinstance(law, Fixed | Exponential | Repairable | MarkovLaw):
+    if law.is_repairable or isinstance(law, Fixed | Constant | Exponential | Repairable | MarkovLaw):
         return []
     if isinstance(law, Weibull) and law.shape < 8:
         return []

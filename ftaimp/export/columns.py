@@ -5,17 +5,23 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ftaimp.allocation.result import Allocation
+from ftaimp.allocation.result import Allocation, round_down
+from ftaimp.errors import InputError
 from ftaimp.importance.measures import MEASURES, SHARES, measure_named
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking
+from ftaimp.model import Subject
 from ftaimp.model.worksheet import RESULT_PREFIX
 from ftaimp.utils.arrays import FloatArray, IntArray
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
+
+if TYPE_CHECKING:
+    from ftaimp.simulation.result import Simulation
 
 Value = str | float | None
 
@@ -27,7 +33,7 @@ _WRAP_SLACK = 1.2
 """Lines break between words, and so are not full."""
 
 _USUAL = ("probability", "birnbaum", "criticality", "risk_share", "risk")
-_ON_REQUEST = ("fussell_vesely", "barlow_proschan", "mil_criticality", "weighted_criticality")
+_ON_REQUEST = ("fussell_vesely", "barlow_proschan", "fci", "mil_criticality", "weighted_criticality")
 _NAMES = {
     key: m.title.lower() if key in (*_USUAL, *SHARES) and key != "birnbaum" else m.title
     for key, m in MEASURES.items()
@@ -35,8 +41,10 @@ _NAMES = {
 _OTHER_NAMES = (
     r"rank|RPN rank|single point|moved|implied occurrence|chance in top \d+|note|assumptions|"
     r"unused(?: \d+)?|target for|"
-    "(?:current|allocated) (?:reliability|availability|probability|rate per hour|cost)|must improve|"
-    "(?:residual|latent) FIT"
+    "(?:current|allocated) (?:reliability|(?:mean )?availability|probability|rate per hour|cost)|must "
+    "improve|"
+    r"(?:residual|latent) FIT|simulated (?:FCI|DECI|downtime share)|"
+    r"(?:longest test interval|best replacement age) \(h\)"
 )
 _ANY_NAME = "|".join([*_NAMES.values(), _OTHER_NAMES])
 _RESULT_HEADER = re.compile(
@@ -153,8 +161,43 @@ def target_columns(allocation: Allocation) -> list[Column]:
         Column("target for", CellFormat.TEXT, [item.subject.full_name for item in items]),
         *(Column(title, form, cell_values(values)) for title, form, values in numbers),
         Column("must improve", CellFormat.GENERAL, [yes_no[item.falls_short] for item in items]),
+        Column(
+            "longest test interval (h)",
+            CellFormat.GENERAL,
+            cell_values(
+                [
+                    float(round_down(x)) if 0 < (x := item.longest_test_interval) < math.inf else math.nan
+                    for item in items
+                ]
+            ),
+        ),
     ]
     return [column for column in columns if any(value is not None for value in column.values)]
+
+
+def simulated_columns(simulation: "Simulation", subjects: Sequence[Subject]) -> Iterator[Column]:
+    """Each simulated index with its interval, and any best replacement age, for these subjects."""
+    from ftaimp.simulation.result import INDICES
+
+    modes = {mode.id: mode for mode in simulation.modes}
+    if modes.keys() != {subject.id for subject in subjects}:
+        raise InputError(
+            f"The simulation is not of the ranked modes. Give both the same model, {option('level')} and "
+            f"{option('top_event')}."
+        )
+    level, at = "" if simulation.level == "mode" else f"{simulation.level} ", format_time(simulation.time)
+    for key, title in INDICES.items():
+        values = np.array([getattr(modes[subject.id], key) for subject in subjects]).reshape(-1, 3)
+        name = title if title.isupper() else title.lower()
+        for part, own in zip(("", " low", " high"), values.T, strict=True):
+            yield Column(
+                f"{level}simulated {name}{part} at {at}", _share_form(np.nan_to_num(values)), cell_values(own)
+            )
+    if ages := {one.id: float(f"{one.age:.4g}") for one in simulation.replacements}:
+        best = [
+            math.nan if subject.events[1:] else ages.get(subject.events[0], math.nan) for subject in subjects
+        ]
+        yield Column("best replacement age (h)", CellFormat.GENERAL, cell_values(best))
 
 
 def reliability_form(values: Iterable[float]) -> CellFormat:
@@ -219,7 +262,7 @@ def _share_form(values: FloatArray) -> CellFormat:
 
 
 def _form(measure: str, values: FloatArray) -> CellFormat:
-    if measure in SHARES:
+    if measure in (*SHARES, "fci"):
         return _share_form(values)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return (

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
@@ -29,12 +30,18 @@ from ftaimp.export.xlsx import from_csv
 from ftaimp.export.xlsx.workbook import XlsxWorkbook
 from ftaimp.export.zip_archive import Package
 from ftaimp.importance.result import Ranking
+from ftaimp.laws.repair import is_proof_tested
 from ftaimp.model import Model, Worksheet
 from ftaimp.model.worksheet import TextFormat
 from ftaimp.results.base import Record, Result
 from ftaimp.results.files import atomic_file
 from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
+from ftaimp.system_reliability.reliability import reliability
+from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils.spelling import by_interface, option
+
+if TYPE_CHECKING:
+    from ftaimp.simulation.result import Simulation
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -95,6 +102,7 @@ def export_fmea(
     measures: Iterable[str] = (),
     flat: bool = False,
     in_place: bool = False,
+    simulation: "Simulation | None" = None,
 ) -> Export:
     """Write a copy of the model's FMEA with the results beside each row.
 
@@ -118,6 +126,8 @@ def export_fmea(
         Whether to write a plain .csv, .tsv or .xlsx table instead of the FMEA's own layout. Default False.
     in_place
         Whether to add the results to the FMEA file itself. Default False.
+    simulation
+        A result of `simulate` at the ranking's level, whose indices are added too. Default: none.
 
     Returns
     -------
@@ -134,6 +144,10 @@ def export_fmea(
     require_type(ranking, Ranking, "ftaimp.rank(model) gives one")
     if allocation is not None:
         require_type(allocation, Allocation, "ftaimp.allocate(model, ...) gives one")
+    if simulation is not None:
+        from ftaimp.simulation.result import Simulation
+
+        require_type(simulation, Simulation, "ftaimp.simulate(model) gives one")
     used = [sheet for sheet in model.worksheets if sheet.used]
     if not used:
         instead = by_interface(python="`ranking.to_records()`", command_line="ftaimp rank -o FILE.csv")
@@ -153,6 +167,8 @@ def export_fmea(
         list(map(ranking.moved, range(len(ranking)))),
         allocation,
         fmeda(model) if has_fmeda(model) else None,
+        _safety_figures(ranking),
+        simulation,
     )
     written = used if flat else [sheet for sheet in used if sheet.file == used[0].file]
     columns = row_columns(content, written)
@@ -178,6 +194,19 @@ def export_fmea(
         assumptions=tuple(noted["Assumptions"]),
         warnings=tuple(dict.fromkeys([*noted["Warnings"], *warnings])),
     )
+
+
+def _safety_figures(ranking: Ranking) -> Reliability | None:
+    """The PFDavg and PFH of the ranked system, if it is proof-tested."""
+    model = ranking._model
+    if (
+        model
+        and ranking.exact
+        and ranking.repairable
+        and any(map(is_proof_tested, model.laws(model.events_under(ranking.top_event))))
+    ):
+        return reliability(model, ranking.times, top_event=ranking.top_event)
+    return None
 
 
 def _write_back(

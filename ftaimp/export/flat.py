@@ -9,8 +9,19 @@ from openpyxl import Workbook
 
 from ftaimp.export.columns import CellFormat, Column, Value
 from ftaimp.export.xlsx.cells import saved
-from ftaimp.laws.distributions import OperatedFor, Repairable, scale_hazard
-from ftaimp.model import ErrorFactor, Exponential, Fixed, FmeaRow, Model, Weibull, Worksheet
+from ftaimp.laws.distributions import OperatedFor, Repairable
+from ftaimp.laws.repair import scale_rate
+from ftaimp.model import (
+    ErrorFactor,
+    Exponential,
+    Fixed,
+    FmeaRow,
+    Model,
+    Preventive,
+    ProofTested,
+    Weibull,
+    Worksheet,
+)
 from ftaimp.utils.names import Namer, plain
 
 SHEET = "FMEA"
@@ -42,6 +53,7 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
         "RPN": lambda row: row.rpn,
         "Action priority": lambda row: row.action_priority,
         "Cost of failure": lambda row: row.cost,
+        "Common cause factor": lambda row: row.common_cause,
         "Error factor": lambda row: (
             row.uncertainty.factor if isinstance(row.uncertainty, ErrorFactor) else None
         ),
@@ -54,13 +66,14 @@ def fmea_columns(model: Model, worksheets: Sequence[Worksheet]) -> list[Column]:
         else _failure_data(row)
         for row in rows
     ]
+    data = [own | _tests_and_maintenance(row) for own, row in zip(data, rows, strict=True)]
     columns = [
         Column("ID", CellFormat.TEXT, stable_ids(rows)),
         *(Column(title, CellFormat.TEXT, [read(row) for row in rows]) for title, read in texts.items()),
         *(Column(title, CellFormat.GENERAL, [read(row) for row in rows]) for title, read in numbers.items()),
         *(
             Column(title, CellFormat.GENERAL, [d.get(title) for d in data])
-            for title in (*_LAW_HEADERS, _BETA, _MTTR)
+            for title in (*_LAW_HEADERS, _BETA, _MTTR, *_TEST_HEADERS, *_MAINTENANCE_HEADERS)
         ),
     ]
     return [column for column in columns if any(value not in (None, "") for value in column.values)]
@@ -89,6 +102,33 @@ _LAW_HEADERS = (
     "Operating time (h)",
 )
 _BETA, _MTTR = "Effect probability", "MTTR (h)"
+_TEST_HEADERS = ("Proof test interval (h)", "First test (h)", "Proof test coverage", "Diagnostic coverage")
+_MAINTENANCE_HEADERS = (
+    *("Restoration", "Repair cost", "Crew", "Spares"),
+    *("Preventive age (h)", "Preventive every (h)", "Preventive duration (h)", "Preventive cost"),
+)
+
+
+def _tests_and_maintenance(row: FmeaRow) -> dict[str, Value]:
+    cells: dict[str, Value] = {}
+    if isinstance(law := row.law, ProofTested):
+        tests = (law.test_interval, law.first_test, law.test_coverage, law.diagnostic_coverage or None)
+        cells |= dict(zip(_TEST_HEADERS, tests, strict=True)) | {_MTTR: law.mttr or None}
+    if own := row.maintenance:
+        plan = own.preventive or Preventive()
+        values = (
+            own.restoration,
+            own.repair_cost,
+            own.crew,
+            own.spares,
+            plan.age,
+            plan.every,
+            plan.duration or None,
+            plan.cost,
+        )
+        cells |= dict(zip(_MAINTENANCE_HEADERS, values, strict=True))
+        cells |= {_MTTR: 1 / own.repair.rate} if isinstance(own.repair, Exponential) else {}
+    return cells
 
 
 def _with_effect_probability(row: FmeaRow) -> dict[str, Value]:
@@ -99,9 +139,7 @@ def _with_effect_probability(row: FmeaRow) -> dict[str, Value]:
     if beta and isinstance(law, Fixed):
         law = Fixed(min(law.probability / beta, 1.0))
     elif beta:
-        law = (
-            replace(law, rate=law.rate / beta) if isinstance(law, Repairable) else scale_hazard(law, 1 / beta)
-        )
+        law = scale_rate(law, 1 / beta)
     return _failure_data(replace(row, law=law)) | {_BETA: beta}
 
 
@@ -113,7 +151,7 @@ def _failure_data(row: FmeaRow) -> dict[str, Value]:
             return {_MTTR: 1 / row.law.repair_rate} if isinstance(row.law, Repairable) else {}
         case OperatedFor() as law:
             return _failure_data(replace(row, law=law.law)) | {hours: law.hours}
-        case Exponential() as law:
+        case Exponential() | ProofTested() as law:
             return {rate: law.rate}
         case Repairable(initial=0) as law if law.is_repairable:
             return {rate: law.rate, _MTTR: 1 / law.repair_rate}

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,15 +15,20 @@ from ftaimp.export.columns import (
     Value,
     risk_columns,
     rpn_columns,
+    simulated_columns,
     target_columns,
     time_columns,
 )
 from ftaimp.importance.result import Ranking
-from ftaimp.model import FmeaRow, Law, Model, Subject, Worksheet
+from ftaimp.model import FmeaRow, Law, Model, ProofTested, Subject, Worksheet
 from ftaimp.safety_metrics.result import Fmeda
+from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, IntArray
 from ftaimp.utils.spelling import by_interface, option
+
+if TYPE_CHECKING:
+    from ftaimp.simulation.result import Simulation
 
 _MOST_COLUMNS = 8_000
 _MOST_CELLS = limits.CELLS // 4
@@ -40,8 +46,17 @@ class ExportContent:
     """`Ranking.moved` of each mode, computed once for all the times and sheets."""
     allocation: Allocation | None
     fmeda: Fmeda | None = None
+    life: Reliability | None = None
+    """For a proof-tested system, its PFDavg and PFH."""
+    simulation: "Simulation | None" = None
     changes: tuple[str, ...] = ()
     """Warnings of what differs from the earlier export."""
+
+    @property
+    def last_columns(self) -> list[Column]:
+        """The columns that come after all others, with a value for each mode."""
+        simulated = simulated_columns(self.simulation, self.ranking.modes) if self.simulation else ()
+        return [*risk_columns(self.ranking), *simulated]
 
 
 def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list[Column]:
@@ -77,7 +92,7 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
         listed = [listing(names.values[index] for index in indexes) or None for indexes in targets]
         columns += [Column(names.title, CellFormat.TEXT, listed), *(column.picked(own) for column in values)]
     columns.append(Column("note", CellFormat.TEXT, notes, of_cause=True))
-    return [*columns, *(column.picked(best) for column in risk_columns(ranking))]
+    return [*columns, *(column.picked(best) for column in content.last_columns)]
 
 
 def _fmeda_columns(rows: Sequence[FmeaRow]) -> list[Column]:
@@ -162,6 +177,8 @@ def _period_hazard(law: Law, time: float, period: float) -> float:
 
     For a fixed probability or a repaired event it is H(time), since those do not build up with time.
     """
+    if isinstance(law, ProofTested):
+        return law.rate * period
     hazard = float(law.probabilities(np.array([time])).cumulative_hazard()[0])
     return hazard * period / time if law.depends_on_time and not law.is_repairable else hazard
 

@@ -14,7 +14,6 @@ from ftaimp.export.columns import (
     amount_form,
     cell_values,
     reliability_form,
-    risk_columns,
     rpn_columns,
     target_columns,
     text_width,
@@ -27,6 +26,7 @@ from ftaimp.importance.result import Ranking
 from ftaimp.importance.risk.result import weight_source
 from ftaimp.model import FmeaRow, Subject
 from ftaimp.results.base import Result, format_number, quantities
+from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 from ftaimp.version import __version__
@@ -123,7 +123,9 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
         *table(columns),
         *_section("Why the leading modes stand there", _prose(ranking.why)),
         *_section("Consequences", table(consequences) if consequences else []),
-        *_section("System", table(_system_columns(ranking)) if ranking.has_probabilities else []),
+        *_section(
+            "System", table(_system_columns(ranking, content.life)) if ranking.has_probabilities else []
+        ),
         *_section(
             "FMEDA",
             _prose([f"{title}: {x}" for title, x in content.fmeda._figures().items()])
@@ -131,6 +133,11 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
             else [],
         ),
     ]
+    if content.simulation:
+        _, figures = content.simulation._figure_table()
+        lines += _section(
+            "Simulation", _prose([f"{title}: {mean} (95% interval {ends})." for title, mean, ends in figures])
+        )
     if content.allocation:
         is_block = content.allocation.level == "block"
         names, *targets = target_columns(content.allocation)
@@ -183,7 +190,8 @@ def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
 
 
 def _results(content: ExportContent) -> list[Result]:
-    return [result for result in (content.ranking, content.fmeda, content.allocation) if result is not None]
+    results = (content.ranking, content.fmeda, content.life, content.simulation, content.allocation)
+    return [result for result in results if result is not None]
 
 
 def summaries(content: ExportContent) -> list[str]:
@@ -229,7 +237,7 @@ def _ranking_columns(content: ExportContent) -> list[Column]:
         ]
         * _has_sheets(content),
         Column("FMEA rows", CellFormat.TEXT, [listing(row.row for row in mode.rows) for mode in modes]),
-        *risk_columns(ranking),
+        *content.last_columns,
     ]
 
 
@@ -263,7 +271,7 @@ def _consequence_columns(ranking: Ranking) -> list[Column]:
     ]
 
 
-def _system_columns(ranking: Ranking) -> list[Column]:
+def _system_columns(ranking: Ranking, life: Reliability | None) -> list[Column]:
     up, down = quantities(ranking.repairable, ranking.per_part)
     series = {down: ranking.probability, "lower bound": ranking.lower, "upper bound": ranking.upper}
     if ranking.spread:
@@ -281,6 +289,16 @@ def _system_columns(ranking: Ranking) -> list[Column]:
             amount_form(ranking.expected_loss),
             cell_values(ranking.expected_loss[ranking._shown_times]),
         ),
+        *(_safety_columns(life) if life else ()),
+    ]
+
+
+def _safety_columns(life: Reliability) -> list[Column]:
+    return [
+        Column("PFDavg", CellFormat.SCIENTIFIC, cell_values(life.pfd_avg)),
+        Column("SIL, low demand", CellFormat.GENERAL, life.sil_low_demand),
+        Column("PFH (per h)", CellFormat.SCIENTIFIC, cell_values(life.pfh)),
+        Column("SIL, high demand", CellFormat.GENERAL, life.sil_high_demand),
     ]
 
 
@@ -310,5 +328,9 @@ def _formulas(content: ExportContent) -> Iterator[str]:
         )
     if spread := ranking.spread:
         yield f"Low and high enclose the middle 90% of {spread.samples:,} samples (seed {spread.seed})."
+    if content.simulation:
+        from ftaimp.simulation.result import LEGEND
+
+        yield f"{LEGEND} Low and high are the 95% interval (seed {content.simulation.seed})."
     if allocation := content.allocation:
         yield f'A target is that of the whole {allocation.level} under "target for", not that of each row.'

@@ -12,6 +12,7 @@ from ftaimp.allocation.result import Allocation
 from ftaimp.converter.cut_sets import CutSets, cut_sets
 from ftaimp.converter.structure import structure
 from ftaimp.converter.structure_result import Structure
+from ftaimp.engine.assumptions import omitted_maintenance
 from ftaimp.errors import LimitError
 from ftaimp.importance.measures import measure_named
 from ftaimp.importance.result import Ranking
@@ -20,6 +21,7 @@ from ftaimp.model import Model
 from ftaimp.plots.save import Plot, plots_of
 from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
 from ftaimp.safety_metrics.result import Fmeda
+from ftaimp.simulation.result import Simulation
 from ftaimp.system_reliability.reliability import reliability
 from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils import limits
@@ -27,6 +29,8 @@ from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.times import mission_times
 
 T = TypeVar("T")
+Simulate = Callable[[Model, float | None, str], Simulation]
+"""Takes the model, the mission time and the top event."""
 
 CUT_SETS = 25
 _SLIDER_STEPS = 20
@@ -52,6 +56,7 @@ class Analyses:
     structure: Structure | None
     allocation: Allocation | None
     fmeda: Fmeda | None
+    simulation: Simulation | None
     limit_messages: Mapping[str, str]
     """Why a result is missing, under the key "life", "cuts", "structure" or "allocation"."""
     time_assumptions: tuple[str, ...]
@@ -67,16 +72,33 @@ class Analyses:
         return tuple(dict.fromkeys([*self.limit_messages.values(), *found]))
 
     @cached_property
+    def omitted_maintenance(self) -> str:
+        """The sentence that says what only a simulation counts, if there is any."""
+        return omitted_maintenance(self.model, self.model.events_under(self.ranking.top_event))
+
+    @cached_property
     def plots(self) -> dict[str, Plot]:
         finer_curve = None if self.ranking.spread else self.life
-        results = (self.ranking, finer_curve, self.allocation)
-        return {
+        results = (self.ranking, finer_curve, self.simulation, self.allocation)
+        plots = {
             name: plot for result in results if result is not None for name, plot in plots_of(result).items()
         }
+        if self.life and self.life.proof_tested:  # An even grid of times would miss the peaks.
+            plots["pfd"] = plots_of(self.life)["pfd"]
+            plots.pop("reliability", None)
+        return plots
 
     @property
     def _results(self) -> list[Any]:
-        results = (self.ranking, self.life, self.cuts, self.structure, self.allocation, self.fmeda)
+        results = (
+            self.ranking,
+            self.life,
+            self.cuts,
+            self.structure,
+            self.allocation,
+            self.fmeda,
+            self.simulation,
+        )
         return [result for result in results if result is not None]
 
 
@@ -85,6 +107,7 @@ def run_analyses(
     options: dict[str, Any],
     rank_with: Callable[[dict[str, Any]], Ranking],
     request: Mapping[str, Any] | None,
+    simulate_with: Simulate | None,
 ) -> Analyses:
     """Rank the model, and run each other analysis that applies. `request` holds keywords of `allocate`."""
     missions, time_assumptions = mission_times(options["at"], per_part=model.per_part)
@@ -114,6 +137,7 @@ def run_analyses(
     if request:
         keywords = {"at": None if time_assumptions else longest, **same, **request}
         allocation = within_limits("allocation", "the allocation", partial(allocate, model, **keywords))
+    simulation = simulate_with and simulate_with(model, None if time_assumptions else longest, top)
     if ranking.exact and depends_on_time and longest:
         curve = _time_steps(longest, max(2, min(_CURVE_STEPS, room)))
         life = within_limits("life", "the system's life", partial(reliability, model, curve, **same))
@@ -137,6 +161,7 @@ def run_analyses(
         structure=equation,
         allocation=allocation,
         fmeda=fmeda(model) if has_fmeda(model) else None,
+        simulation=simulation,
         limit_messages=limit_messages,
         time_assumptions=time_assumptions if ranking.has_probabilities else (),
     )

@@ -21,7 +21,8 @@ from ftaimp.plots.rpn import compared_measure, misjudged
 from ftaimp.plots.save import render
 from ftaimp.results.base import format_money, format_number, format_ppm, format_share, quantities
 from ftaimp.results.json_csv import printable
-from ftaimp.system_reliability.result import format_life
+from ftaimp.simulation.result import LEGEND, format_estimate
+from ftaimp.system_reliability.result import SIL_SCOPE, format_life, format_sil
 from ftaimp.utils.progress import report_progress
 from ftaimp.utils.spelling import by_interface
 from ftaimp.utils.times import format_time, spaced
@@ -81,6 +82,8 @@ def _environment() -> Environment:
         time=format_time,
         life=lambda hours: format_life(float(f"{hours:.4g}")),
         counted=counted,
+        sil=format_sil,
+        estimate=format_estimate,
         commas="{:,}".format,
         message=_message_html,
     )
@@ -90,6 +93,7 @@ def _environment() -> Environment:
     )
     environment.globals.update(BOX_WIDTH=tree_layout.BOX_WIDTH, LINE=tree_layout.LINE)
     environment.globals.update(by_interface=by_interface, weight_source=weight_source)
+    environment.globals.update(SIL_SCOPE=SIL_SCOPE, SIMULATION_LEGEND=LEGEND)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

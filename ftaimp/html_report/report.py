@@ -10,7 +10,7 @@ from typing import Any
 from ftaimp.allocation.result import Allocation
 from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.errors import InputError, Place, counted, require_type
-from ftaimp.html_report.analyses import run_analyses
+from ftaimp.html_report.analyses import Simulate, run_analyses
 from ftaimp.html_report.page import page_of
 from ftaimp.importance.rank import rank
 from ftaimp.importance.result import Ranking
@@ -18,6 +18,8 @@ from ftaimp.model import Model
 from ftaimp.plots.save import write_plots
 from ftaimp.results.base import Record, Result
 from ftaimp.results.files import protect_inputs, write_text
+from ftaimp.simulation.result import Simulation
+from ftaimp.simulation.simulate import simulate
 from ftaimp.utils.times import Times
 
 _Path = str | os.PathLike[str]
@@ -39,6 +41,8 @@ class Report(Result):
         The ranking at the mission times, followed by the earlier times that the page's slider adds.
     allocation
         The allocation, or None if none was asked for or it passed a limit.
+    simulation
+        The simulation, or None if none was asked for.
 
     Examples
     --------
@@ -52,6 +56,7 @@ class Report(Result):
     plots: tuple[Path, ...]
     ranking: Ranking
     allocation: Allocation | None
+    simulation: Simulation | None = None
 
     def summary(self) -> str:
         sentences = [self.ranking.summary()]
@@ -77,6 +82,7 @@ def report(
     title: str | None = None,
     plots: _Path | None = None,
     allocation: Mapping[str, Any] | None = None,
+    runs: int | None = None,
     **options: Any,
 ) -> Report:
     """Make a report for a design review, as one HTML page that works offline.
@@ -98,6 +104,9 @@ def report(
     allocation
         Keywords of `allocate`, such as ``{"method": "cost", "goal": 0.999}``, to add an allocation at the
         longest mission time. Default: none.
+    runs
+        Also simulate this many histories of the longest mission, with the `level`, `seed` and `executor` of
+        the ranking. Default: no simulation.
     **options
         Keywords of `rank`, such as `by`, `level`, `top_event` or `samples`.
 
@@ -118,8 +127,21 @@ def report(
         )
     if unknown := [name for name in options if name not in inspect.signature(rank).parameters]:
         raise TypeError(f"report() got an unexpected keyword argument {unknown[0]!r}")
+    shared = {name: options[name] for name in ("level", "seed", "executor") if name in options}
+    simulate_with: Simulate | None = (
+        None
+        if runs is None
+        else lambda system, time, top: simulate(system, time, top_event=top, runs=runs, **shared)
+    )
     return write_report(
-        model, path, plots, title, allocation, {"at": at, **options}, lambda given: rank(model, **given)
+        model,
+        path,
+        plots,
+        title,
+        allocation,
+        {"at": at, **options},
+        lambda given: rank(model, **given),
+        simulate_with,
     )
 
 
@@ -131,11 +153,12 @@ def write_report(
     allocation: Mapping[str, Any] | None,
     options: dict[str, Any],
     rank_with: Callable[[dict[str, Any]], Ranking],
+    simulate_with: Simulate | None,
 ) -> Report:
     """Make and write the report. It calls `rank_with` on `options`, with the slider's times added."""
     if path is not None:
         _check_destination(path, model)
-    analyses = run_analyses(model, options, rank_with, allocation)
+    analyses = run_analyses(model, options, rank_with, allocation, simulate_with)
     html = page_of(analyses, title)
     plots = (
         ()
@@ -150,6 +173,7 @@ def write_report(
         plots=plots,
         ranking=analyses.ranking,
         allocation=analyses.allocation,
+        simulation=analyses.simulation,
         assumptions=analyses.assumptions,
         warnings=analyses.warnings,
     )

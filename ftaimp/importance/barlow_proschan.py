@@ -3,10 +3,11 @@
 import numpy as np
 
 from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.failure_counts import failures_at_start
 from ftaimp.engine.sweep import evaluate, event_probabilities, sweep
 from ftaimp.engine.time_integrals import integrate
 from ftaimp.model import Model
-from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
+from ftaimp.utils.arrays import FloatArray, ratio
 from ftaimp.utils.progress import listening
 
 _SUM_TOLERANCE = 1e-4
@@ -28,7 +29,7 @@ def barlow_proschan(
     with listening(None):
         shares = integrate(integrand, times, laws).values
         if start.failure.any():
-            shares = shares + _shares_of_start(diagram, start)
+            shares = shares + failures_at_start(diagram, start)
             assumptions.append(
                 "For Barlow-Proschan, events present at time 0 are taken to have occurred in random order."
             )
@@ -42,13 +43,3 @@ def barlow_proschan(
         )
     by_group = [shares[np.array(group) - 1].sum(axis=0) for group in diagram.groups]
     return np.reshape(by_group, (-1, len(times))), assumptions, warnings
-
-
-def _shares_of_start(diagram: Diagram, start: Probabilities) -> FloatArray:
-    """Each event's share of Q at time 0, as all the probabilities grow from 0 in proportion."""
-
-    def integrand(fraction: FloatArray) -> FloatArray:
-        partial = Probabilities(start.failure * fraction, start.survival * fraction + (1 - fraction))
-        return sweep(diagram, partial).birnbaum * start.failure
-
-    return integrate(lambda fraction: integrand(np.minimum(fraction, 1.0)), np.ones(1)).values

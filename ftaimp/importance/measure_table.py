@@ -62,6 +62,11 @@ class MeasureTable:
             )
             self.assumptions += assumed
             self.warnings += warned
+        if "fci" in wanted:
+            from ftaimp.importance.failure_criticality import failure_criticality
+
+            self.values["fci"], assumed = failure_criticality(self.model, self.diagram, self.times)
+            self.assumptions += assumed
         if "mil_criticality" in wanted:
             self.mil_classes = criticality_by_class(self.model, self.subjects, self.times)
             worst = [next(iter(sums.values())) for sums in self.mil_classes]

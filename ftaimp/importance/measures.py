@@ -38,6 +38,7 @@ MEASURES = {
     "structural": Measure("Structural", "Q1 - Q0 with every q = 1/2"),
     "fussell_vesely": Measure("Fussell-Vesely", "P(a minimal cut set with the mode has occurred) / Q"),
     "barlow_proschan": Measure("Barlow-Proschan", "the integral of (Q1 - Q0) dq over the mission, / Q"),
+    "fci": Measure("FCI", "the share of the system's failures in which the mode is the last to occur"),
     "mil_criticality": Measure("MIL criticality", "effect probability x mode ratio x rate x time"),
     "rpn": Measure("RPN", "severity x occurrence x detection"),
     "severity": Measure("Severity", "the rating of the worst effect"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ftaimp.model import FmeaRow, Law, Model, Repairable, Subject
+from ftaimp.model import FmeaRow, Law, Model, ProofTested, Repairable, Subject
 from ftaimp.utils.arrays import FloatArray
 
 _Class = tuple[float, str]
@@ -59,4 +59,8 @@ def _class_of(row: FmeaRow) -> _Class:
 
 
 def _expected_failures(law: Law, times: FloatArray) -> FloatArray:
-    return law.rate * times if isinstance(law, Repairable) else law.probabilities(times).cumulative_hazard()
+    return (
+        law.rate * times
+        if isinstance(law, Repairable | ProofTested)
+        else law.probabilities(times).cumulative_hazard()
+    )

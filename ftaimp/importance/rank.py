@@ -56,16 +56,16 @@ def rank(
         One or more mission times: hours, text like ``"30d"``, or a timedelta. Default 8760 h.
     by
         The measure to order by: "risk" (default), "probability", "birnbaum", "criticality", "diagnostic",
-        "raw", "rrw", "improvement", "structural", "fussell_vesely", "barlow_proschan", "mil_criticality",
-        "weighted_criticality", "rpn" or "severity".
+        "raw", "rrw", "improvement", "structural", "fussell_vesely", "barlow_proschan", "fci",
+        "mil_criticality", "weighted_criticality", "rpn" or "severity".
     level
         What is ranked: each "cause", "mode" (default) or "item".
     top_event
         The gate or block to analyse, or a list of them, each of which is a consequence. Default: the declared
         consequences, or else the model's only top event.
     measures
-        Which of "fussell_vesely", "barlow_proschan", "mil_criticality" and "weighted_criticality" to add.
-        These are computed only when named here or in `by`. Default: none.
+        Which of "fussell_vesely", "barlow_proschan", "fci", "mil_criticality" and "weighted_criticality" to
+        add. These are computed only when named here or in `by`. Default: none.
     severity_weights
         How a severity S becomes a weight: "cost" (default: the cost, or else as "doubling"), "doubling"
         (2^(S−1)), "steep" (4^(S−1)), "linear" (S), or your own, as ``{10: 1000, 9: 300}`` or

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ftaimp.engine.assumptions import event_assumptions
+from ftaimp.engine.assumptions import event_assumptions, event_warnings
 from ftaimp.engine.bdd.compiled_model import diagram_of, diagram_that_fits
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.sweep import event_probabilities
@@ -104,6 +104,7 @@ class Ranker:
             bases=("severity",) * len(order),
             unranked=self.unranked,
             limit=self.request.limit,
+            _model=self.model,
             assumptions=(
                 *self.model.assumptions,
                 "Of equal severities, the one that is harder to detect is listed first.",
@@ -161,6 +162,7 @@ class Ranker:
             mil_classes=tuple(found.mil_classes[index] for index in order) if found.mil_classes else (),
             limit=request.limit,
             per_part=model.per_part,
+            _model=model,
             _losses=self._losses(losses, swept, order),
             assumptions=(
                 *model.assumptions,
@@ -169,7 +171,7 @@ class Ranker:
                 *event_assumptions(model, self.events),
                 *found.assumptions,
             ),
-            warnings=(*self.warnings, *found.warnings),
+            warnings=(*self.warnings, *event_warnings(model, self.events, self.times), *found.warnings),
         )
         if request.by == "risk_share":
             at_longest = data.harmful(Probabilities(*(side[:, [self.longest]] for side in chances)))

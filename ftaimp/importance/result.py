@@ -12,7 +12,7 @@ from ftaimp.importance.measures import MEASURES, RATINGS, SHARES, measure_named,
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.risk.reasons import Reasons
 from ftaimp.importance.risk.result import Losses
-from ftaimp.model import Subject
+from ftaimp.model import Model, Subject
 from ftaimp.model.ranking_levels import Unranked
 from ftaimp.results.base import (
     Record,
@@ -128,6 +128,8 @@ class Ranking(Result):
     expected_loss: FloatArray = field(default_factory=lambda: np.empty(0))
     loss_per: str = "occurrence"
     single_point: BoolArray = field(default_factory=lambda: np.empty(0, bool))
+    _model: Model | None = None
+    """The model, with any gate that was added for the top event."""
     _losses: Losses | None = None
     _reasons: Reasons | None = None
 

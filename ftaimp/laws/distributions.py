@@ -389,6 +389,40 @@ class Gamma(Law):
 
 
 @dataclass(frozen=True)
+class Constant(Law):
+    """A life or a repair that takes exactly this long: F(t) is 0 before `time`, and 1 from then on.
+
+    Attributes
+    ----------
+    time
+        In hours, 0 or more.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> ftaimp.model.Constant(100).probabilities(np.array([99, 100])).failure
+    array([0., 1.])
+    """
+
+    time: float
+
+    def __post_init__(self) -> None:
+        require_non_negative("time", self.time)
+
+    def probabilities(self, times: FloatArray) -> Probabilities:
+        return Probabilities(np.where(times >= self.time, 1.0, 0.0), np.where(times < self.time, 1.0, 0.0))
+
+    def density(self, times: FloatArray) -> FloatArray:
+        return np.zeros(np.shape(times))
+
+    def breakpoints(self, until: float) -> tuple[float, ...]:
+        return (self.time,) if 0 < self.time <= until else ()
+
+    def __str__(self) -> str:
+        return f"constant, {self.time:.6g} h"
+
+
+@dataclass(frozen=True)
 class Repairable(Law):
     """An item with a constant failure rate λ and a constant repair rate μ.
 
@@ -540,6 +574,8 @@ def scale_hazard(law: Law, factor: float) -> Law:
         return Exponential(law.rate * factor)
     if factor == 0:
         return Fixed(0.0)
+    if isinstance(law, Constant):
+        return law
     if isinstance(law, OperatedFor):
         return OperatedFor(scale_hazard(law.law, factor), law.hours)
     if isinstance(law, Weibull) and abs(math.log(factor) / law.shape) < 200:
@@ -553,3 +589,22 @@ def as_law(value: object) -> Law:
     if isinstance(value, Law):
         return value
     return Fixed(float(value)) if isinstance(value, int | float) else Distribution(value)
+
+
+def mean_time(law: Law) -> float:
+    """The mean in hours of one of the laws that a model file can give a repair time."""
+    match law:
+        case Constant(time):
+            return time
+        case Exponential(rate):
+            return 1 / rate if rate else math.inf
+        case Weibull(shape, scale, location):
+            return max(0.0, location + scale * math.exp(min(math.lgamma(1 + 1 / shape), 500)))
+        case Gamma(shape, scale):
+            return shape * scale
+        case Lognormal(mu, sigma):
+            return math.exp(min(mu + sigma * sigma / 2, 500))
+        case Normal(mean, sd):  # A time below 0 counts as 0.
+            z = mean / sd
+            return mean * math.erfc(-z / math.sqrt(2)) / 2 + sd * float(_standard_normal_density(np.array(z)))
+    raise TypeError(f"{law} has no formula for its mean")

@@ -5,18 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ftaimp.errors import InputError, LimitError, Place
+from ftaimp.errors import InputError, Place
 from ftaimp.laws.distributions import Exponential, Fixed, Law, Repairable, Weibull
 from ftaimp.laws.expressions import MISSION_TIME, Expression, bottom_up, evaluate
 from ftaimp.laws.operators import COMPARISONS
+from ftaimp.laws.periodic_tests import instants
+from ftaimp.laws.proof_tested import ProofTested
 from ftaimp.laws.uncertainty import Draws, Uncertainty
-from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 _ROUNDING = 1e-15
 """A probability that exceeds 1 by no more than this is a rounding error, and is taken as 1."""
-_REPAIR_TIMES = 25
-"""After this many mean repair times, practically every repair is over."""
 
 
 def law_of(expression: Expression, event: str, place: Place | None) -> Law:
@@ -47,15 +46,12 @@ class ExpressionLaw(Law):
         corners = {time for node in self._timed_nodes() for time in self._corners(node, until)}
         return tuple(sorted(time for time in corners if 0 < time < until))
 
-    def repair_ends(self, until: float) -> list[float]:
-        """When the repairs after each test are over. They may be so brief that an integral misses them."""
-        ends = []
-        for node in self._timed_nodes():
-            if node.operator == "periodic-test" and len(values := _parameters(node)) > 3:
-                repair_rate, (interval, _, _) = values[1 if len(values) == 4 else 2], _schedule(values)
-                if repair_rate * interval > _REPAIR_TIMES:
-                    ends += [time + _REPAIR_TIMES / repair_rate for time in self._corners(node, until)]
-        return ends
+    @property
+    def tests_with_repair(self) -> list[tuple[float, float, float]]:
+        """For each periodic test whose repairs take time: when it first ends, its interval and the MTTR."""
+        tests = (_parameters(node) for node in self._timed_nodes() if node.operator == "periodic-test")
+        rates = ((values[1 if len(values) == 4 else 2], *_schedule(values)) for values in tests if values[3:])
+        return [(first + duration, interval, 1 / rate) for rate, interval, first, duration in rates if rate]
 
     @property
     def is_repairable(self) -> bool:
@@ -84,13 +80,7 @@ class ExpressionLaw(Law):
             return [argument.value for argument in node.arguments]
         if node.operator == "periodic-test" and (values := _parameters(node)):
             interval, first, duration = _schedule(values)
-            if (until - first) / interval > limits.TIME_POINTS:
-                raise LimitError(
-                    f'"{self.event}" is tested more than the limit of {limits.TIME_POINTS:,} times in '
-                    f"{until:g} h. Choose a shorter time.",
-                    self.place,
-                )
-            starts = first + interval * np.arange(max(until - first, 0) // interval + 1)
+            starts = instants(first, interval, until)
             return [*starts.tolist(), *(starts + duration).tolist()]
         law = _standard_law(node)
         return list(law.breakpoints(until)) if law else []
@@ -124,6 +114,10 @@ def _standard_law(node: Expression) -> Law | None:
             return Weibull(shape, scale, location)
         case "GLM", [initial, rate, repair_rate]:
             return Repairable(rate, repair_rate, initial)
+        case "periodic-test", [rate, interval, first]:
+            return ProofTested(rate, interval, first)
+        case "periodic-test", [rate, repair_rate, interval, first] if repair_rate > 1e-300:
+            return ProofTested(rate, interval, first, 1 / repair_rate)
     return None
 
 

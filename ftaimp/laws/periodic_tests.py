@@ -7,6 +7,8 @@ probabilities are tracked, so that a small one never loses digits by being compu
 
 import numpy as np
 
+from ftaimp.errors import LimitError
+from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 _WORKING, _IN_REPAIR, _HIDDEN = range(3)
@@ -25,8 +27,26 @@ def tested_and_repaired(
     rate: FloatArray, repair_rate: FloatArray, interval: FloatArray, first: FloatArray, time: FloatArray
 ) -> Probabilities:
     """Tests take no time and find every failure; repairs take time."""
-    zero, one = np.zeros(()), np.ones(())
-    return tested_imperfectly(rate, rate, repair_rate, interval, first, zero, zero, one, one, zero, time)
+
+    def carried(hours: FloatArray) -> FloatArray:
+        """The chance that an item found failed at a test works this long after it."""
+        return _repair(rate, repair_rate, np.zeros(()), hours)[0]
+
+    periods, since = _periods(time, first, interval)
+    q, r = Probabilities.from_hazard(rate * np.minimum(time, first))
+    # From one test to the next, the probability q becomes `lost` + q·(1 − `lost` − `regained`).
+    lost, regained = -np.expm1(-rate * interval), carried(interval)
+    change = lost + regained
+    with np.errstate(divide="ignore", invalid="ignore"):
+        log_kept = np.where(periods > 0, periods * np.log1p(-np.minimum(change, 1.0)), 0.0)
+        kept, gone = np.exp(log_kept), -np.expm1(log_kept)
+        if (change > 1).any():  # The probability then swings about its limit.
+            kept = np.where(change > 1, (1 - change) ** periods, kept)
+            gone = np.where(change > 1, 1 - kept, gone)
+        steps = gone * np.where(change > 0, 1 / change, 0.0)
+    q, r = q * kept + lost * steps, r * kept + regained * steps
+    (failed, works), back = Probabilities.from_hazard(rate * since), carried(since)
+    return Probabilities(r * failed + q * (1 - back), r * works + q * back)
 
 
 def tested_imperfectly(
@@ -69,6 +89,17 @@ def tested_imperfectly(
     return Probabilities(state[..., 0, _IN_REPAIR] + state[..., 0, _HIDDEN], state[..., 0, _WORKING])
 
 
+def instants(first: float, interval: float, until: float) -> FloatArray:
+    """The times of the tests up to `until`."""
+    if (until - first) / interval > limits.TIME_POINTS:
+        raise LimitError(
+            f"Tests every {interval:g} h pass the limit of {limits.TIME_POINTS:,} tests in {until:g} h. "
+            "Choose a shorter time."
+        )
+    times = first + interval * np.arange(max(until - first, 0) // interval + 2)
+    return times[times <= until]
+
+
 def _periods(time: FloatArray, first: FloatArray, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Count the whole intervals since the first test, and the hours since the latest test.
 
@@ -77,7 +108,8 @@ def _periods(time: FloatArray, first: FloatArray, interval: FloatArray) -> tuple
     elapsed = np.maximum(time - first, 0.0)
     nearest = np.round(elapsed / interval)
     on_test = (nearest > 0) & (np.abs(elapsed - nearest * interval) <= 4 * np.spacing(time))
-    periods, since = np.divmod(elapsed, interval)
+    periods = np.floor(elapsed / interval)
+    since = np.clip(elapsed - periods * interval, 0.0, interval)
     return np.where(on_test, nearest, periods), np.where(on_test, 0.0, since)
 
 

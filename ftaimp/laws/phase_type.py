@@ -1,8 +1,7 @@
-"""Phase-type laws: the time to failure of a Markov chain with constant rates that never revisits a state."""
+"""Phase-type laws: the time to failure of a Markov chain of units with constant rates."""
 
-import math
 from abc import abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -10,106 +9,91 @@ import numpy as np
 
 from ftaimp.errors import InputError, LimitError
 from ftaimp.laws.distributions import Law
+from ftaimp.laws.markov_chain import advance
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 _MAX_STATES = 256
-_EXTRA_TERMS = 20
 _CHUNK_VALUES = 1 << 18
 
 State = TypeVar("State", bound=Hashable)
+Kinds = tuple[int, ...]
+"""Some units, each given by the index of the first unit that is like it."""
+Move = tuple[State | None, int | None, float]
+"""The next state or None for failure, the kind of unit whose rate applies if any, and a factor."""
 
 
 class MarkovLaw(Law, Generic[State]):
-    """The time until a Markov chain reaches its failed state. A subclass defines the states and transitions.
+    """The time until a Markov chain reaches its failed state. A subclass defines the chain."""
 
-    Only terms of one sign are ever added, so each state's probability is precise however small it is, and
-    equal or nearly equal rates need no special case. A general matrix exponential gives neither.
-    """
+    rates: tuple[float, ...]
 
     @abstractmethod
-    def _initial_state(self) -> State: ...
+    def _initial_state(self, kinds: Kinds) -> State: ...
 
     @abstractmethod
-    def _transitions(self, state: State) -> Iterator[tuple[State | None, float]]:
-        """Yield each next state with the rate per hour of moving to it. None is the failed state."""
+    def _transitions(self, state: State) -> Iterator[Move[State]]: ...
 
     def probabilities(self, times: FloatArray) -> Probabilities:
-        failure, survival, _ = self._evaluate(times)
+        failure, survival, _ = _evaluate(self._rates, times)
         return Probabilities(np.minimum(failure, 1.0), np.minimum(survival, 1.0))
 
     def density(self, times: FloatArray) -> FloatArray:
-        return np.asarray(self._evaluate(times)[2])
+        return np.asarray(_evaluate(self._rates, times)[2])
+
+    def with_sampled_rates(self, rates: FloatArray, times: FloatArray) -> Probabilities:
+        """The probabilities, of shape (samples, times), for `rates` of shape (units, samples)."""
+        size, moves = self._chain([row.tobytes() for row in rates])
+        width = max(1, _CHUNK_VALUES * 8 // (size * (size + len(times))))
+        parts = [
+            _evaluate(_matrix(size, moves, rates[:, i : i + width]), times)
+            for i in range(0, rates.shape[1], width)
+        ]
+        return Probabilities(*np.minimum(np.concatenate(parts, axis=1)[:2], 1.0))
 
     @cached_property
     def _rates(self) -> FloatArray:
         """The matrix of transition rates. The initial state is first, and the failed state last."""
-        states = [self._initial_state()]
+        with np.errstate(over="ignore", invalid="ignore"):
+            rates = _matrix(*self._chain(self.rates), np.array(self.rates))
+            if not rates.sum() < 1e100:
+                raise InputError(
+                    "the rates are too large to compute with. Check their unit, which is per hour."
+                )
+        return rates
+
+    def _chain(self, keys: Sequence[Hashable]) -> tuple[int, list[tuple[int, int, int | None, float]]]:
+        """The number of states, and each move with its source. Units with equal keys are alike."""
+        states = [self._initial_state(tuple(map(keys.index, keys)))]
         number: dict[State | None, int] = {None: -1, states[0]: 0}
         moves = []
         for index, state in enumerate(states):
-            for target, rate in self._transitions(state):
-                if rate and target is not None and number.setdefault(target, len(states)) == len(states):
+            for target, kind, factor in self._transitions(state):
+                if not factor or (kind is not None and not self.rates[kind]):
+                    continue
+                if target is not None and number.setdefault(target, len(states)) == len(states):
                     states.append(target)
-                if rate:
-                    moves.append((index, number[target], rate))
+                moves.append((index, number[target], kind, factor))
             if len(states) > _MAX_STATES:
                 raise LimitError(
                     f"these unlike units can be in more than the limit of {_MAX_STATES} states. "
                     "Use fewer units, or give them the same rate."
                 )
-        if not sum(rate for _, _, rate in moves) < 1e100:
-            raise InputError("the rates are too large to compute with. Check their unit, which is per hour.")
-        rates = np.zeros((len(states) + 1, len(states) + 1))
-        for index, target_index, rate in moves:
-            rates[index, target_index] += rate
-        return rates
-
-    def _evaluate(self, times: FloatArray) -> FloatArray:
-        """The failure probability, the survival probability and the density."""
-        flat, rates = np.ravel(times), self._rates
-        failed = np.arange(len(rates)) == len(rates) - 1
-        readout = np.array([failed, ~failed, rates[:, -1]])
-        width = _CHUNK_VALUES // len(rates)
-        parts = [
-            readout @ _state_probabilities(rates, flat[i : i + width]).T
-            for i in range(0, len(flat) + 1, width)
-        ]
-        return np.concatenate(parts, axis=1).reshape(3, *np.shape(times))
+        return len(states) + 1, moves
 
 
-def _state_probabilities(rates: FloatArray, times: FloatArray) -> FloatArray:
-    """Compute the probability of each state at each time.
-
-    Each time is split into whole steps and a remainder. Uniformisation covers the remainder and a single
-    step, and repeated squaring of that step's matrix covers the whole steps.
-    """
-    leaving = rates.sum(axis=1)
-    step = 2.0 ** -math.ceil(math.log2(max(leaving.max(), 1e-150)))
-    steps, rest = np.divmod(np.minimum(times, step * 1e150), step)
-    start = np.eye(1, len(rates))[0]
-    move = rates * step + np.diag(1 - leaving * step)
-    chances = _poisson_weights(rest / step, len(rates)) @ list(_matrix_powers(start, move))
-    weights = _poisson_weights(np.ones(1), len(rates))[0]
-    jump = np.zeros_like(move)
-    for weight, power in zip(weights, _matrix_powers(np.eye(len(rates)), move), strict=True):
-        jump += weight * power
-    while steps.any():
-        np.fill_diagonal(jump, np.exp(-leaving * step))  # Exact, so that squaring does not build up errors.
-        settled = not jump.diagonal()[leaving > 0].any()
-        steps, odd = (0 * steps, steps) if settled else np.divmod(steps, 2)
-        chances[odd > 0] = chances[odd > 0] @ jump
-        jump, step = jump @ jump, 2 * step
-    return chances
+def _matrix(size: int, moves: Sequence[tuple[int, int, int | None, float]], rates: FloatArray) -> FloatArray:
+    matrix = np.zeros((*rates.shape[1:], size, size))
+    for source, target, kind, factor in moves:
+        matrix[..., source, target] += factor if kind is None else factor * rates[kind]
+    return matrix
 
 
-def _poisson_weights(steps: FloatArray, states: int) -> FloatArray:
-    """Compute the weights of uniformisation: the Poisson probabilities of 0, 1, 2, ... with mean `steps`."""
-    factors = steps[:, None] / np.arange(1, states + _EXTRA_TERMS)
-    return np.cumprod(np.column_stack([np.exp(-steps), factors]), axis=1)
-
-
-def _matrix_powers(chances: FloatArray, move: FloatArray) -> Iterator[FloatArray]:
-    """Yield chances @ move^k for k = 0, 1, 2, ..., one for each Poisson weight."""
-    for _ in range(len(move) + _EXTRA_TERMS):
-        yield chances
-        chances = chances @ move
+def _evaluate(rates: FloatArray, times: FloatArray) -> FloatArray:
+    """The failure probability, the survival probability and the density."""
+    flat, size = np.ravel(times), rates.shape[-1]
+    parts, width = [], _CHUNK_VALUES // size
+    for start in range(0, len(flat) + 1, width):
+        chances = advance(np.eye(1, size), rates, flat[start : start + width])
+        density = (chances @ rates[..., -1:])[..., 0]
+        parts.append([chances[..., -1], chances[..., :-1].sum(axis=-1), density])
+    return np.concatenate(parts, axis=-1).reshape(3, *rates.shape[:-2], *np.shape(times))

@@ -10,7 +10,7 @@ import numpy as np
 from ftaimp.errors import InputError, LimitError, counted, listing
 from ftaimp.laws.convolution import sum_of_lives
 from ftaimp.laws.distributions import Fixed, Law, require_non_negative, require_positive, require_probability
-from ftaimp.laws.phase_type import MarkovLaw
+from ftaimp.laws.phase_type import Kinds, MarkovLaw, Move
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 _MAX_NUMERICAL_SPARES = 20
@@ -18,8 +18,8 @@ _MAX_NUMERICAL_SPARES = 20
 _Rates = tuple[float, ...]
 
 
-def _without(rates: _Rates, index: int) -> _Rates:
-    return rates[:index] + rates[index + 1 :]
+def _without(units: Kinds, index: int) -> Kinds:
+    return units[:index] + units[index + 1 :]
 
 
 def _description(kind: str, needed: int, units: Sequence[str], extras: Sequence[str]) -> str:
@@ -34,7 +34,7 @@ def _switch_text(switch: float) -> str:
 
 
 @dataclass(frozen=True)
-class Standby(MarkovLaw[tuple[_Rates, _Rates]]):
+class Standby(MarkovLaw[tuple[Kinds, Kinds]]):
     """Units with constant rates, of which `needed` run. A failed switch-over fails the block."""
 
     rates: _Rates
@@ -52,22 +52,19 @@ class Standby(MarkovLaw[tuple[_Rates, _Rates]]):
         require_non_negative("dormant rate", self.dormant_rate)
         _ = self._rates
 
-    def _initial_state(self) -> tuple[_Rates, _Rates]:
-        return tuple(sorted(self.rates[: self.needed])), self.rates[self.needed :]
+    def _initial_state(self, kinds: Kinds) -> tuple[Kinds, Kinds]:
+        return tuple(sorted(kinds[: self.needed])), kinds[self.needed :]
 
-    def _transitions(
-        self, state: tuple[_Rates, _Rates]
-    ) -> Iterator[tuple[tuple[_Rates, _Rates] | None, float]]:
+    def _transitions(self, state: tuple[Kinds, Kinds]) -> Iterator[Move[tuple[Kinds, Kinds]]]:
         running, spares = state
-        if not spares:
-            yield None, sum(running)
-            return
-        yield None, sum(running) * Fixed.from_reliability(self.switch).probability
-        yield (running, ()), self.switch_rate
-        for index, rate in enumerate(running):
-            yield (tuple(sorted((*_without(running, index), spares[0]))), spares[1:]), rate * self.switch
+        lost = Fixed.from_reliability(self.switch).probability if spares else 1.0
+        yield from ((None, kind, lost) for kind in running)
+        if spares:
+            yield (running, ()), None, self.switch_rate
+            for index, kind in enumerate(running):
+                yield (tuple(sorted((*_without(running, index), spares[0]))), spares[1:]), kind, self.switch
         for index in range(len(spares)):
-            yield (running, _without(spares, index)), self.dormant_rate
+            yield (running, _without(spares, index)), None, self.dormant_rate
 
     def __str__(self) -> str:
         extras = [
@@ -80,7 +77,7 @@ class Standby(MarkovLaw[tuple[_Rates, _Rates]]):
 
 
 @dataclass(frozen=True)
-class LoadSharing(MarkovLaw[_Rates]):
+class LoadSharing(MarkovLaw[Kinds]):
     """Units with constant rates that all run. After i failures, the rates are multiplied by factor i."""
 
     rates: _Rates
@@ -98,13 +95,13 @@ class LoadSharing(MarkovLaw[_Rates]):
             require_positive("load factor", factor)
         _ = self._rates
 
-    def _initial_state(self) -> _Rates:
-        return tuple(sorted(self.rates))
+    def _initial_state(self, kinds: Kinds) -> Kinds:
+        return tuple(sorted(kinds))
 
-    def _transitions(self, state: _Rates) -> Iterator[tuple[_Rates | None, float]]:
+    def _transitions(self, state: Kinds) -> Iterator[Move[Kinds]]:
         factor = (1.0, *self.factors)[len(self.rates) - len(state)]
-        for index, rate in enumerate(state):
-            yield _without(state, index) if len(state) > self.needed else None, factor * rate
+        for index, kind in enumerate(state):
+            yield _without(state, index) if len(state) > self.needed else None, kind, factor
 
     def __str__(self) -> str:
         factors = f"load factors {listing((f'{factor:.6g}' for factor in self.factors), 4)}"
@@ -139,13 +136,21 @@ class ColdStandby(Law):
             )
 
     def probabilities(self, times: FloatArray) -> Probabilities:
-        counts = self._failure_counts(times, self.needed)
+        return self.given_lives(self.life_probabilities(times))
+
+    def life_probabilities(self, times: FloatArray) -> Probabilities:
+        """The chances that the first, second, ... failure in one position has come, each in a row."""
+        return Probabilities(*np.array([life.probabilities(times) for life in self._lives]).swapaxes(0, 1))
+
+    def given_lives(self, lives: Probabilities) -> Probabilities:
+        """The block's probabilities, from those of `life_probabilities`."""
+        counts = self._failure_counts(lives, self.needed)
         lost = np.append(Fixed.from_reliability(self.switch).probability * self._switched.cumsum()[:-1], 1.0)
         failure, survival = np.tensordot(lost, counts[1:], 1), np.tensordot(self._switched, counts[:-1], 1)
         return Probabilities(np.minimum(failure, 1.0), np.minimum(survival, 1.0))
 
     def density(self, times: FloatArray) -> FloatArray:
-        others = self._failure_counts(times, self.needed - 1)
+        others = self._failure_counts(self.life_probabilities(times), self.needed - 1)
         fatal = self._switched * np.append(np.full(self._spares, 1 - self.switch), 1.0)
         total = np.zeros(np.shape(times))
         for own, life in enumerate(self._lives):
@@ -170,14 +175,13 @@ class ColdStandby(Law):
         """The laws of the time to the first, second, ... failure in one position."""
         return list(accumulate(self.units[: self._spares + 1], sum_of_lives))
 
-    def _failure_counts(self, times: FloatArray, positions: int) -> FloatArray:
+    def _failure_counts(self, lives: Probabilities, positions: int) -> FloatArray:
         """The probabilities of 0, 1, ... failures in all `positions`. The last is of more than the spares."""
-        total = np.zeros((self._spares + 2, *np.shape(times)))
+        failure, survival = lives
+        total = np.zeros((self._spares + 2, *failure.shape[1:]))
         total[0] = 1.0
-        if positions:
-            failure, survival = np.array([life.probabilities(times) for life in self._lives]).swapaxes(0, 1)
-            between = np.where(failure[:-1] < 0.5, -np.diff(failure, axis=0), np.diff(survival, axis=0))
-            one = np.concatenate([survival[:1], np.maximum(between, 0.0), failure[-1:]])
+        between = np.where(failure[:-1] < 0.5, -np.diff(failure, axis=0), np.diff(survival, axis=0))
+        one = np.concatenate([survival[:1], np.maximum(between, 0.0), failure[-1:]])
         for _ in range(positions):
             before, total = total, np.zeros_like(total)
             for count, chance in enumerate(one):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import Law, require_positive
-from ftaimp.utils.arrays import FloatArray, Probabilities
+from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
 
 _NORMAL_95TH_PERCENTILE = 1.6448536269514722
 
@@ -137,3 +137,27 @@ class Band(Uncertainty):
     def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
         position = draws.stream(key).random(draws.size)
         return _with_hazard_factors(law, times, self.low * (self.high / self.low) ** position)
+
+
+@dataclass(frozen=True)
+class SharedUncertainty(Uncertainty):
+    """The uncertainty of a copied event. Copies fail independently, but share each sample of their law."""
+
+    original: Uncertainty
+    key: str
+
+    def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
+        return self.original.sample(law, times, draws, self.key)
+
+
+@dataclass(frozen=True)
+class RateShareUncertainty(SharedUncertainty):
+    """The uncertainty of a share of an event's rate. Its hazard changes by the same factor as the whole."""
+
+    whole: Law
+
+    def sample(self, law: Law, times: FloatArray, draws: Draws, key: str) -> Probabilities:
+        sampled = self.original.sample(self.whole, times, draws, self.key).cumulative_hazard()
+        factors = ratio(sampled, self.whole.probabilities(times).cumulative_hazard())
+        factors = np.where(np.isfinite(factors) & (factors > 0), factors, 1.0)
+        return Probabilities.from_hazard(factors * law.probabilities(times).cumulative_hazard())

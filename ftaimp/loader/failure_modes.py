@@ -112,7 +112,9 @@ def _mode(causes: list[list[FmeaRow]]) -> Mode:
         data = rows[0] if len(rows) == 1 else max(rows, key=_precedence)
         label = f"{mode.name}: {_cause_text(data)}" if data.cause or data.variant else mode.name
         place = data.place_of("occurrence" if data.basis == "rating" else data.basis)
-        event = BasicEvent("", data.law, label, mode.item, data.uncertainty, data.basis, place=place)
+        event = BasicEvent(
+            "", data.law, label, mode.item, data.uncertainty, data.basis, False, place, data.maintenance
+        )
         mode.causes.append(Cause(rows, event))
     return mode
 
@@ -159,7 +161,15 @@ def _assign_ids(modes: Sequence[Mode]) -> None:
             name = mode.id if len(mode.causes) == 1 else namer.unique(min(own, default=made_up))
             old = cause.event  # `dataclasses.replace` takes three times as long.
             cause.event = BasicEvent(
-                name, old.law, old.label, old.item, old.uncertainty, old.basis, False, old.place
+                name,
+                old.law,
+                old.label,
+                old.item,
+                old.uncertainty,
+                old.basis,
+                False,
+                old.place,
+                old.maintenance,
             )
 
 

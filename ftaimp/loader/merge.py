@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ftaimp.errors import InputError, listing
+from ftaimp.loader.common_causes import add_common_causes
 from ftaimp.loader.failure_modes import failure_modes
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import apply_entries, note_override
@@ -44,6 +45,7 @@ def merge(parts: Sequence[Model]) -> Model:
     _note_unranked(builder)
     for part in parts:
         _note_stale_copies(builder, part)
+    add_common_causes(builder, [group for part in parts for group in part.common_causes])
     model = builder.build()
     model._check_consequences()
     return model
@@ -65,6 +67,9 @@ def _add_part(builder: ModelBuilder, part: Model) -> None:
     for name, data in part.allocation.items():
         builder.add_allocation(name, [data])
     builder.consequences.update(part.consequences)
+    builder.crews.update(part.crews)
+    builder.spares.update(part.spares)
+    builder.ages_while_down &= part.ages_while_down
     builder.declared_tops += part.declared_tops
     builder.causes += part.causes
     builder.modes += part.modes

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.consequence import Consequence
 from ftaimp.model.fault_tree import BasicEvent, Gate
+from ftaimp.model.maintenance import Spares
 from ftaimp.model.model import Link, Model
 from ftaimp.model.ranking_levels import Subject, Unranked
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
@@ -22,6 +23,9 @@ class ModelBuilder:
     worksheets: list[Worksheet] = field(default_factory=list)
     allocation: dict[str, AllocationData] = field(default_factory=dict)
     consequences: dict[str, Consequence] = field(default_factory=dict)
+    crews: dict[str, int] = field(default_factory=dict)
+    spares: dict[str, Spares] = field(default_factory=dict)
+    ages_while_down: bool = True
     series_top: str = ""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -57,6 +61,9 @@ class ModelBuilder:
             worksheets=tuple(self.worksheets),
             allocation=self.allocation,
             consequences=self.consequences,
+            crews=self.crews,
+            spares=self.spares,
+            ages_while_down=self.ages_while_down,
             series_top=self.series_top,
             assumptions=tuple(dict.fromkeys(self.assumptions)),
             warnings=tuple(dict.fromkeys(self.warnings)),

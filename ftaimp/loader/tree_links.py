@@ -15,6 +15,7 @@ from ftaimp.loader.overrides import several_events_error
 from ftaimp.loader.shared_events import separate_modes
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up, overridden
+from ftaimp.model.maintenance import merged_maintenance
 from ftaimp.model.worksheet import Problem, row_numbers
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.names import Namer
@@ -113,6 +114,9 @@ def _link_to_event(
                 and isinstance(uncertainties[0], ErrorFactor)
             ):
                 builder.events[name] = replace(event, uncertainty=uncertainties[0])
+            if stated := next((c.event.maintenance for c in causes if c.event.maintenance), None):
+                maintenance = merged_maintenance(stated, event.maintenance)
+                builder.events[name] = replace(builder.events[name], maintenance=maintenance)
         return {cause: [name] for cause in causes}
     # An event without a law may still have a label, an item or an error factor, and keeps them.
     rest = event if event.law is None else replace(event, law=None, uncertainty=None)

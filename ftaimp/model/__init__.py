@@ -1,6 +1,7 @@
 """Events, gates, failure laws and FMEA rows. Immutable, and free of input and output."""
 
 from ftaimp.laws.distributions import (
+    Constant,
     Distribution,
     Exponential,
     Fixed,
@@ -12,11 +13,14 @@ from ftaimp.laws.distributions import (
     Weibull,
 )
 from ftaimp.laws.fitted_uncertainty import FittedParameters
+from ftaimp.laws.proof_tested import ProofTested
 from ftaimp.laws.uncertainty import Band, ErrorFactor, Uncertainty
 from ftaimp.model.allocation_data import AllocationData, Option
+from ftaimp.model.common_cause import CommonCause
 from ftaimp.model.consequence import Consequence
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate
 from ftaimp.model.importer import Importer, Source
+from ftaimp.model.maintenance import Maintenance, Preventive, Spares
 from ftaimp.model.model import Model
 from ftaimp.model.ranking_levels import Subject
 from ftaimp.model.read_options import ReadOptions
@@ -27,8 +31,10 @@ __all__ = [
     "AllocationData",
     "Band",
     "BasicEvent",
+    "CommonCause",
     "Connective",
     "Consequence",
+    "Constant",
     "Distribution",
     "ErrorFactor",
     "Exponential",
@@ -40,14 +46,18 @@ __all__ = [
     "Importer",
     "Law",
     "Lognormal",
+    "Maintenance",
     "Model",
     "Normal",
     "Option",
+    "Preventive",
     "Probabilities",
     "Problem",
+    "ProofTested",
     "ReadOptions",
     "Repairable",
     "Source",
+    "Spares",
     "Subject",
     "Uncertainty",
     "Weibull",

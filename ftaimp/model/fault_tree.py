@@ -7,6 +7,7 @@ from enum import StrEnum
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.laws.distributions import Law, as_law
 from ftaimp.laws.uncertainty import Uncertainty
+from ftaimp.model.maintenance import Maintenance, merged_maintenance
 
 
 class Connective(StrEnum):
@@ -76,12 +77,15 @@ class BasicEvent:
         The uncertainty of the law, which `rank` samples if it is given `samples`. Default: none.
     basis
         "rating" if the law comes from an occurrence rating, so that results can say so. "pattern" if the file
-        defines the event only to be copied, so that it may go unused.
+        defines the event only to be copied, so that it may go unused. "share" if its probability is a share
+        of that of a common-cause group's members, as in Open-PSA.
     overrides
         Whether this law replaces the data that other files give for the event, as a model file's law does.
         Default False.
     place
         Where the event was read.
+    maintenance
+        Its repair time, preventive replacement, crew and spares, for `simulate`. Default: none.
 
     Examples
     --------
@@ -97,6 +101,7 @@ class BasicEvent:
     basis: str = ""
     overrides: bool = False
     place: Place | None = None
+    maintenance: Maintenance | None = None
 
     def __post_init__(self) -> None:
         if self.law is not None:
@@ -208,8 +213,9 @@ def bottom_up(gates: Mapping[str, Gate], roots: Iterable[str]) -> Iterator[str]:
 
 
 def overridden(event: BasicEvent, entry: BasicEvent) -> BasicEvent:
-    """The event with the label, item, law and uncertainty of `entry`, where `entry` gives them."""
+    """The event with the label, item, law, uncertainty and maintenance of `entry`, where it gives them."""
     described = replace(event, label=entry.label or event.label, item=entry.item or event.item)
     if entry.law is None:
-        return replace(described, uncertainty=entry.uncertainty or event.uncertainty)
+        maintenance = merged_maintenance(event.maintenance, entry.maintenance)
+        return replace(described, uncertainty=entry.uncertainty or event.uncertainty, maintenance=maintenance)
     return replace(entry, name=event.name, label=described.label, item=described.item)

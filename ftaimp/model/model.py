@@ -8,8 +8,10 @@ from typing import Self
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.laws.distributions import Law, as_law
 from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.common_cause import CommonCause, CommonCauseSplitter
 from ftaimp.model.consequence import Consequence
 from ftaimp.model.fault_tree import BasicEvent, Gate, bottom_up
+from ftaimp.model.maintenance import Spares
 from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 from ftaimp.utils.frozen_dict import FrozenDict
@@ -61,6 +63,14 @@ class Model:
         The inputs of the allocation methods, by the name of an event, gate, mode or item.
     consequences
         The declared consequences, by the name of their gate.
+    common_causes
+        The groups that an importer has read. `load` turns them into events, and leaves this empty.
+    crews
+        For `simulate`, how many repairs each crew can do at once, by its name.
+    spares
+        For `simulate`, the stocks of spare parts, by name.
+    ages_while_down
+        For `simulate`, whether parts go on ageing, and can fail, while the system is down. Default True.
     copied
         The events whose laws were copied to make standby, load-sharing or repeated units.
     assumptions
@@ -99,6 +109,10 @@ class Model:
     worksheets: tuple[Worksheet, ...] = ()
     allocation: Mapping[str, AllocationData] = field(default_factory=dict)
     consequences: Mapping[str, Consequence] = field(default_factory=dict)
+    common_causes: tuple[CommonCause, ...] = ()
+    crews: Mapping[str, int] = field(default_factory=dict)
+    spares: Mapping[str, Spares] = field(default_factory=dict)
+    ages_while_down: bool = True
     copied: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -111,7 +125,7 @@ class Model:
     inputs: tuple[InputFile, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("events", "gates", "house_events", "allocation", "consequences"):
+        for name in ("events", "gates", "house_events", "allocation", "consequences", "crews", "spares"):
             if not isinstance(mapping := getattr(self, name), FrozenDict):
                 object.__setattr__(self, name, FrozenDict(mapping))
         self._check_gates()
@@ -139,9 +153,26 @@ class Model:
                     consequence.place,
                 )
 
+    def _check_resources(self, events: Iterable[BasicEvent]) -> None:
+        """Raise unless the crews and spares that these events name are defined."""
+        for event in events:
+            for key, section, defined in (("crew", "crews", self.crews), ("spares", "spares", self.spares)):
+                if event.maintenance and (name := getattr(event.maintenance, key)) and name not in defined:
+                    example = "1" if key == "crew" else '{ stock = 1, lead_time = "30d" }'
+                    raise InputError(
+                        f'"{event.name}" needs the {key} "{name}", which is not defined. In a model file, '
+                        f'add "{name}" = {example} under [{section}].{suggestion(name, defined)}',
+                        event.maintenance.place or event.place,
+                    )
+
     @classmethod
     def of(
-        cls, *parts: BasicEvent | Gate | Consequence, house_events: Mapping[str, bool] | None = None
+        cls,
+        *parts: BasicEvent | Gate | Consequence,
+        house_events: Mapping[str, bool] | None = None,
+        crews: Mapping[str, int] | None = None,
+        spares: Mapping[str, Spares] | None = None,
+        ages_while_down: bool = True,
     ) -> "Model":
         """Build a model from its basic events and gates.
 
@@ -151,6 +182,12 @@ class Model:
             The basic events, the gates and any consequences, in any order.
         house_events
             The events that are set to true or false, by name. Default: none.
+        crews
+            For `simulate`, how many repairs each crew can do at once. Default: none.
+        spares
+            For `simulate`, the stocks of spare parts, by name. Default: none.
+        ages_while_down
+            For `simulate`, whether parts go on ageing while the system is down. Default True.
 
         Examples
         --------
@@ -167,6 +204,9 @@ class Model:
             gates={part.name: part for part in parts if isinstance(part, Gate)},
             house_events=house_events or {},
             consequences={part.name: part for part in parts if isinstance(part, Consequence)},
+            crews=crews or {},
+            spares=spares or {},
+            ages_while_down=ages_while_down,
         )
         model._check_consequences()
         return model
@@ -301,6 +341,27 @@ class Model:
                 raise InputError(f'there is no basic event "{name}".{suggestion(name, events)}', self.place)
             events[name] = replace(events[name], law=as_law(law), uncertainty=None, basis="")
         return replace(self, events=events)
+
+    def with_common_causes(self, *groups: CommonCause) -> Self:
+        """Return a copy of the model in which each group's members can also fail together.
+
+        Parameters
+        ----------
+        *groups
+            The groups. `CommonCause` says how their rates are split.
+
+        Examples
+        --------
+        >>> group = ftaimp.model.CommonCause("computers", ("C1", "C2"), beta=0.1)
+        >>> list(ftaimp.load("samples/four_computers.toml").with_common_causes(group).events)
+        ['C1', 'C2', 'C3', 'C4', 'computers[all]']
+        """
+        events, gates = dict(self.events), dict(self.gates)
+        splitter = CommonCauseSplitter(events, gates, Namer([*events, *gates, *self.house_events]))
+        for group in groups:
+            splitter.add_group(group)
+        assumptions = (*self.assumptions, *splitter.finish())
+        return replace(self, events=events, gates=gates, assumptions=assumptions)
 
     def subjects(self, level: str, top: str) -> tuple[Subject, ...]:
         """Return the causes, failure modes or items under a top event.

@@ -48,6 +48,9 @@ class ReadOptions:
         Whether to leave out rows with impossible values, instead of raising `InputError`. Default False.
     histogram
         How to read an Open-PSA histogram: "spec" (the default) as the specification does, or "scram".
+    common_cause
+        What an Open-PSA common-cause group splits: each member's "probability" (the default), as the
+        specification does, or its failure "rate", which also holds when the probability is not small.
 
     Examples
     --------
@@ -71,6 +74,7 @@ class ReadOptions:
     apply_coverage: bool = False
     skip_bad_rows: bool = False
     histogram: str | None = None
+    common_cause: str | None = None
 
 
 def sheet_names(options: ReadOptions) -> list[str]:

@@ -9,6 +9,7 @@ from ftaimp.laws.distributions import Law
 from ftaimp.laws.uncertainty import Uncertainty
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.fmeda_data import FmedaRates, StatedTotal
+from ftaimp.model.maintenance import Maintenance
 from ftaimp.model.read_options import ReadOptions
 
 RESULT_PREFIX = "ftaimp "
@@ -116,6 +117,10 @@ class FmeaRow:
     escape
         The chance of escaping detection: the detection rating over the top of its scale, or 1 less the chance
         of detection if the sheet gives that.
+    common_cause
+        The β-factor: the share of the row's failures that fail its whole redundancy group at once.
+    maintenance
+        The row's repair, preventive replacement, crew and spares, for `simulate`.
 
     Examples
     --------
@@ -154,6 +159,8 @@ class FmeaRow:
     consequence: str = ""
     effect_probability: float | None = None
     escape: float | None = None
+    common_cause: float | None = None
+    maintenance: Maintenance | None = None
 
     def place_of(self, role: str) -> Place:
         """Return the place of one of the row's cells, or the row's own place if it has no such cell.

@@ -6,17 +6,21 @@ from ftaimp.plots.consequences import plot_consequences
 from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
 from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
 from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
+from ftaimp.plots.repair import plot_availability, plot_history, plot_pfd
 from ftaimp.plots.rpn import plot_rpn_ranks
 from ftaimp.plots.save import save_plots
 
 __all__ = [
+    "plot_availability",
     "plot_consequences",
     "plot_cost_curves",
     "plot_cost_front",
     "plot_cumulative_failures",
+    "plot_history",
     "plot_importance",
     "plot_importance_area",
     "plot_importance_over_time",
+    "plot_pfd",
     "plot_reliability",
     "plot_rpn_ranks",
     "plot_weibull",

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter
 
 from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.text_wrap import wrap
+from ftaimp.utils.arrays import FloatArray
 
 WIDTH, HEIGHT = 8.0, 4.0
 """The size of a new figure, in inches."""
@@ -71,6 +72,13 @@ def add_captions(ax: Axes, title: str, notes: Iterable[str] = ()) -> Axes:
 def plain_numbers(axis: Axis, *, percent: bool = False) -> None:
     """Label each tick with its full value, without an offset or a common factor at the end of the axis."""
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:.6g}%" if percent else f"{x:.12g}"))
+
+
+def time_axes(ax: Axes, times: FloatArray, quantity: str) -> None:
+    ax.set(xlim=(0, 1.01 * times[-1] or 1), xlabel="Mission time (h)", ylabel=quantity)
+    ax.locator_params(axis="x", nbins=6)
+    plain_numbers(ax.xaxis)
+    ax.grid(color=FAINT)
 
 
 def label_at_right(ax: Axes, labels: Sequence[Label]) -> None:

@@ -18,6 +18,7 @@ from ftaimp.plots.canvas import (
     axes_for,
     label_at_right,
     plain_numbers,
+    time_axes,
 )
 from ftaimp.plots.measure import (
     Measure,
@@ -81,7 +82,7 @@ def plot_importance_over_time(
         if (finite := np.flatnonzero(np.isfinite(values))).size:
             labels.append(Label(name, times[finite[-1]], values[finite[-1]], colour))
     ax.axhline(0, color=FAINT, zorder=0)
-    _time_axes(ax, times, shown.title)
+    time_axes(ax, times, shown.title)
     plain_numbers(ax.yaxis, percent=shown.key in SHARES)
     label_at_right(ax, labels)
     notes = [limit_note(len(modes), len(ranking.modes), ranking.level), rating_note(ranking)]
@@ -131,7 +132,7 @@ def plot_reliability(result: Ranking | Reliability, ax: Axes | None = None) -> A
             notes.append(note)
     if result.repairable:
         notes.append("Peaks between the computed times, as before a periodic test, do not show.")
-    _time_axes(ax, times, quantity.capitalize())
+    time_axes(ax, times, quantity.capitalize())
     plain_numbers(ax.yaxis)
     return add_captions(ax, title, notes)
 
@@ -148,10 +149,3 @@ def _bands(ranking: Ranking) -> list[tuple[str, FloatArray, FloatArray]]:
 
 def _marker(times: FloatArray) -> str:
     return "o" if len(times) <= _MOST_MARKERS else ""
-
-
-def _time_axes(ax: Axes, times: FloatArray, quantity: str) -> None:
-    ax.set(xlim=(0, 1.01 * times[-1] or 1), xlabel="Mission time (h)", ylabel=quantity)
-    ax.locator_params(axis="x", nbins=6)
-    plain_numbers(ax.xaxis)
-    ax.grid(color=FAINT)

@@ -27,10 +27,12 @@ from ftaimp.plots.fonts import literal_style
 from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
 from ftaimp.plots.measure import Measure
 from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
+from ftaimp.plots.repair import plot_availability, plot_history, plot_pfd
 from ftaimp.plots.rpn import plot_rpn_ranks
 from ftaimp.plots.text_wrap import wrap
 from ftaimp.results.base import Result
 from ftaimp.results.files import atomic_file
+from ftaimp.simulation.result import Simulation
 from ftaimp.system_reliability.result import Reliability
 from ftaimp.utils.progress import report_progress
 
@@ -60,7 +62,7 @@ def save_plots(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
     Parameters
     ----------
     result
-        A `Ranking`, `Reliability`, `Allocation` or `Fit`.
+        A `Ranking`, `Reliability`, `Simulation`, `Allocation` or `Fit`.
     folder
         The folder to write in. It is made if it does not exist.
 
@@ -83,12 +85,20 @@ def plots_of(result: Result) -> dict[str, Plot]:
     if isinstance(result, Ranking):
         return dict(_of_ranking(result)) if result.modes and result.has_probabilities else {}
     if isinstance(result, Reliability):
-        return {"reliability": Plot(partial(plot_reliability, result))}
+        tested = {"pfd": Plot(partial(plot_pfd, result))} if result.proof_tested else {}
+        return {"reliability": Plot(partial(plot_reliability, result)), **tested}
+    if isinstance(result, Simulation):
+        return {
+            "availability": Plot(partial(plot_availability, result)),
+            "history": Plot(partial(plot_history, result)),
+        }
     if isinstance(result, Allocation):
         return dict(_of_allocation(result))
     if isinstance(result, Fit):
         return dict(_of_fit(result))
-    raise InputError(f"{type(result).__name__} has no plots. Give a Ranking, Reliability, Allocation or Fit.")
+    raise InputError(
+        f"{type(result).__name__} has no plots. Give a Ranking, Reliability, Simulation, Allocation or Fit."
+    )
 
 
 def write_plots(

@@ -100,7 +100,7 @@ def _has_rates(row: FmeaRow) -> bool:
 
 def _modes(model: Model, rows: Sequence[FmeaRow]) -> Iterator[tuple[Subject, list[FmedaRates]]]:
     """Each mode with the rates of its causes. Of several rows for one cause, the most dangerous counts."""
-    ids = {row: mode.id for mode in model.modes for row in mode.rows}
+    ids = {row: mode.id for mode in reversed(model.modes) for row in mode.rows}  # Common causes are last.
     grouped: dict[tuple[str, str, str], list[FmeaRow]] = {}
     for row in rows:
         grouped.setdefault((row.place.file, plain(row.item or row.function), plain(row.mode)), []).append(row)

@@ -1,28 +1,30 @@
 """Compute system reliability, hazard rate, MTTF and B-lives, or availability if events are repaired."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ftaimp.engine.assumptions import event_assumptions
+from ftaimp.engine.assumptions import event_assumptions, event_warnings
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
-from ftaimp.engine.bdd.graph import graph_of, polarities
+from ftaimp.engine.failure_counts import negated_timed_events
 from ftaimp.errors import InputError, listing
 from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.quadrature import LONGEST_TIME, quantiles
 from ftaimp.model import Model, Probabilities
-from ftaimp.system_reliability.result import Reliability
-from ftaimp.system_reliability.system_law import SURVEY_TIMES, SystemLaw, mean_life, time_averages
+from ftaimp.model.common_cause import split_probability_groups
+from ftaimp.system_reliability.mission_figures import with_mission_figures
+from ftaimp.system_reliability.result import FirstFailure, Reliability
+from ftaimp.system_reliability.system_law import SURVEY_TIMES, SystemLaw, integration_warnings, mean_life
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, ratio
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Times, format_time, mission_times
 
 _LATE_TIMES = 1e13 * np.sqrt([1, 2, 3, 5, 7])
 """Times at which to see if a law has settled. Their ratios are irrational, so no test cycle fits them all."""
 _MONOTONY_CHECK_TIMES = np.geomspace(1e-3, 1e7, 2_000)
-_WARN_ABOVE_ERROR = 1e-5
 _SMALLEST_SURVIVAL = 1e-200
 
 
@@ -40,6 +42,9 @@ def reliability(
 
         R(t) = 1 − Q(t)      hazard(t) = Q'(t) / R(t)      MTTF = ∫ R(t) dt from 0 to ∞
 
+    If events are repaired or proof-tested, it gives the availability, how often the system fails, and the
+    chance that it has not failed yet. For a safety function it gives the PFDavg, the PFH and their SILs.
+
     Parameters
     ----------
     model
@@ -56,7 +61,8 @@ def reliability(
     Returns
     -------
     Reliability
-        Arrays with one entry per time. If any event is repaired, they hold availability, and the MTTF is NaN.
+        Arrays with one entry per time. If any event is repaired, they hold availability, and the mean time
+        to failure is that of `first_failure`.
 
     Examples
     --------
@@ -89,34 +95,46 @@ def reliability(
         reasons=(),
         per_part=model.per_part,
         assumptions=assumptions,
-        warnings=model.warnings,
+        warnings=(*model.warnings, *event_warnings(model, events, times)),
+        frequency=undefined,
+        expected_failures=undefined,
+        first_failure=FirstFailure(undefined, math.nan, False),
+        _system=system,
     )
     if result.repairable:
-        return _with_availability(result, system)
-    if cause := _why_no_mttf(system):
-        return replace(result, reasons=(f"There is no hazard, MTTF or B-life, because {cause}.",))
-    return _with_life(_with_hazard(result, system), system)
+        return _with_availability(result, system, max_nodes)
+    return _without_repair(result, system)
 
 
-def _why_no_mttf(system: SystemLaw) -> str:
-    """Say why the top probability is not the distribution of a time to failure, or return "" if it is."""
-    model, events = system.model, system.diagram.events
-    timed = {node: name for node, name in enumerate(events, 1) if model.laws([name])[0].depends_on_time}
-    if not timed:
-        return "no probability depends on time"
-    if not system.diagram.coherent:
-        graph = graph_of(model, system.diagram.top_event, events)
-        used_literals = polarities(graph.gates, graph.top)
-        if negated := [name for node, name in timed.items() if 2 * node + 1 in used_literals]:
-            return (
-                f"the tree is not coherent: {listing(negated)} may end the top event. So each probability is "
-                "that of the state at that time, not of any failure up to then"
-            )
-    return ""
+def _without_repair(result: Reliability, system: SystemLaw) -> Reliability:
+    """Add the life figures. The system fails at most once, so its expected failures are its probability."""
+    if not any(law.depends_on_time for law in system.laws):
+        result = replace(result, frequency=np.zeros(len(result.times)), expected_failures=result.probability)
+        result = _with_reasons(
+            result, "There is no hazard, MTTF or B-life, because no probability depends on time."
+        )
+    elif negated := negated_timed_events(system.model, system.diagram):
+        return _with_reasons(
+            result,
+            f"There is no hazard, MTTF or B-life, because the tree is not coherent: {listing(negated)} may "
+            "end the top event. So each probability is that of the state at that time, not of any failure up "
+            "to then.",
+        )
+    else:
+        frequency = system.density(result.times) + 0.0
+        result = _with_life(
+            _with_hazard(replace(result, frequency=frequency, expected_failures=result.probability)), system
+        )
+    is_counted = not np.isnan(result.expected_failures).any()
+    return (
+        replace(result, first_failure=FirstFailure(result.reliability, result.mttf, True))
+        if is_counted
+        else result
+    )
 
 
-def _with_hazard(result: Reliability, system: SystemLaw) -> Reliability:
-    hazard = ratio(system.density(result.times), result.reliability) + 0.0
+def _with_hazard(result: Reliability) -> Reliability:
+    hazard = ratio(result.frequency, result.reliability) + 0.0
     hazard[result.reliability < _SMALLEST_SURVIVAL] = math.nan
     if lost := listing(map(format_time, result.times[np.isnan(hazard)]), 3):
         reason = f"There is no hazard at {lost}, where the reliability is all but 0 or a density is infinite."
@@ -129,13 +147,27 @@ def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
     try:
         if falling := _falling_events(system):
             reason = f"There is no hazard, MTTF or B-life, as the probability of {listing(falling)} falls."
-            return replace(result, hazard=np.full_like(result.hazard, math.nan), reasons=(reason,))
+            unknown = np.full_like(result.hazard, math.nan)
+            return replace(
+                result, hazard=unknown, frequency=unknown, expected_failures=unknown, reasons=(reason,)
+            )
         failure, survival = system.probabilities(SURVEY_TIMES)
         mttf, error, remark = mean_life(system, survival)
         lives = quantiles(system, Probabilities(shares / 100, (100 - shares) / 100), digits=12)
     except InputError as problem:
         return _with_reasons(
             result, f"There is no MTTF or B-life, because a law is invalid at long times ({problem})"
+        )
+    events = [system.model.events[name] for name in system.diagram.events]
+    if groups := dict.fromkeys(event.item for event in events if event.basis == "share"):
+        is_late = [
+            math.isinf(life) or bool(split_probability_groups(events, np.array([life]))) for life in lives
+        ]
+        mttf, lives = math.nan, np.where(is_late, math.nan, lives)
+        remark = (
+            f"There is no MTTF{' or B-life' * all(is_late)}, because Open-PSA splits the probability of "
+            f"{listing(groups)} among common causes, which holds only while that is small. "
+            f"{option(common_cause='rate')} splits the failure rate, which holds at any age."
         )
     fixed = not all(law.depends_on_time for law in system.laws)
     assumed = "For the MTTF and B-lives, an event with a fixed probability occurs at time 0 or never."
@@ -144,7 +176,7 @@ def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
         mttf=mttf,
         b_lives=dict(zip(result.b_lives, lives.tolist(), strict=True)),
         assumptions=(*result.assumptions, *[assumed] * fixed),
-        warnings=(*result.warnings, *_integration_warnings("MTTF", np.array([mttf]), np.array([error]))),
+        warnings=(*result.warnings, *integration_warnings("MTTF", np.array([mttf]), np.array([error]))),
     )
     return _with_reasons(
         result,
@@ -156,19 +188,9 @@ def _with_life(result: Reliability, system: SystemLaw) -> Reliability:
     )
 
 
-def _with_availability(result: Reliability, system: SystemLaw) -> Reliability:
-    means = time_averages(system, result.times, Probabilities(result.probability, result.reliability))
-    result = replace(
-        result,
-        mean_unavailability=means.values[0],
-        mean_availability=means.values[1],
-        assumptions=(*result.assumptions, "Each repair goes ahead whatever the state of the other events."),
-        warnings=(*result.warnings, *_integration_warnings("mean availability", *means)),
-        reasons=(
-            "There is no hazard, MTTF or B-life, because availability does not say when the system first "
-            "fails.",
-        ),
-    )
+def _with_availability(result: Reliability, system: SystemLaw, max_nodes: int) -> Reliability:
+    reason = "There is no hazard, MTTF or B-life, because these are for a system without repair."
+    result = with_mission_figures(_with_reasons(result, reason), system, max_nodes)
     laws = dict(zip(system.diagram.events, system.laws, strict=True))
     try:
         late = {
@@ -214,12 +236,6 @@ def _varies(values: FloatArray) -> bool:
 def _lives_remark(shares: FloatArray, verdict: str) -> str:
     names = listing(f"B{share:g}" for share in shares)
     return names and f"{names} {'are' if len(shares) > 1 else 'is'} {verdict}."
-
-
-def _integration_warnings(figure: str, values: FloatArray, errors: FloatArray) -> Sequence[str]:
-    worst = np.nan_to_num(ratio(errors, values)).max()
-    warning = f"The {figure} is hard to integrate, and may be off by {worst:.0e} of itself."
-    return [warning] if worst > _WARN_ABOVE_ERROR else []
 
 
 def _with_reasons(result: Reliability, *reasons: str) -> Reliability:

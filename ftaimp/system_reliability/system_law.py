@@ -1,21 +1,23 @@
-"""Treat the top event as a failure law, and integrate it for the MTTF and the mean availability."""
+"""Treat the top event as a failure law, and integrate it for the MTTF and the mean probability."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ftaimp.engine.bdd.diagram import Diagram
-from ftaimp.engine.sweep import evaluate, event_probabilities, sweep
-from ftaimp.engine.time_integrals import Integral, integrate
+from ftaimp.engine.failure_counts import time_chunks
+from ftaimp.engine.sweep import evaluate, law_probabilities, sweep
+from ftaimp.engine.time_integrals import integrate
 from ftaimp.model import Law, Model
 from ftaimp.results.base import format_number
-from ftaimp.utils.arrays import FloatArray, Probabilities
+from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
 
 SURVEY_TIMES = np.array([0, *np.logspace(-100, -10, 10), *np.logspace(-4, 14, 19), *np.logspace(20, 100, 9)])
 _NEGLIGIBLE = 1e-13
-_CHUNK_VALUES = 1 << 23
+_WARN_ABOVE_ERROR = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class SystemLaw(Law):
     model: Model
     diagram: Diagram
 
-    @property
+    @cached_property
     def laws(self) -> list[Law]:
         return self.model.laws(self.diagram.events)
 
@@ -46,11 +48,9 @@ class SystemLaw(Law):
         return np.concatenate(parts)
 
     def _chunks(self, times: FloatArray) -> Iterator[tuple[FloatArray, Probabilities]]:
-        width = max(1, _CHUNK_VALUES // (len(self.diagram.events) + 1))
-        for start in range(0, len(times), width):
-            chunk = times[start : start + width]
+        for chunk in time_chunks(times, len(self.laws)):
             with np.errstate(all="ignore"):
-                chances = event_probabilities(self.model, self.diagram.events, chunk)
+                chances = law_probabilities(self.laws, chunk)
             yield chunk, chances
 
 
@@ -80,8 +80,15 @@ def mean_life(system: SystemLaw, survival: FloatArray) -> tuple[float, float, st
     return math.nan, 0.0, "The MTTF cannot be computed, because the reliability falls too slowly."
 
 
-def time_averages(system: SystemLaw, times: FloatArray, at_times: Probabilities) -> Integral:
-    """The means of the failure and the survival probability from 0 to each time."""
-    areas = integrate(lambda t: np.array(system.probabilities(t)), times, system.laws)
-    means = np.divide(areas.values, times, out=np.array(at_times), where=times > 1e-100)
-    return Integral(np.minimum(means, 1.0), areas.errors / np.maximum(times, 1e-100))
+def mean_probability(system: SystemLaw, times: FloatArray, at_times: FloatArray) -> FloatArray:
+    """The mean of the failure probability from 0 to each time, given its values at those times."""
+    if not any(law.depends_on_time for law in system.laws):
+        return at_times
+    areas = integrate(lambda at: system.probabilities(at).failure[None], times, system.laws).values[0]
+    return np.where(times > 1e-100, np.minimum(ratio(areas, times), 1.0), at_times)
+
+
+def integration_warnings(figure: str, values: FloatArray, errors: FloatArray) -> list[str]:
+    worst = np.nan_to_num(ratio(errors, values)).max()
+    warning = f"The {figure} is hard to integrate, and may be off by {worst:.0e} of itself."
+    return [warning] if worst > _WARN_ABOVE_ERROR else []

@@ -18,5 +18,10 @@ RESULT_VALUES = 20_000_000
 """Events × mission times in one ranking."""
 LISTED_SETS = 1_000_000
 SAMPLES = 1_000_000
+SIMULATED_EVENTS = 1_000_000_000
+"""Failures, repairs and replacements in all histories together. One in a large model counts as more."""
+EVENTS_PER_HISTORY = 1_000_000
+SPARES = 10_000
+"""The stock of one kind of spare, or the size of one crew."""
 NODES = 20_000_000
 """The default node budget of a decision diagram."""

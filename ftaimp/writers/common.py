@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from ftaimp.blocks.copies import SharedUncertainty
+from ftaimp.laws.uncertainty import SharedUncertainty
 from ftaimp.model import BasicEvent, Uncertainty
 from ftaimp.results.json_csv import one_line
 

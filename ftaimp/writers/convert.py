@@ -128,6 +128,9 @@ def convert(
     for consequence in model.consequences if name != "dot" else ():
         if name != "toml" or consequence not in selected.consequences:
             losses.add("The costs and severities of these consequences are not written: {}.", consequence)
+    for event in selected.events.values() if name == "open-psa" else ():
+        if event.maintenance:
+            losses.add("What only a simulation uses is not written: the maintenance of {}.", event.name)
     body = form.write(selected, losses)
     warnings = (*model.warnings, *losses.sentences())
     notes = [
@@ -193,6 +196,9 @@ def _selected_tree(model: Model, top_event: str | None, losses: Notes) -> Model:
             name: data for name, data in model.allocation.items() if name in kept or name not in model
         },
         consequences={name: one for name, one in model.consequences.items() if name in tops},
+        crews=model.crews,
+        spares=model.spares,
+        ages_while_down=model.ages_while_down,
         assumptions=model.assumptions,
     )
 

@@ -1,7 +1,8 @@
 """Writes a model as a TOML model file. Its logic is written as gates, not as a block diagram."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -13,6 +14,7 @@ from ftaimp.model import (
     AllocationData,
     BasicEvent,
     Connective,
+    Constant,
     ErrorFactor,
     Exponential,
     Fixed,
@@ -20,8 +22,10 @@ from ftaimp.model import (
     Gate,
     Law,
     Lognormal,
+    Maintenance,
     Model,
     Normal,
+    ProofTested,
     Repairable,
     Weibull,
 )
@@ -32,7 +36,7 @@ from ftaimp.writers.common import UNCERTAINTY_LOST, line_comments, own_uncertain
 Entry = dict[str, Any]
 
 _FORMAT = 1
-_LAWS = (Exponential, Repairable, Weibull, Lognormal, Normal, Gamma)
+_LAWS = (Exponential, Repairable, Weibull, Lognormal, Normal, Gamma, Constant)
 """The laws whose field names are also their keys in the model file."""
 _OPTIONAL = ("location", "initial", "switch_rate", "dormant_rate")
 _TRUE_WITHOUT_ARGUMENTS = (Connective.AND, Connective.NOR, Connective.IFF, Connective.CARDINALITY)
@@ -42,7 +46,7 @@ _ALLOCATION_LOST = "Some allocation data have no place in the model file, and ar
 def can_write(law: Law) -> bool:
     if isinstance(law, ColdStandby):
         return all(isinstance(unit, _LAWS) for unit in law.units)
-    return isinstance(law, (Fixed, *_LAWS, Standby, LoadSharing))
+    return isinstance(law, (Fixed, ProofTested, *_LAWS, Standby, LoadSharing))
 
 
 def write(model: Model, losses: Notes) -> str:
@@ -58,6 +62,7 @@ def write(model: Model, losses: Notes) -> str:
         "format": _FORMAT,
         "top": tops[0] if len(tops) == 1 else tops,
         "assumptions": model.assumptions,
+        "ages_while_down": None if model.ages_while_down else False,
         "events": writer.events,
         "house_events": writer.house_events,
         "blocks": writer.blocks,
@@ -66,8 +71,13 @@ def write(model: Model, losses: Notes) -> str:
             name: {key: value for key in ("cost", "severity") if (value := getattr(one, key)) is not None}
             for name, one in model.consequences.items()
         },
+        "crews": dict(model.crews),
+        "spares": {
+            name: {key: x for key, x in asdict(one).items() if x < math.inf}
+            for name, one in model.spares.items()
+        },
     }
-    return tomli_w.dumps({key: value for key, value in document.items() if value})
+    return tomli_w.dumps({key: value for key, value in document.items() if value or value is False})
 
 
 def add_comments(text: str, sentences: Sequence[str]) -> str:
@@ -81,12 +91,15 @@ class _Writer:
         self.gates: dict[str, Entry] = {}
         self.house_events = dict(model.house_events)
         self._losses = losses
+        self._resources: dict[str, Container[str]] = {"crew": model.crews, "spares": model.spares}
         self._namer = Namer([*model.events, *model.gates, *model.house_events])
         self._streams = Counter(own_uncertainty(e)[1] for e in model.events.values() if e.uncertainty)
 
     def add_event(self, event: BasicEvent) -> None:
         if isinstance(event.law, Standby | LoadSharing | ColdStandby):
             self.blocks[event.name] = _nonempty(label=event.label) | self._block(event.name, event.law)
+            if event.uncertainty:
+                self._losses.add(UNCERTAINTY_LOST, event.name)
             return
         entry = _nonempty(label=event.label, item=event.item) | _law(event.law)
         uncertainty, stream = own_uncertainty(event)
@@ -96,7 +109,25 @@ class _Writer:
             entry["covariance"] = uncertainty.covariance
         elif uncertainty:
             self._losses.add(UNCERTAINTY_LOST, event.name)
-        self.events[event.name] = entry
+        self.events[event.name] = self._with_maintenance(event, entry) if event.maintenance else entry
+
+    def _with_maintenance(self, event: BasicEvent, entry: Entry) -> Entry:
+        """A crew or stock that a sheet names, and no file defines, is left out: it would not load."""
+        own = event.maintenance or Maintenance()
+        if isinstance(own.repair, _LAWS) and not isinstance(event.law, Fixed):
+            entry = {key: x for key, x in entry.items() if key not in ("repair_rate", "mttr")}
+            entry["repair"] = _law(own.repair)
+        names = {key: x for key in ("crew", "spares") if (x := getattr(own, key)) in self._resources[key]}
+        if (own.repair and "repair" not in entry) or len(names) < bool(own.crew) + bool(own.spares):
+            self._losses.add(
+                "The repair time, crew or spares of these events are not written: {}.", event.name
+            )
+        entry |= {
+            key: x for key in ("restoration", "repair_cost") if (x := getattr(own, key)) is not None
+        } | names
+        if own.preventive:
+            entry["preventive"] = {key: x for key, x in asdict(own.preventive).items() if x is not None}
+        return entry
 
     def add_gate(self, gate: Gate) -> None:
         """Add a gate. The format has no empty gate or impossible vote, so those use a house event."""
@@ -118,7 +149,10 @@ class _Writer:
         entry = next((part[name] for part in (self.events, self.blocks, self.gates) if name in part), None)
         for key in (field.name for field in fields(data) if field.name != "place"):
             value = getattr(data, key)
-            if value is None or (entry is not None and entry.get(key) == value):
+            is_written = (
+                key == "repair_rate" and entry is not None and bool(entry.keys() & {"repair", "mttr"})
+            )
+            if value is None or is_written or (entry is not None and entry.get(key) == value):
                 continue
             changes_law = key == "repair_rate" and "rate" in (entry or ())
             if entry is None or callable(value) or changes_law:
@@ -151,6 +185,9 @@ def _law(law: Law | None) -> Entry:
     if isinstance(law, Fixed):
         by_probability = Fixed(law.probability) == law
         return {"probability": law.probability} if by_probability else {"reliability": law.reliability}
+    if isinstance(law, ProofTested):
+        usual = asdict(ProofTested(0.0, law.test_interval)) | {"rate": None, "test_interval": None}
+        return {key: value for key, value in asdict(law).items() if value != usual[key]}
     return {"law": type(law).__name__.lower(), **_parameters(law)}
 
 

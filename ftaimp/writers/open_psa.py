@@ -33,7 +33,9 @@ def write(model: Model, losses: Notes) -> str:
         writer.define("house-event", name, "", _constant(state)) for name, state in model.house_events.items()
     ]
     for event in model.events.values():
-        attributes = _attributes({"item": event.item, "basis": "rating" if event.basis == "rating" else ""})
+        attributes = _attributes(
+            {"item": event.item, "basis": event.basis * (event.basis in ("rating", "share"))}
+        )
         data.append(
             writer.define("basic-event", event.name, event.label, *attributes, *expressions.of(event.name))
         )

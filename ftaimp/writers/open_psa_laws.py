@@ -12,7 +12,18 @@ from lxml.etree import _Element as Element
 from ftaimp.laws.distributions import Scaled
 from ftaimp.laws.expression_laws import Deviates, ExpressionLaw
 from ftaimp.laws.expressions import MISSION_TIME, Expression, apply, bottom_up, number
-from ftaimp.model import BasicEvent, ErrorFactor, Exponential, Fixed, Law, Repairable, Weibull
+from ftaimp.laws.uncertainty import RateShareUncertainty
+from ftaimp.model import (
+    BasicEvent,
+    Constant,
+    ErrorFactor,
+    Exponential,
+    Fixed,
+    Law,
+    ProofTested,
+    Repairable,
+    Weibull,
+)
 from ftaimp.utils.notes import Notes
 from ftaimp.writers.common import UNCERTAINTY_LOST, own_uncertainty
 
@@ -92,7 +103,9 @@ def _with_uncertainty(event: BasicEvent, lognormal: _Lognormals, losses: Notes) 
     match event.law, uncertainty:
         case (None, _) | (_, None | ErrorFactor(factor=1)):
             pass
-        case _, Deviates(source) if can_write(source):
+        case _, Deviates(source) if can_write(source) and not isinstance(
+            event.uncertainty, RateShareUncertainty
+        ):
             return source.expression
         case Exponential(rate), ErrorFactor(factor) if rate > 0:
             return apply("exponential", lognormal(rate, factor, stream), MISSION_TIME)
@@ -130,6 +143,16 @@ def _expression(law: Law | None) -> Expression | None:
             return apply("mul", *_numbers(initial), unrepaired)
         case Repairable(rate, repair_rate, initial):
             return apply("GLM", *_numbers(initial, rate, repair_rate), MISSION_TIME)
+        case ProofTested(_, interval, first, mttr):
+            repair = [1 / mttr] if mttr else []
+            tested = apply(
+                "periodic-test", *_numbers(law._tested_rate, *repair, interval, first), MISSION_TIME
+            )
+            parts = [tested, *filter(None, map(_expression, law._others))]
+            working = apply("mul", *(apply("sub", _ONE, part) for part in parts))
+            return apply("sub", _ONE, working) if parts[1:] else tested
+        case Constant(time):
+            return apply("ite", apply("geq", MISSION_TIME, *_numbers(time)), *_numbers(1, 0))
         case Scaled(unit, factor) if inner := _expression(unit):
             return apply("sub", _ONE, apply("pow", apply("sub", _ONE, inner), *_numbers(factor)))
         case ExpressionLaw(expression) if all(map(_is_writable, bottom_up([expression]))):

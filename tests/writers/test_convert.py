@@ -9,13 +9,12 @@ from lxml import etree
 from scipy import stats
 
 import ftaimp
-from ftaimp.blocks.copies import SharedUncertainty
 from ftaimp.converter.cut_sets import cut_sets
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import Scaled
 from ftaimp.laws.fitted_uncertainty import FittedParameters
 from ftaimp.laws.standby import ColdStandby, LoadSharing, Standby
-from ftaimp.laws.uncertainty import Draws
+from ftaimp.laws.uncertainty import Draws, SharedUncertainty
 from ftaimp.model import (
     AllocationData,
     Band,

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ftaimp.allocation.method_names import ALLOCATION_LEVELS, METHODS, TIME_LIMIT
-from ftaimp.allocation.result import Allocation, CostCurve, Target
+from ftaimp.allocation.result import Allocation, CostCurve, Target, round_down
 from ftaimp.cli import options
 from ftaimp.cli.output import TABLE_ROWS, emit, paragraph, table
 from ftaimp.errors import InputError, listing
@@ -16,6 +16,7 @@ from ftaimp.results.base import format_number
 
 _FRONT_ROWS = 11
 _LEGEND = {
+    "Or at most, h": "Or at most: the test intervals that meet the goal instead, with all rates as they are.",
     "Units": "Units: how many of today's units in parallel would give the target.",
     "Status": 'Status: "short" marks a part that must improve, and "fixed" one that is kept as it is.',
 }
@@ -105,7 +106,7 @@ def _render(model: Model, result: Allocation, limit: int) -> Iterator[str]:
             f"The table shows {limit:,} of {len(items):,}, any that must improve first. --limit shows "
             "more, and JSON and CSV hold them all."
         )
-    if result.goal is not None and not result.already_met and not math.isnan(result.current):
+    if result.goal is not None and not (result.already_met or result._is_mean or math.isnan(result.current)):
         able = sorted((item for item in items if not math.isnan(item.alone)), key=lambda item: item.alone)
         alone = listing(f"{item.subject.label} at {format_number(item.alone, 6)}" for item in able)
         yield paragraph(
@@ -134,6 +135,9 @@ def _targets(model: Model, result: Allocation, items: Sequence[Target]) -> Itera
     for header, (key, digits) in columns.items():
         if not all(math.isnan(getattr(item, key)) for item in items):
             cells[header] = [_number(getattr(item, key), digits) for item in items]
+    if 0 < result.test_interval_factor < math.inf:
+        cells["Test every, h"] = [_number(item.test_interval, 6) for item in items]
+        cells["Or at most, h"] = [round_down(item.longest_test_interval) for item in items]
     if any(item.falls_short or item.fixed for item in items):
         cells["Status"] = ["fixed" if item.fixed else "short" if item.falls_short else "" for item in items]
     legend = [text for header, text in _LEGEND.items() if header in cells]

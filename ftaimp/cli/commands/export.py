@@ -7,9 +7,9 @@ import click
 from ftaimp.cli import options
 from ftaimp.cli.commands.allocate import allocation_flags, take_allocation_flags
 from ftaimp.cli.commands.rank import ranking_of, ranking_options
+from ftaimp.cli.commands.simulate import simulation_of
 from ftaimp.cli.output import bullets, paragraph, show, warn
 from ftaimp.export.export_fmea import export_fmea
-from ftaimp.importance.risk.system import system_of
 
 
 @click.command("export", cls=options.Command)
@@ -19,6 +19,7 @@ from ftaimp.importance.risk.system import system_of
     "--flat", is_flag=True, help="Write a plain .csv, .tsv or .xlsx table, for FMEA tools to import."
 )
 @ranking_options
+@options.runs
 @allocation_flags
 @options.model_files
 def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> None:
@@ -26,7 +27,7 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
 
     FILE... is the FMEA, and any fault tree or model file that goes with it. Exporting an exported file
     updates its results: name the same files and times again. With --method and --goal, targets are
-    allocated at the longest time and added too.
+    allocated at the longest time and added too. So are the indices of a simulation, with --runs.
     """
     if output is None and not in_place:
         raise click.UsageError(
@@ -35,15 +36,16 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
     request = take_allocation_flags(flags)
     model = options.load_model(flags)
     ranking = ranking_of(model, flags)
-    allocation = None
+    allocation = simulation = None
+    system, at = ranking._model or model, float(ranking.times[ranking.longest]) if flags["at"] else None
     if request:
         from ftaimp.allocation.allocate import allocate
 
-        at = float(ranking.times[ranking.longest]) if flags["at"] else None
-        system = system_of(model, flags["top_event"], flags["severity_weights"])
         allocation = allocate(
-            system.model, at=at, top_event=system.top, max_nodes=flags["max_nodes"], **request
+            system, at=at, top_event=ranking.top_event, max_nodes=flags["max_nodes"], **request
         )
+    if flags["runs"] is not None:
+        simulation = simulation_of(system, at, ranking.top_event, flags)
     export = export_fmea(
         model,
         ranking,
@@ -52,7 +54,12 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
         measures=flags["measures"],
         flat=flat,
         in_place=in_place,
+        simulation=simulation,
     )
-    blocks = [paragraph(result.summary()) for result in (ranking, allocation, export) if result is not None]
+    blocks = [
+        paragraph(result.summary())
+        for result in (ranking, simulation, allocation, export)
+        if result is not None
+    ]
     show("\n\n".join(filter(None, [*blocks, bullets("Assumptions", export.assumptions)])) + "\n")
     warn(export.warnings)

@@ -1,25 +1,19 @@
 """`ftaimp rank`: ranks the failure modes. `export` and `report` share its flags."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from ftaimp.cli import options
+from ftaimp.cli.executors import executor_for
 from ftaimp.cli.output import emit, output_format, warn
 from ftaimp.cli.rank_table import render
-from ftaimp.engine.bdd.threads import cancel_on
 from ftaimp.errors import InputError
 from ftaimp.importance.measures import MEASURES
 from ftaimp.importance.rank import rank
 from ftaimp.importance.result import Ranking
 from ftaimp.importance.risk.expected_loss import LOSS_PER
 from ftaimp.model import Model
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _MEASURE_NAMES = ", ".join(list(MEASURES)[2:])
 
@@ -41,7 +35,7 @@ ranking_options = options.together(
         "measures",
         multiple=True,
         metavar="MEASURE",
-        help="Add a measure to the table. fussell_vesely, barlow_proschan, mil_criticality and "
+        help="Add a measure to the table. fussell_vesely, barlow_proschan, fci, mil_criticality and "
         "weighted_criticality are computed only when named here or in --by. Repeatable.",
     ),
     click.option(
@@ -67,7 +61,6 @@ ranking_options = options.together(
         "--approximate", is_flag=True, help="Past the node budget, give bounds and an approximate ranking."
     ),
     click.option("--samples", type=int, metavar="N", help="Sample the failure data N times, for intervals."),
-    click.option("--seed", type=int, default=0, metavar="S", help="The seed of the samples (default 0)."),
     click.option(
         "--in-top",
         type=click.IntRange(1),
@@ -75,8 +68,7 @@ ranking_options = options.together(
         metavar="N",
         help="With --samples, give each mode's chance of being in the top N (default 5).",
     ),
-    click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Sample on N cores."),
-    click.option("--scheduler", metavar="ADDRESS", help="Sample on the Dask cluster with this scheduler."),
+    options.random_work,
 )
 """The flags of every command that ranks. Take them as `**flags`, and call `ranking_of(model, flags)`."""
 
@@ -106,41 +98,7 @@ def command(form: str | None, output: str | None, limit: int | None, **flags: An
 
 def ranking_of(model: Model, flags: dict[str, Any], limit: int | None = None) -> Ranking:
     """Call `rank` with the flags of `ranking_options`, on the threads or the cluster that they ask for."""
-    if flags["samples"] is None and (flags["jobs"] > 1 or flags["scheduler"]):
+    if flags["samples"] is None and not flags.get("runs") and (flags["jobs"] > 1 or flags["scheduler"]):
         raise InputError("--jobs and --scheduler share out samples. Add --samples N, or leave them out.")
-    with _executor(flags["jobs"], flags["scheduler"]) as executor:
+    with executor_for(flags["jobs"], flags["scheduler"]) as executor:
         return rank(model, limit=limit, executor=executor, **{name: flags[name] for name in _RANK_FLAGS})
-
-
-@contextmanager
-def _executor(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
-    if scheduler:
-        with _dask_client(scheduler) as client:
-            yield client.get_executor(pure=False)
-    elif jobs > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        stop = threading.Event()
-        # Threads are enough: the sweeps spend their time in NumPy, which frees the interpreter.
-        pool = ThreadPoolExecutor(jobs, initializer=cancel_on, initargs=(stop,))
-        try:
-            yield pool
-        finally:
-            stop.set()
-            pool.shutdown(wait=False, cancel_futures=True)
-    else:
-        yield None
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install ftaimp with its extra: pip install ".[dask]"'
-        ) from None
-    connect: Any = Client
-    try:
-        return connect(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None

@@ -9,7 +9,7 @@ import numpy as np
 
 from ftaimp.errors import InputError
 from ftaimp.importance.severity_weights import Weigher, Weight
-from ftaimp.model import FmeaRow, Gate, Model, Repairable, Subject
+from ftaimp.model import FmeaRow, Gate, Model, ProofTested, Repairable, Subject
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.utils.names import Namer, plain
 from ftaimp.utils.spelling import option
@@ -197,6 +197,6 @@ def _worst_effect(rows: Sequence[FmeaRow], *, by_cost: bool = False) -> str:
 
 def _size(row: FmeaRow) -> float:
     """A number that is proportional to the hazard of the row's law."""
-    if row.law is None or isinstance(row.law, Repairable):
+    if row.law is None or isinstance(row.law, Repairable | ProofTested):
         return row.law.rate * HOURS_PER_YEAR if row.law else 0.0
     return float(row.law.probabilities(np.array([HOURS_PER_YEAR])).cumulative_hazard()[0])

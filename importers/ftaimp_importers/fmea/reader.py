@@ -235,7 +235,11 @@ class _FmeaFile:
             return part
         with_data = {
             row.event: replace(
-                tree.events[row.event], law=row.law, uncertainty=row.uncertainty, basis=row.basis
+                tree.events[row.event],
+                law=row.law,
+                uncertainty=row.uncertainty,
+                basis=row.basis,
+                maintenance=row.maintenance,
             )
             for row in part.worksheets[0].rows
             if row.law and row.event in tree.events

@@ -216,7 +216,8 @@ class _RowBuilder:
         if self.effect_is_consequence and "effect" in texts:
             texts = texts | {"consequence": texts["effect"]}
         needed = self.cells.read(record, "needed", self._needed)
-        allocation = self.allocation.data(record, self.factors.repair_rate(record))
+        allocation = self.allocation.data(record, self.factors.upkeep.repair_rate(record))
+        common_cause = self.factors.upkeep.common_cause(record)
         sheet = self.cells.layout.sheet
         return FmeaRow(
             place=sheet.place(record.number, self.cells.layout.roles[self.name]),
@@ -234,6 +235,8 @@ class _RowBuilder:
             cells=self._addresses(record),
             fmeda=fmeda,
             effect_probability=self.factors.effect_probability(record) if law else None,
+            common_cause=common_cause,
+            maintenance=self.factors.upkeep.maintenance(record, law),
         )
 
     def _needed(self, value: Value, role: str) -> int:

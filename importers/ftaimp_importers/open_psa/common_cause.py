@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import combinations
 
 from ftaimp.errors import InputError, LimitError
 from ftaimp.laws.expressions import Expression, apply, number
 from ftaimp.model import BasicEvent, Connective, Gate
+from ftaimp.model.common_cause import SMALL_PROBABILITY, split_probability_warning
 from ftaimp.utils import limits
 from ftaimp.utils.spelling import option
 from ftaimp_importers.open_psa.definitions import Definition, Element
@@ -19,6 +21,14 @@ Factors = dict[int, Expression]
 _ONE = number(1.0)
 _SUM_TOLERANCE = 1e-4
 _MOST_EVENTS = 500_000
+_RATE_ARGUMENTS = {
+    ("exponential", 2): (0,),
+    ("GLM", 4): (0, 1),
+    ("periodic-test", 4): (0,),
+    ("periodic-test", 5): (0,),
+    ("periodic-test", 11): (0, 1, 5),
+}
+"""By a law's name and number of arguments: those that are failure rates, or chances of failing on demand."""
 
 
 def _beta(factors: Factors, size: int) -> Factors:
@@ -55,6 +65,18 @@ _SHARES: dict[str, Callable[[Factors, int], Factors]] = {
     "phi-factor": lambda factors, size: factors,
 }
 """For each model, a function giving the share of a member's probability in one subset of each level."""
+
+
+def _share_of_rate(share: Expression, total: Expression) -> Expression:
+    """The probability of an event that occurs at this share of the rate of `total`."""
+    scaled = _RATE_ARGUMENTS.get((total.operator, len(total.arguments)))
+    if scaled and not share.timed:
+        arguments = (apply("mul", share, x) if i in scaled else x for i, x in enumerate(total.arguments))
+        return apply(total.operator, *arguments)
+    if total.operator == "Weibull" and share.value > 1e-30 and (shape := total.arguments[1]).value > 0.1:
+        scale = apply("div", total.arguments[0], apply("pow", share, apply("div", _ONE, shape)))
+        return apply("Weibull", scale, *total.arguments[1:])
+    return apply("sub", _ONE, apply("pow", apply("sub", _ONE, total), share))
 
 
 def read_groups(documents: Documents) -> list["Group"]:
@@ -97,23 +119,28 @@ class Group:
     def most_events(self) -> int:
         return len(self.members) + 1 if self._model == "beta-factor" else (1 << len(self.members)) - 1
 
-    def expand(self, expressions: Expressions) -> Iterator[BasicEvent | Gate]:
+    def expand(self, expressions: Expressions, splits_rate: bool) -> Iterator[BasicEvent | Gate]:
         """The group's events, and a gate for each member."""
         group = self._definition
         total = expressions.inside(self._parts["distribution"], group)
         self._check_range(total, self._parts["distribution"], "probability")
         causes: dict[str, list[str]] = {member.name: [] for member in self.members}
         for level, share in _SHARES[self._model](self._factors(expressions), len(causes)).items():
-            probability = apply("mul", share, total)
+            probability = _share_of_rate(share, total) if splits_rate else apply("mul", share, total)
             for subset in combinations(self.members, level):
                 name, label = self._describe(subset)
-                yield expressions.event(name, probability, group.place, label, item=group.name)
+                event = expressions.event(name, probability, group.place, label, item=group.name)
+                yield replace(event, basis="share") if total.timed and not splits_rate else event
                 for member in subset:
                     causes[member.name].append(name)
         for member in self.members:
             yield Gate(
                 member.name, Connective.OR, tuple(causes[member.name]), label=member.label, place=group.place
             )
+        if splits_rate:
+            self._documents.assumptions.add("The factors of {} split the members' failure rates.", group.name)
+        elif total.value > SMALL_PROBABILITY:
+            self._documents.warnings.add(split_probability_warning("{}"), group.name)
         self._documents.assumptions.add(
             "The members of the common-cause groups {} are split into an event for failing alone and events "
             f"for failing together; {option(level='item')} ranks each group as a whole, apart from the "

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ftaimp.errors import InputError
 from ftaimp.model import BasicEvent, Fixed, Gate, Model, ReadOptions, Source
+from ftaimp.utils.spelling import option
 from ftaimp_importers.open_psa.definitions import Definition, Scope
 from ftaimp_importers.open_psa.documents import Documents
 from ftaimp_importers.open_psa.formulas import CONSTANTS, Formulas
@@ -20,15 +21,17 @@ if TYPE_CHECKING:
 
 
 def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
+    if options.common_cause not in (None, "probability", "rate"):
+        raise InputError(f'{option("common_cause")} is "{options.common_cause}". Choose probability or rate.')
     documents = Documents(options.encoding)
     for source in sources:
         documents.add(source, Scope(source.name))
-    return _Reader(documents, options.histogram).model()
+    return _Reader(documents, options.histogram, options.common_cause == "rate").model()
 
 
 class _Reader:
-    def __init__(self, documents: Documents, histogram: str | None) -> None:
-        self._documents, self._histogram = documents, histogram
+    def __init__(self, documents: Documents, histogram: str | None, splits_rates: bool) -> None:
+        self._documents, self._histogram, self._splits_rates = documents, histogram, splits_rates
         self._formulas = Formulas(documents)
         self._events: dict[str, BasicEvent] = {}
         self._expressions: Expressions | None = None
@@ -76,7 +79,9 @@ class _Reader:
 
     def _expand(self, groups: list["Group"]) -> None:
         used = self._formulas.used()
-        for part in (part for group in groups for part in group.expand(self._stochastic_layer())):
+        for part in (
+            part for group in groups for part in group.expand(self._stochastic_layer(), self._splits_rates)
+        ):
             if not isinstance(part, Gate):
                 self._events[part.name] = part
             elif part.name in used:

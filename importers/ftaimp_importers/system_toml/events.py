@@ -1,102 +1,38 @@
-"""Reads the entries under [events]: failure laws, their uncertainty, and the inputs of allocation."""
+"""Reads the entries under [events]: each event with its uncertainty, and the inputs of allocation."""
 
 from collections.abc import Callable
 
-from ftaimp.errors import listing, suggestion
-from ftaimp.laws.distributions import require_positive
+from ftaimp.errors import listing
+from ftaimp.laws.distributions import mean_time
 from ftaimp.model import (
     AllocationData,
     BasicEvent,
     ErrorFactor,
-    Exponential,
-    Fixed,
-    Gamma,
     Law,
-    Lognormal,
-    Normal,
     Option,
-    Repairable,
     Uncertainty,
-    Weibull,
 )
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
 from ftaimp_importers.system_toml.entries import Entry
-
-_PARAMETERS = {
-    "fixed": ("probability", "reliability"),
-    "exponential": ("rate", "mttf", "initial"),
-    "repairable": ("rate", "mttf", "initial"),
-    "weibull": ("shape", "scale", "location"),
-    "lognormal": ("mu", "sigma"),
-    "normal": ("mean", "sd"),
-    "gamma": ("shape", "scale"),
-}
-_LAW_KEYS = tuple(dict.fromkeys(key for keys in _PARAMETERS.values() for key in keys))
-REPAIR_KEYS = ("repair_rate", "mttr")
+from ftaimp_importers.system_toml.laws import (
+    LAW_KEYS,
+    TEST_KEYS,
+    read_failure_law,
+    read_repair_time,
+    repair_rate,
+)
+from ftaimp_importers.system_toml.maintenance import MAINTENANCE_KEYS, read_maintenance
 
 
 def read_event(name: str, entry: Entry) -> BasicEvent:
     entry.table(_EVENT_KEYS, "{ probability = 0.1 } or { rate = 1e-5 }")
     with entry.placing_errors():
-        law = _law(entry)
+        law = read_failure_law(entry)
     label, item = entry.optional_text("label"), entry.optional_text("item")
-    return BasicEvent(name, law, label, item, _uncertainty(entry, law), overrides=True, place=entry.place)
-
-
-def _law(entry: Entry) -> Law | None:
-    match family := _family(entry):
-        case "fixed":
-            key = entry.one_of(_PARAMETERS["fixed"])
-            return (Fixed if key == "probability" else Fixed.from_reliability)(entry[key].number())
-        case "exponential" | "repairable":
-            rate = _rate(entry, "rate", "mttf")
-            if family == "exponential" and not any(key in entry for key in (*REPAIR_KEYS, "initial")):
-                return Exponential(rate)
-            initial = entry["initial"].number() if "initial" in entry else 0.0
-            return Repairable(rate, _rate(entry, *REPAIR_KEYS), initial)
-        case "weibull":
-            location = entry["location"].hours() if "location" in entry else 0.0
-            return Weibull(entry["shape"].number(), entry["scale"].hours(), location)
-        case "lognormal":
-            return Lognormal(entry["mu"].number(), entry["sigma"].number())
-        case "normal":
-            return Normal(entry["mean"].hours(), entry["sd"].hours())
-        case "gamma":
-            return Gamma(entry["shape"].number(), entry["scale"].hours())
-    return None
-
-
-def _family(entry: Entry) -> str | None:
-    """The name of the entry's law. A probability or a rate implies its law without a `law` key."""
-    given = [key for key in entry.value if key in _LAW_KEYS]
-    if "law" in entry:
-        family = entry["law"].text().strip().lower()
-        if family not in _PARAMETERS:
-            hint = suggestion(family, _PARAMETERS) or f" Choose from {listing(_PARAMETERS)}."
-            raise entry["law"].error(f'"{family[:80]}" is not a law.{hint}')
-    elif given:
-        families = [family for family, keys in _PARAMETERS.items() if given[0] in keys]
-        family = families[0]
-        if family not in ("fixed", "exponential"):
-            choices = " or ".join(f'law = "{family}"' for family in families)
-            raise entry.error(f'"{given[0]}" needs a law. Add {choices}.')
-    else:
-        return None
-    for key in given:
-        if key not in _PARAMETERS[family]:
-            raise entry[key].error(
-                f'"{key}" is no part of the {family} law, whose keys are {listing(_PARAMETERS[family])}. '
-                "Remove it, or change the law."
-            )
-    return family
-
-
-def _rate(entry: Entry, rate_key: str, mean_key: str) -> float:
-    if entry.one_of((rate_key, mean_key)) == rate_key:
-        return entry[rate_key].number()
-    mean = entry[mean_key].hours()
-    require_positive(mean_key.upper(), mean)
-    return 1 / mean
+    uncertainty, maintenance = _uncertainty(entry, law), read_maintenance(entry, law)
+    return BasicEvent(
+        name, law, label, item, uncertainty, overrides=True, place=entry.place, maintenance=maintenance
+    )
 
 
 def _uncertainty(entry: Entry, law: Law | None) -> Uncertainty | None:
@@ -120,8 +56,8 @@ def read_allocation(entry: Entry) -> AllocationData | None:
     """The allocation data of an event, block or gate, or None if it has none."""
     with entry.placing_errors():
         given = {key: read(entry[key]) for key, read in _ALLOCATION.items() if key in entry}
-        if any(key in entry for key in REPAIR_KEYS):
-            given["repair_rate"] = _rate(entry, *REPAIR_KEYS)
+        if (repair := read_repair_time(entry)) and mean_time(repair):
+            given["repair_rate"] = repair_rate(repair)
         return AllocationData(**given, place=entry.place) if given else None  # type: ignore[arg-type]
 
 
@@ -160,7 +96,17 @@ _ALLOCATION: dict[str, Callable[[Entry], object]] = {
     "options": _options,
     "fixed": Entry.flag,
 }
-ALLOCATION_KEYS = (*_ALLOCATION, *REPAIR_KEYS)
+ALLOCATION_KEYS = (*_ALLOCATION, "repair_rate", "mttr")
 _EVENT_KEYS = dict.fromkeys(
-    ["law", *_LAW_KEYS, "label", "item", "error_factor", "covariance", *ALLOCATION_KEYS]
+    [
+        "law",
+        *LAW_KEYS,
+        *TEST_KEYS,
+        "label",
+        "item",
+        "error_factor",
+        "covariance",
+        *MAINTENANCE_KEYS,
+        *ALLOCATION_KEYS,
+    ]
 )

@@ -2,19 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from ftaimp.blocks.to_gates import Assembly
 from ftaimp.errors import listing, suggestion
-from ftaimp.model import BasicEvent, Connective, Consequence, Gate, Model, ReadOptions, Repairable, Source
+from ftaimp.model import (
+    BasicEvent,
+    CommonCause,
+    Connective,
+    Consequence,
+    Gate,
+    Model,
+    ReadOptions,
+    Source,
+)
 from ftaimp.model.fault_tree import bottom_up, overridden
 from ftaimp.utils.spelling import option
 from ftaimp_importers.system_toml.document import read_document
 from ftaimp_importers.system_toml.entries import Entry
-from ftaimp_importers.system_toml.events import REPAIR_KEYS, read_allocation, read_event
+from ftaimp_importers.system_toml.events import read_allocation, read_event
+from ftaimp_importers.system_toml.maintenance import read_crew, read_spares
 from ftaimp_importers.system_toml.parts import Part, PartReader
 
 FORMAT = 1
 _SECTIONS = ("events", "house_events", "blocks", "gates")
+"""The headings whose entries share one set of names."""
+_OTHER_SECTIONS = ("consequences", "common_cause", "crews", "spares")
+_SETTINGS = {"top": str, "ages_while_down": bool}
 
 
 def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
@@ -24,6 +38,8 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
     for file in files:
         stated = file["assumptions"].items('["A sentence."]') if "assumptions" in file else []
         assembly.assumptions += [*file.document.assumptions, *(entry.text() for entry in stated)]
+        assembly.crews.update((name, read_crew(entry)) for name, entry in file.section("crews").items())
+        assembly.spares.update((name, read_spares(entry)) for name, entry in file.section("spares").items())
     parts: dict[str, Part] = {}
     for key, entries in sections:
         if key == "house_events":
@@ -46,7 +62,18 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
     }
     for name in assembly.set_patterns_aside(tops):
         assembly.events[name] = replace(assembly.events[name], basis="pattern")
-    return replace(assembly.model(tops), consequences=consequences)
+    model = replace(
+        assembly.model(tops),
+        consequences=consequences,
+        common_causes=tuple(
+            _common_cause(name, entry)
+            for file in files
+            for name, entry in file.section("common_cause").items()
+        ),
+        ages_while_down=all(file["ages_while_down"].flag() for file in files if "ages_while_down" in file),
+    )
+    model._check_resources(event for event in model.events.values() if event.overrides)
+    return model
 
 
 def _file(source: Source, options: ReadOptions) -> Entry:
@@ -57,10 +84,19 @@ def _file(source: Source, options: ReadOptions) -> Entry:
         raise file["format"].error(
             f"the file has format {number:g}, and this ftaimp reads format {FORMAT}. {mend}"
         )
-    for key in ("events", "blocks", "gates", "consequences"):
-        if isinstance(file.section(key).get("top", file).value, str):
-            raise file[key]["top"].error('"top" stands under a heading. Move it above the first heading.')
-    return file.table(("format", "top", "assumptions", "consequences", *_SECTIONS), "")
+    for key, (setting, kind) in product(("events", "blocks", "gates", *_OTHER_SECTIONS), _SETTINGS.items()):
+        if isinstance(file.section(key).get(setting, file).value, kind):
+            raise file[key][setting].error(
+                f'"{setting}" stands under a heading. Move it above the first heading.'
+            )
+    return file.table(("format", *_SETTINGS, "assumptions", *_SECTIONS, *_OTHER_SECTIONS), "")
+
+
+def _common_cause(name: str, entry: Entry) -> CommonCause:
+    entry.table(("members", "beta"), '{ members = ["A", "B"], beta = 0.1 }')
+    members = tuple(member.name() for member in entry["members"].items('["A", "B"]'))
+    with entry.placing_errors():
+        return CommonCause(name, members, entry["beta"].number(), entry.place)
 
 
 def _consequence(name: str, entry: Entry) -> Consequence:
@@ -86,7 +122,7 @@ def _add_events(assembly: Assembly, entries: Mapping[str, Entry]) -> None:
         event, earlier = read_event(name, entry), assembly.events.get(name)
         if earlier and earlier.law and event.law and earlier.law != event.law:
             replaced.append(name)
-        if any(key in entry for key in REPAIR_KEYS) and not isinstance(event.law, Repairable):
+        if event.law is None and event.maintenance and event.maintenance.repair:
             unrepaired.append(name)
         assembly.events[name] = overridden(earlier, event) if earlier else event
     if replaced:
@@ -94,8 +130,8 @@ def _add_events(assembly: Assembly, entries: Mapping[str, Entry]) -> None:
         assembly.warnings.append(f"{file} replaces the laws that an earlier file gives {listing(replaced)}.")
     if unrepaired:
         assembly.assumptions.append(
-            f"The repair data of {listing(unrepaired)} serve allocation only. An event is repaired only "
-            "where its entry also has a rate or an MTTF."
+            f"The repair data of {listing(unrepaired)} serve allocation and simulation only. In the exact "
+            "figures, an event is repaired only where its entry also has a rate or an MTTF."
         )
 
 

@@ -201,7 +201,9 @@ def test_one_cost_stands_for_the_further_causes_of_its_effect(load):
 def test_only_the_cost_of_one_failure_is_a_weight_and_any_other_is_named(load, header, is_weight):
     ranking = ftaimp.rank(load(f"Failure mode,Severity,Probability,{header}\nA,9,0.1,20\nB,3,0.1,5000\n"))
     assert weights(ranking) == ({"A": 20, "B": 5000} if is_weight else {"A": 256, "B": 4})
-    assert (header in " ".join(ranking.warnings)) != is_weight
+    assert (
+        header in " ".join(ranking.assumptions if header == "Repair cost" else ranking.warnings)
+    ) != is_weight
 
 
 def test_a_misspelt_gate_in_a_consequence_cell_gets_a_warning(load):

@@ -179,18 +179,31 @@ def test_kilocycles_are_refused_until_their_time_is_given():
 
 
 @pytest.mark.parametrize("name", ["proof_test_interval.csv", "proof_test_du_header.csv"])
+def test_proof_test_intervals_put_the_rarely_tested_switch_first(name):
+    ranking = ftaimp.rank(load(name), at="10y")
+    assert [mode.item for mode in ranking.modes] == ["Level switch", "Shut-off valve", "Trip relay"]
+    assert ranking.expected_loss[0] == approx((1e-6 * 8760 + 4e-6 * 730 + 2e-7 * 4380) / 2, rel=0.01)
+
+
+@pytest.fixture
+def with_demands(tmp_path):
+    (tmp_path / "in.csv").write_text(
+        "Item,Failure mode,Failure rate (1/h),Demands a year\nValve,Stuck,4e-6,12\nFan,Stops,1e-6,3"
+    )
+    return tmp_path / "in.csv"
+
+
 @pytest.mark.parametrize("command", ["rank", "export", "report"])
-def test_an_unused_column_of_numbers_is_a_warning_of_every_command(cli, tmp_path, name, command):
-    run = cli(command, FMEA_CASES / name, "-o", tmp_path / ("a.html" if command == "report" else "a.csv"))
-    assert run.exit_code == 0 and 'D ("Proof test interval (h)") were not used' in run.stderr
+def test_an_unused_column_of_numbers_is_a_warning_of_every_command(cli, tmp_path, with_demands, command):
+    run = cli(command, with_demands, "-o", tmp_path / ("a.html" if command == "report" else "a.csv"))
+    assert run.exit_code == 0 and 'D ("Demands a year") were not used' in run.stderr
 
 
-def test_check_gives_the_reason_for_each_unused_column():
-    (sheet,) = ftaimp.check(FMEA_CASES / "proof_test_du_header.csv").to_dict()["worksheets"]
+def test_check_gives_the_reason_for_each_unused_column(with_demands):
+    (sheet,) = ftaimp.check(with_demands).to_dict()["worksheets"]
     assert sheet["unused_columns"] == [
-        {"column": "D", "header": "Proof test interval (h)", "reason": "holds numbers, but has no role"}
+        {"column": "D", "header": "Demands a year", "reason": "holds numbers, but has no role"}
     ]
-    assert [row["rate_per_hour"] for row in sheet["rows"]] == [4e-6, 1e-6, 2e-7]
 
 
 def test_a_fault_tree_table_has_the_importance_of_its_tree():

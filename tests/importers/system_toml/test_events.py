@@ -1,5 +1,6 @@
 import pytest
 
+import ftaimp
 from ftaimp.errors import InputError
 from ftaimp.laws.fitted_uncertainty import FittedParameters
 from ftaimp.model import (
@@ -81,7 +82,7 @@ def test_allocation_keys_are_read_on_events_and_blocks(read):
 def test_repair_data_that_are_no_part_of_the_law_are_called_out(read):
     model = read(one('law = "weibull", shape = 2, scale = 90, repair_rate = 0.1'))
     assert not model.events["A"].law.is_repairable
-    assert "The repair data of A serve allocation only." in " ".join(model.assumptions)
+    assert "take A as never repaired" in ftaimp.reliability(model).warnings[0]
 
 
 def test_a_file_of_events_gives_data_to_a_tree(read):

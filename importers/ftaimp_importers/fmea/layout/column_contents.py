@@ -98,6 +98,8 @@ class Contents:
             and self.text_share(lambda text: text.lower() in ("low", "medium", "high")) > 0.3
         ):
             return 1.0
+        if role == "test_interval" and self.text_share(interval_in_words) >= 0.3:
+            return 1.0
         if role in _TEXT_TESTS:
             return float(self.text_share(_TEXT_TESTS[role]) >= 0.5)
         return self._number_fit(role)
@@ -139,6 +141,12 @@ class Contents:
         )
 
 
+def interval_in_words(text: str) -> float | None:
+    """The hours in an interval such as "monthly"."""
+    hours = meanings("intervals").get(folded(text).rstrip("."))
+    return float(hours) if hours else None
+
+
 def law_name(text: str) -> str | None:
     """The law that a cell names, such as "weibull" for "2-parameter Weibull"."""
     known, words = meanings("laws"), re.findall(r"[^\W\d_]+", folded(text))
@@ -152,5 +160,6 @@ _TEXT_TESTS: dict[str, Callable[[str], object]] = {
     "ratings": lambda text: len(re.findall(r"\d+", text)) >= 4,
     "options": lambda text: re.search(r"\d ?[:=@] ?\d", text),
     "cost_points": lambda text: re.search(r"\d ?[:=@] ?\d", text),
+    **dict.fromkeys(["crew", "spares"], lambda text: len(text) < 40 and not leading_number(text)),
     "fixed": lambda text: len(text) < 6,
 }

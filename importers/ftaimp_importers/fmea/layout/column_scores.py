@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ftaimp_importers.fmea.layout.column_contents import SCALES, TEXT_ROLES, Contents
+from ftaimp_importers.fmea.layout.column_contents import SCALES, TEXT_ROLES, Contents, is_placeholder
 from ftaimp_importers.fmea.layout.fmeda_columns import fmeda_columns
 from ftaimp_importers.fmea.layout.headers import Header
 from ftaimp_importers.fmea.layout.packed_ratings import holds_labelled, holds_packed, packed_roles
@@ -21,9 +21,12 @@ Scores = dict[int, dict[str, float]]
 LEAST_SCORE = 0.33
 """A column that scores less than this for a role cannot get it."""
 
+LARGEST_USUAL_BETA = 0.3
+"""IEC 61508-6 gives common-cause factors of up to 0.1, and few sources go past this."""
+
 _PERCENT = re.compile("(?i)%|percent|pct")
 _OVER_TIME = re.compile(r"(?i)annual|yearly|expected|jährlich|annuel|anual|erwartet|\bp\.a\.")
-_OWN_TIME_UNIT = frozenset(("mttf", "repair_rate", "cost", "operating_time", "other"))
+_OWN_TIME_UNIT = frozenset(("mttf", "repair_rate", "cost", "operating_time", "test_interval", "other"))
 _RATED_TEXTS = {"effect": "severity", "cause": "occurrence", "other": "detection"}
 
 
@@ -57,7 +60,9 @@ def score_columns(
         scores[column] = {role: score for role, score in scores[column].items() if role not in claimed}
     _prefer_specific_modes(scores, headers, contents)
     _decide_rpn_or_rating([c for c in words if words[c].get("rpn", 0) > 0.5], scores, sample)
+    _decide_common_cause(scores, headers, contents, sample)
     _decide_alpha_and_beta(scores, contents)
+    _decide_test_coverage(scores)
     _rule_out_action_columns(scores, claimed.values())
     return ScoredColumns(scores, words, revised, fmeda, claimed)
 
@@ -182,6 +187,49 @@ def is_product(column: int, factors: Sequence[int], sample: list[Row]) -> bool:
     ]
     matches = [product == math.prod(values) for product, *values in rows if product]
     return 2 * sum(matches) > len(matches)
+
+
+def _decide_common_cause(
+    scores: Scores, headers: Mapping[int, Header], contents: Mapping[int, Contents], sample: list[Row]
+) -> None:
+    """Decide whether a bare β is that of a common cause, and not an effect probability or a Weibull shape.
+
+    It is if it stands nearer to the redundancy groups than to an α or η, and is either small throughout or
+    given only for the rows of groups.
+    """
+
+    def having(*roles: str) -> list[int]:
+        return [c for c in scores if any(scores[c].get(role, 0) >= LEAST_SCORE for role in roles)]
+
+    groups = having("redundancy_group")
+    for column in having("common_cause"):
+        others = scores[column].keys() & {"shape", "effect_probability"}
+        if scores[column]["common_cause"] > max((scores[column][role] for role in others), default=0) + 0.1:
+            is_common = True
+        elif not groups:
+            is_common = False
+        else:
+            numbers = [number.value for number in contents[column].numbers if not number.percent]
+            percent = [number.value for number in contents[column].numbers if number.percent]
+            whole = 100 if _PERCENT.search(headers[column].text) and max(numbers, default=0) >= 1 else 1
+            most = max([*(number / whole for number in numbers), *percent], default=1)
+            filled = (row for row in sample if (number := leading_number(row.get(column))) and number.value)
+            in_groups = all(any(c in row and not is_placeholder(row[c]) for c in groups) for row in filled)
+            near, far = (
+                min((abs(c - column) for c in having(*roles) if c != column), default=math.inf)
+                for roles in (("redundancy_group", "needed"), ("scale", "mode_ratio"))
+            )
+            is_common = near <= far and (most <= LARGEST_USUAL_BETA or (in_groups and most < 1 and near == 1))
+        for role in others if is_common else ["common_cause"]:
+            del scores[column][role]
+
+
+def _decide_test_coverage(scores: Scores) -> None:
+    """A "Test coverage" is that of the proof tests if the table has any, and else of the diagnostics."""
+    is_tested = any(own.get("test_interval", 0) >= LEAST_SCORE for own in scores.values())
+    for own in scores.values():
+        if "test_coverage" in own:
+            own.pop("coverage" if is_tested else "test_coverage", None)
 
 
 def _decide_alpha_and_beta(scores: Scores, contents: Mapping[int, Contents]) -> None:

@@ -16,6 +16,7 @@ _COMPANIONS = {
     **dict.fromkeys(["mean", "mu", "sigma", "sd"], ("distribution",)),
     "location": ("shape",),
     "needed": ("redundancy_group",),
+    **dict.fromkeys(["first_test", "test_coverage"], ("test_interval",)),
     "unit": (*SPLIT_RATES, "rate", "mttf", "scale", "mean", "mu"),
 }
 """A role here is dropped unless the table also has one of the roles listed for it."""
@@ -33,7 +34,7 @@ _FAILURE_FACTS = (
 _VAGUE_COMPANIONS = {
     "scale": ("shape", "distribution"),
     "distribution": ("shape", "scale", "mean", "mu"),
-    "redundancy_group": ("needed",),
+    "redundancy_group": ("needed", "common_cause"),
     "operating_time": ("mode_ratio", "effect_probability"),
     "mode_ratio": (*SPLIT_RATES, "rate", "mttf", "probability", "scale"),
     "mode": _FAILURE_FACTS,

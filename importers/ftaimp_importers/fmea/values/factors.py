@@ -1,13 +1,12 @@
-"""Applies a row's mode ratio, quantity, coverage, duty cycle, operating time and repair to its stated law."""
+"""Applies a row's mode ratio, quantity, coverage, duty cycle and operating time to its stated law."""
 
 import math
 import re
 from dataclasses import replace
-from functools import cached_property
 
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import OperatedFor, require_non_negative, scale_hazard
-from ftaimp.model import ErrorFactor, Exponential, Fixed, Gamma, Law, Lognormal, Normal, Repairable, Weibull
+from ftaimp.model import ErrorFactor, Exponential, Fixed, Gamma, Law, Lognormal, Normal, Weibull
 from ftaimp.model.fmeda_data import FmedaRates
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
@@ -16,6 +15,7 @@ from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.failure_data import StatedLaw
 from ftaimp_importers.fmea.values.fmeda_rows import Fmeda
 from ftaimp_importers.fmea.values.quantities import Quantities
+from ftaimp_importers.fmea.values.upkeep import Upkeep
 from ftaimp_importers.tables.numbers import Number, leading_number
 from ftaimp_importers.tables.sheet import Value
 from ftaimp_importers.tables.units import rate_unit
@@ -41,7 +41,7 @@ class Factors:
         self._time_is_per = rate_unit(cells.layout.header("operating_time"))
         """For an operating time such as hours per year: one over that period."""
         self._used: set[str] = set()
-        self._repair_role = "mttr" if "mttr" in cells.layout.roles else "repair_rate"
+        self.upkeep = Upkeep(cells, quantities)
         self._rate_is_total = bool(_TOTAL.search(cells.layout.header("rate")))
 
     def final_law(self, record: Record, stated: StatedLaw) -> tuple[Law | None, FmedaRates | None]:
@@ -82,7 +82,7 @@ class Factors:
                 law = scale_hazard(law, rates.residual_share) if self.cells.options.apply_coverage else law
             if "operating_time" in record.values and stated.basis != "rating" and law.depends_on_time:
                 law = self._while_operating(record, law)
-            return self._with_repair(record, law), rates
+            return self.upkeep.with_tests_and_repair(record, law, rates), rates
         except InputError as error:
             self.cells.report(record, stated.role, error.message, blocking=True)
             return None, None
@@ -104,12 +104,6 @@ class Factors:
         has_one = "effect_probability" in record.values
         return self.quantities.fraction(record, "effect_probability") if has_one else None
 
-    def repair_rate(self, record: Record) -> float | None:
-        if "repair_rate" not in record.values and "mttr" not in record.values:
-            return None
-        rate, time = self.quantities.measure(record, "repair_rate"), self.quantities.measure(record, "mttr")
-        return 1 / time if rate is None and time else rate
-
     def error_factor(self, record: Record) -> ErrorFactor | None:
         return self.cells.read(record, "error_factor", self._error_factor)
 
@@ -126,19 +120,23 @@ class Factors:
                 f"{option(columns={'operating_time': ''})} puts them at risk all the time."
             )
         has_coverage = "coverage" in self.cells.layout.roles
+        self.upkeep.add_notes()
+        if self.upkeep.tests_all and not self.cells.options.apply_coverage:
+            return
+        untested = " in the rows without a test interval" * self.upkeep.tests_any
         if self.fmeda and self.cells.options.apply_coverage:
             self.cells.assume(
                 "Only the failures that are dangerous and escape the diagnostics of the FMEDA are counted."
             )
         elif self.fmeda:
             self.cells.assume(
-                "The coverage of the FMEDA was not applied to probabilities and reliability, so safe and "
-                f"detected failures count there too. {option(apply_coverage=True)} leaves them out."
+                f"The coverage of the FMEDA was not applied to probabilities and reliability{untested}, so "
+                f"safe and detected failures count there too. {option(apply_coverage=True)} leaves them out."
             )
         elif has_coverage and not self.cells.options.apply_coverage:
             self.cells.assume(
-                f"The coverage in {self.cells.column('coverage')} was not applied, so detected failures "
-                f"count too. {option(apply_coverage=True)} leaves them out."
+                f"The coverage in {self.cells.column('coverage')} was not applied{untested}, so detected "
+                f"failures count too. {option(apply_coverage=True)} leaves them out."
             )
         elif self.cells.options.apply_coverage and not has_coverage:
             self.cells.warn(
@@ -160,27 +158,6 @@ class Factors:
 
     def _error_factor(self, value: Value, role: str) -> ErrorFactor:
         return ErrorFactor(self.cells.plain_number(value, role))
-
-    def _with_repair(self, record: Record, law: Law) -> Law:
-        repair_rate = self.repair_rate(record)
-        if not repair_rate:
-            return law
-        if not isinstance(law, Exponential):
-            self.cells.warn(
-                f"The repair data in {self.cells.column(self._repair_role)} were not used for rows without "
-                "a constant failure rate."
-            )
-            return law
-        self.cells.assume(self._repair_assumption)
-        return Repairable(law.rate, repair_rate)
-
-    @cached_property
-    def _repair_assumption(self) -> str:
-        return (
-            f"Rows with repair data in {self.cells.column(self._repair_role)} are repairable, so their "
-            "probability is that of being down at the mission time, not of having failed by then. "
-            f"{option(columns={self._repair_role: ''})} leaves repair out."
-        )
 
 
 def _with_duty_cycle(law: Law, duty: float) -> Law:

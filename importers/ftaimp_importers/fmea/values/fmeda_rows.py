@@ -46,7 +46,11 @@ class Fmeda:
         classes = {class_in(value) for r in cells.records if (value := r.values.get("failure_class"))}
         is_iso = bool(roles & _ISO_ROLES or classes & _ISO_CLASSES)
         is_iec = bool(roles & {"du_rate", "dd_rate"} or (not is_iso and (roles & _SAFE_ROLES or classes)))
-        is_iec = is_iec or any(name.startswith("dangerous") for name in classes if name)
+        is_iec = (
+            is_iec
+            or "test_interval" in roles
+            or any(name.startswith("dangerous") for name in classes if name)
+        )
         standards = {"iso26262": is_iso or not is_iec, "iec61508": is_iec or not is_iso}
         self.standards = frozenset(name for name, is_meant in standards.items() if is_meant)
         has_rate = not roles.isdisjoint(("rate", "mttf"))

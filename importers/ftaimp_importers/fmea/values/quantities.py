@@ -7,7 +7,7 @@ from functools import cache
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import require_non_negative, require_positive, require_probability
 from ftaimp.utils.spelling import option
-from ftaimp_importers.fmea.layout.column_contents import labelled_number
+from ftaimp_importers.fmea.layout.column_contents import interval_in_words, labelled_number
 from ftaimp_importers.fmea.layout.fmeda_columns import SPLIT_RATES
 from ftaimp_importers.fmea.layout.vocabulary import cell_words, meaning, words_in
 from ftaimp_importers.fmea.rows.cells import Cells, DoubtfulCell, role_in_words
@@ -27,7 +27,9 @@ from ftaimp_importers.tables.units import (
 
 RATES = ("rate", "repair_rate", *SPLIT_RATES)
 
-_REPAIR = ("repair_rate", "mttr", "operating_time")
+_SCHEDULE = ("test_interval", "first_test", "preventive_age", "preventive_every")
+_REPAIR = ("repair_rate", "mttr", "operating_time", "preventive_duration", *_SCHEDULE)
+"""The roles whose unit is their own, and never that of the failure data."""
 _LIVES = ("mttf", "scale", "mean", "mu")
 _PLAUSIBLE_RATE = 0.01
 """The highest rate per hour that passes without a warning when it has no unit."""
@@ -152,7 +154,7 @@ class Quantities:
         taken = "per hour" if role in RATES else "in hours"
         where = "its header" if role in _REPAIR else f"its header or with {option('rate_unit')}"
         last_word = "".join(header.split("_")[-1].split()[-1:])
-        (self.cells.warn if _may_be_unknown_unit(last_word) else self.cells.assume)(
+        (self.cells.warn if role in _SCHEDULE or _may_be_unknown_unit(last_word) else self.cells.assume)(
             f"The values in {self.cells.column(role)} have no unit, and were taken {taken}. Name another in "
             f"{where}."
         )
@@ -202,7 +204,9 @@ class Quantities:
         headers = (self.layout.header(role), self.layout.full_header(role))
         if role not in RATES:
             unit = time_unit(given) or header_time_unit(headers[0]) or header_time_unit(headers[1])
-            life = {"location": "scale", "sd": "mean", "sigma": "mu"}.get(role, "")
+            life = {"location": "scale", "sd": "mean", "sigma": "mu", "first_test": "test_interval"}.get(
+                role, ""
+            )
             return unit or (self._column_unit(life) if life in self.layout.roles else None)
         hours = time_unit(given) if self.layout.roles.keys().isdisjoint(_LIVES) else None
         if unit := rate_unit(given) or (not hours and (rate_unit(headers[0]) or rate_unit(headers[1]))):
@@ -223,6 +227,8 @@ class Quantities:
         """The number, and the unit if the cell itself has one."""
         if isinstance(value, timedelta) and role not in RATES:
             return self._in_range(value.total_seconds() / 3600, role), 1.0
+        if role in _SCHEDULE and isinstance(value, str) and (hours := interval_in_words(value)):
+            return hours, 1.0
         bare = _APPROXIMATELY.sub("", value) if isinstance(value, str) else value
         if isinstance(bare, str) and " " in bare and not leading_number(bare) and role in ("rate", "mttf"):
             raise DoubtfulCell(
@@ -255,7 +261,11 @@ class Quantities:
 
     @staticmethod
     def _in_range(value: float, role: str) -> float:
-        check = require_non_negative if role in (*RATES, "location") else require_positive
+        check = (
+            require_non_negative
+            if role in (*RATES, "location", "first_test", "preventive_duration")
+            else require_positive
+        )
         check(role_in_words(role).removeprefix("the "), value)
         return value
 
@@ -284,6 +294,8 @@ class Quantities:
         marked = bool(re.search(r"(?i)%|percent|prozent|pct", self.layout.full_header(role)))
         if role in ("probability", "reliability"):
             return marked
+        if role == "common_cause" and marked:  # A β of 1 is far likelier 1% than all.
+            return max(values, default=0) >= 0.5
         in_percent = bool(above_one) if marked else above_one > max(1, len(values) / 2)
         if in_percent != marked:
             kind = "percentages, as most are above 1" if in_percent else "fractions of 1, as none is above 1"

@@ -1,0 +1,1 @@
+"""Discrete-event simulation of systems that are repaired and maintained."""
