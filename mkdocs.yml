@@ -24,6 +24,7 @@ nav:
       - Reliability and structure: reliability.md
       - PFD and SIL: sil.md
       - Simulation: simulation.md
+      - Event trees: event-trees.md
       - Allocation: allocation.md
       - Life data: life-data.md
   - Outputs:

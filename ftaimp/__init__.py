@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from ftaimp.converter.structure import structure
     from ftaimp.converter.structure_result import Structure
     from ftaimp.engine.bdd.compiled_model import CompiledModel, compile
+    from ftaimp.engine.phases import PhaseProbability
     from ftaimp.errors import FtaimpError, InputError, LimitError
+    from ftaimp.event_trees.result import EndState, InitiatorSequences, Sequences
+    from ftaimp.event_trees.sequences import sequences
     from ftaimp.export.export_fmea import Export, export_fmea
     from ftaimp.html_report.report import Report, report
     from ftaimp.importance.rank import rank
@@ -47,6 +50,7 @@ __all__ = [
     "Conversion",
     "CutSet",
     "CutSets",
+    "EndState",
     "Estimate",
     "Export",
     "FirstFailure",
@@ -54,14 +58,17 @@ __all__ = [
     "Fmeda",
     "FmedaMode",
     "FtaimpError",
+    "InitiatorSequences",
     "InputError",
     "LimitError",
     "ModeFit",
     "Model",
+    "PhaseProbability",
     "Ranking",
     "Reliability",
     "Replacement",
     "Report",
+    "Sequences",
     "SimulatedMode",
     "Simulation",
     "Structure",
@@ -79,6 +86,7 @@ __all__ = [
     "rank",
     "reliability",
     "report",
+    "sequences",
     "simulate",
     "structure",
     "structure_function",
@@ -94,6 +102,9 @@ _HOMES = {
     "converter.structure_result": "Structure",
     "converter.boolean_views": "structure_function to_networkx",
     "engine.bdd.compiled_model": "CompiledModel compile",
+    "engine.phases": "PhaseProbability",
+    "event_trees.result": "EndState InitiatorSequences Sequences",
+    "event_trees.sequences": "sequences",
     "errors": "FtaimpError InputError LimitError",
     "writers.convert": "Conversion convert",
     "writers.fitted_laws": "write_laws",

@@ -126,6 +126,15 @@ class Check(Result):
         return {
             "top_events": self.top_events,
             "worksheets": [self._worksheet(sheet) for sheet in self.worksheets],
+            "initiators": [
+                {
+                    "id": one.name,
+                    "frequency": one.frequency,
+                    "paths": len(one.paths),
+                    "sequences": one.sequences,
+                }
+                for one in model.initiators
+            ],
             "gates": len(model.gates),
             "events": self._events(),
             "links": [{**_row_place(link.row), "event": link.event, "by": link.by} for link in model.links],

@@ -126,7 +126,12 @@ def allocate(
         assumptions.append(f'The modes are not in series, so the targets are for the blocks under "{top}".')
     laws = [model.events[name].law for name in model.events_under(top)]
     mean = None
-    if method != "repairable" and any(law and is_proof_tested(law) for law in laws):
+    if any(law and is_proof_tested(law) for law in laws):
+        if method == "repairable":
+            raise InputError(
+                "The repairable method takes every failure as found at once, but some events here are "
+                "proof-tested. Use another method, such as arinc, which aims at the mean over the mission."
+            )
         mean = MeanSystem(
             diagram_of(model, top, max_nodes=max_nodes), mean_missions(model, parts, time, max_nodes), time
         )

@@ -10,7 +10,7 @@ from ftaimp.allocation.inputs import Inputs
 from ftaimp.allocation.method_names import APPORTIONMENTS, OPTION_METHODS
 from ftaimp.allocation.part_hazards import PartMission
 from ftaimp.allocation.problem import Outcome, Problem
-from ftaimp.engine.assumptions import event_assumptions, event_warnings
+from ftaimp.engine.assumptions import event_assumptions, event_warnings, unapplied_warnings
 from ftaimp.errors import listing
 from ftaimp.model import Exponential, Repairable
 from ftaimp.model.worksheet import row_numbers
@@ -51,6 +51,7 @@ def general_warnings(
         if problem.method == "repairable"
         else event_warnings(model, list(dict.fromkeys(events)), np.array([time]))
     )
+    notes += unapplied_warnings(model)
     if model.unranked:
         notes.append(
             "Some rows are not part of the system, and get no share of the goal: "

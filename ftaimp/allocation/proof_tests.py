@@ -21,6 +21,7 @@ def with_test_intervals(result: Allocation, problem: Problem, mean: MeanSystem) 
     model, factor, notes = problem.inputs.model, math.nan, []
     fixed = {name for item in result.items if item.fixed for name in item.subject.events}
     laws = {name: model.events[name].law for name in mean.diagram.events}
+    fixed |= {name for name in laws if not fixed.isdisjoint(model.events[name].common_to)}
     tested = {name: law for name, law in laws.items() if isinstance(law, ProofTested) and name not in fixed}
     if tested and problem.has_goal and all(laws.values()):
         factor = _longest_factor(model, mean, tested, problem.goal)
@@ -32,6 +33,14 @@ def with_test_intervals(result: Allocation, problem: Problem, mean: MeanSystem) 
         notes.append(
             f"The test intervals of {listing(others)} are not varied, as they are in Open-PSA expressions."
         )
+    warnings = (
+        [
+            f"The goal {result.goal:g} is a mean availability. For a PFDavg of {result.goal:g}, give the "
+            f"goal 1-{result.goal:g}."
+        ]
+        if result.goal is not None and result.goal < 0.5
+        else []
+    )
     items = []
     for item in result.items:
         intervals = {tested[name].test_interval for name in item.subject.events if name in tested}
@@ -52,7 +61,12 @@ def with_test_intervals(result: Allocation, problem: Problem, mean: MeanSystem) 
         items=tuple(items),
         test_interval_factor=factor,
         assumptions=(*result.assumptions, *notes),
+        warnings=(*result.warnings, *warnings),
     )
+
+
+def _stretched(law: ProofTested, factor: float) -> ProofTested:
+    return replace(law, test_interval=law.test_interval * factor, first_test=law.first_test * factor)
 
 
 def _longest_factor(model: Model, mean: MeanSystem, tested: Mapping[str, ProofTested], goal: float) -> float:
@@ -64,10 +78,12 @@ def _longest_factor(model: Model, mean: MeanSystem, tested: Mapping[str, ProofTe
 
     def excess(log_factor: float) -> float:
         factor = math.exp(log_factor)
-        moved: dict[str, Law] = {
-            name: replace(law, test_interval=law.test_interval * factor, first_test=law.first_test * factor)
-            for name, law in tested.items()
-        }
+        moved: dict[str, Law] = {name: _stretched(law, factor) for name, law in tested.items()}
+        for name, law in laws.items():  # A common failure waits for the member that is tested least often.
+            members = [moved.get(x, laws.get(x)) for x in model.events[name].common_to]
+            intervals = [x.test_interval for x in members if isinstance(x, ProofTested)]
+            if intervals and isinstance(law, ProofTested) and name not in tested:
+                moved[name] = _stretched(law, max(intervals) / law.test_interval)
         return math.log(
             clip_hazard(mean_hazard(diagram, list((laws | moved).values()), time)) / clip_hazard(goal)
         )

@@ -22,6 +22,7 @@ COMMANDS = (
     "fmeda",
     "reliability",
     "simulate",
+    "sequences",
     "cutsets",
     "structure",
     "allocate",

@@ -148,6 +148,7 @@ model_files = together(
         type=click.Choice(["probability", "rate"]),
         help="What an Open-PSA common-cause group splits. The default is the specification's, probability.",
     ),
+    reading("--initiator", metavar="NAME", help="Of the event trees, keep only that of this initiator."),
 )
 """FILE... and every field of `ReadOptions`. Take them as `**flags`, and call `load_model(flags)`."""
 
@@ -156,7 +157,7 @@ top_event = click.option(
     multiple=True,
     callback=_single_top,
     metavar="NAME",
-    help="The gate to analyse, where there are several.",
+    help="The gate or sequence to analyse, where there are several.",
 )
 times = click.option(
     "--at",

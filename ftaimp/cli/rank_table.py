@@ -97,6 +97,8 @@ def _top_event_lines(ranking: Ranking) -> str:
             state = f"{down} {chance}, {up} {complement}"
         else:
             state = f"{down} {format_bounds(ranking.lower[t], ranking.upper[t])}"
+        if ranking._given:
+            state = f"probability{state.removeprefix(down).split(f', {up}')[0]}{ranking._given}"
         lines.append(f"At {format_time(ranking.times[t])}: {state}")
     if len(ranking.times) > _MAX_TIMES:
         lines.append(f"({_MAX_TIMES} of {len(ranking.times):,} times are shown; --format csv gives all.)")

@@ -1,20 +1,22 @@
 """Count the minimal cut sets or path sets exactly, and list the most probable ones."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from ftaimp.converter.minimal_sets import minimal_sets
+from ftaimp.converter.cut_sets_result import CutSet as CutSet
+from ftaimp.converter.cut_sets_result import CutSets as CutSets
+from ftaimp.converter.minimal_sets import Family, minimal_sets
 from ftaimp.converter.most_probable_sets import most_probable_sets
-from ftaimp.engine.assumptions import event_assumptions, event_warnings
+from ftaimp.engine.assumptions import event_assumptions, event_warnings, unapplied_warnings
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
+from ftaimp.engine.initiators import sequence_assumptions
 from ftaimp.engine.sweep import evaluate, event_probabilities
-from ftaimp.errors import InputError, LimitError, counted, listing
+from ftaimp.errors import InputError, LimitError, listing
 from ftaimp.model import Model
-from ftaimp.results.base import Record, Result, format_number, occasion, quantities
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.progress import report_progress
@@ -23,114 +25,6 @@ from ftaimp.utils.times import Time, mission_times
 
 _LIST_ALL_UP_TO = 100_000
 _LISTED_IF_TOO_MANY = 1_000
-
-
-class CutSet(NamedTuple):
-    """One minimal cut set, or one minimal path set.
-
-    Attributes
-    ----------
-    events
-        The names of its basic events. Their number is the order of the set.
-    probability
-        The probability that all its events have occurred; for a path set, that none has. None if the model
-        lacks failure data.
-
-    Examples
-    --------
-    >>> first = ftaimp.cut_sets(ftaimp.load("samples/four_computers.toml"), at=4000).sets[0]
-    >>> first.events, round(first.probability, 4)
-    (('C2', 'C3'), 0.0362)
-    """
-
-    events: tuple[str, ...]
-    probability: float | None
-
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class CutSets(Result):
-    """The minimal cut sets or path sets of a top event, as `cut_sets` returns them.
-
-    The counts cover all the minimal sets. `limit`, `max_order` and `cutoff` shorten only `sets`.
-
-    Attributes
-    ----------
-    top_event
-        The gate or block that was analysed.
-    paths
-        Whether these are path sets, and not cut sets.
-    time
-        The mission time, in hours.
-    probability
-        The exact probability of the top event. None if the model lacks failure data.
-    by_order
-        The number of minimal sets of each order, which is the number of events in a set.
-    sets
-        The listed sets, most probable first.
-    single_points
-        The events that are a set on their own. For cut sets, these are the single points of failure.
-    labels
-        The description of each event that has one, by the event's name.
-    rated
-        The events whose probability comes from an occurrence rating.
-    per_part
-        Whether the probabilities are for one part made, as in a process FMEA.
-
-    Examples
-    --------
-    >>> result = ftaimp.cut_sets(ftaimp.load("samples/six_modes.toml"), at=100, limit=2)
-    >>> result.count, len(result.sets), sorted(result.single_points)
-    (6, 2, ['B', 'C', 'F'])
-    """
-
-    top_event: str
-    paths: bool
-    time: float
-    probability: float | None
-    by_order: Mapping[int, int]
-    sets: tuple[CutSet, ...]
-    single_points: tuple[str, ...]
-    labels: Mapping[str, str]
-    rated: frozenset[str]
-    per_part: bool = False
-
-    @property
-    def count(self) -> int:
-        """The number of minimal sets, listed or not."""
-        return sum(self.by_order.values())
-
-    @property
-    def kind(self) -> str:
-        """The name of these sets: "cut set" or "path set"."""
-        return "path set" if self.paths else "cut set"
-
-    def summary(self) -> str:
-        """Give the number of minimal sets and the top event's probability, in two sentences."""
-        text = f'"{self.top_event}" has {counted(self.count, f"minimal {self.kind}")}.'
-        if self.probability is not None:
-            quantity, when = quantities(False, self.per_part)[1], occasion(self.time, self.per_part)
-            text += f" Its {quantity} {when} is {format_number(self.probability)}."
-        return text
-
-    def to_records(self) -> list[Record]:
-        """Return one flat record for each listed set, or for each order if no set is listed."""
-        listed = [
-            {"order": len(s.events), "probability": s.probability, "events": "; ".join(s.events)}
-            for s in self.sets
-        ]
-        return listed or [{"order": order, "count": count} for order, count in self.by_order.items()]
-
-    def _document(self) -> Record:
-        return {
-            "top_event": self.top_event,
-            "paths": self.paths,
-            "time": self.time,
-            "probability": self.probability,
-            "count": self.count,
-            "by_order": self.by_order,
-            "single_points": self.single_points,
-            "sets": (entry._asdict() for entry in self.sets),
-        }
 
 
 def cut_sets(
@@ -142,6 +36,7 @@ def cut_sets(
     max_order: int | None = None,
     cutoff: float | None = None,
     paths: bool = False,
+    prime_implicants: bool = False,
     max_nodes: int = limits.NODES,
 ) -> CutSets:
     """Count the minimal cut sets of a top event, and list the most probable ones.
@@ -166,6 +61,9 @@ def cut_sets(
         List only sets with at least this probability, from 0 to 1. Default: any probability.
     paths
         Give minimal path sets, the sets of parts that are enough to keep the system working. Default False.
+    prime_implicants
+        Give the prime implicants, which also name the events that must not have occurred. Without negations
+        in the tree, they are the minimal cut sets. Default False.
     max_nodes
         The most nodes that a decision diagram may use; past it, `LimitError` is raised. Default 20 million.
 
@@ -185,34 +83,47 @@ def cut_sets(
     model = keeping_diagrams(model)
     times, time_assumptions = mission_times(at, per_part=model.per_part)
     _check_request(len(times), limit, max_order, cutoff)
+    if paths and prime_implicants:
+        raise InputError(f"Give {option(paths=True)} or {option(prime_implicants=True)}, and not both.")
     diagram = diagram_of(model, model.top(top_event), max_nodes=max_nodes)
-    family = minimal_sets(diagram, paths=paths, max_nodes=max_nodes)
+    names, is_signed = diagram.events, prime_implicants and not diagram.coherent
+    is_edited = bool(model.substitutions) and not (paths or prime_implicants)
+    if is_signed:
+        from ftaimp.converter.prime_implicants import prime_implicants as primes
+
+        family = primes(diagram, max_nodes)
+        names = tuple(text for name in names for text in (name, f"not {name}"))
+    else:
+        family = minimal_sets(diagram, paths=paths, max_nodes=max_nodes)
     by_order = family.counts_by_order()
-    assumptions, warnings = list(model.assumptions), list(model.warnings)
+    assumptions = [*model.assumptions, *sequence_assumptions(model, diagram.top_event)]
+    warnings = [*model.warnings, *unapplied_warnings(model, substitutions=not is_edited)]
     missing = [name for name in diagram.events if model.events[name].law is None]
     if missing and not cutoff:
-        chances, top = None, None
+        chances, top, probabilities = None, None, None
         warnings.append(
             f"There is no failure data for {listing(missing)}, so the sets are ordered by size alone."
         )
     else:
         probabilities = event_probabilities(model, diagram.events, times)
         chances = (probabilities.survival if paths else probabilities.failure)[:, 0]
+        chances = np.hstack(probabilities).ravel() if is_signed else chances
         top = float(evaluate(diagram, probabilities).failure[0])
         assumptions += [*time_assumptions, *event_assumptions(model, diagram.events)]
         warnings += event_warnings(model, diagram.events, times)
-    sort_chances = np.full(len(diagram.events), 0.5) if chances is None else chances
+    sort_chances = np.full(len(names), 0.5) if chances is None else chances
     within_order = sum(count for order, count in by_order.items() if max_order is None or order <= max_order)
     default_limit = _LIST_ALL_UP_TO if cutoff or within_order <= _LIST_ALL_UP_TO else _LISTED_IF_TOO_MANY
     most = default_limit if limit is None else limit
     found = most_probable_sets(family, sort_chances, most=most, max_order=max_order, cutoff=cutoff or 0.0)
-    sets = sorted_cut_sets(found, diagram.events, chances, min(most, within_order))
+    sets = sorted_cut_sets(found, names, chances, min(most, within_order))
     if limit is None and len(sets) == most < within_order:
         warnings.append(
             f"Only the {most:,} most probable sets are listed. Ask for more with {option('limit')}."
         )
     singles = most_probable_sets(family, sort_chances, most=by_order.get(1, 0), max_order=1)
-    return CutSets(
+    is_plain = diagram.coherent or prime_implicants
+    result = CutSets(
         top_event=diagram.top_event,
         paths=paths,
         per_part=model.per_part,
@@ -221,12 +132,68 @@ def cut_sets(
         by_order=by_order,
         sets=tuple(s for s in sets if not cutoff or (s.probability or 0.0) >= cutoff * (1 - 1e-12)),
         single_points=tuple(
-            s.events[0] for s in sorted_cut_sets(singles, diagram.events, chances, by_order.get(1, 0))
+            s.events[0]
+            for s in sorted_cut_sets(singles, names, chances, by_order.get(1, 0))
+            if s.events[0] in model.events
         ),
-        labels=_labels(model, diagram.top_event),
+        labels=_labels(model, diagram.top_event, is_signed),
+        prime_implicants=prime_implicants,
+        _negations=None if is_plain or probabilities is None else (diagram, probabilities),
         rated=frozenset(name for name in diagram.events if model.events[name].basis == "rating"),
-        assumptions=(*assumptions, *([] if diagram.coherent else [_non_coherent_definition(paths)])),
-        warnings=(*warnings, *_degenerate_warnings(by_order, paths)),
+        assumptions=(*assumptions, *([] if is_plain else [_non_coherent_definition(paths)])),
+        warnings=(*warnings, *_degenerate_warnings(by_order, paths, prime_implicants)),
+    )
+    return _edited(result, model, diagram.events, family, most, max_order, cutoff) if is_edited else result
+
+
+def _edited(
+    result: CutSets,
+    model: Model,
+    events: Sequence[str],
+    family: Family,
+    most: int,
+    max_order: int | None,
+    cutoff: float | None,
+) -> CutSets:
+    """The result after the substitutions that have a source. They need every set to be listed."""
+    from ftaimp.converter.substitutions import substituted
+
+    if result.count > _LIST_ALL_UP_TO:
+        raise LimitError(
+            f"Substitutions with a source can be applied to at most {_LIST_ALL_UP_TO:,} cut sets, and there "
+            f"are {result.count:,}. Take a lower {option('top_event')}, or remove their <source>."
+        )
+    found = most_probable_sets(family, np.full(len(events), 0.5), most=result.count)
+    kept = substituted(model, [frozenset(events[index] for index in members) for members in found])
+    used = {name for members in kept for name in members}
+    names = [name for name in model.events if name in used]
+    index_of, chances, bound = {name: index for index, name in enumerate(names)}, None, None
+    if result.probability is not None:
+        chances = event_probabilities(model, names, np.array([result.time])).failure[:, 0]
+    sets = sorted_cut_sets(
+        ([index_of[name] for name in members] for members in kept), names, chances, len(kept)
+    )
+    if chances is not None:
+        with np.errstate(divide="ignore"):
+            bound = 0.0 - float(np.expm1(np.log1p([-(s.probability or 0.0) for s in sets]).sum()))
+    short = (s for s in sets if max_order is None or len(s.events) <= max_order)
+    warning = (
+        f"The substitutions {listing(one.name for one in model.substitutions)} have edited the sets, so the "
+        "probability is not exact."
+    )
+    return replace(
+        result,
+        probability=bound,
+        by_order=dict(sorted(Counter(map(len, kept)).items())),
+        sets=tuple(s for s in short if (s.probability or 0.0) >= (cutoff or 0.0))[:most],
+        single_points=tuple(s.events[0] for s in sets if len(s.events) == 1),
+        labels={
+            **{name: model.events[name].label for name in names if model.events[name].label},
+            **result.labels,
+        },
+        exact=False,
+        _negations=None,
+        warnings=(*result.warnings, warning),
     )
 
 
@@ -263,8 +230,9 @@ def _check_request(times: int, limit: int | None, max_order: int | None, cutoff:
         raise LimitError(f"At most {limits.LISTED_SETS:,} sets can be listed. Lower {option('limit')}.")
 
 
-def _labels(model: Model, top: str) -> dict[str, str]:
-    return {s.id: s.full_name for s in model.subjects("cause", top) if s.full_name != s.id}
+def _labels(model: Model, top: str, is_signed: bool) -> dict[str, str]:
+    labels = {s.id: s.full_name for s in model.subjects("cause", top) if s.full_name != s.id}
+    return {f"not {name}": f"not {text}" for name, text in labels.items() if is_signed} | labels
 
 
 def _non_coherent_definition(paths: bool) -> str:
@@ -275,9 +243,10 @@ def _non_coherent_definition(paths: bool) -> str:
     return f"The tree has negations, so {meaning}. A set's probability counts its own events only."
 
 
-def _degenerate_warnings(by_order: Mapping[int, int], paths: bool) -> list[str]:
+def _degenerate_warnings(by_order: Mapping[int, int], paths: bool, are_primes: bool) -> list[str]:
     if 0 in by_order:
         case = "does not occur even when every event has" if paths else "occurs with nothing failed"
+        case = "always occurs" if are_primes else case
         return [f"The top event {case}, so the only minimal set is the empty one."]
     if not by_order:
         return [f"The top event {'always occurs' if paths else 'cannot occur'}, so there is no such set."]

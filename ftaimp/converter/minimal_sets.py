@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ftaimp.converter.zbdd import BASE, EMPTY, minimal_flips
+from ftaimp.converter.zbdd import BASE, EMPTY, Zbdd, minimal_flips
 from ftaimp.engine.bdd.diagram import Diagram, Stage
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, runs
 from ftaimp.errors import LimitError
@@ -75,7 +75,7 @@ class Family:
 def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
     """Find the minimal cut sets of the top event, or with `paths` its minimal path sets."""
     count = len(diagram.events)
-    builder = _Builder(FIRST_EVENT + count, diagram.coherent and not diagram.pruned, max_nodes)
+    builder = FamilyBuilder(FIRST_EVENT + count, diagram.coherent and not diagram.pruned, max_nodes)
     state, family = np.zeros(diagram.node_count, bool), np.full(diagram.node_count, EMPTY)
     state[1 : count + 1], family[1 : count + 1] = paths, FIRST_EVENT + np.arange(count)
     for stage in diagram.stages:
@@ -87,9 +87,7 @@ def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
                 outputs = stage.outputs[modules]
                 state[outputs], family[outputs] = builder.of_bdd(stage.bdd, pattern, inputs[:, modules])
     needs_no_change = bool(state[diagram.top >> 1] ^ (diagram.top & 1)) != paths
-    first, second, rest = np.concatenate(builder.rows, axis=1)
-    root = BASE if needs_no_change else int(family[diagram.top >> 1])
-    return Family(count, first, second, rest, tuple(builder.batches), root)
+    return builder.family(count, BASE if needs_no_change else int(family[diagram.top >> 1]))
 
 
 def _by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[int]]]:
@@ -100,7 +98,7 @@ def _by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[i
     return [(states[:, modules[0]], modules) for modules in alike.values()]
 
 
-class _Builder:
+class FamilyBuilder:
     """Adds the rows of a `Family`, a stage at a time. Arrays have a column for each module of the stage."""
 
     def __init__(self, leaves: int, coherent: bool, max_nodes: int) -> None:
@@ -122,12 +120,20 @@ class _Builder:
 
     def of_bdd(self, bdd: FlatBdd, state: BoolArray, inputs: IntArray) -> tuple[bool, IntArray]:
         value, zbdd = minimal_flips(bdd, state, self._coherent, self._max_nodes)
+        return value, self.of_zbdd(zbdd, inputs)
+
+    def of_zbdd(self, zbdd: Zbdd, inputs: IntArray) -> IntArray:
+        """The ZBDD's sets, with each variable replaced by any set of its input."""
         rows = np.full((len(zbdd.variable), inputs.shape[1]), EMPTY)
         rows[BASE] = BASE
         for variable, nodes in runs(zbdd.variable, BASE + 1):
             high, low = rows[zbdd.high[nodes]], rows[zbdd.low[nodes]]
             rows[nodes] = self._add(np.broadcast_to(inputs[variable], high.shape), high, low)
-        return value, rows[zbdd.root]
+        return np.asarray(rows[zbdd.root])
+
+    def family(self, events: int, root: int) -> Family:
+        first, second, rest = np.concatenate(self.rows, axis=1)
+        return Family(events, first, second, rest, tuple(self.batches), root)
 
     def _add(self, first: IntArray, second: IntArray, rest: IntArray) -> IntArray:
         start, self._count = self._count, self._count + first.size

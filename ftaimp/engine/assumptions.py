@@ -56,6 +56,24 @@ def event_warnings(model: Model, events: Sequence[str], times: FloatArray) -> li
     )
 
 
+def unapplied_warnings(model: Model, *, phases: bool = True, substitutions: bool = True) -> list[str]:
+    """Warn of the phases and the substitutions with a source, for an analysis that does not apply them."""
+    alignments = listing(dict.fromkeys(phase.alignment for phase in model.phases if phases))
+    edits = listing(one.name for one in model.substitutions if substitutions)
+    return [
+        *[
+            f"The phases of {alignments} are not counted here, so the house events are as defined. "
+            f"{command('reliability')} and {command('sequences')} give each phase."
+        ]
+        * bool(alignments),
+        *[
+            f"The substitutions {edits} edit minimal cut sets and have no exact form, so they are not "
+            f"applied here. {command('cut_sets')} applies them."
+        ]
+        * bool(edits),
+    ]
+
+
 def omitted_maintenance(model: Model, events: Sequence[str]) -> str:
     chosen = [model.events[name] for name in events]
     kept = {event.name: (event.law, event.maintenance) for event in chosen if event.law and event.maintenance}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import FtaimpError, InputError, Place, counted, listing, require_type
+from ftaimp.event_trees.sequences import sequences_of_ranking
 from ftaimp.export import delimited, destination, flat, markdown, msr
 from ftaimp.export.column_placement import RANKING_SHEET, ranking_sheet_name
 from ftaimp.export.columns import Column, shown_measures
@@ -169,6 +170,7 @@ def export_fmea(
         fmeda(model) if has_fmeda(model) else None,
         _safety_figures(ranking),
         simulation,
+        sequences_of_ranking(model, ranking),
     )
     written = used if flat else [sheet for sheet in used if sheet.file == used[0].file]
     columns = row_columns(content, written)
@@ -203,6 +205,7 @@ def _safety_figures(ranking: Ranking) -> Reliability | None:
         model
         and ranking.exact
         and ranking.repairable
+        and not (ranking._losses and ranking._losses.initiators)
         and any(map(is_proof_tested, model.laws(model.events_under(ranking.top_event))))
     ):
         return reliability(model, ranking.times, top_event=ranking.top_event)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import InputError, LimitError, listing
+from ftaimp.event_trees.result import Sequences
 from ftaimp.export.columns import (
     CellFormat,
     Column,
@@ -49,6 +50,7 @@ class ExportContent:
     life: Reliability | None = None
     """For a proof-tested system, its PFDavg and PFH."""
     simulation: "Simulation | None" = None
+    sequences: Sequences | None = None
     changes: tuple[str, ...] = ()
     """Warnings of what differs from the earlier export."""
 

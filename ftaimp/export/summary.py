@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ftaimp.errors import counted, listing
+from ftaimp.event_trees.result import Sequences
 from ftaimp.export.columns import (
     LINE_POINTS,
     CellFormat,
@@ -115,6 +118,8 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
     )
     if consequences := _consequence_columns(ranking):
         sizes[:3] = map(max, sizes, widths(consequences[:3]))
+    if ends := _sequence_columns(content.sequences):
+        sizes[:3] = map(max, sizes, widths(ends[:3]))
     kind = "Ranking" if ranking.exact else "APPROXIMATE ranking"
     lines = [
         Line("title", [f"{kind} of {ranking.level}s by {ranking.ranked_by}"]),
@@ -123,8 +128,10 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
         *table(columns),
         *_section("Why the leading modes stand there", _prose(ranking.why)),
         *_section("Consequences", table(consequences) if consequences else []),
+        *_section("Sequences", table(ends) if ends else []),
         *_section(
-            "System", table(_system_columns(ranking, content.life)) if ranking.has_probabilities else []
+            f"System{ranking._given}",
+            table(_system_columns(ranking, content.life)) if ranking.has_probabilities else [],
         ),
         *_section(
             "FMEDA",
@@ -190,7 +197,14 @@ def _prose(texts: Iterator[str] | Sequence[str]) -> list[Line]:
 
 
 def _results(content: ExportContent) -> list[Result]:
-    results = (content.ranking, content.fmeda, content.life, content.simulation, content.allocation)
+    results = (
+        content.ranking,
+        content.fmeda,
+        content.life,
+        content.simulation,
+        content.allocation,
+        content.sequences,
+    )
     return [result for result in results if result is not None]
 
 
@@ -268,6 +282,24 @@ def _consequence_columns(ranking: Ranking) -> list[Column]:
         Column(f"probability {when}", CellFormat.SCIENTIFIC, cell_values(losses.probability[order, t])),
         Column(f"expected loss {when}", amount_form(losses.loss), cell_values(losses.loss[order, t])),
         Column("weight from", CellFormat.TEXT, [weight_source(one) for one in outcomes]),
+    ]
+
+
+def _sequence_columns(result: Sequences | None) -> list[Column]:
+    """Each initiator's sequences and consequences, and then their totals over the initiators."""
+    if result is None:
+        return []
+    rows = [(one.id, end) for one in result.initiators for end in (*one.sequences, *one.consequences)]
+    rows += (("all initiators", end) for end in result.totals if result.initiators[1:])
+    figures = np.array([(end.mean_probability[0], end.mean_frequency[0]) for _, end in rows])
+    return [
+        Column("No.", CellFormat.GENERAL, range(1, len(rows) + 1)),
+        Column("initiator", CellFormat.TEXT, [initiator for initiator, _ in rows]),
+        Column("end state", CellFormat.TEXT, [end._title for _, end in rows]),
+        Column(
+            f"{'mean ' * result.repairable}probability", CellFormat.SCIENTIFIC, cell_values(figures[:, 0])
+        ),
+        Column("frequency per year", CellFormat.SCIENTIFIC, cell_values(figures[:, 1])),
     ]
 
 

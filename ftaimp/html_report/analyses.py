@@ -13,10 +13,13 @@ from ftaimp.converter.cut_sets import CutSets, cut_sets
 from ftaimp.converter.structure import structure
 from ftaimp.converter.structure_result import Structure
 from ftaimp.engine.assumptions import omitted_maintenance
+from ftaimp.engine.bdd.compiled_model import with_gates
 from ftaimp.errors import LimitError
+from ftaimp.event_trees.result import Sequences
+from ftaimp.event_trees.sequences import sequences_of_ranking
 from ftaimp.importance.measures import measure_named
 from ftaimp.importance.result import Ranking
-from ftaimp.importance.risk.system import system_of
+from ftaimp.importance.risk.end_states import ranked_system
 from ftaimp.model import Model
 from ftaimp.plots.save import Plot, plots_of
 from ftaimp.safety_metrics.metrics import fmeda, has_fmeda
@@ -57,6 +60,7 @@ class Analyses:
     allocation: Allocation | None
     fmeda: Fmeda | None
     simulation: Simulation | None
+    sequences: Sequences | None
     limit_messages: Mapping[str, str]
     """Why a result is missing, under the key "life", "cuts", "structure" or "allocation"."""
     time_assumptions: tuple[str, ...]
@@ -86,6 +90,8 @@ class Analyses:
         if self.life and self.life.proof_tested:  # An even grid of times would miss the peaks.
             plots["pfd"] = plots_of(self.life)["pfd"]
             plots.pop("reliability", None)
+        if self.sequences:
+            plots.pop("reliability", None)
         return plots
 
     @property
@@ -98,6 +104,7 @@ class Analyses:
             self.allocation,
             self.fmeda,
             self.simulation,
+            self.sequences,
         )
         return [result for result in results if result is not None]
 
@@ -111,9 +118,11 @@ def run_analyses(
 ) -> Analyses:
     """Rank the model, and run each other analysis that applies. `request` holds keywords of `allocate`."""
     missions, time_assumptions = mission_times(options["at"], per_part=model.per_part)
-    system = system_of(model, options.get("top_event"), options.get("severity_weights"))
-    model, top, longest = system.model, system.top, float(missions.max())
+    system = ranked_system(model, options.get("top_event"), options.get("severity_weights"), options["at"])
+    given, model, top, longest = model, system.model, system.top, float(missions.max())
     events = model.events_under(top)
+    if end_states := [given.gates[one.gate] for one in system.outcomes if one.exposure]:
+        model = with_gates(system.model, *end_states)  # As they were, without their initiators' events.
     depends_on_time = not model.has_only_severities and any(law.depends_on_time for law in model.laws(events))
     room = _MOST_VALUES // max(len(events), 1)
     steps = min(_SLIDER_STEPS, room // max(options.get("samples") or 1, 1) - len(missions))
@@ -134,20 +143,23 @@ def run_analyses(
 
     same = {"top_event": top, "max_nodes": options.get("max_nodes", limits.NODES)}
     allocation = life = cuts = equation = None
+    if request or simulate_with:
+        ranking._require_one_initiator("An allocation" if request else "A simulation")
+    is_solved = ranking.exact and ranking.has_probabilities and not ranking._mixes_initiators
     if request:
         keywords = {"at": None if time_assumptions else longest, **same, **request}
         allocation = within_limits("allocation", "the allocation", partial(allocate, model, **keywords))
     simulation = simulate_with and simulate_with(model, None if time_assumptions else longest, top)
-    if ranking.exact and depends_on_time and longest:
+    if ranking.exact and depends_on_time and longest and not end_states:
         curve = _time_steps(longest, max(2, min(_CURVE_STEPS, room)))
         life = within_limits("life", "the system's life", partial(reliability, model, curve, **same))
-    if ranking.exact and ranking.has_probabilities:
+    if is_solved:
         cuts = within_limits(
             "cuts",
             "cut sets",
             partial(cut_sets, model, None if is_timeless else longest, limit=CUT_SETS, **same),
         )
-    if ranking.exact and ranking.has_probabilities and len(events) <= _MOST_IN_EQUATION:
+    if is_solved and len(events) <= _MOST_IN_EQUATION:
         equation = within_limits("structure", "the equation", partial(structure, model, top_event=top))
     asked = options.get("measures", ())
     return Analyses(
@@ -162,6 +174,7 @@ def run_analyses(
         allocation=allocation,
         fmeda=fmeda(model) if has_fmeda(model) else None,
         simulation=simulation,
+        sequences=sequences_of_ranking(given, ranking, same["max_nodes"]),
         limit_messages=limit_messages,
         time_assumptions=time_assumptions if ranking.has_probabilities else (),
     )

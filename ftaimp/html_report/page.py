@@ -12,6 +12,7 @@ from ftaimp.errors import counted
 from ftaimp.html_report import tree_layout
 from ftaimp.html_report.analyses import CUT_SETS, Analyses
 from ftaimp.html_report.equation import equation_of
+from ftaimp.html_report.event_tree_layout import MOST_PATHS, event_tree_drawing
 from ftaimp.html_report.summary import BasicEvents, id_to_show, risk_leaders
 from ftaimp.html_report.table import table_of
 from ftaimp.importance.measures import MEASURES, SYMBOLS
@@ -57,7 +58,9 @@ def page_of(analyses: Analyses, title: str | None) -> str:
         events=events,
         cut_sets=events.cut_sets[:CUT_SETS],
         table=table_of(analyses) if ranking.modes and ranking.has_probabilities else None,
-        tree=tree_layout.drawing_of(events) if ranking.has_probabilities else None,
+        tree=tree_layout.drawing_of(events)
+        if ranking.has_probabilities and not ranking._mixes_initiators
+        else None,
         equation=analyses.structure and equation_of(analyses.structure),
         pictures=_pictures(analyses),
     )
@@ -94,6 +97,7 @@ def _environment() -> Environment:
     environment.globals.update(BOX_WIDTH=tree_layout.BOX_WIDTH, LINE=tree_layout.LINE)
     environment.globals.update(by_interface=by_interface, weight_source=weight_source)
     environment.globals.update(SIL_SCOPE=SIL_SCOPE, SIMULATION_LEGEND=LEGEND)
+    environment.globals.update(event_tree_drawing=event_tree_drawing, MOST_PATHS=MOST_PATHS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

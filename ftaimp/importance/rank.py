@@ -9,7 +9,7 @@ from ftaimp.importance.ranker import Ranker, Request
 from ftaimp.importance.result import Ranking
 from ftaimp.importance.risk.consequences import TopEvents
 from ftaimp.importance.risk.detection import DetectionTable
-from ftaimp.importance.risk.system import system_of
+from ftaimp.importance.risk.end_states import ranked_system
 from ftaimp.importance.severity_weights import SeverityWeights
 from ftaimp.model import Model
 from ftaimp.utils import limits
@@ -111,7 +111,7 @@ def rank(
     key = measure_named(by)
     wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
     request = Request(at, key, wanted, level, limit, max_nodes, approximate, samples)
-    ranker = Ranker(system_of(keeping_diagrams(model), top_event, severity_weights), request)
+    ranker = Ranker(ranked_system(keeping_diagrams(model), top_event, severity_weights, at), request)
     if model.has_only_severities and key in ("risk_share", "severity"):
         return ranker.by_severity()
     return ranker.ranking(loss_per, use_detection, detection_table, (seed, in_top, executor))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ftaimp.engine.assumptions import event_assumptions, event_warnings
+from ftaimp.engine.assumptions import event_assumptions, event_warnings, unapplied_warnings
 from ftaimp.engine.bdd.compiled_model import diagram_of, diagram_that_fits
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.sweep import event_probabilities
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
 
 _EXACT_TRY_NODES = 3_000_000
 """With `approximate`, the node budget within which an exact answer is tried first."""
+_OF_ONE_INITIATOR = {"fussell_vesely", "barlow_proschan", "fci", "structural"}
 
 
 class Request(NamedTuple):
@@ -63,7 +64,8 @@ class Ranker:
         self.system, self.request, self.model = system, request, system.model
         self.times, time_assumptions = mission_times(request.at, per_part=self.model.per_part)
         self.longest = int(self.times.argmax())
-        self.subjects = self.model.subjects(request.level, system.top)
+        subjects = self.model.subjects(request.level, system.top)
+        self.subjects = tuple(one for one in subjects if system.selectors.isdisjoint(one.events))
         self.events = self.model.events_under(system.top)
         self._check_request()
         self.weights = mode_weights(self.model, self.subjects, system.weigher)
@@ -136,7 +138,7 @@ class Ranker:
             losses, data, self.times, chances, self.weights.values, with_weighted_criticality=is_weighted
         )
         found = MeasureTable(model, self.subjects, diagram, self.times, swept, swept.values)
-        found.add_structural(is_known=system.top not in self.bounds)
+        found.add_structural(is_known=system.top not in self.bounds and not system.selectors)
         found.add_requested(request.wanted, chances, request.max_nodes)
         places = found.ranks(request.by)
         order = self._order(places[:, self.longest])
@@ -168,10 +170,15 @@ class Ranker:
                 *model.assumptions,
                 *self.assumptions,
                 *notes.tie_assumptions(request.by, request.level, places[order, self.longest], bases),
-                *event_assumptions(model, self.events),
+                *event_assumptions(model, [name for name in self.events if name not in system.selectors]),
                 *found.assumptions,
             ),
-            warnings=(*self.warnings, *event_warnings(model, self.events, self.times), *found.warnings),
+            warnings=(
+                *self.warnings,
+                *event_warnings(model, self.events, self.times),
+                *unapplied_warnings(model),
+                *found.warnings,
+            ),
         )
         if request.by == "risk_share":
             at_longest = data.harmful(Probabilities(*(side[:, [self.longest]] for side in chances)))
@@ -202,6 +209,11 @@ class Ranker:
             raise LimitError(
                 f"The number of events times the number of mission times is {values:,}, past the limit of "
                 f"{limits.RESULT_VALUES:,}. Ask for fewer times."
+            )
+        if self.system.selectors and (unknown := self.request.wanted & _OF_ONE_INITIATOR):
+            raise InputError(
+                f"{listing(sorted(unknown))} is not defined over several initiators. Choose one with "
+                f"{option('initiator')}, or take criticality."
             )
         if self.request.samples is not None:
             check_sample_count(self.request.samples, values, self.request.by)

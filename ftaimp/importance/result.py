@@ -26,6 +26,7 @@ from ftaimp.results.base import (
     quantities,
 )
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
+from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
 
 _MOST_NAMED_SINGLE_POINTS = 100
@@ -158,15 +159,42 @@ class Ranking(Result):
     def _in_money(self) -> bool:
         return self._losses is not None and self._losses.in_money
 
+    @property
+    def _mixes_initiators(self) -> bool:
+        """Whether the top event is only a blend of several initiators' end states, and no gate to analyse."""
+        outcomes = self._losses.outcomes if self._losses and self._losses.initiators else ()
+        return len({one.exposure and one.exposure.initiator.name for one in outcomes}) > 1
+
+    def _require_one_initiator(self, analysis: str) -> None:
+        if self._mixes_initiators:
+            raise InputError(
+                f"{analysis} needs one top event, and this ranking adds up several initiators. Choose a gate "
+                f"or sequence with {option('top_event')}."
+            )
+
+    @property
+    def _given(self) -> str:
+        """What must follow the top event's probability if that is a conditional one."""
+        initiators = self._losses.initiators if self._losses else []
+        return ", given an initiator" * any(not one.gate for one in initiators)
+
     def _loss_sentence(self, t: int) -> str:
         """The expected loss with its unit, or nothing if it is just the probability of the top event."""
         losses = self._losses
-        if losses is None or not (losses.is_weighted or self.repairable or self.loss_per == "time"):
+        if losses is None or not (
+            losses.is_weighted or losses.initiators or self.repairable or self.loss_per == "time"
+        ):
             return ""
         unit = "in the currency of the costs" if losses.in_money else "in severity weights"
         how = "by mean probability" if self.loss_per == "time" else "per occurrence"
         when = "per part" if self.per_part else f"over {format_time(self.times[t])}"
         amount = "at least " * (not self.exact) + format_money(self.expected_loss[t])
+        if losses.initiators:
+            if losses.initiators[0].frequency is None:
+                when = "if each initiator occurs once"
+            if not losses.is_weighted:
+                return f"The expected number of these end states {when} is {amount}."
+            return f"The expected loss {when} is {amount}, {unit}."
         return f"The expected loss {when} is {amount}, {f'{unit}, ' * losses.is_weighted}counted {how}."
 
     def _single_points_from(self, first: int) -> str:
@@ -245,7 +273,9 @@ class Ranking(Result):
         else:
             chance = format_bounds(self.lower[t], self.upper[t])
         quantity = quantities(self.repairable)[1]
-        text = f'At {format_time(self.times[t])}, the {quantity} of "{self.top_event}" is {chance}.'
+        text = (
+            f'At {format_time(self.times[t])}, the {quantity} of "{self.top_event}" is {chance}{self._given}.'
+        )
         if self.per_part:
             text = format_per_part(self.probability[t], self.reliability[t])
         if not self.has_probabilities:

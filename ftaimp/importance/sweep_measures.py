@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ftaimp.engine.event_effects import EventEffects, event_effects
 from ftaimp.importance.measures import ranks, swept_measures, weighted_shares
 from ftaimp.importance.risk.event_data import EventData
@@ -45,4 +47,7 @@ def sweep_measures(
         if (harmful := data.harmful(chances)) is not chances:
             harmful_effect = event_effects(losses.system, harmful)
         values["weighted_criticality"] = weighted_shares(harmful_effect, weights)
+    for name in values.keys() - {"risk", "risk_share"} if losses.only_initiating else ():
+        values[name] = values[name].copy()
+        values[name][losses.only_initiating] = np.nan
     return Swept(effect, risk, values, weights, harmful_effect)

@@ -77,6 +77,8 @@ def read_model(paths: Sequence[FilePath], options: ReadOptions) -> Model:
     reader = _Reader(options)
     sources = [reader.open(fspath(path)) for path in paths]
     model = reader.read(list({source.path: source for source in sources}.values()))
+    if options.initiator is not None and not model.initiators:
+        raise InputError(f"The files have no event tree. Leave out {option('initiator')}.")
     return replace(model, inputs=tuple(reader.inputs.values()))
 
 
@@ -153,7 +155,7 @@ class _Reader:
                 )
             sources_of.setdefault(max(confidence, key=confidence.__getitem__), []).append(source)
         parts = [importers[name].read(files, self.options) for name, files in sources_of.items()]
-        return merge([*parts, Model(warnings=failures)])
+        return merge([*parts, Model(warnings=failures)], self.options.initiator)
 
     def _included_name(self, includer: str, reference: str, depth: int) -> str:
         place = Place(includer)

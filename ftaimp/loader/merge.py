@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ftaimp.errors import InputError, listing
 from ftaimp.loader.common_causes import add_common_causes
 from ftaimp.loader.failure_modes import failure_modes
+from ftaimp.loader.initiators import add_event_trees
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import apply_entries, note_override
 from ftaimp.loader.series_system import add_series_system
@@ -17,17 +18,19 @@ from ftaimp.utils.spelling import command
 _REASONS_SHOWN = 5
 
 
-def merge(parts: Sequence[Model]) -> Model:
+def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
     """One model with one set of names, in which the FMEA rows have become, or been linked to, events."""
     builder = ModelBuilder()
     for part in parts:
         _add_part(builder, part)
     _drop_placeholder_events(builder)
-    has_tree = bool(builder.gates or builder.declared_tops)
+    has_tree = bool(builder.gates or builder.declared_tops or builder.initiators)
     modes = failure_modes(builder)
     if has_tree or modes:
         used = {name for gate in builder.gates.values() for name in gate.arguments}
         used.update(builder.declared_tops, builder.consequences if has_tree else ())
+        used.update(name for one in builder.initiators for name in one.names)
+        used.update(name for one in builder.substitutions for name in one.targets or ())
         entry_names = [
             name
             for name, event in builder.events.items()
@@ -45,7 +48,14 @@ def merge(parts: Sequence[Model]) -> Model:
     _note_unranked(builder)
     for part in parts:
         _note_stale_copies(builder, part)
+    add_event_trees(builder, initiator)
+    whole = {name: builder.events[name].law for one in builder.initiators for name in one.events}
     add_common_causes(builder, [group for part in parts for group in part.common_causes])
+    if split := [name for name, law in whole.items() if builder.events[name].law != law]:
+        builder.warnings.append(
+            f"The initiator {listing(split)} is in a common-cause group, and counts without the common "
+            "share. Add an initiator for the group's common event."
+        )
     model = builder.build()
     model._check_consequences()
     return model
@@ -67,6 +77,10 @@ def _add_part(builder: ModelBuilder, part: Model) -> None:
     for name, data in part.allocation.items():
         builder.add_allocation(name, [data])
     builder.consequences.update(part.consequences)
+    builder.initiators += part.initiators
+    builder.sequence_groups.update(part.sequence_groups)
+    builder.phases += part.phases
+    builder.substitutions += part.substitutions
     builder.crews.update(part.crews)
     builder.spares.update(part.spares)
     builder.ages_while_down &= part.ages_while_down

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.consequence import Consequence
+from ftaimp.model.event_trees import Initiator, Phase, Substitution
 from ftaimp.model.fault_tree import BasicEvent, Gate
 from ftaimp.model.maintenance import Spares
 from ftaimp.model.model import Link, Model
@@ -26,6 +27,11 @@ class ModelBuilder:
     crews: dict[str, int] = field(default_factory=dict)
     spares: dict[str, Spares] = field(default_factory=dict)
     ages_while_down: bool = True
+    initiators: list[Initiator] = field(default_factory=list)
+    sequence_groups: dict[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
+    end_states: dict[str, dict[str, str]] = field(default_factory=dict)
+    phases: list[Phase] = field(default_factory=list)
+    substitutions: list[Substitution] = field(default_factory=list)
     series_top: str = ""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -64,6 +70,11 @@ class ModelBuilder:
             crews=self.crews,
             spares=self.spares,
             ages_while_down=self.ages_while_down,
+            initiators=tuple(self.initiators),
+            sequence_groups=self.sequence_groups,
+            end_states=self.end_states,
+            phases=tuple(self.phases),
+            substitutions=tuple(self.substitutions),
             series_top=self.series_top,
             assumptions=tuple(dict.fromkeys(self.assumptions)),
             warnings=tuple(dict.fromkeys(self.warnings)),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ftaimp.errors import listing
+from ftaimp.errors import counted, listing
 from ftaimp.loader.failure_modes import NO_DATA, Mode, add_subjects
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.model.fault_tree import Connective, Gate
@@ -115,6 +115,10 @@ def _add_group(builder: ModelBuilder, group: _Group, namer: Namer) -> tuple[str,
         )
         builder.problems.append(Problem(place, message, blocking=True))
         needed = len(units)
+    if size := next((row.group_size for row in group.rows if row.group_size not in (None, len(listed))), 0):
+        message = f"{title} is given as {needed} out of {size}, but has {counted(len(listed), 'item')}. "
+        message += "Give each unit its own item, and each group its own name."
+        builder.problems.append(Problem(place, message, blocking=size < len(listed)))
     if len(units) < len(listed):
         builder.warnings.append(f"Some items of {title} have no failure data, and give it no redundancy.")
     elif len(units) == 1:

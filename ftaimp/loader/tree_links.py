@@ -77,7 +77,7 @@ def _match(builder: ModelBuilder, modes: Sequence[Mode]) -> tuple[dict[Cause, li
     named = ConsequenceCells(builder.gates, builder.worksheets)
     for cause in (cause for mode in modes for cause in mode.causes):
         outcome = matcher.match(cause)
-        if isinstance(outcome, str) and _stands_apart(cause, outcome, named):
+        if isinstance(outcome, str) and not builder.initiators and _stands_apart(cause, outcome, named):
             apart.append(cause)
         elif isinstance(outcome, str):
             builder.leave_unranked(cause.rows, outcome)

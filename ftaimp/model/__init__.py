@@ -18,6 +18,7 @@ from ftaimp.laws.uncertainty import Band, ErrorFactor, Uncertainty
 from ftaimp.model.allocation_data import AllocationData, Option
 from ftaimp.model.common_cause import CommonCause
 from ftaimp.model.consequence import Consequence
+from ftaimp.model.event_trees import EventTree, Phase
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate
 from ftaimp.model.importer import Importer, Source
 from ftaimp.model.maintenance import Maintenance, Preventive, Spares
@@ -37,6 +38,7 @@ __all__ = [
     "Constant",
     "Distribution",
     "ErrorFactor",
+    "EventTree",
     "Exponential",
     "FittedParameters",
     "Fixed",
@@ -50,6 +52,7 @@ __all__ = [
     "Model",
     "Normal",
     "Option",
+    "Phase",
     "Preventive",
     "Probabilities",
     "Problem",

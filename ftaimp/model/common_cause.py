@@ -1,7 +1,7 @@
 """Common-cause groups by the β-factor model, which splits each member's failure rate as IEC 61508 does."""
 
 import math
-from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.laws.distributions import Fixed, Law, require_probability
 from ftaimp.laws.uncertainty import RateShareUncertainty, Uncertainty
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up
-from ftaimp.model.maintenance import Maintenance
+from ftaimp.model.maintenance import Maintenance, Preventive
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.names import Namer
 from ftaimp.utils.spelling import option
@@ -78,6 +78,7 @@ class CommonCauseSplitter:
         self._common_of: dict[str, str] = {}
         self._groups: dict[str, None] = {}
         self._unlike: dict[str, None] = {}
+        self._notes: dict[str, None] = {}
 
     def add_group(self, group: CommonCause) -> None:
         units = [self._events_of(member, group) for member in group.members]
@@ -110,17 +111,21 @@ class CommonCauseSplitter:
         is_alike = math.isclose(min(totals), max(totals), rel_tol=1e-9)
         common = beta * totals[0] if is_alike else min(beta * math.exp(np.log(totals).mean()), *totals)
         shared = {name: scale_rate(law, common / sizes[name]) for name, law in laws.items() if sizes[name]}
-        worst = max(shared, key=lambda name: round(math.log(_mean_probability(shared[name])), 6))
+        worst = max(sorted(shared), key=lambda name: round(math.log(_mean_probability(shared[name])), 6))
         name, source = self._namer.unique(f"{group}[all]"), self._events[worst]
-        repair = source.maintenance and replace(source.maintenance, preventive=None)
+        events = [self._events[member] for member in sorted(shared)]
+        doubtful = max(events, key=lambda e: (bool(e.uncertainty), getattr(e.uncertainty, "factor", 0.0)))
+        maintenance = _common_maintenance(source, events, len(units))
+        self._notes.update(dict.fromkeys(_notes(name, doubtful, maintenance, events)))
         self._events[name] = replace(
             source,
             name=name,
             law=shared[worst],
             label=label,
             item=group,
-            uncertainty=_shared_uncertainty(source),
-            maintenance=None if repair == Maintenance() else repair,
+            uncertainty=_shared_uncertainty(doubtful),
+            maintenance=maintenance,
+            common_to=tuple(members),
         )
         for unit, total in zip(units, totals, strict=True):
             for member in unit:
@@ -155,7 +160,7 @@ class CommonCauseSplitter:
             f"The members of {listing(self._unlike)} differ. Their common rate is β times the geometric mean "
             "of their rates, but at most the lowest, and it is tested and repaired like the worst of them."
         )
-        return [split] * bool(self._groups) + [unlike] * bool(self._unlike)
+        return [split] * bool(self._groups) + [unlike] * bool(self._unlike) + list(self._notes)
 
     def _either(self, member: str) -> str:
         event, name = self._events[member], self._namer.unique(f"{member} or common cause")
@@ -170,7 +175,9 @@ class CommonCauseSplitter:
         if member not in self._events and member not in self._gates:
             hint = suggestion(member, [*self._events, *self._gates])
             raise InputError(
-                f'the member "{member}" of group "{group.name}" is not defined. Name an event.{hint}',
+                f'the member "{member}" of group "{group.name}" is not defined as an event of the system. '
+                "Name "
+                f"one. The units of a standby, load-sharing or repeated block cannot be members.{hint}",
                 group.place,
             )
         if any(self._gates[name].connective is not Connective.OR for name in under if name in self._gates):
@@ -229,6 +236,31 @@ def _relative_rates(laws: Mapping[str, Law], group: str, place: Place | None) ->
             place,
         )
     return dict.fromkeys(laws, 1.0)
+
+
+def _common_maintenance(source: BasicEvent, members: Sequence[BasicEvent], units: int) -> Maintenance | None:
+    """The common event is as old as the oldest member, and its repair costs as much as that of every unit."""
+    plans = [(event.maintenance and event.maintenance.preventive) or Preventive() for event in members]
+    age, every = (max(getattr(plan, key) or math.inf for plan in plans) for key in ("age", "every"))
+    renewal = Preventive(None if age == math.inf else age, None if every == math.inf else every)
+    own = source.maintenance or Maintenance()
+    common = replace(
+        own,
+        preventive=None if renewal == Preventive() else renewal,
+        repair_cost=own.repair_cost and own.repair_cost * units,
+    )
+    return None if common == Maintenance() else common
+
+
+def _notes(
+    name: str, doubtful: BasicEvent, own: Maintenance | None, members: Sequence[BasicEvent]
+) -> Iterator[str]:
+    if doubtful.uncertainty:
+        yield f'In samples, "{name}" follows its most uncertain member, "{doubtful.name}".'
+    if own and (own.crew or own.spares):
+        yield f'In a simulation, "{name}" is one repair, with one member of the crew and one spare.'
+    if not (own and own.preventive) and any(e.maintenance and e.maintenance.preventive for e in members):
+        yield f'No preventive replacement renews "{name}", as its members are not all replaced in one way.'
 
 
 def _mean_probability(law: Law) -> float:

@@ -86,6 +86,8 @@ class BasicEvent:
         Where the event was read.
     maintenance
         Its repair time, preventive replacement, crew and spares, for `simulate`. Default: none.
+    common_to
+        For the common event of a `CommonCause`, the events of the group's members.
 
     Examples
     --------
@@ -102,6 +104,7 @@ class BasicEvent:
     overrides: bool = False
     place: Place | None = None
     maintenance: Maintenance | None = None
+    common_to: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.law is not None:

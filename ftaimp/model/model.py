@@ -10,9 +10,11 @@ from ftaimp.laws.distributions import Law, as_law
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.common_cause import CommonCause, CommonCauseSplitter
 from ftaimp.model.consequence import Consequence
+from ftaimp.model.event_trees import EventTree, Initiator, Phase, Substitution, check_phases
 from ftaimp.model.fault_tree import BasicEvent, Gate, bottom_up
 from ftaimp.model.maintenance import Spares
 from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
+from ftaimp.model.sequence_gates import SequenceGates
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 from ftaimp.utils.frozen_dict import FrozenDict
 from ftaimp.utils.names import Namer, plain
@@ -71,6 +73,15 @@ class Model:
         For `simulate`, the stocks of spare parts, by name.
     ages_while_down
         For `simulate`, whether parts go on ageing, and can fail, while the system is down. Default True.
+    initiators
+        The initiating events, each with the paths of its event tree.
+    sequence_groups
+        The consequences and their groups that an Open-PSA file defines: for each, its initiators and
+        sequences.
+    phases
+        The phases of all the alignments.
+    substitutions
+        The Open-PSA substitutions that have a source, which only `cut_sets` applies.
     copied
         The events whose laws were copied to make standby, load-sharing or repeated units.
     assumptions
@@ -89,6 +100,8 @@ class Model:
         The FMEA rows that take no part in the analysis, each with the reason.
     series_top
         The top gate that `load` made for an FMEA without a fault tree; otherwise empty.
+    end_states
+        For each sequence and each of `sequence_groups`, its gate by the name of the initiator.
     inputs
         The name and the SHA-256 checksum of each file that was read.
 
@@ -113,6 +126,10 @@ class Model:
     crews: Mapping[str, int] = field(default_factory=dict)
     spares: Mapping[str, Spares] = field(default_factory=dict)
     ages_while_down: bool = True
+    initiators: tuple[Initiator, ...] = ()
+    sequence_groups: Mapping[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
+    phases: tuple[Phase, ...] = ()
+    substitutions: tuple[Substitution, ...] = ()
     copied: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -122,10 +139,21 @@ class Model:
     links: tuple[Link, ...] = ()
     unranked: tuple[Unranked, ...] = ()
     series_top: str = ""
+    end_states: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     inputs: tuple[InputFile, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("events", "gates", "house_events", "allocation", "consequences", "crews", "spares"):
+        for name in (
+            "events",
+            "gates",
+            "house_events",
+            "allocation",
+            "consequences",
+            "crews",
+            "spares",
+            "sequence_groups",
+            "end_states",
+        ):
             if not isinstance(mapping := getattr(self, name), FrozenDict):
                 object.__setattr__(self, name, FrozenDict(mapping))
         self._check_gates()
@@ -145,9 +173,10 @@ class Model:
 
     def _check_consequences(self) -> None:
         """An importer's model may name the gates of other files, so only a whole model is checked."""
+        check_phases(self.phases, self.house_events)
         for name, consequence in self.consequences.items():
-            if name not in self:
-                hint = suggestion(name, self.gates)
+            if name not in self and name not in self.end_states:
+                hint = suggestion(name, [*self.end_states, *self.gates])
                 raise InputError(
                     f'the consequence "{name}" names no gate. Give the name of a gate or block.{hint}',
                     consequence.place,
@@ -168,7 +197,7 @@ class Model:
     @classmethod
     def of(
         cls,
-        *parts: BasicEvent | Gate | Consequence,
+        *parts: BasicEvent | Gate | Consequence | Phase,
         house_events: Mapping[str, bool] | None = None,
         crews: Mapping[str, int] | None = None,
         spares: Mapping[str, Spares] | None = None,
@@ -179,7 +208,7 @@ class Model:
         Parameters
         ----------
         *parts
-            The basic events, the gates and any consequences, in any order.
+            The basic events, the gates, and any consequences and phases, in any order.
         house_events
             The events that are set to true or false, by name. Default: none.
         crews
@@ -197,13 +226,17 @@ class Model:
         """
         named: dict[tuple[str, bool], BasicEvent | Gate | Consequence] = {}
         for part in parts:
-            if named.setdefault((part.name, isinstance(part, Consequence)), part) != part:
+            if (
+                not isinstance(part, Phase)
+                and named.setdefault((part.name, isinstance(part, Consequence)), part) != part
+            ):
                 raise InputError(f'"{part.name}" is defined twice. Rename one of the two.')
         model = cls(
             events={part.name: part for part in parts if isinstance(part, BasicEvent)},
             gates={part.name: part for part in parts if isinstance(part, Gate)},
             house_events=house_events or {},
             consequences={part.name: part for part in parts if isinstance(part, Consequence)},
+            phases=tuple(part for part in parts if isinstance(part, Phase)),
             crews=crews or {},
             spares=spares or {},
             ages_while_down=ages_while_down,
@@ -229,7 +262,9 @@ class Model:
     def top_events(self) -> tuple[str, ...]:
         """The declared consequences or top events, or else the named gates that no other gate uses."""
         if self.consequences and not (self.series_top and self.series_top not in self.consequences):
-            return tuple(self.consequences)
+            return tuple(
+                gate for name in self.consequences for gate in self.end_states.get(name, {"": name}).values()
+            )
         if self.declared_tops:
             return self.declared_tops
         used = {argument for gate in self.gates.values() for argument in gate.arguments}
@@ -259,20 +294,27 @@ class Model:
         Parameters
         ----------
         name
-            Any gate or event of the model. Default: the model's only top event.
+            Any gate, event, sequence or consequence of the model. Default: the model's only top event.
         """
         if name is not None:
             if name in self:
                 return name
+            if found := self._end_state_gates(name):
+                return self._only_gate(name, found)
             hint = suggestion(name, self.gates) or f" The top events are {listing(self.top_events, 30)}."
             raise InputError(f'there is no gate "{name}" to take as the top event.{hint}', self.place)
         if len(self.top_events) == 1:
             return self.top_events[0]
         if self.top_events:
+            sequences = f" It may also be a sequence: {listing(self.end_states, 12)}." * bool(self.end_states)
             raise InputError(
                 f"there are {len(self.top_events)} top events: {listing(self.top_events, 30)}. "
-                f"Choose one with {option('top_event')}.",
+                f"Choose one with {option('top_event')}.{sequences}",
                 self.place,
+            )
+        if self.end_states:
+            raise InputError(
+                f"choose a sequence with {option('top_event')}: {listing(self.end_states, 12)}.", self.place
             )
         if self.unranked:
             first = self.unranked[0]
@@ -282,6 +324,23 @@ class Model:
                 first.row.place,
             )
         raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
+
+    def _end_state_gates(self, name: str) -> Mapping[str, str]:
+        """The gates, by initiator, of a name like SEQUENCE or INITIATOR/SEQUENCE, or of one such gate."""
+        if name in self.end_states and (name not in self or name in self.end_states[name].values()):
+            return self.end_states[name]
+        pairs = ((x, gate, end) for end, gates in self.end_states.items() for x, gate in gates.items())
+        return {x: gate for x, gate, end in pairs if name in (gate, f"{x}/{end}")}
+
+    def _only_gate(self, name: str, gates: Mapping[str, str]) -> str:
+        if len(gates) > 1:
+            raise InputError(
+                f'"{name}" follows several initiators, whose frequencies add up, so it has no one '
+                "probability. "
+                f"Choose from {listing(gates.values(), 12)}, or give {option('initiator')}.",
+                self.place,
+            )
+        return next(iter(gates.values()))
 
     def events_under(self, top: str) -> tuple[str, ...]:
         """Return the names of the basic events below a gate, in the order of their definitions.
@@ -362,6 +421,41 @@ class Model:
             splitter.add_group(group)
         assumptions = (*self.assumptions, *splitter.finish())
         return replace(self, events=events, gates=gates, assumptions=assumptions)
+
+    def with_event_trees(self, *trees: EventTree, consequences: Iterable[Consequence] = ()) -> Self:
+        """Return a copy of the model with event trees over its gates and events.
+
+        Parameters
+        ----------
+        *trees
+            All the trees. Those that name the same end state share it.
+        consequences
+            The costs or severities of end states. Default: none.
+
+        Examples
+        --------
+        >>> tree = ftaimp.model.EventTree("demand", 0.5, ["system"], {"no service": ["system"]})
+        >>> list(ftaimp.load("samples/four_computers.toml").with_event_trees(tree).end_states)
+        ['ok', 'no service']
+        """
+        if self.initiators or len({tree.initiator for tree in trees}) < len(trees):
+            raise InputError(
+                "An initiator is given twice, or the model has event trees already. Give all at once."
+            )
+        gates = dict(self.gates)
+        made = SequenceGates(self.events, gates, self.house_events)
+        made.add([tree._as_initiator() for tree in trees], {})
+        model = replace(
+            self,
+            gates=gates,
+            declared_tops=self.top_events,
+            consequences={**self.consequences, **{one.name: one for one in consequences}},
+            initiators=tuple(made.initiators),
+            end_states=made.end_states,
+            assumptions=(*self.assumptions, *made.assumptions.sentences()),
+        )
+        model._check_consequences()
+        return model
 
     def subjects(self, level: str, top: str) -> tuple[Subject, ...]:
         """Return the causes, failure modes or items under a top event.

@@ -51,6 +51,8 @@ class ReadOptions:
     common_cause
         What an Open-PSA common-cause group splits: each member's "probability" (the default), as the
         specification does, or its failure "rate", which also holds when the probability is not small.
+    initiator
+        The name of the only initiating event to keep, of a model with event trees. Default: all.
 
     Examples
     --------
@@ -75,6 +77,7 @@ class ReadOptions:
     skip_bad_rows: bool = False
     histogram: str | None = None
     common_cause: str | None = None
+    initiator: str | None = None
 
 
 def sheet_names(options: ReadOptions) -> list[str]:

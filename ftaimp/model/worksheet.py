@@ -99,6 +99,8 @@ class FmeaRow:
         The name of the group of redundant items that the row's item belongs to.
     needed
         How many items of the redundancy group must work.
+    group_size
+        How many items the group has, if the row says so, as with "2oo3".
     allocation
         The row's inputs for the allocation methods.
     bad
@@ -160,6 +162,7 @@ class FmeaRow:
     effect_probability: float | None = None
     escape: float | None = None
     common_cause: float | None = None
+    group_size: int | None = None
     maintenance: Maintenance | None = None
 
     def place_of(self, role: str) -> Place:

@@ -217,12 +217,16 @@ class _Histories:
         self.phase[events.slot] = np.where(self.plant.is_repaired.take(events.unit), _RETURNS, _IS_LOST)
 
     def _replace(self, events: _Events) -> None:
-        self._set_down(events, True)
+        """Renew the units. A replacement that takes no time stops nothing."""
         self.record.cost[events.history] += self.plant.replacement_cost.take(events.unit)
-        self.clock[events.slot] = events.time + self.plant.replacement_time.take(events.unit)
-        self.phase[events.slot] = _RETURNS
         if self.age is not None:
             self.age[events.slot] = 0.0
+        lasts = self.plant.replacement_time.take(events.unit) > 0
+        self._restart(events.where(~lasts))
+        events = events.where(lasts)
+        self._set_down(events, True)
+        self.clock[events.slot] = events.time + self.plant.replacement_time.take(events.unit)
+        self.phase[events.slot] = _RETURNS
 
     def _replace_by_calendar(self, events: _Events) -> None:
         """Replace each unit that is not being repaired or replaced already."""

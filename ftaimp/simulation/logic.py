@@ -6,6 +6,7 @@ import numpy as np
 
 from ftaimp.model import Connective, Gate, Model
 from ftaimp.model.fault_tree import bottom_up
+from ftaimp.model.gate_states import occurs
 from ftaimp.utils.arrays import BoolArray, IntArray
 
 
@@ -33,25 +34,5 @@ class Logic:
     def top_of(self, states: BoolArray) -> BoolArray:
         """Fill in the gates' rows, and return that of the top event."""
         for row, (gate, inputs) in enumerate(self._gates, self._units):
-            states[row] = _occurs(gate, states.take(inputs, axis=0))
+            states[row] = occurs(gate, states.take(inputs, axis=0))
         return np.asarray(states[self._top])
-
-
-def _occurs(gate: Gate, inputs: BoolArray) -> BoolArray:
-    if gate.connective is Connective.OR:
-        return np.asarray(inputs.any(axis=0))
-    if gate.connective is Connective.AND:
-        return np.asarray(inputs.all(axis=0))
-    if gate.connective is Connective.IMPLY:
-        return np.asarray(~inputs[0] | inputs[1])
-    count = inputs.view(np.uint8).sum(axis=0, dtype=np.uint8 if len(inputs) < 255 else np.intp)
-    if gate.connective in (Connective.XOR, Connective.IFF):
-        return np.asarray(count % 2 == (1 if gate.connective is Connective.XOR else len(inputs) % 2))
-    fewest, most = {
-        Connective.NOT: (0, 0),
-        Connective.NOR: (0, 0),
-        Connective.NAND: (0, len(inputs) - 1),
-        Connective.ATLEAST: (gate.at_least, len(inputs)),
-        Connective.CARDINALITY: (gate.at_least, gate.at_most),
-    }[gate.connective]
-    return np.asarray((count >= fewest) & (count <= most))

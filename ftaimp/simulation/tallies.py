@@ -38,7 +38,7 @@ class Tally:
     by_subject: FloatArray
     """For each figure and each subject's part x of it: Σ x, Σ x² and Σ x·y."""
     down: FloatArray
-    """At each of `CURVE_STEPS` + 1 evenly spaced times: how many histories are down, and their hours down so far."""
+    """At each of `CURVE_STEPS` + 1 times: how many histories are down, and their hours down so far."""
     trace: Trace | None
 
     def __add__(self, later: "Tally") -> "Tally":

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ftaimp.engine.assumptions import event_assumptions, event_warnings
+from ftaimp.engine.assumptions import event_assumptions, event_warnings, unapplied_warnings
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.failure_counts import negated_timed_events
+from ftaimp.engine.initiators import sequence_assumptions
+from ftaimp.engine.phases import PHASE_ASSUMPTION, PhaseModels
 from ftaimp.errors import InputError, listing
 from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.quadrature import LONGEST_TIME, quantiles
@@ -76,7 +78,13 @@ def reliability(
         raise InputError("A B-life is for a percentage above 0 and below 100. Give one like 1 or 50.")
     top = model.top(top_event)
     events = model.events_under(top)
-    assumptions = (*model.assumptions, *time_assumptions, *event_assumptions(model, events))
+    assumptions = (
+        *model.assumptions,
+        *time_assumptions,
+        *event_assumptions(model, events),
+        *sequence_assumptions(model, top),
+        *[PHASE_ASSUMPTION] * bool(model.phases),
+    )
     system = SystemLaw(model, diagram_of(model, top, max_nodes=max_nodes))
     chances, undefined = system.probabilities(times), np.full(len(times), math.nan)
     result = Reliability(
@@ -95,7 +103,12 @@ def reliability(
         reasons=(),
         per_part=model.per_part,
         assumptions=assumptions,
-        warnings=(*model.warnings, *event_warnings(model, events, times)),
+        warnings=(
+            *model.warnings,
+            *event_warnings(model, events, times),
+            *unapplied_warnings(model, phases=False),
+        ),
+        phases=PhaseModels(model).probabilities(top, times, max_nodes),
         frequency=undefined,
         expected_failures=undefined,
         first_failure=FirstFailure(undefined, math.nan, False),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ftaimp.engine.phases import PhaseProbability, phase_document, weighted_by_time
 from ftaimp.results.base import Record, Result, format_number, format_per_part
 from ftaimp.system_reliability.sil import (
     HIGH_DEMAND_LIMITS,
@@ -95,6 +96,8 @@ class Reliability(Result):
         The chance that the system has not failed yet, and the mean time to its first failure.
     proof_tested
         Whether some event is proof-tested, so that the system is taken for a safety function.
+    phases
+        The probability of the top event in each phase of each alignment, if the model has any.
 
     Examples
     --------
@@ -124,7 +127,24 @@ class Reliability(Result):
         default_factory=lambda: FirstFailure(np.full(1, math.nan), math.nan, False)
     )
     proof_tested: bool = False
+    phases: tuple[PhaseProbability, ...] = ()
     _system: SystemLaw | None = None
+
+    @property
+    def alignments(self) -> dict[str, FloatArray]:
+        """For each alignment, the sum over its phases of fraction × probability, at each time."""
+        return weighted_by_time(self.phases)
+
+    def _phase_table(self) -> tuple[list[str], list[list[str]]]:
+        """The phases at the longest time, with each alignment's weighted figure."""
+        last, rows = int(self.times.argmax()), []
+        for name, weighted in self.alignments.items():
+            own = (phase for phase in self.phases if phase.alignment == name)
+            rows += [
+                [f"{name}: {p.id}", f"{p.fraction:.6g}", format_number(p.probability[last], 6)] for p in own
+            ]
+            rows.append([f"{name}, weighted by time", "", format_number(weighted[last], 6)])
+        return ["Phase", "Fraction", f"Probability, for a mission of {format_time(self.times[last])}"], rows
 
     @property
     def mtbf(self) -> FloatArray:
@@ -233,7 +253,11 @@ class Reliability(Result):
                     name: x[t].item() if isinstance(x, np.ndarray) else x[t] for name, x in later.items()
                 }
                 record |= {"first_failure_mttf": first.mttf, "first_failure_exact": first.exact}
-        return records
+        phases = {f"phase {p.alignment}: {p.id}": p.probability for p in self.phases}
+        phases |= {f"alignment {name}": values for name, values in self.alignments.items()}
+        return [
+            record | {name: x[t].item() for name, x in phases.items()} for t, record in enumerate(records)
+        ]
 
     def _notebook_records(self) -> list[Record]:
         titles = {
@@ -279,6 +303,7 @@ class Reliability(Result):
             **self._safety_figures(),
             "time_in_sil": dict(enumerate(self.time_in_sil)),
             "sil_scope": SIL_SCOPE,
+            **phase_document(self.phases),
         }
 
     def _counts(self) -> dict[str, FloatArray]:

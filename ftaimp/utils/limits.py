@@ -23,5 +23,7 @@ SIMULATED_EVENTS = 1_000_000_000
 EVENTS_PER_HISTORY = 1_000_000
 SPARES = 10_000
 """The stock of one kind of spare, or the size of one crew."""
+PATHS = 20_000
+"""The paths of one initiator through its event tree, and the trees that it links to."""
 NODES = 20_000_000
 """The default node budget of a decision diagram."""

@@ -8,15 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ftaimp.errors import InputError, Place, counted, listing, require_type
-from ftaimp.model import BasicEvent, Connective, Fixed, Gate, Law, Model
-from ftaimp.model.fault_tree import bottom_up
+from ftaimp.model import BasicEvent, Fixed, Law, Model, ProofTested
 from ftaimp.results.base import Record, Result
 from ftaimp.results.files import protect_inputs, write_text
-from ftaimp.utils.names import Namer
 from ftaimp.utils.notes import Notes
 from ftaimp.utils.spelling import by_interface, option
 from ftaimp.utils.times import Time, format_time, parse_time
 from ftaimp.writers import dot, model_file, open_psa, open_psa_laws
+from ftaimp.writers.selection import selected_tree
 
 
 @dataclass(frozen=True)
@@ -122,7 +121,7 @@ def convert(
     require_type(model, Model)
     name = _format_name(to, path)
     form, losses = _FORMATS[name], Notes()
-    selected = _with_writable_laws(form, _selected_tree(model, top_event, losses), at, losses)
+    selected = _with_writable_laws(form, selected_tree(model, top_event, name, losses), at, losses)
     if name != "dot":
         _note_fmea_losses(model, losses)
     for consequence in model.consequences if name != "dot" else ():
@@ -131,6 +130,18 @@ def convert(
     for event in selected.events.values() if name == "open-psa" else ():
         if event.maintenance:
             losses.add("What only a simulation uses is not written: the maintenance of {}.", event.name)
+        if isinstance(event.law, ProofTested) and event.law._others:
+            losses.add(
+                "With a test coverage or diagnostics, only the probability is written, and no failure "
+                "frequency. "
+                "So the file gives no PFH, and cannot be simulated: {}.",
+                event.name,
+            )
+    for initiator in (one for one in selected.initiators if one.scale != 1):
+        losses.add(
+            "These event trees collect values above 1. Multiply the results from this file by: {}.",
+            f"{initiator.scale:.12g} for {initiator.name}",
+        )
     body = form.write(selected, losses)
     warnings = (*model.warnings, *losses.sentences())
     notes = [
@@ -167,39 +178,6 @@ def _format_name(to: str | None, path: str | os.PathLike[str] | None) -> str:
     raise InputError(
         f"the ending names no format. End it in .xml, .toml or .dot, or choose one with {option('to')}.",
         Place(os.fspath(path or "")),
-    )
-
-
-def _selected_tree(model: Model, top_event: str | None, losses: Notes) -> Model:
-    """Keep only what lies under the top events. A model that has no top event keeps all its events.
-
-    A top event that is a basic event gets an OR gate above it.
-    """
-    if not (model.events or model.gates):
-        model.top()  # Raises the error that says why there is nothing.
-    tops = list(model.top_events if top_event is None else [model.top(top_event)])
-    kept = set(bottom_up(model.gates, tops or [*model.events, *model.house_events]))
-    gates = {name: gate for name, gate in model.gates.items() if name in kept}
-    if top_event is None:
-        for name in (name for name in [*model.gates, *model.events] if name not in kept):
-            losses.add("Left out, as they are under no top event: {}.", name)
-    for i, top in enumerate(tops):
-        if top not in gates:
-            tops[i] = Namer([*kept, *gates]).unique("top")
-            gates[tops[i]] = Gate(tops[i], Connective.OR, (top,))
-    return Model(
-        {name: event for name, event in model.events.items() if name in kept},
-        gates,
-        {name: state for name, state in model.house_events.items() if name in kept},
-        tuple(tops),
-        allocation={
-            name: data for name, data in model.allocation.items() if name in kept or name not in model
-        },
-        consequences={name: one for name, one in model.consequences.items() if name in tops},
-        crews=model.crews,
-        spares=model.spares,
-        ages_while_down=model.ages_while_down,
-        assumptions=model.assumptions,
     )
 
 

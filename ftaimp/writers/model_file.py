@@ -29,6 +29,7 @@ from ftaimp.model import (
     Repairable,
     Weibull,
 )
+from ftaimp.model.event_trees import FAILS, WORKS, Initiator
 from ftaimp.utils.names import Namer
 from ftaimp.utils.notes import Notes
 from ftaimp.writers.common import UNCERTAINTY_LOST, line_comments, own_uncertainty
@@ -57,7 +58,13 @@ def write(model: Model, losses: Notes) -> str:
         writer.add_gate(gate)
     for name, data in model.allocation.items():
         writer.add_allocation(name, data)
-    tops = model.top_events
+    tops = model.declared_tops if model.initiators else model.top_events
+    alignments: dict[str, Entry] = {}
+    for phase in model.phases:
+        entry = {"fraction": phase.fraction, "house_events": dict(phase.house_events)}
+        alignments.setdefault(phase.alignment, {})[phase.name] = entry
+    for name in model.sequence_groups:
+        losses.add("The model file has no place for these groups of sequences: {}.", name)
     document = {
         "format": _FORMAT,
         "top": tops[0] if len(tops) == 1 else tops,
@@ -67,6 +74,8 @@ def write(model: Model, losses: Notes) -> str:
         "house_events": writer.house_events,
         "blocks": writer.blocks,
         "gates": writer.gates,
+        "initiators": {one.name: _initiator(one) for one in model.initiators},
+        "alignments": alignments,
         "consequences": {
             name: {key: value for key in ("cost", "severity") if (value := getattr(one, key)) is not None}
             for name, one in model.consequences.items()
@@ -177,6 +186,22 @@ class _Writer:
             return {"load_sharing": members, **listed, "load_factors": law.factors}
         settings = {key: value for key, value in _parameters(law).items() if key not in ("rates", "units")}
         return {"standby": members, **listed, **settings}
+
+
+def _initiator(initiator: Initiator) -> Entry:
+    """Its barriers are the gates and events that its paths collect, and not the names of their forks."""
+    paths = [
+        {"end_state": path.sequence}
+        | {
+            key: names
+            for key, state in ((FAILS, True), (WORKS, False))
+            if (names := [name for name, occurs in path.conditions if occurs == state])
+        }
+        for path in initiator.paths
+    ]
+    barriers = dict.fromkeys(name for path in initiator.paths for name, _ in path.conditions)
+    frequency = {} if initiator.frequency is None else {"frequency": initiator.frequency}
+    return _nonempty(label=initiator.label) | frequency | {"barriers": list(barriers), "paths": paths}
 
 
 def _law(law: Law | None) -> Entry:

@@ -11,8 +11,10 @@ from lxml.builder import E
 from lxml.etree import _Element as Element
 
 from ftaimp.model import Connective, Gate, Model
+from ftaimp.model.event_trees import Substitution
 from ftaimp.results.json_csv import one_line
 from ftaimp.utils.notes import Notes
+from ftaimp.writers.open_psa_event_trees import EventTreeWriter
 from ftaimp.writers.open_psa_laws import ExpressionWriter
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -25,9 +27,16 @@ _LONGEST_NEW_NAME = 60
 
 def write(model: Model, losses: Notes) -> str:
     writer, expressions = _Writer(model, losses), ExpressionWriter(model.events.values(), losses)
+    hypotheses = {one.hypothesis for one in model.substitutions}
     gates = [
         writer.define("gate", gate.name, gate.label, writer.formula(gate), anonymous=gate.anonymous)
         for gate in model.gates.values()
+        if not (gate.anonymous and gate.name in hypotheses)
+    ]
+    layer = EventTreeWriter(model, writer.reference, _legal_names)
+    edits = [
+        writer.substitution(one, layer.names[one.name], model.gates.get(one.hypothesis))
+        for one in model.substitutions
     ]
     data = [
         writer.define("house-event", name, "", _constant(state)) for name, state in model.house_events.items()
@@ -43,7 +52,14 @@ def write(model: Model, losses: Notes) -> str:
         losses.add("Open-PSA has no place for allocation data, so those are not written.")
     trees = [E("define-fault-tree", *gates, name="model")] if gates else []
     assumptions = _attributes({f"assumption-{i}": text for i, text in enumerate(model.assumptions, 1)})
-    root = E("opsa-mef", *assumptions, *trees, E("model-data", *data, *expressions.parameters))
+    root = E(
+        "opsa-mef",
+        *assumptions,
+        *layer.elements(),
+        *edits,
+        *trees,
+        E("model-data", *data, *expressions.parameters),
+    )
     return etree.tostring(root, encoding="unicode", pretty_print=True)
 
 
@@ -72,6 +88,15 @@ class _Writer:
             label = label if name in label else f"{name}: {label}" if label else name
         labels = [E.label(text)] if (text := one_line(label)) else []
         return E(f"define-{kind}", *labels, *content, name=self._names[name])
+
+    def reference(self, name: str) -> Element:
+        return self._references((name,))[0]
+
+    def substitution(self, one: Substitution, name: str, gate: Gate | None) -> Element:
+        hypothesis = self.formula(gate) if gate and gate.anonymous else self.reference(one.hypothesis)
+        targets = self._references(one.targets or ()) or [_constant(one.targets is not None)]
+        parts = E.hypothesis(hypothesis), E.source(*self._references(one.sources)), E.target(*targets)
+        return E("define-substitution", *parts, name=name)
 
     def formula(self, gate: Gate) -> Element:
         names, count = gate.arguments, len(gate.arguments)

@@ -86,6 +86,5 @@ def test_the_command_gives_the_intervals_of_a_sheet(cli):
         "allocate", SAMPLES / "safety_loop.csv", "--method", "arinc", "--goal", "1-2.5e-3", "--at", "10y"
     )
     assert all(
-        words in " ".join(run.stdout.split())
-        for words in ("mean availability", "Or at most", "times today's")
+        words in " ".join(run.stdout.split()) for words in ("mean availability", "Or, h", "times today's")
     )

@@ -16,7 +16,7 @@ from ftaimp.results.base import format_number
 
 _FRONT_ROWS = 11
 _LEGEND = {
-    "Or at most, h": "Or at most: the test intervals that meet the goal instead, with all rates as they are.",
+    "Or, h": "Test: today's test interval. Or: the longest that meets the goal at today's rates.",
     "Units": "Units: how many of today's units in parallel would give the target.",
     "Status": 'Status: "short" marks a part that must improve, and "fixed" one that is kept as it is.',
 }
@@ -136,8 +136,8 @@ def _targets(model: Model, result: Allocation, items: Sequence[Target]) -> Itera
         if not all(math.isnan(getattr(item, key)) for item in items):
             cells[header] = [_number(getattr(item, key), digits) for item in items]
     if 0 < result.test_interval_factor < math.inf:
-        cells["Test every, h"] = [_number(item.test_interval, 6) for item in items]
-        cells["Or at most, h"] = [round_down(item.longest_test_interval) for item in items]
+        cells["Test, h"] = [_number(item.test_interval, 6) for item in items]
+        cells["Or, h"] = [round_down(item.longest_test_interval) for item in items]
     if any(item.falls_short or item.fixed for item in items):
         cells["Status"] = ["fixed" if item.fixed else "short" if item.falls_short else "" for item in items]
     legend = [text for header, text in _LEGEND.items() if header in cells]

@@ -58,6 +58,16 @@ def _blocks(result: Check, limit: int) -> Iterator[str]:
     for sheet in model.worksheets:
         yield from _worksheet(sheet, limit)
     yield output.paragraph(f"Top events: {listing(model.top_events, 30) or 'none'}")
+    initiators = [
+        [
+            one.name,
+            listing(one.events) or str(one.frequency or "none"),
+            str(len(one.paths)),
+            listing(one.sequences, 12),
+        ]
+        for one in model.initiators
+    ]
+    yield _table(["Initiator", "Frequency per year", "Paths", "Sequences"], initiators, limit, (0, 1, 3))
     if model.links or not model.worksheets:
         events = [[name, _shortened(e.label), str(e.law or "no data")] for name, e in model.events.items()]
         yield _table(["Basic event", "Label", "Failure data"], events, limit, (0, 1, 2))

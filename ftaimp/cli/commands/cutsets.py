@@ -22,6 +22,7 @@ _POINTS_SHOWN = 20
 @click.option("--cutoff", type=float, metavar="P", help="List only sets with a probability of P or more.")
 @click.option("--count", is_flag=True, help="Only count the sets, by order.")
 @click.option("--paths", is_flag=True, help="Give path sets: what is enough to keep the system working.")
+@click.option("--prime-implicants", is_flag=True, help="Also name the events that must not have occurred.")
 @options.max_nodes
 @options.output
 @options.model_files
@@ -48,7 +49,7 @@ def _render(result: CutSets, limit: int | None) -> Iterator[str]:
         names = [_label(result, name) for name in result.single_points]
         more = [f"and {len(names) - _POINTS_SHOWN:,} more"] if len(names) > _POINTS_SHOWN else []
         yield bullets(f"Single points of failure ({len(names):,})", [*names[:_POINTS_SHOWN], *more])
-    elif not result.paths:
+    elif not (result.paths or result.prime_implicants):
         yield "There is no single point of failure."
     if result.sets:
         yield _sets(result)
@@ -70,7 +71,7 @@ def _sets(result: CutSets) -> str:
             for entry in result.sets
         ]
     if result.probability and not result.paths:
-        columns["Of the top"] = [format_share((s.probability or 0) / result.probability) for s in result.sets]
+        columns["Of the top"] = list(map(format_share, result._shares()))
     columns[result.kind.capitalize()] = [
         " & ".join(_label(result, name) for name in entry.events) or "(empty)" for entry in result.sets
     ]

@@ -37,7 +37,10 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
     model = options.load_model(flags)
     ranking = ranking_of(model, flags)
     allocation = simulation = None
-    system, at = ranking._model or model, float(ranking.times[ranking.longest]) if flags["at"] else None
+    system = model if ranking.top_event in model else ranking._model or model
+    at = float(ranking.times[ranking.longest]) if flags["at"] else None
+    if request or flags["runs"] is not None:
+        ranking._require_one_initiator("An allocation" if request else "A simulation")
     if request:
         from ftaimp.allocation.allocate import allocate
 

@@ -58,6 +58,7 @@ def _render(result: Reliability) -> Iterator[str]:
         yield table(["Time, h", *columns], rows)
     if len(shown) < count:
         yield f"({len(shown)} of {count:,} times are shown; --format csv gives all.)"
+    yield table(*result._phase_table(), text_columns=[0]) if result.phases else ""
     yield "\n".join(_long_run(result) if result.repairable else _lives(result))
     yield "\n".join(map(paragraph, result.reasons))
 

@@ -62,7 +62,7 @@ function enliven(table) {
 document.querySelectorAll("#modes").forEach(enliven);
 
 // Not every browser opens the further sheets when a transfer leads into them.
-document.querySelector("#tree").addEventListener("click", (event) => {
+document.querySelector("#tree")?.addEventListener("click", (event) => {
   const target = event.target.closest("a")?.getAttribute("href");
   if (target) document.querySelector(target).closest("details")?.setAttribute("open", "");
 });

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ftaimp.errors import InputError
+from ftaimp.importance.risk.exposure import Exposure
 from ftaimp.importance.severity_weights import Weigher, Weight
 from ftaimp.model import FmeaRow, Gate, Model, ProofTested, Repairable, Subject
 from ftaimp.model.consequence_cells import ConsequenceCells
@@ -40,6 +41,9 @@ class Outcome(NamedTuple):
     events: Sequence[str] = ()
     shares: Sequence[float] = ()
     """The share of each event's hazard that has this consequence. Empty if all of it has."""
+    end_state: str = ""
+    """If the gate is a sequence or consequence of an event tree, after one initiator: its name."""
+    exposure: Exposure | None = None
 
 
 def chosen_tops(model: Model, top_event: TopEvents, cells: ConsequenceCells) -> list[str]:

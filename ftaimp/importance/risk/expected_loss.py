@@ -5,6 +5,7 @@ Each occurrence has either ended or still lasts, so their number is Q(t) plus th
 repairs and tests end a consequence, so without them the number is Q(t).
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +18,7 @@ from ftaimp.errors import InputError, listing
 from ftaimp.importance.measures import improvement, ranks, ranks_of, weighted_shares
 from ftaimp.importance.risk.consequences import Outcome
 from ftaimp.importance.risk.event_data import EventData
-from ftaimp.importance.risk.parts import AnyEventPart, GatePart, Part
+from ftaimp.importance.risk.parts import AnyEventPart, EndStatePart, GatePart, Part
 from ftaimp.model import Subject
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities, ratio
 from ftaimp.utils.progress import listening
@@ -26,6 +27,7 @@ from ftaimp.utils.spelling import option
 LOSS_PER = ("occurrence", "time")
 _INTEGRALS_TIE_WITHIN = 1e-7
 _JUMP_WIDTH = 1e-12
+_CANCELS_WITHIN = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +64,26 @@ class LossModel:
     def pair_subjects(self) -> IntArray:
         return np.concatenate([part.pair_subjects for part in self.parts])
 
+    @property
+    def has_initiators(self) -> bool:
+        return any(isinstance(part, EndStatePart) for part in self.parts)
+
+    @cached_property
+    def only_initiating(self) -> list[int]:
+        """The subjects that start an event tree and are in no barrier, so that only their risk is defined."""
+        starting, acting = set[int](), set[int]()
+        for part in self.parts if self.has_initiators else ():
+            own = Counter(part.starting_pairs.tolist() if isinstance(part, EndStatePart) else ())
+            sizes = map(len, part.diagram.groups) if isinstance(part, GatePart) else ()
+            for pair, (subject, size) in enumerate(zip(part.pair_subjects.tolist(), sizes, strict=True)):
+                (starting if own[pair] == size else acting).add(subject)
+        return sorted(starting - acting)
+
     def risk(self, data: EventData, times: FloatArray, chances: Probabilities, effect: EventEffects) -> Risk:
         """`chances` are those of `data` at the times, and `effect` is the system's for these chances."""
         harmful, longest, first = data.harmful(chances), int(times.argmax()) * data.samples, self.parts[0]
         is_system = len(self.weights) == 1 and isinstance(first, GatePart) and first.diagram is self.system
-        if is_system and not self.integrates and self.weights[0]:
+        if is_system and not self.has_initiators and not self.integrates and self.weights[0]:
             # Logarithms keep the order here, even where the system has failed so surely that risks underflow.
             effect = effect if harmful is chances else event_effects(self.system, harmful)
             values, ones = self.weights[0] * improvement(effect), np.ones(self.subjects)
@@ -75,17 +92,24 @@ class LossModel:
             return Risk(values, shares, places, top, self.weights[0] * top, values[:, longest])
         values = np.zeros((self.subjects, chances.failure.shape[1]))
         (probability, loss), by_pair = np.empty((2, len(self.weights), values.shape[1])), []
+        sizes = np.zeros_like(values) if self.has_initiators else None
         for part in self.parts:
             count = len(part.outcomes)
             counts = now = part.probability(Probabilities(*(side[part.rows] for side in harmful)))
             if self.integrates:
                 with listening(None):
                     counts = _over_mission(part, data.subset(part.rows), times, now, self.per)
+            if isinstance(part, EndStatePart):
+                counts = part.occurrences(counts, harmful, data.samples)
             probability[part.outcomes] = now[:count]
             loss[part.outcomes] = self.weights[part.outcomes, None] * counts[:count]
             risks = self.weights[part.pair_outcomes, None] * counts[count:]
             np.add.at(values, part.pair_subjects, risks)
             by_pair.append(risks[:, longest].copy())
+            if sizes is not None:
+                np.add.at(sizes, part.pair_subjects, np.abs(risks))
+        if sizes is not None:  # An event that only moves a demand between like end states has no risk.
+            values[np.abs(values) < _CANCELS_WITHIN * sizes] = 0.0
         places = ranks_of(values, *[_INTEGRALS_TIE_WITHIN] * self.integrates)
         shares = ratio(values, np.abs(values).sum(axis=0)) + 0.0
         return Risk(values, shares, places, probability, loss, np.concatenate(by_pair))
@@ -110,9 +134,13 @@ def loss_model(
         for event in sorted(events, key=owner.__getitem__):
             groups.setdefault(owner[event], []).append(event)
         diagram = system if gate == system.top_event else solve(gate, list(groups.values()), rows)
-        parts.append(
-            GatePart(rows, _indexes([index]), np.full(len(groups), index), _indexes(groups), diagram)
-        )
+        own = (rows, _indexes([index]), np.full(len(groups), index), _indexes(groups), diagram)
+        if exposure := outcomes[index].exposure:
+            starting, pair_of = exposure.initiator.events, {x: pair for pair, x in enumerate(groups)}
+            pairs = _indexes(pair_of[owner[event]] for event in starting)
+            parts.append(EndStatePart(*own, exposure, _indexes(row_of[x] for x in starting), pairs))
+        else:
+            parts.append(GatePart(*own))
     if len(parts) < len(outcomes):
         parts.append(_any_event_part(outcomes, row_of, owner))
     per = _chosen_loss_per(parts, data, loss_per)
@@ -148,6 +176,13 @@ def _chosen_loss_per(parts: Sequence[Part], data: EventData, asked: str | None) 
     is_repaired = np.array([law.is_repairable for law in data.laws], dtype=bool)
     if asked == "time" or not is_repaired.any():
         return asked or "occurrence"
+    if any(isinstance(part, EndStatePart) for part in parts):
+        if asked:
+            raise InputError(
+                "An initiator meets a repaired or tested barrier at any time, so the barrier counts by its "
+                f"mean probability. Leave out {option('loss_per')}."
+            )
+        return "time"
     from ftaimp.laws.repair import has_repair_rate, is_proof_tested
 
     repaired = {data.events[row].name: data.laws[row] for row in np.flatnonzero(is_repaired).tolist()}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ftaimp.engine.initiators import MEAN_ASSUMPTION
 from ftaimp.errors import listing
 from ftaimp.importance.measures import ranks_of
 from ftaimp.importance.risk.event_data import EventData
@@ -21,6 +22,8 @@ def counting_assumptions(losses: LossModel, data: EventData) -> list[str]:
     """Say how the loss was counted, unless nothing is repaired and each consequence counts once."""
     if not losses.integrates:
         return []
+    if losses.has_initiators:
+        return [MEAN_ASSUMPTION]
     if losses.per == "occurrence":
         return [
             "Loss is counted per occurrence: each consequence counts as often as it is expected in the "
@@ -37,7 +40,7 @@ def counting_assumptions(losses: LossModel, data: EventData) -> list[str]:
 
 def counting_warnings(losses: LossModel, data: EventData) -> list[str]:
     """Warn if other events made time the default, where repaired ones alone would count per occurrence."""
-    if losses.per != "time" or losses.is_per_chosen:
+    if losses.per != "time" or losses.is_per_chosen or losses.has_initiators:
         return []
     from ftaimp.laws.repair import is_proof_tested
 

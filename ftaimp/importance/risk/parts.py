@@ -12,6 +12,7 @@ import numpy as np
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.event_effects import sweep_groups
 from ftaimp.engine.sweep import sweep
+from ftaimp.importance.risk.exposure import Exposure
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities, ratio
 
 _STEP = 1e-3
@@ -61,6 +62,25 @@ class GatePart(_Part):
         rates = (8 * change(1) - change(2)) / (12 * hours)
         rates[0] = total
         return np.asarray(rates)
+
+
+@dataclass(frozen=True, eq=False)
+class EndStatePart(GatePart):
+    """An end state of an event tree after one initiator, whose expected number multiplies the probability."""
+
+    exposure: Exposure
+    starting_rows: IntArray
+    """The initiator's own events, as indexes into all the events of the system."""
+    starting_pairs: IntArray
+    """The pair of each of those events."""
+
+    def occurrences(self, probability: FloatArray, chances: Probabilities, samples: int) -> FloatArray:
+        """Without a mode, the initiator is rarer by that mode's own count, and the barriers are better."""
+        counts = self.exposure.counts_for(Probabilities(*(x[self.starting_rows] for x in chances)), samples)
+        found = counts.sum(axis=0) * probability
+        for pair, own in zip(1 + self.starting_pairs, counts, strict=False):
+            found[pair] += own * (probability[0] - probability[pair])
+        return np.asarray(found)
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,12 +80,19 @@ class Reasons:
         ending = self._other_consequences(subject, pair) + self._against_rpn(subject, rpn_places)
         if not outcome.gate and outcome.name not in effects:
             return f"{name} is weighed as {target}, the worst effect of its mode{ending}."
+        if outcome.exposure:
+            initiator = outcome.exposure.initiator
+            if not set(initiator.events).isdisjoint(self.subjects[subject].events):
+                return f"{name} starts the sequence that ends in {target}{ending}."
+            if len(self.model.end_states[outcome.end_state]) == 1:  # Otherwise its name says so.
+                way = f'after "{_shortened(initiator.label or initiator.name, _LONGEST_EFFECT)}", {way}'
         return f"{name} leads to {target} {way}{ending}."
 
     def _other_consequences(self, subject: int, main: int) -> str:
         """Name the most severe of the subject's other consequences, or else the one with most risk."""
         pairs = np.flatnonzero((self.losses.pair_subjects == subject) & (self.pair_risks > 0)).tolist()
-        others = [pair for pair in pairs if pair != main]
+        by_end = {self._outcome(pair).end_state or pair: pair for pair in pairs}
+        others = [pair for end, pair in by_end.items() if end not in (main, self._outcome(main).end_state)]
         if not others:
             return ""
         worst = max(

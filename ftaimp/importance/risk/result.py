@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftaimp.importance.risk.consequences import DECLARED, UNWEIGHTED, Outcome
+from ftaimp.model.event_trees import Initiator
 from ftaimp.results.base import Record
 from ftaimp.utils.arrays import FloatArray, IntArray
 
@@ -34,6 +35,10 @@ class Losses:
     @property
     def is_weighted(self) -> bool:
         return any(one.weight.rule for one in self.outcomes)
+
+    @property
+    def initiators(self) -> list[Initiator]:
+        return [one.exposure.initiator for one in self.outcomes if one.exposure]
 
     def leading(self, column: int, most: int) -> list[int]:
         """The consequences with the greatest loss at one time, the greatest first."""

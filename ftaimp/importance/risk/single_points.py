@@ -15,7 +15,7 @@ from ftaimp.utils.arrays import BoolArray
 
 
 def severity_of(outcome: Outcome, model: Model) -> float | None:
-    declared = model.consequences.get(outcome.gate)
+    declared = model.consequences.get(outcome.gate) or model.consequences.get(outcome.end_state)
     if declared and declared.severity is not None:
         return declared.severity
     return max((row.severity for row in outcome.rows if row.severity is not None), default=None)
@@ -24,7 +24,9 @@ def severity_of(outcome: Outcome, model: Model) -> float | None:
 def severe_single_points(system: System, subjects: Sequence[Subject], data: EventData) -> BoolArray:
     """Mark each subject that can cause a severe consequence alone. A safe failure of an FMEDA cannot."""
     least = system.weigher.least_severe
-    severe = [one for one in system.rated if (severity_of(one, system.model) or 0) >= least]
+    severe = [
+        one for one in system.rated if not one.exposure and (severity_of(one, system.model) or 0) >= least
+    ]
     marks = np.zeros(len(subjects), bool)
     owner = {event: index for index, subject in enumerate(subjects) for event in subject.events if severe}
     for row in () if data.residual is None else np.flatnonzero(data.residual == 0).tolist():

@@ -41,6 +41,8 @@ class System:
     is_series: bool
     assumptions: Sequence[str]
     warnings: Sequence[str]
+    selectors: frozenset[str] = frozenset()
+    """The hidden events that pick one of several initiators. They are not ranked."""
 
 
 def system_of(model: Model, top_event: TopEvents, severity_weights: SeverityWeights = None) -> System:

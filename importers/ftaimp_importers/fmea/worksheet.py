@@ -1,6 +1,7 @@
 """Turns the records of one table into a `Worksheet` of FMEA rows, each with its ratings and failure law."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
@@ -29,10 +30,12 @@ from ftaimp_importers.fmea.values.fmeda_totals import column_totals
 from ftaimp_importers.fmea.values.quantities import Quantities
 from ftaimp_importers.fmea.values.scales import FileScales, Scales
 from ftaimp_importers.fmea.values.shared_rates import divide_shared_rates
-from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted
+from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted, text_of
 
 _MISMATCH_FACTOR = 10
 """Rates that differ by more than this factor from what their occurrence ratings mean get a warning."""
+
+_VOTE = re.compile(r"(?i)(?<!\d)([1-9]\d?) ?(?:oo|out of) ?([1-9]\d?)(?!\d)")
 
 
 def named_cells(layout: Layout, table: Table, options: ReadOptions) -> Cells:
@@ -216,6 +219,9 @@ class _RowBuilder:
         if self.effect_is_consequence and "effect" in texts:
             texts = texts | {"consequence": texts["effect"]}
         needed = self.cells.read(record, "needed", self._needed)
+        vote = _VOTE.search(text_of(record.values.get("needed"))) or _VOTE.search(
+            texts.get("redundancy_group", "")
+        )
         allocation = self.allocation.data(record, self.factors.upkeep.repair_rate(record))
         common_cause = self.factors.upkeep.common_cause(record)
         sheet = self.cells.layout.sheet
@@ -229,7 +235,8 @@ class _RowBuilder:
             basis=stated.basis if stated and not record.bad else "",
             uncertainty=uncertainty or band,
             rate_per_hour=rate,
-            needed=needed,
+            needed=needed or (int(vote[1]) if vote else None),
+            group_size=int(vote[2]) if vote else None,
             allocation=allocation,
             bad=record.bad,
             cells=self._addresses(record),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ftaimp.errors import FtaimpError, Place
+from ftaimp.errors import FtaimpError, Place, suggestion
 from ftaimp.model import Source
 from ftaimp.utils.notes import Notes
 from ftaimp_importers import xml_input
@@ -24,18 +24,9 @@ _EVENT_TREE_LAYER = (
     "consequence-group",
     "rule",
 )
-_SKIPPED = {
-    **dict.fromkeys(
-        (f"define-{kind}" for kind in _EVENT_TREE_LAYER),
-        "The event trees and what belongs to them are skipped ({}); each fault tree is analysed by itself.",
-    ),
-    "define-alignment": "The alignments are skipped ({}); the mission is one phase, as defined.",
-    **dict.fromkeys(
-        ("define-extern-library", "define-extern-function"),
-        "Extern libraries and functions are never loaded ({}).",
-    ),
-}
-_KNOWN_ATTRIBUTES = frozenset(("name", "role", "unit", "model", "type"))
+_LAYER_KINDS = {f"define-{kind}": kind for kind in (*_EVENT_TREE_LAYER, "alignment")}
+_EXTERN = ("define-extern-library", "define-extern-function")
+_KNOWN_ATTRIBUTES = frozenset(("name", "role", "unit", "model", "type", "event-tree"))
 _WHOLE_MODEL = [f"xpointer(/{root}/*)" for root in ROOTS]
 
 
@@ -47,6 +38,8 @@ class Documents:
         self.events, self.parameters = Names(self.warnings), Names(self.warnings)
         self.groups = Names(self.warnings)
         self.substitutions: list[Definition] = []
+        self.layer: dict[str, Names] = {}
+        """The definitions of the event-tree layer and the alignments, by their kind."""
         self.stated: list[str] = []
         """The assumptions of the model that a file was converted from."""
         self._encoding = encoding
@@ -63,6 +56,20 @@ class Documents:
             if entry.get("name", "").startswith("ftaimp-assumption"):
                 self.stated.append(scope.text(entry, "value"))
         self._collect(scope.content(root) if root.tag in ROOTS else [root], source, scope, depth)
+
+    def defined(self, kind: str) -> dict[str, Definition]:
+        """The definitions of one kind of the event-tree layer, by name."""
+        return self.layer[kind].definitions if kind in self.layer else {}
+
+    def named(self, kind: str, element: Element, scope: Scope, key: str = "name") -> Definition:
+        """The definition of the event-tree layer that an element refers to."""
+        name = scope.text(element, key)
+        if name not in self.defined(kind):
+            raise scope.error(
+                element,
+                f'the {kind} "{name}" is not defined. Define it.{suggestion(name, self.defined(kind))}',
+            )
+        return self.defined(kind)[name]
 
     def define_member(self, reference: Element, group: Definition) -> Definition:
         """Define a group's member as a basic event. If it is defined already, return that definition."""
@@ -107,10 +114,21 @@ class Documents:
                 self._collect(scope.content(element), source, _inside(element, scope), depth + 1)
             elif tag == "include":
                 self.add(_included(element, source, scope), scope, depth)
-            elif tag in _SKIPPED:
-                self.warnings.add(_SKIPPED[tag], element.get("name", tag))
+            elif kind := _LAYER_KINDS.get(tag):
+                self._define(
+                    kind,
+                    element,
+                    replace(scope, private=False),
+                    self.layer.setdefault(kind, Names(self.warnings)),
+                )
+            elif tag in _EXTERN:
+                self.warnings.add(
+                    "Extern libraries and functions are never loaded ({}).", element.get("name", tag)
+                )
             else:
-                raise scope.unsupported(element, "among the definitions", [*_KINDS, *_CONTAINERS])
+                raise scope.unsupported(
+                    element, "among the definitions", [*_KINDS, *_CONTAINERS, *_LAYER_KINDS]
+                )
 
 
 def _is_private(element: Element, scope: Scope) -> bool:

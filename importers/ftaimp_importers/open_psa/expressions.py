@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from graphlib import CycleError, TopologicalSorter
 
 from ftaimp.errors import InputError, Place, counted, suggestion
@@ -33,10 +34,10 @@ _OPERATIONS = OPERATORS.keys() - {"weighted-histogram"}
 _TIMES = ("system-mission-time", "mission-time")
 _TRUTHS = ("bool", "true", "false")
 _LEAVES = ("float", "int", "pi", "parameter", *_TRUTHS, *_TIMES)
+TESTS = ("test-initiating-event", "test-functional-event")
 _UNAVAILABLE = {
     "extern-function": "outside code is never loaded",
-    "test-initiating-event": "event trees are skipped",
-    "test-functional-event": "event trees are skipped",
+    **dict.fromkeys(TESTS, "that has a value only in the instructions of an event tree"),
 }
 _UNITS_WITHOUT_CONVERSION = ("bool", "int", "float", "hours", "hours-1", "demands")
 
@@ -52,7 +53,12 @@ class Expressions:
         self._documents = documents
         self._parameters: dict[str, Expression] = {}
         self._deviates: Counter[str] = Counter()
-        for parameter in self._parameters_in_order():
+        self._order = list(self._parameters_in_order())
+        self._changed: set[str] = set()
+        self._set: frozenset[str] = frozenset()
+        self.test: Callable[[Element, Scope], bool] | None = None
+        """While an event tree is walked, gives the value of a test."""
+        for parameter in self._order:
             self._parameters[parameter.name] = self.inside(parameter.element, parameter)
             self._check_unit(parameter.element, parameter)
             if not parameter.scope.path and (parameter.attribute("type") or parameter.element.get("type")):
@@ -65,6 +71,25 @@ class Expressions:
     def inside(self, holder: Element, owner: Definition) -> Expression:
         """The one expression that an element holds."""
         return self._read(owner.scope.only(holder, "expression"), owner, 1)
+
+    def read(self, element: Element, owner: Definition) -> Expression:
+        return self._read(element, owner, 1)
+
+    def with_parameters(self, values: Mapping[str, Expression]) -> "Expressions":
+        """A reader for which these parameters have other values, and so have all that depend on them."""
+        other = copy(self)
+        other._parameters, other._changed, other.test = {**self._parameters, **values}, set(values), None
+        other._set = self._set.union(values)
+        for parameter in self._order:
+            if parameter.name not in other._set and other.is_changed(parameter):
+                other._parameters[parameter.name] = other.inside(parameter.element, parameter)
+                other._changed.add(parameter.name)
+        return other
+
+    def is_changed(self, definition: Definition) -> bool:
+        """Whether a definition uses a parameter that `with_parameters` has changed."""
+        uses = definition.element.iter("parameter")
+        return any(self._parameter(use, definition.scope).name in self._changed for use in uses)
 
     def event(
         self, name: str, expression: Expression, place: Place, label: str, item: str = ""
@@ -129,6 +154,8 @@ class Expressions:
         scope, tag = owner.scope, str(element.tag)
         if tag in _LEAVES:
             return self._leaf(element, owner)
+        if tag in TESTS and self.test:
+            return number(float(self.test(element, scope)))
         if tag in _UNAVAILABLE:
             return unavailable(
                 f'needs <{tag}> "{element.get("name", "")}", but {_UNAVAILABLE[tag]}. '

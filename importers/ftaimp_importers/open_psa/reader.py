@@ -40,25 +40,34 @@ class _Reader:
 
     def model(self) -> Model:
         documents, formulas, groups = self._documents, self._formulas, self._groups()
-        members = {member.name for group in groups for member in group.members}
+        grouped = {member.name for group in groups for member in group.members}
         house_events = {}
         for name, definition in documents.events.definitions.items():
             if definition.kind == "gate":
                 formulas.add_gate(definition)
             elif definition.kind == "house-event":
                 house_events[name] = _house_event(definition)
-            elif name not in members:
+            elif name not in grouped:
                 self._events[name] = self._basic_event(definition)
-        if documents.substitutions:
-            substitute(formulas.tops(), formulas, documents)
-        if groups:
-            self._expand(groups)
+        tops = formulas.tops() if documents.substitutions or documents.layer else []
+        conditions, substitutions = substitute(tops, formulas, documents)
+        members = self._expand(groups)
+        layer = Model()
+        if documents.layer:
+            from ftaimp_importers.open_psa.event_trees.layer import read_layer
+
+            layer = read_layer(documents, formulas, self._stochastic_layer(), self._events, conditions)
+        self._drop_unused(members, {name for initiator in layer.initiators for name in initiator.names})
         for name, place in formulas.undefined.items():
             self._events.setdefault(name, BasicEvent(name, place=place))
         return Model(
             self._events,
             formulas.gates,
             house_events,
+            initiators=layer.initiators,
+            sequence_groups=layer.sequence_groups,
+            phases=layer.phases,
+            substitutions=tuple(substitutions),
             assumptions=tuple(dict.fromkeys([*documents.stated, *documents.assumptions.sentences()])),
             warnings=documents.warnings.sentences(),
         )
@@ -77,19 +86,25 @@ class _Reader:
 
         return read_groups(self._documents)
 
-    def _expand(self, groups: list["Group"]) -> None:
-        used = self._formulas.used()
+    def _expand(self, groups: list["Group"]) -> list[str]:
+        """Add the groups' events, and a gate for each member. Return the members."""
+        members = []
         for part in (
             part for group in groups for part in group.expand(self._stochastic_layer(), self._splits_rates)
         ):
-            if not isinstance(part, Gate):
-                self._events[part.name] = part
-            elif part.name in used:
+            if isinstance(part, Gate):
                 self._formulas.gates[part.name] = part
-            else:  # As a gate, it would pass for a top event.
-                self._documents.warnings.add(
-                    "No gate uses these members of common-cause groups: {}.", part.name
-                )
+                members.append(part.name)
+            else:
+                self._events[part.name] = part
+        return members
+
+    def _drop_unused(self, members: list[str], in_event_trees: set[str]) -> None:
+        """Remove the gates of members that nothing uses, since they would pass for top events."""
+        used = self._formulas.used() | in_event_trees if members else set()
+        for name in (name for name in members if name not in used):
+            del self._formulas.gates[name]
+            self._documents.warnings.add("No gate uses these members of common-cause groups: {}.", name)
 
     def _basic_event(self, definition: Definition) -> BasicEvent:
         name, label, place, element = definition.name, definition.label, definition.place, definition.element

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from ftaimp.model import Model, ReadOptions, Source
 
 _SECTION = re.compile(
-    rb"^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*\[(?:events|blocks|gates|common_cause|crews|spares)[\].]",
+    rb"^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*"
+    rb"\[(?:events|blocks|gates|common_cause|crews|spares|initiators)[\].]",
     re.MULTILINE,
 )
 

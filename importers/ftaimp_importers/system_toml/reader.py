@@ -20,6 +20,7 @@ from ftaimp.model.fault_tree import bottom_up, overridden
 from ftaimp.utils.spelling import option
 from ftaimp_importers.system_toml.document import read_document
 from ftaimp_importers.system_toml.entries import Entry
+from ftaimp_importers.system_toml.event_trees import read_initiator, read_phases
 from ftaimp_importers.system_toml.events import read_allocation, read_event
 from ftaimp_importers.system_toml.maintenance import read_crew, read_spares
 from ftaimp_importers.system_toml.parts import Part, PartReader
@@ -27,7 +28,7 @@ from ftaimp_importers.system_toml.parts import Part, PartReader
 FORMAT = 1
 _SECTIONS = ("events", "house_events", "blocks", "gates")
 """The headings whose entries share one set of names."""
-_OTHER_SECTIONS = ("consequences", "common_cause", "crews", "spares")
+_OTHER_SECTIONS = ("consequences", "common_cause", "crews", "spares", "initiators", "alignments")
 _SETTINGS = {"top": str, "ages_while_down": bool}
 
 
@@ -60,11 +61,27 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
         for file in files
         for name, entry in file.section("consequences").items()
     }
-    for name in assembly.set_patterns_aside(tops):
+    initiators = [
+        read_initiator(name, entry) for file in files for name, entry in file.section("initiators").items()
+    ]
+    used = {name: one.place for one in initiators for name in one.names}
+    assembly.events.update(
+        (name, BasicEvent(name, overrides=True, place=place))
+        for name, place in used.items()
+        if name not in assembly
+    )
+    for name in assembly.set_patterns_aside([*tops, *used]):
         assembly.events[name] = replace(assembly.events[name], basis="pattern")
     model = replace(
         assembly.model(tops),
         consequences=consequences,
+        initiators=tuple(initiators),
+        phases=tuple(
+            p
+            for file in files
+            for name, entry in file.section("alignments").items()
+            for p in read_phases(name, entry)
+        ),
         common_causes=tuple(
             _common_cause(name, entry)
             for file in files

@@ -80,3 +80,49 @@ def test_members_may_be_modes_of_an_fmea_or_series_of_events(tmp_path):
 def test_a_wrong_group_is_an_error_with_its_line(pair, second, members, beta, words):
     with pytest.raises(ftaimp.InputError, match=f"line 8: .*{words}"):
         pair("{ rate = 1e-4 }", second, members, beta)
+
+
+@pytest.mark.parametrize("plan", ["age", "every"])
+def test_replacing_the_members_renews_their_common_cause(pair, plan):
+    model = pair(
+        f'{{ law = "weibull", shape = 3, scale = 1000, mttr = 0.01, preventive = {{ {plan} = 300 }} }}'
+    )
+    result = ftaimp.simulate(model, at=9000, runs=4000)
+    assert result.expected_failures.mean == approx(30 * 0.1 * 0.3**3, rel=0.2)
+    assert result.expected_stops.mean == result.expected_failures.mean
+
+
+def test_a_common_failure_costs_the_repair_of_every_member(pair):
+    result = ftaimp.simulate(pair("{ rate = 1e-3, mttr = 1, repair_cost = 100 }", beta=1), at=1e4, runs=50)
+    assert result.cost.mean == approx(200 * result.expected_failures.mean)
+
+
+def test_samples_do_not_depend_on_the_order_of_the_members(pair):
+    one, other = (
+        ftaimp.rank(
+            pair("{ rate = 2e-6, error_factor = 3 }", "{ rate = 2e-6 }", members), samples=200
+        ).spread.probability
+        for members in ('["A", "B"]', '["B", "A"]')
+    )
+    assert np.array(one) == approx(np.array(other))
+    assert one.high > 4 * one.low
+
+
+def test_a_fixed_member_keeps_the_test_interval_of_the_common_cause(pair):
+    tested = "{{ rate = 2e-6, test_interval = {} }}".format
+    result = ftaimp.allocate(pair(tested(8760)), method="equal", goal=0.9985, at="10y", fixed="A")
+    moved = pair(tested(8760), tested(8760 * result.test_interval_factor))
+    assert ftaimp.reliability(moved, at="10y").pfd_avg == approx([0.0015], rel=1e-5)
+    assert (
+        ftaimp.allocate(
+            pair(tested(8760)), method="equal", goal=0.9995, at="10y", fixed="A"
+        ).test_interval_factor
+        == 0
+    )
+
+
+def test_allocation_with_proof_tests_refuses_the_repairable_method_and_doubts_a_tiny_goal(pair):
+    model = pair("{ rate = 2e-6, test_interval = 8760, mttr = 8 }")
+    with pytest.raises(ftaimp.InputError, match="proof-tested"):
+        ftaimp.allocate(model, method="repairable", goal=0.99, top_event="A")
+    assert "1-0.001" in " ".join(ftaimp.allocate(model, method="equal", goal=1e-3).warnings)

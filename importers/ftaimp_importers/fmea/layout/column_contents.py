@@ -98,8 +98,8 @@ class Contents:
             and self.text_share(lambda text: text.lower() in ("low", "medium", "high")) > 0.3
         ):
             return 1.0
-        if role == "test_interval" and self.text_share(interval_in_words) >= 0.3:
-            return 1.0
+        if role == "test_interval":  # Under a clear header, text that is no interval must become an error.
+            return 1.0 if self.text_share(interval_in_words) >= 0.3 else max(0.5, self._number_fit(role))
         if role in _TEXT_TESTS:
             return float(self.text_share(_TEXT_TESTS[role]) >= 0.5)
         return self._number_fit(role)

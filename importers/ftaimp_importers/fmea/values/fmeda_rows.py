@@ -85,6 +85,12 @@ class Fmeda:
         parts = self._parts(record)
         if not parts.keys() - {"latent_rate"}:
             return None
+        if (
+            "du_rate" in parts
+            and "dd_rate" not in parts
+            and (found := self._share(record, "coverage") or 0) < 1
+        ):
+            parts["dd_rate"] = parts["du_rate"] * found / (1 - found)  # The coverage is in λDU already.
         safe = parts.get("safe_rate", parts.get("sd_rate", 0.0) + parts.get("su_rate", 0.0))
         return next(iter(parts)), safe + parts.get(
             "dangerous_rate", parts.get("dd_rate", 0.0) + (_undetected(parts) or 0.0)
@@ -158,6 +164,12 @@ class Fmeda:
         undetected = _undetected(shares) or 0.0
         if "dangerous_rate" in self.roles:
             return shares.get("dangerous_rate", 0.0)
+        if (
+            "dd_rate" in self.roles
+            and "dd_rate" not in shares
+            and (found := self._share(record, "coverage") or 0) < 1
+        ):
+            return undetected / (1 - found)
         if "dd_rate" in self.roles:
             return shares.get("dd_rate", 0.0) + undetected
         if self.roles & {"residual_rate", "single_point_rate"} and self.roles & {"safe_rate", "latent_rate"}:

@@ -229,6 +229,8 @@ class Quantities:
             return self._in_range(value.total_seconds() / 3600, role), 1.0
         if role in _SCHEDULE and isinstance(value, str) and (hours := interval_in_words(value)):
             return hours, 1.0
+        if role in _SCHEDULE and isinstance(value, str) and value.lower().startswith("every "):
+            value = value[6:]
         bare = _APPROXIMATELY.sub("", value) if isinstance(value, str) else value
         if isinstance(bare, str) and " " in bare and not leading_number(bare) and role in ("rate", "mttf"):
             raise DoubtfulCell(

@@ -9,7 +9,7 @@ from ftaimp.model.fmeda_data import FmedaRates
 from ftaimp.model.maintenance import MAINTENANCE_ROLES
 from ftaimp.utils.spelling import option
 from ftaimp_importers.fmea.layout.column_scores import LARGEST_USUAL_BETA
-from ftaimp_importers.fmea.layout.vocabulary import meaning
+from ftaimp_importers.fmea.layout.vocabulary import cell_words, meaning
 from ftaimp_importers.fmea.rows.cells import Cells, role_in_words
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.quantities import Quantities
@@ -22,6 +22,13 @@ _BETAS = {
     "effect_probability": "the probability of the effect",
     "shape": "a Weibull shape",
 }
+_UNDECIDED = cell_words("undecided")
+_IF_BLANK = {
+    "test_interval": "they are taken as not proof-tested",
+    "first_test": "their tests are not staggered",
+    "test_coverage": "their tests are taken to find every failure",
+    "common_cause": "they have no common cause of their own",
+}
 
 
 class Upkeep:
@@ -30,6 +37,7 @@ class Upkeep:
         self._repair_role = "mttr" if "mttr" in self.roles else "repair_rate"
         self._has_maintenance = not self.roles.keys().isdisjoint((*MAINTENANCE_ROLES, self._repair_role))
         self._never_found: list[int] = []
+        self._found_at_once: list[int] = []
         self.tests_any, self.tests_all = False, "test_interval" in self.roles
         """Whether any, and whether each, of the rows so far that have a law is proof-tested."""
 
@@ -48,6 +56,8 @@ class Upkeep:
                 return tested
             self.tests_all = False
             self._never_found += [record.number] * (law.depends_on_time and not repair_rate)
+            if law.depends_on_time and repair_rate and "test_interval" not in record.values:
+                self._found_at_once.append(record.number)
         if repair_rate and not law.depends_on_time:
             self._warn_unused(
                 f"The repair data in {self.cells.column(self._repair_role)} were", "with a fixed probability"
@@ -100,6 +110,17 @@ class Upkeep:
                 "These rows have neither a test interval nor a repair time, so their failures are never put "
                 f"right: {listing(self._never_found)}."
             )
+        if self.tests_any and self._found_at_once:
+            cells.warn(
+                "These rows have a repair time but no test interval, so their failures are taken as found at "
+                f'once: {listing(self._found_at_once)}. Where that is right, enter "n/a" as the interval.'
+            )
+        for role in (role for role in _IF_BLANK if role in self.roles):
+            if rows := [r.number for r in cells.records if text_of(r.values.get(role)).lower() in _UNDECIDED]:
+                cells.warn(
+                    f"The value in {cells.column(role)} is still open in these rows, so "
+                    f"{_IF_BLANK[role]}: {listing(rows)}."
+                )
         filled = {role for record in cells.records for role in record.values} if self._has_maintenance else ()
         if columns := [
             cells.layout.describe(self.roles[role]) for role in MAINTENANCE_ROLES if role in filled

@@ -176,3 +176,43 @@ def test_the_safety_loop_keeps_its_pfd_through_export_and_convert(tmp_path, name
         ftaimp.convert(model, tmp_path / name)
     again = ftaimp.reliability(ftaimp.load(tmp_path / name), "5y")
     assert again.pfd_avg == approx(ftaimp.reliability(model, "5y").pfd_avg, rel=1e-8)
+
+
+LOOP = "Item,Failure mode,Failure rate (1/h),Proof test interval (months),MTTR (h),Proof test coverage"
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [(",8,", "found at once: 3"), ("TBD,8,", "still open"), ("12,8,TBD", "every failure: 3")],
+)
+def test_a_missing_value_that_would_flatter_the_sil_is_warned_of(load, cells, words):
+    assert words in " ".join(load(LOOP, "V,Stuck,2e-6,12,8,90%", f"PLC,Stuck,5e-6,{cells}").warnings)
+
+
+def test_a_row_that_says_it_is_not_tested_gets_no_warning(load):
+    assert load(LOOP, "V,Stuck,2e-6,12,8,90%", "PLC,Stuck,5e-6,n/a,8,").warnings == ()
+
+
+def test_an_interval_column_of_text_is_read_or_refused(load):
+    header = "Item,Failure mode,Failure rate (1/h),Proof test interval"
+    assert laws(load(header, "V,Stuck,2e-6,every 2 years"))[0].test_interval == 17_520
+    with pytest.raises(ftaimp.InputError, match="D2"):
+        load(header, "V,Stuck,2e-6,at turnaround")
+
+
+def test_a_vote_in_the_name_of_a_group_counts(load):
+    header, rows = (
+        "Item,Failure mode,Probability,Redundancy group",
+        [f"V{i},Stuck,0.1,2oo2" for i in range(3)],
+    )
+    assert ftaimp.reliability(load(header, *rows[:2])).probability == approx([0.19])
+    with pytest.raises(ftaimp.InputError, match="2 out of 2, but has 3 items"):
+        load(header, *rows)
+
+
+@pytest.mark.parametrize("more", ["", ",λDD (FIT)"])
+def test_the_coverage_is_not_applied_again_to_an_undetected_rate(load, more):
+    model = load(
+        f"Item,Failure mode,λDU (FIT),Diagnostic coverage,Test interval (years){more}", "V,Stuck,500,90%,1"
+    )
+    assert ftaimp.reliability(model).pfd_avg == approx([500e-9 * 8760 / 2], rel=2e-3)

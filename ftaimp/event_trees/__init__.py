@@ -1,0 +1,1 @@
+"""The probabilities and frequencies of the sequences and consequences of event trees."""
