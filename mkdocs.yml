@@ -25,6 +25,7 @@ nav:
       - PFD and SIL: sil.md
       - Simulation: simulation.md
       - Event trees: event-trees.md
+      - Dynamic fault trees: dynamic.md
       - Allocation: allocation.md
       - Life data: life-data.md
   - Outputs:

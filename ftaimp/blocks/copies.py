@@ -56,6 +56,10 @@ def add_subsystem(
             f'the subsystem has the top events {listing(model.top_events)}. Choose one as "top".'
         )
     top = model.top(top)
+    if model._dynamic_parts(top):
+        raise InputError(
+            "a subsystem cannot have dynamic gates. Give its file beside this one, and name its gate."
+        )
     under = dict.fromkeys(bottom_up(model.gates, [top]))
     assembly.count_generated(_copy_size(model, under, heading))
     leaves = [name for name in under if name not in model.gates]

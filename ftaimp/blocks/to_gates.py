@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ftaimp.errors import InputError, LimitError, Place, listing
 from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.dynamic import Dependency
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.maintenance import Spares
 from ftaimp.model.model import Model
@@ -43,6 +44,7 @@ class Assembly:
     allocation: dict[str, AllocationData] = field(default_factory=dict)
     crews: dict[str, int] = field(default_factory=dict)
     spares: dict[str, Spares] = field(default_factory=dict)
+    dependencies: list[Dependency] = field(default_factory=list)
     causes: dict[str, Subject] = field(default_factory=dict)
     modes: dict[str, Subject] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
@@ -139,6 +141,7 @@ class Assembly:
             allocation=self.allocation,
             crews=self.crews,
             spares=self.spares,
+            dependencies=tuple(self.dependencies),
             copied=tuple(self._copied),
             assumptions=tuple(dict.fromkeys([*self.assumptions, *assumed])),
             warnings=tuple(dict.fromkeys(self.warnings)),

@@ -148,6 +148,9 @@ def _ranks_over_time(ranking: Ranking, rows: range, key: str) -> str:
 def _sampled_intervals(ranking: Ranking, spread: Spread, rows: range, key: str) -> Iterator[str]:
     t = ranking.longest
     mean, low, high = (format_number(part[t], 3) for part in spread.probability)
+    if spread.expected_loss and ranking._loss_sentence(t):
+        _, least, most = (format_money(part[t]) for part in spread.expected_loss)
+        yield f"In 90% of the samples, the expected loss is from {least} to {most}."
     yield paragraph(
         f"Over {spread.samples:,} samples, the probability {ranking._when(t)} has mean "
         f"{mean}, and 90% lie from {low} to {high}:"
@@ -199,7 +202,7 @@ def _unranked_table(ranking: Ranking) -> str:
 
 def _legend(ranking: Ranking, rows: range, names: Sequence[str]) -> str:
     names = list(dict.fromkeys(["risk", *names, *["criticality"] * ("weighted_criticality" in names)]))
-    parts = [f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in names if name != "probability"]
+    parts = [f"{MEASURES[name].title} = {ranking._formula(name)}." for name in names if name != "probability"]
     parts.append(f"{SYMBOLS}.")
     if any(ranking.rpn_ranks):
         parts.append("Moved: places above the RPN rank.")

@@ -16,11 +16,11 @@ from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.initiators import sequence_assumptions
 from ftaimp.engine.sweep import evaluate, event_probabilities
 from ftaimp.errors import InputError, LimitError, listing
-from ftaimp.model import Model
+from ftaimp.model import Gate, Model
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.progress import report_progress
-from ftaimp.utils.spelling import option
+from ftaimp.utils.spelling import command, option
 from ftaimp.utils.times import Time, mission_times
 
 _LIST_ALL_UP_TO = 100_000
@@ -85,7 +85,13 @@ def cut_sets(
     _check_request(len(times), limit, max_order, cutoff)
     if paths and prime_implicants:
         raise InputError(f"Give {option(paths=True)} or {option(prime_implicants=True)}, and not both.")
-    diagram = diagram_of(model, model.top(top_event), max_nodes=max_nodes)
+    top_event = model.top(top_event)
+    if dynamic := model._dynamic_parts(top_event):
+        from ftaimp.engine.markov.static_rules import ignoring_order
+
+        _refuse_shared_spares([part for part in dynamic if isinstance(part, Gate)])
+        model = keeping_diagrams(ignoring_order(model, top_event))
+    diagram = diagram_of(model, top_event, max_nodes=max_nodes)
     names, is_signed = diagram.events, prime_implicants and not diagram.coherent
     is_edited = bool(model.substitutions) and not (paths or prime_implicants)
     if is_signed:
@@ -143,6 +149,12 @@ def cut_sets(
         assumptions=(*assumptions, *([] if is_plain else [_non_coherent_definition(paths)])),
         warnings=(*warnings, *_degenerate_warnings(by_order, paths, prime_implicants)),
     )
+    if dynamic:
+        warning = (
+            f"These sets ignore the order and the chances in {listing(part.name for part in dynamic)}. So a "
+            f"cut set need not cause the top event, and {command('reliability')} gives its probability."
+        )
+        return replace(result, probability=None, exact=False, warnings=(*result.warnings, warning))
     return _edited(result, model, diagram.events, family, most, max_order, cutoff) if is_edited else result
 
 
@@ -216,6 +228,15 @@ def sorted_cut_sets(
         CutSet(tuple(names[index] for index in members), None if chances is None else -negated)
         for negated, _, members in sorted(keyed)
     ]
+
+
+def _refuse_shared_spares(gates: Sequence[Gate]) -> None:
+    uses = Counter(name for gate in gates if gate.connective == "spare" for name in gate.arguments)
+    if shared := [name for name, count in uses.items() if count > 1]:
+        raise InputError(
+            f"Minimal cut sets cannot say which gate gets the shared spare {listing(shared)}. Use "
+            f"{command('rank')}, or choose another gate with {option('top_event')}."
+        )
 
 
 def _check_request(times: int, limit: int | None, max_order: int | None, cutoff: float | None) -> None:

@@ -67,7 +67,7 @@ class CutSets(Result):
         Whether these are prime implicants, in which "not NAME" is an event that must not have occurred.
     exact
         False if substitutions with a source have edited the sets. `probability` is then the min-cut upper
-        bound, 1 - Π(1 - a set's probability).
+        bound, 1 - Π(1 - a set's probability). Also False for a dynamic tree, whose order the sets ignore.
 
     Examples
     --------

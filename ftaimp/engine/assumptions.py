@@ -9,9 +9,14 @@ from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import command
 
 
+def independence_assumption(model: Model) -> str:
+    exception = ", except as dynamic gates tie them" * model._is_dynamic
+    return f"Basic events are independent of one another{exception}."
+
+
 def event_assumptions(model: Model, events: Sequence[str]) -> list[str]:
     laws = dict(zip(events, model.laws(events), strict=True))
-    notes = ["Basic events are independent of one another."]
+    notes = [independence_assumption(model)]
     fixed = [name for name, law in laws.items() if not law.depends_on_time]
     if fixed and not model.per_part:
         which = "every basic event" if len(fixed) == len(laws) else listing(fixed)

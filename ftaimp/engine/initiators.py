@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ftaimp.errors import InputError, listing
-from ftaimp.model import Law, Model, ProofTested, Repairable
+from ftaimp.model import Law, Model, ProofTested, Repairable, Weibull
 from ftaimp.model.event_trees import Initiator
+from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils.arrays import FloatArray, ratio
 from ftaimp.utils.spelling import command
 from ftaimp.utils.times import HOURS_PER_YEAR
-
-MEAN_ASSUMPTION = "An initiator may come at any time, so the mean probabilities over the mission count."
 
 
 def event_frequency(law: Law, times: FloatArray) -> FloatArray:
@@ -21,20 +20,34 @@ def event_frequency(law: Law, times: FloatArray) -> FloatArray:
     if isinstance(law, Repairable | ProofTested):
         return np.full(len(times), law.rate * HOURS_PER_YEAR)
     spans = np.maximum(times, 1e-9)
-    return ratio(law.probabilities(spans).cumulative_hazard() * HOURS_PER_YEAR, spans)
+    hazard = (
+        law._age(spans) ** law.shape
+        if isinstance(law, Weibull)
+        else law.probabilities(spans).cumulative_hazard()
+    )
+    if np.isinf(hazard).any():
+        raise InputError(
+            f"An initiator with the law [{law}] has no finite frequency. Give a number per year."
+        )
+    return ratio(hazard * HOURS_PER_YEAR, spans)
+
+
+def _barrier_events(model: Model, initiator: Initiator) -> list[str]:
+    gates = (own[initiator.name] for own in model.end_states.values() if initiator.name in own)
+    return [name for name in bottom_up(model.gates, gates) if name in model.events]
+
+
+def counts_by_mean(model: Model, initiator: Initiator) -> bool:
+    """Whether a barrier of its tree is repaired or tested, so that the mean over the mission counts."""
+    return any(law.is_repairable for law in model.laws(_barrier_events(model, initiator)))
 
 
 def gate_frequency_factor(model: Model, initiator: Initiator, times: FloatArray) -> FloatArray:
     """What turns the probability of an initiator that is a gate, or of its sequences, into a frequency."""
-    events = {
-        x
-        for gates in model.end_states.values()
-        if initiator.name in gates
-        for x in model.events_under(gates[initiator.name])
-    }
+    events = _barrier_events(model, initiator)
     if repaired := [name for name in model.events if name in events and model.laws([name])[0].is_repairable]:
         raise InputError(
-            f'the initiator "{initiator.name}" is a gate with redundancy, and its tree has repaired or '
+            f'the initiator "{initiator.name}" needs several failures, and its tree has repaired or '
             "tested events "
             f"({listing(repaired, 3)}). Give its frequency as a number, which {command('reliability')} finds "
             "for the gate.",
@@ -52,7 +65,15 @@ def frequency_assumptions(model: Model, initiators: Sequence[Initiator]) -> list
     stated = [one.name for one in initiators if isinstance(one.frequency, int | float)]
     events = [name for one in initiators for name in one.events]
     fixed = [name for name, law in zip(events, model.laws(events), strict=True) if not law.depends_on_time]
+    means = [one.name for one in initiators if counts_by_mean(model, one)]
+    timed = (
+        one for one in initiators if any(x.depends_on_time for x in model.laws(_barrier_events(model, one)))
+    )
     notes = {
+        "These initiators may come at any time, so their barriers count by the mean over the mission: "
+        "{}.": means,
+        "No barrier after {} is repaired or tested, so each counts by its probability at the end of the "
+        "mission.": [one.name for one in timed if one.name not in means],
         "The frequency of {} is taken to be per year.": stated,
         "The value of {} is taken as a frequency per year.": fixed,
         "These events start an event tree at their failure rate, and may do so again and again: {}.": [

@@ -92,6 +92,8 @@ class InitiatorSequences:
     frequency: float
     sequences: tuple[EndState, ...]
     consequences: tuple[EndState, ...]
+    _frequencies: FloatArray
+    _is_mean: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -132,7 +134,7 @@ class Sequences(Result):
             {
                 "time": time,
                 "initiator": initiator.id,
-                "initiator_frequency": initiator.frequency,
+                "initiator_frequency": initiator._frequencies[t].item(),
                 "kind": kind,
                 "id": one.id,
                 "label": one.label,
@@ -146,14 +148,15 @@ class Sequences(Result):
             for t, time in enumerate(self.times.tolist())
         ]
 
-    def _heading(self, initiator: InitiatorSequences) -> str:
+    def _heading(self, initiator: InitiatorSequences, t: int) -> str:
         name = f"{initiator.label} [{initiator.id}]" if initiator.label else initiator.id
-        known = not math.isnan(initiator.frequency)
-        return f"{name}: {f'{format_number(initiator.frequency, 6)} per year' if known else 'no frequency'}"
+        if math.isnan(initiator.frequency):
+            return f"{name}: no frequency"
+        return f"{name}: {format_number(initiator._frequencies[t], 6)} per year"
 
     def _tables(self, initiator: InitiatorSequences, t: int) -> Iterator[Table]:
         """The sequences, the consequences and the phases of one initiator, at one time."""
-        when = f"{'mean over' if self.repairable else 'at'} {format_time(self.times[t])}"
+        when = f"{'mean over' if initiator._is_mean else 'at'} {format_time(self.times[t])}"
         for kind, ends in (("Sequence", initiator.sequences), ("Consequence", initiator.consequences)):
             columns = {f"Probability, {when}": [one.mean_probability[t] for one in ends]}
             if not math.isnan(initiator.frequency):

@@ -11,7 +11,7 @@ from ftaimp.engine.assumptions import event_assumptions, event_warnings, unappli
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.bdd.order_search import TooHard
 from ftaimp.engine.initiators import (
-    MEAN_ASSUMPTION,
+    counts_by_mean,
     event_frequency,
     frequency_assumptions,
     gate_frequency_factor,
@@ -86,9 +86,9 @@ def _sequences(model: Model, at: Times, chosen: Sequence[Initiator], max_nodes: 
     gates = [gates[one.name] for one in chosen for gates in model.end_states.values() if one.name in gates]
     under = {event for gate in gates for event in model.events_under(gate)}
     events = [name for name in model.events if name in under]
-    repairable = any(law.is_repairable for law in model.laws(events))
-    solver = _Solver(model, times, max_nodes, repairable, len(gates), PhaseModels(model))
+    solver = _Solver(model, times, max_nodes, len(gates), PhaseModels(model))
     found = tuple(map(solver.of_initiator, chosen))
+    repairable = any(one._is_mean for one in found)
     unknown = [one for one in chosen if one.frequency is None]
     too_hard = (
         f"{listing(solver.too_hard, 12)} cannot be solved within {max_nodes:,} nodes, and has no value here. "
@@ -106,7 +106,6 @@ def _sequences(model: Model, at: Times, chosen: Sequence[Initiator], max_nodes: 
             *event_assumptions(model, events),
             *frequency_assumptions(model, chosen),
             *([missing_frequency_note(model, unknown)] if unknown else []),
-            *[MEAN_ASSUMPTION] * repairable,
             *[PHASE_ASSUMPTION] * bool(model.phases),
         ),
         warnings=(
@@ -125,9 +124,7 @@ def _chosen(model: Model, name: str | None) -> list[Initiator]:
             "model file.",
             model.place,
         )
-    chosen = [
-        one for one in model.initiators if name in (None, one.name) or one.name.startswith(f"{name} by ")
-    ]
+    chosen = [one for one in model.initiators if name in (None, one.name, one.whole)]
     if not chosen:
         raise InputError(
             f'There is no initiator "{name}". Choose from '
@@ -141,7 +138,6 @@ class _Solver:
     model: Model
     times: FloatArray
     max_nodes: int
-    repairable: bool
     count: int
     phases: PhaseModels
     too_hard: list[str] = field(default_factory=list)
@@ -156,16 +152,25 @@ class _Solver:
             frequency = sum((event_frequency(law, times) for law in model.laws(initiator.events)), 0 * times)
         else:
             frequency = np.full(len(times), math.nan if initiator.frequency is None else initiator.frequency)
+        is_mean = counts_by_mean(model, initiator)
         groups = [name for name in model.sequence_groups if initiator.name in model.end_states[name]]
         ends, consequences = (
-            tuple(self._end(initiator, name, frequency, given) for name in names)
+            tuple(self._end(initiator, name, frequency, given, is_mean) for name in names)
             for names in (initiator.sequences, groups)
         )
         return InitiatorSequences(
-            initiator.name, initiator.label, float(frequency[times.argmax()]), ends, consequences
+            initiator.name,
+            initiator.label,
+            float(frequency[times.argmax()]),
+            ends,
+            consequences,
+            frequency,
+            is_mean,
         )
 
-    def _end(self, initiator: Initiator, name: str, frequency: FloatArray, given: FloatArray) -> EndState:
+    def _end(
+        self, initiator: Initiator, name: str, frequency: FloatArray, given: FloatArray, is_mean: bool
+    ) -> EndState:
         gate, times = self.model.end_states[name][initiator.name], self.times
         report_progress("Solving the sequences", self._done / self.count)
         self._done += 1
@@ -173,7 +178,7 @@ class _Solver:
             with listening(None):
                 mean = now = self._probability(gate, times)
                 phases = self.phases.probabilities(gate, times, self.max_nodes)
-                if self.repairable:
+                if is_mean:
                     laws = self.model.laws(self.model.events_under(gate))
                     areas = integrate(lambda at: self._probability(gate, at)[None], times, laws).values[0]
                     mean = np.where(times > 1e-100, ratio(areas, times), now)

@@ -279,7 +279,11 @@ def _consequence_columns(ranking: Ranking) -> list[Column]:
         Column("ID", CellFormat.TEXT, [one.id for one in outcomes]),
         Column("consequence", CellFormat.TEXT, [one.name for one in outcomes]),
         Column("weight", CellFormat.GENERAL, [one.weight.value for one in outcomes]),
-        Column(f"probability {when}", CellFormat.SCIENTIFIC, cell_values(losses.probability[order, t])),
+        Column(
+            "probability that counts" if losses.initiators else f"probability {when}",
+            CellFormat.SCIENTIFIC,
+            cell_values(losses.probability[order, t]),
+        ),
         Column(f"expected loss {when}", amount_form(losses.loss), cell_values(losses.loss[order, t])),
         Column("weight from", CellFormat.TEXT, [weight_source(one) for one in outcomes]),
     ]
@@ -337,7 +341,7 @@ def _safety_columns(life: Reliability) -> list[Column]:
 def _formulas(content: ExportContent) -> Iterator[str]:
     ranking = content.ranking
     yield from [f"{SYMBOLS}."] * ranking.has_probabilities
-    yield from (f"{MEASURES[name].title} = {MEASURES[name].formula}." for name in content.measures)
+    yield from (f"{MEASURES[name].title} = {ranking._formula(name)}." for name in content.measures)
     yield from filter(None, [ranking._loss_sentence(ranking.longest)])
     if ranking.single_point.any():
         yield "A single point can cause a consequence of severity 9 or 10 by itself."

@@ -14,7 +14,7 @@ from ftaimp.converter.structure import structure
 from ftaimp.converter.structure_result import Structure
 from ftaimp.engine.assumptions import omitted_maintenance
 from ftaimp.engine.bdd.compiled_model import with_gates
-from ftaimp.errors import LimitError
+from ftaimp.errors import InputError, LimitError
 from ftaimp.event_trees.result import Sequences
 from ftaimp.event_trees.sequences import sequences_of_ranking
 from ftaimp.importance.measures import measure_named
@@ -135,7 +135,9 @@ def run_analyses(
     def within_limits(key: str, part: str, analysis: Callable[[], T]) -> T | None:
         try:
             return analysis()
-        except LimitError as error:
+        except (LimitError, InputError) as error:
+            if isinstance(error, InputError) and not (key == "cuts" and model._is_dynamic):
+                raise
             limit_messages[key] = (
                 f"The report is without {part}: {error.message[:1].lower()}{error.message[1:]}"
             )
@@ -145,7 +147,9 @@ def run_analyses(
     allocation = life = cuts = equation = None
     if request or simulate_with:
         ranking._require_one_initiator("An allocation" if request else "A simulation")
-    is_solved = ranking.exact and ranking.has_probabilities and not ranking._mixes_initiators
+    is_solved = (
+        (ranking.exact or model._is_dynamic) and ranking.has_probabilities and not ranking._mixes_initiators
+    )
     if request:
         keywords = {"at": None if time_assumptions else longest, **same, **request}
         allocation = within_limits("allocation", "the allocation", partial(allocate, model, **keywords))
@@ -159,7 +163,7 @@ def run_analyses(
             "cut sets",
             partial(cut_sets, model, None if is_timeless else longest, limit=CUT_SETS, **same),
         )
-    if is_solved and len(events) <= _MOST_IN_EQUATION:
+    if is_solved and len(events) <= _MOST_IN_EQUATION and not model._dynamic_parts(top):
         equation = within_limits("structure", "the equation", partial(structure, model, top_event=top))
     asked = options.get("measures", ())
     return Analyses(

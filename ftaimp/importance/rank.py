@@ -111,7 +111,17 @@ def rank(
     key = measure_named(by)
     wanted = {key, *map(measure_named, [measures] if isinstance(measures, str) else measures)}
     request = Request(at, key, wanted, level, limit, max_nodes, approximate, samples)
-    ranker = Ranker(ranked_system(keeping_diagrams(model), top_event, severity_weights, at), request)
+    system = ranked_system(keeping_diagrams(model), top_event, severity_weights, at)
+    if system.model._dynamic_parts(system.top):
+        from ftaimp.importance.dynamic_ranker import DynamicRanker
+
+        unsupported = {
+            "samples": samples,
+            "loss_per": loss_per == "time",
+            "use_detection": use_detection or detection_table,
+        }
+        return DynamicRanker(system, request).dynamic_ranking(dict(unsupported))
+    ranker = Ranker(system, request)
     if model.has_only_severities and key in ("risk_share", "severity"):
         return ranker.by_severity()
     return ranker.ranking(loss_per, use_detection, detection_table, (seed, in_top, executor))

@@ -48,6 +48,7 @@ class Spread:
     """The 5th percentile of each mode's rank. `rank_high` is the 95th."""
     rank_high: IntArray
     chance_in_top: FloatArray
+    expected_loss: Interval | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,7 @@ class Sampling:
                 with_weighted_criticality=self.with_weighted_criticality,
             )
         values = swept.values | {"rank": swept.ranks(self.by).astype(float), "top": swept.effect.top}
+        values["loss"] = swept.risk.loss.sum(axis=0)
         return {
             name: array.reshape(*array.shape[:-1], len(self.times), draws.size)
             for name, array in values.items()
@@ -108,14 +110,14 @@ def sample_spread(
         for name, array in block.items():
             if name not in values:
                 values[name] = np.empty((*array.shape[:-1], samples))
-            values[name][..., start : start + size] = array if name == "top" else array[order]
+            values[name][..., start : start + size] = array if name in ("top", "loss") else array[order]
     rank = values.pop("rank")
     _, best, worst = _interval(rank)
-    probability = _interval(values.pop("top"))
+    probability, loss = _interval(values.pop("top")), _interval(values.pop("loss"))
     measures = {name: _interval(array) for name, array in values.items()}
     in_top = np.asarray((rank <= top).mean(axis=-1))
     return Spread(
-        samples, seed, top, probability, measures, best.astype(np.intp), worst.astype(np.intp), in_top
+        samples, seed, top, probability, measures, best.astype(np.intp), worst.astype(np.intp), in_top, loss
     )
 
 

@@ -269,7 +269,8 @@ class Ranker:
             self.warnings += [text for text in self.weights.warnings if text not in self.warnings]
         self.assumptions += notes.subject_assumptions(subjects, self.request.level)
         orders_modes = not by_risk or (len(system.outcomes) == 1 and not losses.integrates)
-        self.warnings += notes.effect_warnings(swept.effect, subjects, self.times, orders_modes=orders_modes)
+        found = notes.effect_warnings(swept.effect, subjects, self.times, orders_modes=orders_modes)
+        self.warnings += (x for x in found if not (losses.has_initiators and "certainly failed" in x))
         if not (swept.effect.birnbaum < 0).any():
             self.warnings += risk_notes.negative_risk_warnings(losses, swept.risk, subjects)
 

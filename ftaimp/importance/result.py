@@ -178,6 +178,12 @@ class Ranking(Result):
         initiators = self._losses.initiators if self._losses else []
         return ", given an initiator" * any(not one.gate for one in initiators)
 
+    def _formula(self, measure: str) -> str:
+        inside = {"birnbaum": "the sensitivity dQ/dq", "criticality": "(Q - Q0) / Q"}.get(measure)
+        if inside and self._model is not None and self._model._is_dynamic:
+            return f"{MEASURES[measure].formula}, or inside a dynamic module {inside}"
+        return MEASURES[measure].formula
+
     def _loss_sentence(self, t: int) -> str:
         """The expected loss with its unit, or nothing if it is just the probability of the top event."""
         losses = self._losses
@@ -188,7 +194,8 @@ class Ranking(Result):
         unit = "in the currency of the costs" if losses.in_money else "in severity weights"
         how = "by mean probability" if self.loss_per == "time" else "per occurrence"
         when = "per part" if self.per_part else f"over {format_time(self.times[t])}"
-        amount = "at least " * (not self.exact) + format_money(self.expected_loss[t])
+        bound = "about " if self._model and self._model._is_dynamic else "at least "
+        amount = bound * (not self.exact) + format_money(self.expected_loss[t])
         if losses.initiators:
             if losses.initiators[0].frequency is None:
                 when = "if each initiator occurs once"
@@ -272,7 +279,7 @@ class Ranking(Result):
             chance = format_number(self.probability[t])
         else:
             chance = format_bounds(self.lower[t], self.upper[t])
-        quantity = quantities(self.repairable)[1]
+        quantity = "probability" if self._given else quantities(self.repairable)[1]
         text = (
             f'At {format_time(self.times[t])}, the {quantity} of "{self.top_event}" is {chance}{self._given}.'
         )
@@ -343,14 +350,15 @@ class Ranking(Result):
             "loss_per": self.loss_per,
             "ranked_by": self.ranked_by,
             "level": self.level,
-            "formulas": {name: MEASURES[name].formula for name in self.measures},
+            "formulas": {name: self._formula(name) for name in self.measures},
         }
         if not self.exact:
             sets = [{"events": events, "probability": chance} for events, chance in self.leading_cut_sets]
             document |= {"lower": self.lower, "upper": self.upper, "cut_sets": sets}
         if spread := self.spread:
-            settings = {"samples": spread.samples, "seed": spread.seed, "top": spread.top}
+            settings: Record = {"samples": spread.samples, "seed": spread.seed, "top": spread.top}
             document["uncertainty"] = settings | {"probability": spread.probability._asdict()}
+            document["uncertainty"]["expected_loss"] = spread.expected_loss and spread.expected_loss._asdict()
         document["modes"] = islice(self, self.limit)
         document["consequences"] = self._losses.records() if self._losses else []
         document["single_points"] = [self.modes[i].id for i in np.flatnonzero(self.single_point).tolist()]

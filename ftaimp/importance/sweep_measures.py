@@ -21,12 +21,17 @@ class Swept:
     weights: FloatArray
     harmful_effect: EventEffects
     """What weighted criticality is computed from: in an FMEDA the residual failures, and else `effect`."""
+    only_initiating: list[int]
+    """The subjects that have no measure but risk."""
 
     def ranks(self, by: str) -> IntArray:
         if by == "risk_share":
             return self.risk.ranks
         effect = self.harmful_effect if by == "weighted_criticality" else self.effect
-        return ranks(by, self.values[by], effect, self.weights)
+        places = ranks(by, self.values[by], effect, self.weights)
+        if self.only_initiating and by != "risk":
+            places[self.only_initiating] = len(places) + 1 - len(self.only_initiating)
+        return places
 
 
 def sweep_measures(
@@ -50,4 +55,4 @@ def sweep_measures(
     for name in values.keys() - {"risk", "risk_share"} if losses.only_initiating else ():
         values[name] = values[name].copy()
         values[name][losses.only_initiating] = np.nan
-    return Swept(effect, risk, values, weights, harmful_effect)
+    return Swept(effect, risk, values, weights, harmful_effect, losses.only_initiating)

@@ -32,8 +32,8 @@ def load(*paths: FilePath, **options: Any) -> Model:
     Parameters
     ----------
     *paths
-        One or more files: FMEAs (xlsx, xls, ods, CSV, Markdown or MSR XML), Open-PSA fault trees and TOML
-        model files. The format is told from the content.
+        One or more files: FMEAs (xlsx, xls, ods, CSV, Markdown or MSR XML), Open-PSA and Galileo trees, and
+        TOML model files. The format is told from the content.
     **options
         How to read them: any field of `ftaimp.model.ReadOptions`, such as `sheet`, `columns` or `rate_unit`.
 
@@ -150,7 +150,8 @@ class _Reader:
             if not any(confidence.values()):
                 raise InputError(
                     "this is no format that ftaimp reads. Give an FMEA (xlsx, xls, ods, CSV, Markdown or MSR "
-                    f"XML), an Open-PSA fault tree or a TOML model file. {' '.join(failures)}".strip(),
+                    "XML), an Open-PSA or Galileo fault tree, or a TOML model file. "
+                    f"{' '.join(failures)}".strip(),
                     Place(source.name),
                 )
             sources_of.setdefault(max(confidence, key=confidence.__getitem__), []).append(source)

@@ -1,6 +1,7 @@
 """Joins what several importers read into one model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ftaimp.errors import InputError, listing
 from ftaimp.loader.common_causes import add_common_causes
@@ -10,6 +11,7 @@ from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import apply_entries, note_override
 from ftaimp.loader.series_system import add_series_system
 from ftaimp.loader.tree_links import link_to_tree
+from ftaimp.model.dynamic import spare_units
 from ftaimp.model.fault_tree import BasicEvent, overridden
 from ftaimp.model.model import Model
 from ftaimp.model.worksheet import FmeaRow, row_numbers
@@ -23,6 +25,10 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
     builder = ModelBuilder()
     for part in parts:
         _add_part(builder, part)
+    for part in parts:  # A model file's data come before those of other files.
+        builder.dormancy.update(
+            (x, share) for x, share in part.dormancy.items() if x in part.events and part.events[x].overrides
+        )
     _drop_placeholder_events(builder)
     has_tree = bool(builder.gates or builder.declared_tops or builder.initiators)
     modes = failure_modes(builder)
@@ -31,6 +37,7 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         used.update(builder.declared_tops, builder.consequences if has_tree else ())
         used.update(name for one in builder.initiators for name in one.names)
         used.update(name for one in builder.substitutions for name in one.targets or ())
+        used.update(name for one in builder.dependencies for name in one.arguments)
         entry_names = [
             name
             for name, event in builder.events.items()
@@ -58,6 +65,9 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         )
     model = builder.build()
     model._check_consequences()
+    if idle := model.dormancy.keys() - spare_units(model.gates).keys() if model.dormancy else ():
+        warning = f"The dormancy of {listing(sorted(idle))} has no effect, as that is in no spare gate."
+        return replace(model, warnings=(*model.warnings, warning))
     return model
 
 
@@ -79,6 +89,8 @@ def _add_part(builder: ModelBuilder, part: Model) -> None:
     builder.consequences.update(part.consequences)
     builder.initiators += part.initiators
     builder.sequence_groups.update(part.sequence_groups)
+    builder.dependencies += part.dependencies
+    builder.dormancy.update(part.dormancy)
     builder.phases += part.phases
     builder.substitutions += part.substitutions
     builder.crews.update(part.crews)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.consequence import Consequence
+from ftaimp.model.dynamic import Dependency
 from ftaimp.model.event_trees import Initiator, Phase, Substitution
 from ftaimp.model.fault_tree import BasicEvent, Gate
 from ftaimp.model.maintenance import Spares
@@ -32,6 +33,8 @@ class ModelBuilder:
     end_states: dict[str, dict[str, str]] = field(default_factory=dict)
     phases: list[Phase] = field(default_factory=list)
     substitutions: list[Substitution] = field(default_factory=list)
+    dependencies: list[Dependency] = field(default_factory=list)
+    dormancy: dict[str, float] = field(default_factory=dict)
     series_top: str = ""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -75,6 +78,8 @@ class ModelBuilder:
             end_states=self.end_states,
             phases=tuple(self.phases),
             substitutions=tuple(self.substitutions),
+            dependencies=tuple(self.dependencies),
+            dormancy=self.dormancy,
             series_top=self.series_top,
             assumptions=tuple(dict.fromkeys(self.assumptions)),
             warnings=tuple(dict.fromkeys(self.warnings)),

@@ -18,6 +18,7 @@ from ftaimp.laws.uncertainty import Band, ErrorFactor, Uncertainty
 from ftaimp.model.allocation_data import AllocationData, Option
 from ftaimp.model.common_cause import CommonCause
 from ftaimp.model.consequence import Consequence
+from ftaimp.model.dynamic import Dependency
 from ftaimp.model.event_trees import EventTree, Phase
 from ftaimp.model.fault_tree import BasicEvent, Connective, Gate
 from ftaimp.model.importer import Importer, Source
@@ -36,6 +37,7 @@ __all__ = [
     "Connective",
     "Consequence",
     "Constant",
+    "Dependency",
     "Distribution",
     "ErrorFactor",
     "EventTree",

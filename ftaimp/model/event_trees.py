@@ -54,6 +54,8 @@ class Initiator:
     """If `frequency` names an event or an OR of events: those events, whose frequencies add up."""
     gate: str = ""
     """If `frequency` names another gate: that gate. It is then a part of the gate of each sequence."""
+    whole: str = ""
+    """If this is only one of the causes of an initiator, the name of that."""
 
     def __post_init__(self) -> None:
         if isinstance(self.frequency, int | float):

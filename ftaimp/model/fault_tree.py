@@ -35,6 +35,12 @@ class Connective(StrEnum):
         `Gate.at_least` or more have.
     CARDINALITY
         From `Gate.at_least` to `Gate.at_most` have.
+    PAND
+        All have, from left to right or at once.
+    POR
+        The first has, and no other one before it.
+    SPARE
+        The one in use has, and no spare is left. The gate starts on the first, and claims the others in turn.
 
     Examples
     --------
@@ -52,9 +58,13 @@ class Connective(StrEnum):
     IMPLY = "imply"
     ATLEAST = "atleast"
     CARDINALITY = "cardinality"
+    PAND = "pand"
+    POR = "por"
+    SPARE = "spare"
 
 
 _CONNECTIVES = {connective.value: connective for connective in Connective}
+DYNAMIC = frozenset((Connective.PAND, Connective.POR, Connective.SPARE))
 _ARITY = {Connective.NOT: 1, Connective.IMPLY: 2}
 
 
@@ -160,7 +170,7 @@ class Gate:
         if self.connective not in _CONNECTIVES:
             raise InputError(
                 f'gate "{self.name}" has the unknown connective "{self.connective}". '
-                f"Use one of {listing(Connective, 10)}.",
+                f"Use one of {listing(Connective, 20)}.",
                 self.place,
             )
         object.__setattr__(self, "connective", _CONNECTIVES[self.connective])

@@ -30,10 +30,12 @@ def gate_states(
 
 
 def occurs(gate: Gate, inputs: BoolArray) -> BoolArray:
-    """`inputs` has a row for each of the gate's arguments, and a column for each case."""
+    """`inputs` has a row for each of the gate's arguments, and a column for each case. Order is ignored."""
     if gate.connective is Connective.OR:
         return np.asarray(inputs.any(axis=0))
-    if gate.connective is Connective.AND:
+    if gate.connective is Connective.POR:
+        return np.asarray(inputs[0])
+    if gate.connective in (Connective.AND, Connective.PAND, Connective.SPARE):
         return np.asarray(inputs.all(axis=0))
     if gate.connective is Connective.IMPLY:
         return np.asarray(~inputs[0] | inputs[1])

@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import Self
 
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
-from ftaimp.laws.distributions import Law, as_law
+from ftaimp.laws.distributions import Law, as_law, require_non_negative
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.common_cause import CommonCause, CommonCauseSplitter
 from ftaimp.model.consequence import Consequence
+from ftaimp.model.dynamic import Dependency, acting_on, check_dynamic, influencing
 from ftaimp.model.event_trees import EventTree, Initiator, Phase, Substitution, check_phases
-from ftaimp.model.fault_tree import BasicEvent, Gate, bottom_up
+from ftaimp.model.fault_tree import DYNAMIC, BasicEvent, Gate, bottom_up
 from ftaimp.model.maintenance import Spares
 from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
 from ftaimp.model.sequence_gates import SequenceGates
@@ -82,6 +83,10 @@ class Model:
         The phases of all the alignments.
     substitutions
         The Open-PSA substitutions that have a source, which only `cut_sets` applies.
+    dependencies
+        The rules of a dynamic fault tree that are no gates.
+    dormancy
+        For an event in a spare, the share of its failure rate that it has while it waits. Default 0: cold.
     copied
         The events whose laws were copied to make standby, load-sharing or repeated units.
     assumptions
@@ -130,6 +135,8 @@ class Model:
     sequence_groups: Mapping[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
     phases: tuple[Phase, ...] = ()
     substitutions: tuple[Substitution, ...] = ()
+    dependencies: tuple[Dependency, ...] = ()
+    dormancy: Mapping[str, float] = field(default_factory=dict)
     copied: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -153,6 +160,7 @@ class Model:
             "spares",
             "sequence_groups",
             "end_states",
+            "dormancy",
         ):
             if not isinstance(mapping := getattr(self, name), FrozenDict):
                 object.__setattr__(self, name, FrozenDict(mapping))
@@ -174,6 +182,12 @@ class Model:
     def _check_consequences(self) -> None:
         """An importer's model may name the gates of other files, so only a whole model is checked."""
         check_phases(self.phases, self.house_events)
+        if self._is_dynamic:
+            check_dynamic(
+                self.gates, self.dependencies, self.events, {*self.events, *self.gates, *self.house_events}
+            )
+        for share in self.dormancy.values():
+            require_non_negative("dormancy", share)
         for name, consequence in self.consequences.items():
             if name not in self and name not in self.end_states:
                 hint = suggestion(name, [*self.end_states, *self.gates])
@@ -197,20 +211,23 @@ class Model:
     @classmethod
     def of(
         cls,
-        *parts: BasicEvent | Gate | Consequence | Phase,
+        *parts: BasicEvent | Gate | Consequence | Phase | Dependency,
         house_events: Mapping[str, bool] | None = None,
         crews: Mapping[str, int] | None = None,
         spares: Mapping[str, Spares] | None = None,
         ages_while_down: bool = True,
+        dormancy: Mapping[str, float] | None = None,
     ) -> "Model":
         """Build a model from its basic events and gates.
 
         Parameters
         ----------
         *parts
-            The basic events, the gates, and any consequences and phases, in any order.
+            The basic events, the gates, and any consequences, phases and dependencies, in any order.
         house_events
             The events that are set to true or false, by name. Default: none.
+        dormancy
+            For events in spares, the share of the failure rate that each has while it waits. Default: 0.
         crews
             For `simulate`, how many repairs each crew can do at once. Default: none.
         spares
@@ -227,7 +244,7 @@ class Model:
         named: dict[tuple[str, bool], BasicEvent | Gate | Consequence] = {}
         for part in parts:
             if (
-                not isinstance(part, Phase)
+                not isinstance(part, Phase | Dependency)
                 and named.setdefault((part.name, isinstance(part, Consequence)), part) != part
             ):
                 raise InputError(f'"{part.name}" is defined twice. Rename one of the two.')
@@ -237,6 +254,8 @@ class Model:
             house_events=house_events or {},
             consequences={part.name: part for part in parts if isinstance(part, Consequence)},
             phases=tuple(part for part in parts if isinstance(part, Phase)),
+            dependencies=tuple(part for part in parts if isinstance(part, Dependency)),
+            dormancy=dormancy or {},
             crews=crews or {},
             spares=spares or {},
             ages_while_down=ages_while_down,
@@ -268,7 +287,35 @@ class Model:
         if self.declared_tops:
             return self.declared_tops
         used = {argument for gate in self.gates.values() for argument in gate.arguments}
+        used.update(one.arguments[0] for one in self.dependencies if one.kind == "fdep")
         return tuple(name for name, gate in self.gates.items() if name not in used and not gate.anonymous)
+
+    @cached_property
+    def _is_dynamic(self) -> bool:
+        return bool(self.dependencies) or any(gate.connective in DYNAMIC for gate in self.gates.values())
+
+    def _under(self, top: str) -> Iterable[str]:
+        """The gates and events that can affect a gate, each after its arguments."""
+        return (
+            influencing(self.gates, self.dependencies, [top])
+            if self._is_dynamic
+            else bottom_up(self.gates, [top])
+        )
+
+    def _dynamic_parts(self, top: str) -> list[Gate | Dependency]:
+        """The dynamic gates and the dependencies that can affect a gate."""
+        under = dict.fromkeys(self._under(top) if self._is_dynamic else ())
+        gates = (self.gates[name] for name in under if name in self.gates)
+        return [*(gate for gate in gates if gate.connective in DYNAMIC), *acting_on(self.dependencies, under)]
+
+    def _require_static(self, top: str) -> None:
+        if parts := self._dynamic_parts(top):
+            raise InputError(
+                f"this analysis needs a static tree, and cannot count the order or the dependencies of "
+                f"{listing(part.name for part in parts)}. Use {command('reliability')} or {command('rank')}, "
+                f"or choose a static gate with {option('top_event')}.",
+                parts[0].place,
+            )
 
     @cached_property
     def per_part(self) -> bool:
@@ -330,14 +377,15 @@ class Model:
         if name in self.end_states and (name not in self or name in self.end_states[name].values()):
             return self.end_states[name]
         pairs = ((x, gate, end) for end, gates in self.end_states.items() for x, gate in gates.items())
-        return {x: gate for x, gate, end in pairs if name in (gate, f"{x}/{end}")}
+        whole = {one.name: one.whole for one in self.initiators}
+        return {x: gate for x, gate, end in pairs if name in (gate, f"{x}/{end}", f"{whole[x]}/{end}")}
 
     def _only_gate(self, name: str, gates: Mapping[str, str]) -> str:
         if len(gates) > 1:
             raise InputError(
                 f'"{name}" follows several initiators, whose frequencies add up, so it has no one '
                 "probability. "
-                f"Choose from {listing(gates.values(), 12)}, or give {option('initiator')}.",
+                f"Choose from {listing(gates.values(), 12)}.",
                 self.place,
             )
         return next(iter(gates.values()))
@@ -350,7 +398,7 @@ class Model:
         top
             The name of the gate.
         """
-        reached = set(bottom_up(self.gates, [top]))
+        reached = set(self._under(top))
         return tuple(name for name in self.events if name in reached)
 
     def laws(self, events: Iterable[str]) -> list[Law]:

@@ -1,14 +1,15 @@
 """Give each sequence of an event tree a gate, so that every analysis of fault trees works on it."""
 
-from collections.abc import Iterator, Mapping, MutableMapping, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Mapping, MutableMapping, Sequence
 
 import numpy as np
 
 from ftaimp.errors import InputError, suggestion
 from ftaimp.model.event_trees import Condition, EventPath, Initiator, Step
-from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up
-from ftaimp.model.gate_states import GateCopier, gate_states
+from ftaimp.model.fault_tree import BasicEvent, Connective, Gate
+from ftaimp.model.gate_states import gate_states
+from ftaimp.model.initiator_causes import InitiatorCauses
 from ftaimp.utils.arrays import BoolArray
 from ftaimp.utils.names import Namer
 from ftaimp.utils.notes import Notes
@@ -20,6 +21,10 @@ _CASES = 2048
 _OVERLAP = (
     "The branches of a fork on {} do not exclude one another, so the sequences may add up to more than the "
     "initiator. Let the success branch collect the negation of the failure."
+)
+_REPEATED = (
+    "A path of {} lies within another, so the sequences add up to more than the initiator. Say in each path "
+    "which barriers work."
 )
 _GAP = "The branches of a fork on {} do not cover every case. The other cases reach no sequence."
 
@@ -35,19 +40,21 @@ class SequenceGates:
     ) -> None:
         self._events, self._gates, self._house_events = events, gates, house_events
         self._namer = Namer([*events, *gates, *house_events])
-        self._copier = GateCopier(gates, lambda name: self._namer.unique(f"{name} after the initiator"))
         self._negations: dict[str, str] = {}
         self.initiators: list[Initiator] = []
         self.end_states: dict[str, dict[str, str]] = {}
         self.groups: dict[str, tuple[tuple[str, str], ...]] = {}
         self.assumptions, self.warnings = Notes(), Notes()
+        self._causes = InitiatorCauses(
+            events, gates, house_events, self._namer, self.assumptions, self.warnings
+        )
 
     def add(self, initiators: Sequence[Initiator], groups: Groups) -> None:
         parts = {}
         for initiator in initiators:
             self._check_names(initiator)
             self._check_forks(initiator)
-            parts[initiator.name] = list(self._by_source(initiator))
+            parts[initiator.name] = list(self._causes.parts_of(initiator))
             self.initiators += parts[initiator.name]
         for name, members in groups.items():
             if own := tuple((part.name, sequence) for x, sequence in members for part in parts.get(x, ())):
@@ -113,51 +120,15 @@ class SequenceGates:
                     initiator.place,
                 )
 
-    def _by_source(self, initiator: Initiator) -> Iterator[Initiator]:
-        """Find the initiator's own events. One that also fails a barrier becomes an initiator by itself."""
-        if not isinstance(initiator.frequency, str):
-            yield initiator
-            return
-        under = list(bottom_up(self._gates, [initiator.frequency]))
-        if any(
-            x in self._house_events or (x in self._gates and self._gates[x].connective is not Connective.OR)
-            for x in under
-        ):
-            yield replace(initiator, gate=initiator.frequency)
-            return
-        in_barriers = set(
-            bottom_up(self._gates, {name: None for path in initiator.paths for name, _ in path.conditions})
-        )
-        events = [name for name in under if name in self._events]
-        if others := tuple(name for name in events if name not in in_barriers):
-            yield replace(initiator, events=others)
-        for event in (name for name in events if name in in_barriers):
-            self.assumptions.add("Where {} is the initiator, it has failed in the barriers too.", event)
-            failed = {event: self._copier.constant(True)}
-            paths = tuple(
-                path._replace(
-                    steps=tuple(
-                        step._replace(
-                            conditions=tuple(
-                                (self._copier.replaced(x, failed), occurs) for x, occurs in step.conditions
-                            )
-                        )
-                        for step in path.steps
-                    )
-                )
-                for path in initiator.paths
-            )
-            name, label = (
-                (initiator.name, initiator.label) if not events[1:] else (f"{initiator.name} by {event}", "")
-            )
-            yield replace(initiator, name=name, label=label, paths=paths, events=(event,))
-
     def _check_forks(self, initiator: Initiator) -> None:
         """Look among random states of the events for one in which a fork has no open branch, or several."""
         forks: dict[tuple[Step, ...], dict[Step, None]] = {}
         for path in initiator.paths:
             for index, step in enumerate(path.steps):
                 forks.setdefault(path.steps[:index], {})[step] = None
+        routes = Counter(path.steps for path in initiator.paths)
+        if any(count > 1 or steps in forks for steps, count in routes.items()):
+            self.warnings.add(_REPEATED, initiator.name)
         if all(_is_complete(steps) for steps in forks.values()):
             return
         random = np.random.default_rng(0)

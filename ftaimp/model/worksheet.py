@@ -162,8 +162,8 @@ class FmeaRow:
     effect_probability: float | None = None
     escape: float | None = None
     common_cause: float | None = None
-    group_size: int | None = None
     maintenance: Maintenance | None = None
+    group_size: int | None = None
 
     def place_of(self, role: str) -> Place:
         """Return the place of one of the row's cells, or the row's own place if it has no such cell.

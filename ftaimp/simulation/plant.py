@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ftaimp.errors import InputError, LimitError
+from ftaimp.laws.durations import Durations
 from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.repair import failure_processes
 from ftaimp.model import BasicEvent, Constant, Exponential, Law, Maintenance, Model, Preventive, Subject
-from ftaimp.simulation.durations import Durations
 from ftaimp.simulation.logic import Logic
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray
@@ -43,6 +43,7 @@ class Plant:
     """All that is needed to simulate any block of histories, in this process or on another machine."""
 
     def __init__(self, model: Model, top: str, subjects: Sequence[Subject], until: float) -> None:
+        model._require_static(top)
         events = model.events_under(top)
         laws = model.laws(events)
         model._check_resources(model.events[name] for name in events)

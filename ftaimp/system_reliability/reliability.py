@@ -6,7 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ftaimp.engine.assumptions import event_assumptions, event_warnings, unapplied_warnings
+from ftaimp.engine.assumptions import (
+    event_assumptions,
+    event_warnings,
+    independence_assumption,
+    unapplied_warnings,
+)
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.failure_counts import negated_timed_events
 from ftaimp.engine.initiators import sequence_assumptions
@@ -77,6 +82,8 @@ def reliability(
     if not all(0 < percentage < 100 for percentage in percentages):
         raise InputError("A B-life is for a percentage above 0 and below 100. Give one like 1 or 50.")
     top = model.top(top_event)
+    if model._dynamic_parts(top):
+        return _of_dynamic_tree(model, top, times, time_assumptions, percentages, max_nodes)
     events = model.events_under(top)
     assumptions = (
         *model.assumptions,
@@ -117,6 +124,29 @@ def reliability(
     if result.repairable:
         return _with_availability(result, system, max_nodes)
     return _without_repair(result, system)
+
+
+def _of_dynamic_tree(
+    model: Model, top: str, times: FloatArray, assumed: tuple[str, ...], shares: list[float], max_nodes: int
+) -> Reliability:
+    from ftaimp.engine.markov.static_form import StaticForm
+
+    if model.phases:
+        raise InputError(
+            "phases cannot be combined with dynamic gates. Remove the alignments.", model.phases[0].place
+        )
+    form = StaticForm(model, top, times, max_nodes)
+    result = reliability(form.model, times, top_event=top, b_life=shares, max_nodes=max_nodes)
+    independence = {independence_assumption(form.model): independence_assumption(model)}
+    lower, upper = (None, None) if form.is_exact else form.bounds()
+    return replace(
+        result,
+        exact=form.is_exact,
+        lower=lower,
+        upper=upper,
+        assumptions=(*assumed, *(independence.get(x, x) for x in result.assumptions), *form.assumptions()),
+        warnings=(*result.warnings, *form.warnings()),
+    )
 
 
 def _without_repair(result: Reliability, system: SystemLaw) -> Reliability:

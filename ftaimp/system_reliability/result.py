@@ -96,6 +96,12 @@ class Reliability(Result):
         The chance that the system has not failed yet, and the mean time to its first failure.
     proof_tested
         Whether some event is proof-tested, so that the system is taken for a safety function.
+    exact
+        False if a dynamic module was simulated, or if the order of simultaneous failures matters.
+    lower
+        Unless it is exact, the lower end of `probability` at each time.
+    upper
+        The upper end.
     phases
         The probability of the top event in each phase of each alignment, if the model has any.
 
@@ -128,6 +134,9 @@ class Reliability(Result):
     )
     proof_tested: bool = False
     phases: tuple[PhaseProbability, ...] = ()
+    exact: bool = True
+    lower: FloatArray | None = None
+    upper: FloatArray | None = None
     _system: SystemLaw | None = None
 
     @property
@@ -285,7 +294,8 @@ class Reliability(Result):
         availability = {"availability": self.reliability, **self._means(), **self._steady_state()}
         return {
             "top_event": self.top_event,
-            "exact": True,
+            "exact": self.exact,
+            **({} if self.exact else {"lower": self.lower, "upper": self.upper}),
             "repairable": self.repairable,
             "per_part": self.per_part,
             "times": self.times,

@@ -27,3 +27,6 @@ PATHS = 20_000
 """The paths of one initiator through its event tree, and the trees that it links to."""
 NODES = 20_000_000
 """The default node budget of a decision diagram."""
+
+NODES_PER_STATE = 100
+"""A dynamic module's Markov chain may have one state for each so many nodes of the budget."""

@@ -1,4 +1,4 @@
-"""Converts a model to Open-PSA XML, a TOML model file or a Graphviz graph."""
+"""Converts a model to Open-PSA XML, a TOML model file, Galileo or a Graphviz graph."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from ftaimp.results.files import protect_inputs, write_text
 from ftaimp.utils.notes import Notes
 from ftaimp.utils.spelling import by_interface, option
 from ftaimp.utils.times import Time, format_time, parse_time
-from ftaimp.writers import dot, model_file, open_psa, open_psa_laws
+from ftaimp.writers import dot, galileo, model_file, open_psa, open_psa_laws
 from ftaimp.writers.selection import selected_tree
 
 
@@ -31,9 +31,10 @@ class _Format:
 _FORMATS = {
     "open-psa": _Format("Open-PSA XML", open_psa_laws.can_write, open_psa.write, open_psa.add_comments),
     "toml": _Format("the model file", model_file.can_write, model_file.write, model_file.add_comments),
+    "galileo": _Format("Galileo", galileo.can_write, galileo.write, galileo.add_comments),
     "dot": _Format("Graphviz DOT", lambda law: True, dot.write, dot.add_comments),
 }
-_FORMAT_ALIASES = {"xml": "open-psa", "opsa": "open-psa", "mef": "open-psa", "gv": "dot"}
+_FORMAT_ALIASES = {"xml": "open-psa", "opsa": "open-psa", "mef": "open-psa", "gv": "dot", "dft": "galileo"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -43,7 +44,7 @@ class Conversion(Result):
     Attributes
     ----------
     format
-        "open-psa", "toml" or "dot".
+        "open-psa", "toml", "galileo" or "dot".
     text
         The content of the file.
     path
@@ -89,7 +90,7 @@ def convert(
     top_event: str | None = None,
     at: Time | None = None,
 ) -> Conversion:
-    """Convert a model to Open-PSA XML, a TOML model file or a Graphviz graph.
+    """Convert a model to Open-PSA XML, a TOML model file, Galileo or a Graphviz graph.
 
     Parameters
     ----------
@@ -98,8 +99,8 @@ def convert(
     path
         The file to write, which cannot be one of the model's inputs. Default: write no file.
     to
-        "open-psa", "toml" or "dot". Default: the format that the ending of `path` names, or without a `path`,
-        "open-psa".
+        "open-psa", "toml", "galileo" or "dot". Default: the format that the ending of `path` names, or
+        without a `path`, "open-psa".
     top_event
         Convert only this gate or block and what lies under it. Default: every top event.
     at
@@ -126,8 +127,12 @@ def convert(
         _note_fmea_losses(model, losses)
     for consequence in model.consequences if name != "dot" else ():
         if name != "toml" or consequence not in selected.consequences:
-            losses.add("The costs and severities of these consequences are not written: {}.", consequence)
-    for event in selected.events.values() if name == "open-psa" else ():
+            losses.add(
+                "The costs and severities of these consequences are not written, so a ranking of the file "
+                "may count other ones: {}.",
+                consequence,
+            )
+    for event in selected.events.values() if name in ("open-psa", "galileo") else ():
         if event.maintenance:
             losses.add("What only a simulation uses is not written: the maintenance of {}.", event.name)
         if isinstance(event.law, ProofTested) and event.law._others:
@@ -176,7 +181,8 @@ def _format_name(to: str | None, path: str | os.PathLike[str] | None) -> str:
     if to:
         raise InputError(f'"{to}" is not a format to convert to. Choose from {listing(_FORMATS)}.')
     raise InputError(
-        f"the ending names no format. End it in .xml, .toml or .dot, or choose one with {option('to')}.",
+        "the ending names no format. End it in .xml, .toml, .dft or .dot, or choose one with "
+        f"{option('to')}.",
         Place(os.fspath(path or "")),
     )
 

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from ftaimp.model import Connective, Gate, Model
+from ftaimp.model.fault_tree import DYNAMIC
 from ftaimp.results.json_csv import one_line
 from ftaimp.utils.notes import Notes
 from ftaimp.writers.common import line_comments
@@ -27,8 +28,13 @@ def write(model: Model, losses: Notes) -> str:
     ]
     for name, gate in model.gates.items():
         roles = [' [label="if"]', ' [label="then"]'] if gate.connective is Connective.IMPLY else []
+        if gate.connective in DYNAMIC:
+            roles = [f' [label="{place}"]' for place in range(1, len(gate.arguments) + 1)]
         for i, argument in enumerate(gate.arguments):
             lines.append(f"{ids[name]} -> {ids[argument]}{roles[i] if roles else ''};")
+    for number, one in enumerate(model.dependencies, 1):
+        lines.append(f'd{number} [shape=note, label="{_label([one.name, one._in_words])}"];')
+        lines += (f"d{number} -> {ids[name]} [style=dashed];" for name in one.arguments)
     settings = [
         'node [fontname="Helvetica", fontsize=10];',
         'edge [arrowhead=none, fontname="Helvetica", fontsize=10];',

@@ -15,6 +15,7 @@ from ftaimp.model import (
     BasicEvent,
     Connective,
     Constant,
+    Dependency,
     ErrorFactor,
     Exponential,
     Fixed,
@@ -56,6 +57,10 @@ def write(model: Model, losses: Notes) -> str:
         writer.add_event(event)
     for gate in model.gates.values():
         writer.add_gate(gate)
+    for one in model.dependencies:
+        writer.add_dependency(one)
+    for name in model.dormancy.keys() & writer.events.keys():
+        writer.events[name]["dormancy"] = model.dormancy[name]
     for name, data in model.allocation.items():
         writer.add_allocation(name, data)
     tops = model.declared_tops if model.initiators else model.top_events
@@ -153,6 +158,12 @@ class _Writer:
         else:
             logic = {connective.value: arguments[0] if connective is Connective.NOT else arguments}
         self.gates[gate.name] = _nonempty(label=gate.label) | logic
+
+    def add_dependency(self, one: Dependency) -> None:
+        chance = {"probability": one.probability} if one.probability < 1 else {}
+        is_own_gate = one.kind == "seq" and self.gates.get(one.name, {}).get("and") == list(one.arguments)
+        name = one.name if is_own_gate else self._namer.unique(one.name)
+        self.gates[name] = {"pdep" if chance else one.kind: list(one.arguments), **chance}
 
     def add_allocation(self, name: str, data: AllocationData) -> None:
         entry = next((part[name] for part in (self.events, self.blocks, self.gates) if name in part), None)

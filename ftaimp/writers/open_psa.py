@@ -10,6 +10,7 @@ from lxml import etree
 from lxml.builder import E
 from lxml.etree import _Element as Element
 
+from ftaimp.errors import InputError
 from ftaimp.model import Connective, Gate, Model
 from ftaimp.model.event_trees import Substitution
 from ftaimp.results.json_csv import one_line
@@ -26,6 +27,11 @@ _LONGEST_NEW_NAME = 60
 
 
 def write(model: Model, losses: Notes) -> str:
+    for part in (part for top in model.gates for part in model._dynamic_parts(top)):
+        raise InputError(
+            f'Open-PSA cannot hold the dynamic "{part.name}". Convert to a model file or to Galileo.',
+            part.place,
+        )
     writer, expressions = _Writer(model, losses), ExpressionWriter(model.events.values(), losses)
     hypotheses = {one.hypothesis for one in model.substitutions}
     gates = [

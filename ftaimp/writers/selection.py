@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ftaimp.model import Connective, Gate, Model
+from ftaimp.model.dynamic import acting_on, influencing
 from ftaimp.model.event_trees import Initiator
 from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils.names import Namer
@@ -23,6 +24,9 @@ def selected_tree(model: Model, top_event: str | None, form: str, losses: Notes)
     every_gate, initiators = dict(model.gates), list[Initiator]()
     if top_event is None and form == "dot":
         tops = list(dict.fromkeys([*ends, *tops]))
+    elif top_event is None and form == "galileo":
+        for name in (one.name for one in model.initiators):
+            losses.add("Galileo has no event trees, so these initiators are not written: {}.", name)
     elif top_event is None:
         tops, initiators = [x for x in tops if x not in ends], list(_with_own_frequencies(model, every_gate))
     edits = model.substitutions if form == "open-psa" else ()
@@ -33,7 +37,7 @@ def selected_tree(model: Model, top_event: str | None, form: str, losses: Notes)
         *(name for one in initiators for name in one.names),
         *(name for one in edits for name in (one.hypothesis, *one.sources, *(one.targets or ()))),
     ]
-    kept = set(bottom_up(every_gate, roots))
+    kept = set(influencing(every_gate, model.dependencies, roots))
     gates = {name: gate for name, gate in every_gate.items() if name in kept}
     if top_event is None:
         made_again = set(bottom_up(model.gates, [*ends, *(one.hypothesis for one in model.substitutions)]))
@@ -67,8 +71,17 @@ def selected_tree(model: Model, top_event: str | None, form: str, losses: Notes)
             for phase in model.phases
         ),
         substitutions=edits,
+        dependencies=tuple(acting_on(model.dependencies, kept)),
+        dormancy={
+            x: share for name, share in model.dormancy.items() if name in kept for x in _leaves(model, name)
+        },
         assumptions=model.assumptions,
     )
+
+
+def _leaves(model: Model, name: str) -> Iterator[str]:
+    """An FMEA may have made an event the gate of its causes."""
+    return (x for x in bottom_up(model.gates, [name]) if x in model.events)
 
 
 def _with_own_frequencies(model: Model, gates: dict[str, Gate]) -> Iterator[Initiator]:

@@ -39,6 +39,11 @@ JSON_RUNS = (
     "structure pump_station.xml",
     "allocate allocation/repairable.toml --method repairable --goal 0.99",
     "fit life_data/ten_times.csv --repairable",
+    "sequences with_phases.toml",
+    "reliability with_phases.toml",
+    "check with_phases.toml",
+    "sequences with_consequence.xml",
+    "reliability cooling_spares.toml --max-nodes 100",
 )
 
 

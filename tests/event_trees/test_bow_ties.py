@@ -76,6 +76,42 @@ def test_an_initiator_that_fails_a_barrier_has_failed_there(load):
     assert frequencies(model)["burst"] == approx(0.876 * 0.2)
 
 
+@pytest.mark.parametrize(
+    ("gate", "per_year"),
+    [
+        ('and = ["leak", "hot"]', 0.876 * 0.5),
+        ('or = ["leak", "never", { and = ["P", "Q"] }]', 0.876 + math.expm1(-0.01752) ** 2 / 20),
+        ('or = ["worn", "leak"]', 0.876 + 10**3 / 20),
+    ],
+)
+def test_the_causes_of_an_initiator_keep_their_frequencies_over_a_long_mission(load, gate, per_year):
+    model = load(
+        "hot = { probability = 0.5 }\nP = { rate = 1e-7 }\nQ = { rate = 1e-7 }",
+        'worn = { law = "weibull", shape = 3, scale = "2y" }',
+        f"[house_events]\nnever = false\n[gates]\ndemand = {{ {gate} }}",
+        TREE.format("a", '"demand"'),
+    )
+    assert frequencies(model, at="20y")["burst"] == approx(per_year * 0.02)
+    assert ftaimp.rank(model, at="20y", top_event="a/burst").expected_loss == approx([20 * per_year * 0.02])
+
+
+def test_a_path_within_another_and_an_end_state_without_a_cost_are_warned_of(load):
+    paths = '[{ end_state = "x", fails = ["trip", "relief"] }, { end_state = "y", fails = ["trip"] }]'
+    model = load(f'[initiators.a]\nbarriers = ["trip", "relief"]\npaths = {paths}')
+    assert "lies within another" in " ".join(model.warnings)
+    model = load(TREE.format("a", 1), "[consequences]\nburst = { cost = 1 }")
+    assert "count for nothing: flare." in " ".join(ftaimp.rank(model).warnings)
+
+
+def test_repair_in_one_tree_leaves_another_as_it_is(load):
+    tree = (
+        '[initiators.{0}]\nfrequency = 1\nbarriers = ["{0}"]\nend_states = {{ "{0} end" = ["{0}"] }}'.format
+    )
+    model = load("mended = { rate = 1e-4, mttr = 8 }", tree("leak"), tree("mended"))
+    assert frequencies(model)["leak end"] == approx(-math.expm1(-0.876))
+    assert ftaimp.rank(model)["leak"]["risk"] == approx([-math.expm1(-0.876)])
+
+
 def test_losses_are_not_added_if_only_some_initiators_have_a_frequency(load):
     model = load(TREE.format("a", 1), TREE.format("b", 1).replace("frequency = 1\n", ""))
     assert math.isnan(frequencies(model)["burst"])

@@ -314,6 +314,7 @@ def sample_models():
     trees.remove(SAMPLES / "pump_station_costs.toml")  # It holds no tree.
     sheets = sorted([*SAMPLES.glob("*.xlsx"), *SAMPLES.glob("*.csv")])
     linked = [[sheet, tree] for sheet in sheets for tree in trees if tree.stem.split("_")[0] in sheet.stem]
+    trees.remove(SAMPLES / "cooling_spares.toml")  # Open-PSA has no dynamic gates.
     trees.remove(SAMPLES / "separator.toml")  # Its events are those of its FMEA.
     return [[path] for path in [*trees, *sheets]] + [pair for pair in linked if pair[0].stem != "separator"]
 

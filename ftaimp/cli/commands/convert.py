@@ -13,7 +13,7 @@ from ftaimp.writers.convert import convert
     "--to",
     "--format",
     "to",
-    type=click.Choice(["open-psa", "xml", "toml", "dot"], case_sensitive=False),
+    type=click.Choice(["open-psa", "xml", "toml", "galileo", "dft", "dot"], case_sensitive=False),
     help="The default is what the ending of the -o file says, or else open-psa (which xml also names).",
 )
 @options.output_file
@@ -25,7 +25,7 @@ from ftaimp.writers.convert import convert
 )
 @options.model_files
 def command(**flags: Any) -> None:
-    """Write any model as Open-PSA XML, TOML or Graphviz DOT.
+    """Write any model as Open-PSA XML, TOML, Galileo or Graphviz DOT.
 
     What the format cannot hold is refused or reported. The assumptions go into the file as comments.
     """

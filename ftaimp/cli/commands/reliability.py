@@ -48,7 +48,9 @@ def _render(result: Reliability) -> Iterator[str]:
     if result.per_part:
         yield paragraph(result.summary())
         return
-    yield paragraph(f"Top event: {result.top_event}")
+    yield paragraph(
+        f"Top event: {result.top_event}{'' if result.exact else '. NOT EXACT: see the warnings.'}"
+    )
     count = len(result.times)
     shown = np.unique(np.linspace(0, count - 1, _MOST_TIMES).round().astype(int)).tolist()
     for columns in _tables(result):

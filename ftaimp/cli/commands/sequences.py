@@ -40,7 +40,7 @@ def command(limit: int, form: str | None, output: str | None, **flags: Any) -> N
 def _render(result: Sequences, limit: int) -> Iterator[str]:
     for t in spaced(result.times, _MOST_TIMES):
         for initiator in result.initiators:
-            yield paragraph(result._heading(initiator))
+            yield paragraph(result._heading(initiator, t))
             for headers, rows in result._tables(initiator, t):
                 yield table(headers, rows[:limit], text_columns=[0])
                 yield f"... and {len(rows) - limit:,} more. --limit shows them." * (len(rows) > limit)

@@ -9,7 +9,6 @@ from ftaimp.engine.bdd.modules import Module
 from ftaimp.engine.bdd.order_search import TooHard
 from ftaimp.errors import require_type
 from ftaimp.model import Gate, Model
-from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils import limits
 
 _SMALL_DIAGRAM_NODES = 10_000
@@ -54,7 +53,7 @@ class CompiledModel(Model):
 
     def _check_gates(self) -> None:
         """A copy with the same tree was checked before, and keeps its diagrams. Any other starts anew."""
-        tree = (self.gates, self.house_events, tuple(self.events))
+        tree = (self.gates, self.house_events, tuple(self.events), self.dependencies)
         if tree != self._diagrams.tree:
             super()._check_gates()
             object.__setattr__(self, "_diagrams", _Diagrams(tree, self._diagrams.modules))
@@ -64,7 +63,7 @@ class CompiledModel(Model):
         if top not in known:
             if not positions:
                 positions.update((name, index) for index, name in enumerate(self.events))
-            reached = (name for name in bottom_up(self.gates, [top]) if name in positions)
+            reached = (name for name in self._under(top) if name in positions)
             known[top] = tuple(sorted(reached, key=positions.__getitem__))
         return known[top]
 
@@ -106,6 +105,8 @@ def compile(
     compiled = keeping_diagrams(model)
     named = [top_events] if isinstance(top_events, str) else top_events
     for top in compiled.top_events if named is None else map(compiled.top, named):
+        if compiled._dynamic_parts(top):  # Its diagram depends on the modules, which each analysis finds.
+            continue
         with suppress(*[TooHard] * (named is None)):
             diagram_of(compiled, top, [mode.events for mode in compiled.subjects("mode", top)], max_nodes)
     return compiled
@@ -116,7 +117,7 @@ def keeping_diagrams(model: Model) -> CompiledModel:
     require_type(model, Model)
     if isinstance(model, CompiledModel):
         return model
-    tree = (model.gates, model.house_events, tuple(model.events))
+    tree = (model.gates, model.house_events, tuple(model.events), model.dependencies)
     return CompiledModel(
         **{one.name: getattr(model, one.name) for one in fields(Model)}, _diagrams=_Diagrams(tree)
     )

@@ -82,6 +82,7 @@ class Graph:
 
 def graph_of(model: Model, top: str, events: Sequence[str]) -> Graph:
     """Build the graph of one top event, in which `events[i]` is node i + 1."""
+    model._require_static(top)
     graph = Graph(len(events) + 1)
     literals = {name: 2 * node for node, name in enumerate(events, 1)}
     literals.update((name, TRUE if state else FALSE) for name, state in model.house_events.items())
@@ -129,3 +130,4 @@ def _literal(graph: Graph, gate: Gate, arguments: list[int]) -> int:
         case Connective.CARDINALITY:
             too_many = graph.at_least(gate.at_most + 1, arguments)
             return graph.all_of([graph.at_least(gate.at_least, arguments), too_many ^ 1])
+    raise AssertionError(gate.connective)

@@ -1,5 +1,6 @@
 """Make the system that a ranking analyses out of the end states of event trees."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -22,12 +23,13 @@ from ftaimp.importance.risk.system import System, system_of
 from ftaimp.importance.severity_weights import SeverityWeights, Weigher, Weight, weight_warnings
 from ftaimp.model import Connective, Gate, Model
 from ftaimp.model.consequence_cells import ConsequenceCells
+from ftaimp.model.fault_tree import bottom_up
 from ftaimp.model.gate_states import gate_states
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.names import plain
 from ftaimp.utils.times import Times, mission_times
 
-_GOOD_NAMES = frozenset(("ok", "safe", "success", "no damage", "no consequence"))
+_GOOD_NAME = re.compile(r"(?i)(ok|safe|success|no[\W_](damage|consequence))(?![^\W_])")
 _HOW_TO_WEIGH = "To weigh them, list them under [consequences] in a model file, each with a cost or severity."
 
 
@@ -53,7 +55,7 @@ def _end_state_system(
     counted, assumptions = _counted(model, found, is_asked=bool(asked), is_default=top_event is None)
     initiators = list({x.initiator.name: x.initiator for one in counted if (x := one.exposure)}.values())
     assumptions += frequency_assumptions(model, initiators)
-    warnings: list[str] = []
+    warnings = _undeclared(model) if asked and top_event is None else []
     if unknown := [one for one in initiators if one.frequency is None]:
         note = missing_frequency_note(model, unknown)
         if len(unknown) < len(initiators) or not all(one.exposure for one in counted):
@@ -142,6 +144,27 @@ def _counted(
     return counted, [f"These sequences are taken as ending well, as {reason}: {good}."] * bool(good)
 
 
+def _undeclared(model: Model) -> list[str]:
+    """Warn of a sequence that is under no declared consequence, although it does not look like a good end."""
+    declared = {gate for name in model.consequences for gate in model._end_state_gates(name).values()}
+    covered = set(bottom_up(model.gates, declared))
+    pairs = (
+        (one.name, name, model.end_states[name][one.name])
+        for one in model.initiators
+        for name in one.sequences
+    )
+    left = dict.fromkeys(
+        name
+        for x, name, gate in pairs
+        if not (gate in covered or _is_good(name) or _needs_no_failure(model, x, gate))
+    )
+    warning = (
+        f"These end states are not under [consequences], and count for nothing: {listing(left)}. Give each a "
+        "cost, even 0."
+    )
+    return [warning] * bool(left)
+
+
 def _members(model: Model, outcome: Outcome) -> Sequence[str]:
     return (
         model.gates[outcome.gate].arguments if outcome.end_state in model.sequence_groups else [outcome.gate]
@@ -149,14 +172,14 @@ def _members(model: Model, outcome: Outcome) -> Sequence[str]:
 
 
 def _ends_well(model: Model, outcome: Outcome) -> bool:
-    if _is_good(outcome.end_state) or _is_good(outcome.name.partition(" after ")[0]):
+    if _is_good(outcome.end_state) or _is_good(outcome.name):
         return True
     initiator = outcome.exposure.initiator.name if outcome.exposure else ""
     return _needs_no_failure(model, initiator, outcome.gate)
 
 
 def _is_good(name: str) -> bool:
-    return plain(name) in _GOOD_NAMES
+    return bool(_GOOD_NAME.match(name))
 
 
 def _needs_no_failure(model: Model, initiator: str, end: str) -> bool:

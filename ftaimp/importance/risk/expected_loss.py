@@ -96,11 +96,12 @@ class LossModel:
         for part in self.parts:
             count = len(part.outcomes)
             counts = now = part.probability(Probabilities(*(side[part.rows] for side in harmful)))
-            if self.integrates:
+            at_end = isinstance(part, EndStatePart) and not (part.exposure.is_mean or self.is_per_chosen)
+            if self.integrates and not at_end:
                 with listening(None):
                     counts = _over_mission(part, data.subset(part.rows), times, now, self.per)
             if isinstance(part, EndStatePart):
-                counts = part.occurrences(counts, harmful, data.samples)
+                now, counts = counts, part.occurrences(counts, harmful, data.samples)
             probability[part.outcomes] = now[:count]
             loss[part.outcomes] = self.weights[part.outcomes, None] * counts[:count]
             risks = self.weights[part.pair_outcomes, None] * counts[count:]

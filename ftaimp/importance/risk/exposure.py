@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ftaimp.engine.initiators import event_frequency, gate_frequency_factor
+from ftaimp.engine.initiators import counts_by_mean, event_frequency, gate_frequency_factor
 from ftaimp.model import Model
 from ftaimp.model.event_trees import Initiator
 from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
@@ -20,6 +20,7 @@ class Exposure:
     nominal: FloatArray
     """The size of each of the initiator's events at each time, as `_sizes` gives it."""
     is_timed: FloatArray
+    is_mean: bool
 
     def counts_for(self, chances: Probabilities, samples: int) -> FloatArray:
         """`counts`, moved in step with these sampled or reduced probabilities of the initiator's events."""
@@ -42,7 +43,7 @@ def exposure_of(model: Model, initiator: Initiator, times: FloatArray) -> Exposu
     is_timed = np.array([law.depends_on_time for law in laws]).reshape(-1, 1)
     sides = np.reshape([law.probabilities(times) for law in laws], (len(laws), 2, len(times)))
     nominal = _sizes(Probabilities(sides[:, 0], sides[:, 1]), is_timed)
-    return Exposure(initiator, initiator.scale * counts, nominal, is_timed)
+    return Exposure(initiator, initiator.scale * counts, nominal, is_timed, counts_by_mean(model, initiator))
 
 
 def _sizes(chances: Probabilities, is_timed: FloatArray) -> FloatArray:

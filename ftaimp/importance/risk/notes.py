@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ftaimp.engine.initiators import MEAN_ASSUMPTION
 from ftaimp.errors import listing
 from ftaimp.importance.measures import ranks_of
 from ftaimp.importance.risk.event_data import EventData
@@ -23,7 +22,9 @@ def counting_assumptions(losses: LossModel, data: EventData) -> list[str]:
     if not losses.integrates:
         return []
     if losses.has_initiators:
-        return [MEAN_ASSUMPTION]
+        return ["Every barrier counts by its mean over the mission, as asked."] * (
+            losses.is_per_chosen and losses.per == "time"
+        )
     if losses.per == "occurrence":
         return [
             "Loss is counted per occurrence: each consequence counts as often as it is expected in the "

@@ -51,7 +51,7 @@ def _frequency(entry: Entry) -> float | str:
         return entry.number()
     if (
         (number := leading_number(entry.value))
-        and number.rest.lstrip().startswith(("/", "per "))
+        and number.rest.lstrip().startswith(("/", "per ", "FIT"))
         and (unit := rate_unit(number.rest))
     ):
         return float(f"{number.value * unit * HOURS_PER_YEAR:.15g}")

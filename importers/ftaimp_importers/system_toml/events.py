@@ -25,7 +25,7 @@ from ftaimp_importers.system_toml.maintenance import MAINTENANCE_KEYS, read_main
 
 
 def read_event(name: str, entry: Entry) -> BasicEvent:
-    entry.table(_EVENT_KEYS, "{ probability = 0.1 } or { rate = 1e-5 }")
+    entry.table((*_EVENT_KEYS, "dormancy"), "{ probability = 0.1 } or { rate = 1e-5 }")
     with entry.placing_errors():
         law = read_failure_law(entry)
     label, item = entry.optional_text("label"), entry.optional_text("item")

@@ -8,7 +8,7 @@ from ftaimp.blocks.copies import add_copies, add_subsystem
 from ftaimp.blocks.dependent_units import add_load_sharing, add_standby, group_members
 from ftaimp.blocks.networks import ENTRANCE, EXIT, add_network
 from ftaimp.blocks.to_gates import Assembly, Heading
-from ftaimp.model import Connective
+from ftaimp.model import Connective, Dependency
 from ftaimp_importers.system_toml.entries import Entry
 from ftaimp_importers.system_toml.events import ALLOCATION_KEYS
 
@@ -26,6 +26,8 @@ _BLOCK_KEYS = {
 }
 _GATE_KEYS = {
     **dict.fromkeys(["or", "and", "not", "nand", "nor", "xor", "iff", "imply"], ()),
+    **dict.fromkeys(["pand", "por", "spare", "seq", "mutex", "fdep"], ()),
+    "pdep": ("probability",),
     "of": ("atleast", "atmost"),
 }
 
@@ -91,6 +93,11 @@ class PartReader:
     def _gate(self, kind: str, entry: Entry) -> tuple[list[str], Build]:
         alone = kind == "not" and not isinstance(entry[kind].value, list)
         members = [self._member(entry[kind])] if alone else self._members(entry[kind])
+        if kind in ("seq", "mutex", "fdep", "pdep"):
+            chance = entry["probability"].number() if kind == "pdep" else 1.0
+            return members, partial(
+                _add_dependency, kind=kind.replace("pdep", "fdep"), members=members, chance=chance
+            )
         connective, least, most = kind, 0, 0
         if kind == "of":
             connective = "cardinality" if "atmost" in entry else "atleast"
@@ -126,6 +133,15 @@ class PartReader:
         }
         add = add_standby if kind == "standby" else add_load_sharing
         return members, partial(add, members=members, needed=counts.get("needed", 1), **settings)  # type: ignore[arg-type]
+
+
+def _add_dependency(
+    assembly: Assembly, heading: Heading, kind: str, members: list[str], chance: float
+) -> None:
+    """A sequence is also a gate, which occurs when all its members have."""
+    assembly.dependencies.append(Dependency(heading.name, kind, tuple(members), chance, heading.place))
+    if kind == "seq":
+        assembly.add_gate(heading, Connective.AND, members)
 
 
 def _network(entry: Entry) -> tuple[list[str], Build]:

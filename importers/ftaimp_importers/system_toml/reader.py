@@ -19,6 +19,7 @@ from ftaimp.model import (
 from ftaimp.model.fault_tree import bottom_up, overridden
 from ftaimp.utils.spelling import option
 from ftaimp_importers.system_toml.document import read_document
+from ftaimp_importers.system_toml.dynamic import read_dormancy, settle_dependencies
 from ftaimp_importers.system_toml.entries import Entry
 from ftaimp_importers.system_toml.event_trees import read_initiator, read_phases
 from ftaimp_importers.system_toml.events import read_allocation, read_event
@@ -65,6 +66,8 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
         read_initiator(name, entry) for file in files for name, entry in file.section("initiators").items()
     ]
     used = {name: one.place for one in initiators for name in one.names}
+    dormancy = read_dormancy(entry for file in files for entry in file.section("events").items())
+    settle_dependencies(assembly, {*tops, *used, *consequences}, dormancy)
     assembly.events.update(
         (name, BasicEvent(name, overrides=True, place=place))
         for name, place in used.items()
@@ -75,6 +78,7 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
     model = replace(
         assembly.model(tops),
         consequences=consequences,
+        dormancy=dormancy,
         initiators=tuple(initiators),
         phases=tuple(
             p

@@ -74,8 +74,7 @@ def test_includes_nest_only_up_to_the_limit(tmp_path, read):
         read(tag("include", file="0.xml"))
 
 
-@pytest.mark.parametrize("kind", ["event-tree", "initiating-event", "rule", "alignment", "extern-library"])
-def test_other_layers_are_skipped_with_a_notice(read, kind):
-    model = read(TOP, ABC, define(kind, "Other", tag("gate", name="missing")))
+def test_an_external_library_is_skipped_with_a_notice(read):
+    model = read(TOP, ABC, define("extern-library", "Other", tag("gate", name="missing")))
     assert enumerated(model) == pytest.approx(0.154)
     assert "(Other)" in model.warnings[0]

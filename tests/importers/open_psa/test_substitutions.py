@@ -1,6 +1,5 @@
 import pytest
 
-from ftaimp.errors import InputError
 from tests.importers.open_psa.support import ABC, define, enumerated, event, gate, tag
 
 TOP = gate("top", tag("or", tag("and", "a", "b"), "c"))
@@ -15,8 +14,3 @@ def test_a_substitution_without_a_source_is_exact(read, target, expected):
     model = read(TOP, ABC, event("r", 0.5), define("substitution", "S", HYPOTHESIS, tag("target", target)))
     assert enumerated(model) == pytest.approx(expected)
     assert "substitutions S" in model.assumptions[0]
-
-
-def test_a_substitution_with_a_source_is_refused(read):
-    with pytest.raises(InputError, match=r'line 2: the substitution "S" has a <source>'):
-        read(define("substitution", "S", HYPOTHESIS, tag("source", "a"), tag("target", "c")), TOP, ABC)
