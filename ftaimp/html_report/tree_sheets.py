@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ftaimp.model import Gate
-from ftaimp.model.fault_tree import bottom_up
+from ftaimp.model.fault_tree import DYNAMIC, bottom_up
 
 COLUMNS = 7
 MOST_INPUTS = 8 * COLUMNS
@@ -76,7 +76,9 @@ def _sheet(
     """
     arguments = list(gates[name].arguments) if name in gates else []
     count = len(arguments)
-    if count > MOST_INPUTS:
+    if count > MOST_INPUTS and gates[name].connective in DYNAMIC:  # Their order matters.
+        arguments = arguments[: MOST_INPUTS - 1]
+    elif count > MOST_INPUTS:
         arguments = sorted(arguments, key=lambda argument: -importance_below[argument])[: MOST_INPUTS - 1]
     root = Node(name, list(map(Node, arguments)), count - len(arguments))
     level, columns = root.inputs, count

@@ -27,15 +27,12 @@ def tested_and_repaired(
     rate: FloatArray, repair_rate: FloatArray, interval: FloatArray, first: FloatArray, time: FloatArray
 ) -> Probabilities:
     """Tests take no time and find every failure; repairs take time."""
-
-    def carried(hours: FloatArray) -> FloatArray:
-        """The chance that an item found failed at a test works this long after it."""
-        return _repair(rate, repair_rate, np.zeros(()), hours)[0]
-
     periods, since = _periods(time, first, interval)
-    q, r = Probabilities.from_hazard(rate * np.minimum(time, first))
+    q, r = Probabilities.from_hazard(rate * first)
+    is_table = not np.ndim(rate * repair_rate * interval * first) and periods.max(initial=0) < periods.size
+    rows, periods = (periods.astype(np.intp), np.arange(periods.max() + 1)) if is_table else (None, periods)
     # From one test to the next, the probability q becomes `lost` + q·(1 − `lost` − `regained`).
-    lost, regained = -np.expm1(-rate * interval), carried(interval)
+    lost, regained = -np.expm1(-rate * interval), _working_again(rate, repair_rate, interval)
     change = lost + regained
     with np.errstate(divide="ignore", invalid="ignore"):
         log_kept = np.where(periods > 0, periods * np.log1p(-np.minimum(change, 1.0)), 0.0)
@@ -45,7 +42,10 @@ def tested_and_repaired(
             gone = np.where(change > 1, 1 - kept, gone)
         steps = gone * np.where(change > 0, 1 / change, 0.0)
     q, r = q * kept + lost * steps, r * kept + regained * steps
-    (failed, works), back = Probabilities.from_hazard(rate * since), carried(since)
+    q, r = (q, r) if rows is None else (q[rows], r[rows])
+    if (is_new := time <= first).any():
+        q, r, since = np.where(is_new, 0.0, q), np.where(is_new, 1.0, r), np.where(is_new, time, since)
+    (failed, works), back = Probabilities.from_hazard(rate * since), _working_again(rate, repair_rate, since)
     return Probabilities(r * failed + q * (1 - back), r * works + q * back)
 
 
@@ -113,13 +113,18 @@ def _periods(time: FloatArray, first: FloatArray, interval: FloatArray) -> tuple
     return np.where(on_test, nearest, periods), np.where(on_test, 0.0, since)
 
 
+def _working_again(rate: FloatArray, repair_rate: FloatArray, hours: FloatArray) -> FloatArray:
+    """The chance that an item which was found failed works this long afterwards."""
+    gap = np.abs(repair_rate - rate)
+    span = np.where(gap > 0, np.expm1(-gap * hours) / np.where(gap > 0, -gap, 1.0), hours)
+    return np.asarray(repair_rate * np.exp(-np.minimum(rate, repair_rate) * hours) * span)
+
+
 def _repair(
     rate: FloatArray, repair_rate: FloatArray, bad_repair: FloatArray, hours: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The chances that an item in repair is, after these hours, working, in repair or failed unnoticed."""
-    gap = np.abs(repair_rate - rate)
-    span = np.where(gap > 0, -np.expm1(-gap * hours) / np.where(gap > 0, gap, 1.0), hours)
-    working = (1 - bad_repair) * repair_rate * np.exp(-np.minimum(rate, repair_rate) * hours) * span
+    working = (1 - bad_repair) * _working_again(rate, repair_rate, hours)
     ended, going_on = Probabilities.from_hazard(repair_rate * hours)
     return working, going_on, np.maximum(ended - working, 0.0)
 

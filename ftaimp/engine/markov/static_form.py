@@ -11,7 +11,6 @@ from ftaimp.engine.markov.static_rules import Tree
 from ftaimp.engine.sweep import evaluate, event_probabilities, sweep
 from ftaimp.errors import listing
 from ftaimp.model import BasicEvent, Connective, Model
-from ftaimp.results.base import format_number
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, Probabilities
 from ftaimp.utils.times import format_time
@@ -94,7 +93,7 @@ class StaticForm:
                     f"that rests on it is an estimate, and its interval is of {1 - _DOUBT:.0%}."
                 )
         if not self.is_exact:
-            lower, upper = (format_number(end[t]) for end in self.bounds())
+            lower, upper = (f"{end[t]:.4g}" for end in self.bounds())
             yield (
                 f"The result is not exact. At {format_time(self._times[t])}, the probability of "
                 f'"{self._top}" '
