@@ -96,7 +96,8 @@ def _sensitivity(module: ModuleLaw, events: Sequence[str], times: FloatArray) ->
         _rise(law, times) * np.prod(survivals[:i] + survivals[i + 1 :], axis=0) for i, law in enumerate(laws)
     )
     slope = sum(module.slope(name, times) for name in events)
-    return ratio(np.asarray(slope), np.where(np.asarray(rise) > 1e-300, rise, np.nan))
+    found = ratio(np.asarray(slope), np.where(np.asarray(rise) > 1e-300, rise, np.nan))
+    return np.array([float(f"{value:.7g}") for value in found])  # A difference quotient has no more digits.
 
 
 def _rise(law: Law, times: FloatArray) -> FloatArray:

@@ -37,7 +37,7 @@ class DynamicRanker(Ranker):
         self._check_dynamic(unsupported)
         model, request, system, times = self.model, self.request, self.system, self.times
         gates = dict.fromkeys([system.top, *(one.gate for one in system.outcomes)])
-        forms = {gate: StaticForm(model, gate, times, request.max_nodes) for gate in gates}
+        forms = {gate: StaticForm(model, gate, times, request.max_nodes, system.top) for gate in gates}
         effects = {
             gate: dynamic_effects(
                 form, gate, self.subjects, times, request.max_nodes, with_sensitivity=gate == system.top
@@ -98,7 +98,7 @@ class DynamicRanker(Ranker):
                 *system.assumptions,
                 *notes.detection_assumptions(model, request.by),
                 *event_assumptions(model, self.events),
-                *dict.fromkeys(text for one in forms.values() for text in one.assumptions()),
+                *form.assumptions(),
                 *self._null_reasons(effect, values),
             ),
             warnings=(

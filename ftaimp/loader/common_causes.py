@@ -28,7 +28,7 @@ def add_common_causes(builder: ModelBuilder, groups: Sequence[CommonCause]) -> N
             "A common-cause β needs like rows of two or more items in one redundancy group, so it was not "
             f"used in {row_numbers(unused)}."
         )
-    builder.assumptions += splitter.finish()
+    builder.assumptions += splitter.finish(builder.dependencies)
 
 
 def _with_ids(builder: ModelBuilder, group: CommonCause) -> CommonCause:

@@ -65,7 +65,11 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         )
     model = builder.build()
     model._check_consequences()
-    if idle := model.dormancy.keys() - spare_units(model.gates).keys() if model.dormancy else ():
+    if (
+        idle := model.dormancy.keys() - spare_units(model.gates, model.house_events).keys()
+        if model.dormancy
+        else ()
+    ):
         warning = f"The dormancy of {listing(sorted(idle))} has no effect, as that is in no spare gate."
         return replace(model, warnings=(*model.warnings, warning))
     return model

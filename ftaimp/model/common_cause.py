@@ -9,7 +9,8 @@ import numpy as np
 from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.laws.distributions import Fixed, Law, require_probability
 from ftaimp.laws.uncertainty import RateShareUncertainty, Uncertainty
-from ftaimp.model.fault_tree import BasicEvent, Connective, Gate, bottom_up
+from ftaimp.model.dynamic import Dependency
+from ftaimp.model.fault_tree import DYNAMIC, BasicEvent, Connective, Gate, bottom_up
 from ftaimp.model.maintenance import Maintenance, Preventive
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.names import Namer
@@ -139,8 +140,18 @@ class CommonCauseSplitter:
             self._unlike[group] = None
         return name
 
-    def finish(self) -> list[str]:
-        """Make the gates use the common events, and return what was assumed."""
+    def finish(self, dependencies: list[Dependency]) -> list[str]:
+        """Make the gates use the common events, and return what was assumed.
+
+        Where a member is in a dynamic gate or a dependency, its common event forces it, by a new dependency.
+        """
+        roots = [name for name, gate in self._gates.items() if gate.connective in DYNAMIC]
+        dynamic = bottom_up(self._gates, [*roots, *(name for one in dependencies for name in one.arguments)])
+        for common in dict.fromkeys([self._common_of[name] for name in dynamic if name in self._common_of]):
+            event = self._events[common]
+            forcing = self._namer.unique(f"{event.item} common cause")
+            dependencies.append(Dependency(forcing, "fdep", (common, *event.common_to), place=event.place))
+            self._common_of = {name: other for name, other in self._common_of.items() if other != common}
         either: dict[str, str] = {}
         for name, gate in list(self._gates.items()):
             members = [argument for argument in gate.arguments if argument in self._common_of]

@@ -105,7 +105,7 @@ def down_to_spares(gates: Mapping[str, Gate], root: str) -> Iterator[str]:
             seen.update(gates[name].arguments)
 
 
-def spare_units(gates: Mapping[str, Gate]) -> dict[str, str]:
+def spare_units(gates: Mapping[str, Gate], house_events: Container[str] = ()) -> dict[str, str]:
     """For each gate and event that can be dormant, the input of a spare gate that it belongs to."""
     units: dict[str, str] = {}
     firsts: dict[str, str] = {}
@@ -118,7 +118,7 @@ def spare_units(gates: Mapping[str, Gate]) -> dict[str, str]:
             )
         for unit in gate.arguments:
             for name in down_to_spares(gates, unit):
-                if units.setdefault(name, unit) != unit:
+                if name not in house_events and units.setdefault(name, unit) != unit:
                     raise InputError(
                         f'the spares "{units[name]}" and "{unit}" both contain "{name}". Share a whole '
                         "spare, or make that part the trigger of an fdep.",
@@ -131,14 +131,16 @@ def check_dynamic(
     gates: Mapping[str, Gate],
     dependencies: Iterable[Dependency],
     events: Container[str],
-    defined: Container[str],
+    house_events: Container[str],
 ) -> None:
     for gate in (gate for gate in gates.values() if gate.connective in DYNAMIC):
         if len(set(gate.arguments)) < max(1, len(gate.arguments)):
             raise InputError(f'the gate "{gate.name}" needs one or more inputs. List each once.', gate.place)
-    spare_units(gates)
+    spare_units(gates, house_events)
     for one in dependencies:
-        for name in (name for name in one.arguments if name not in defined):
+        for name in (
+            name for name in one.arguments if not (name in gates or name in events or name in house_events)
+        ):
             raise InputError(f'"{one.name}" uses "{name}", which is not defined. Define it.', one.place)
         for name in (name for name in one._affected if one.kind == "fdep" and name not in events):
             raise InputError(

@@ -183,9 +183,7 @@ class Model:
         """An importer's model may name the gates of other files, so only a whole model is checked."""
         check_phases(self.phases, self.house_events)
         if self._is_dynamic:
-            check_dynamic(
-                self.gates, self.dependencies, self.events, {*self.events, *self.gates, *self.house_events}
-            )
+            check_dynamic(self.gates, self.dependencies, self.events, self.house_events)
         for share in self.dormancy.values():
             require_non_negative("dormancy", share)
         for name, consequence in self.consequences.items():
@@ -467,8 +465,11 @@ class Model:
         splitter = CommonCauseSplitter(events, gates, Namer([*events, *gates, *self.house_events]))
         for group in groups:
             splitter.add_group(group)
-        assumptions = (*self.assumptions, *splitter.finish())
-        return replace(self, events=events, gates=gates, assumptions=assumptions)
+        dependencies = list(self.dependencies)
+        assumptions = (*self.assumptions, *splitter.finish(dependencies))
+        return replace(
+            self, events=events, gates=gates, dependencies=tuple(dependencies), assumptions=assumptions
+        )
 
     def with_event_trees(self, *trees: EventTree, consequences: Iterable[Consequence] = ()) -> Self:
         """Return a copy of the model with event trees over its gates and events.

@@ -194,6 +194,13 @@ def _with_writable_laws(form: _Format, model: Model, at: Time | None, losses: No
         for event in model.events.values()
         if event.law and not form.can_write(event.law)
     }
+    for name in unwritable if model._is_dynamic else ():
+        raise InputError(
+            f'{form.title} cannot hold the law of "{name}", and a fixed probability in its place would '
+            "change "
+            "the order of failures. Give it another law, or choose another format.",
+            model.events[name].place,
+        )
     if at is None and unwritable:
         name, law = next(iter(unwritable.items()))
         others = f" The same goes for {listing(list(unwritable)[1:])}." if len(unwritable) > 1 else ""

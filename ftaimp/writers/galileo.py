@@ -29,7 +29,7 @@ def write(model: Model, losses: Notes) -> str:
             f"{listing(model.top_events, 30)}."
         )
     defined = [*model.gates, *model.events, *model.house_events]
-    namer, units = Namer(defined), spare_units(model.gates)
+    namer, units = Namer(defined), spare_units(model.gates, model.house_events)
     names = {x: namer.unique(_ILLEGAL.sub("_", x)) if _ILLEGAL.search(x) else x for x in defined}
     for name in (name for name in defined if names[name] != name):
         losses.add("Names that Galileo does not allow are changed: {}.", f'"{name}" is now {names[name]}')

@@ -9,7 +9,7 @@ import numpy as np
 
 from ftaimp.engine.markov.rules import FAILED, MOST_COUNTED, SAFE, Branches, Rules, States, TooManyStates
 from ftaimp.engine.markov.symmetry import Symmetry
-from ftaimp.model import Exponential, Gamma, Law
+from ftaimp.model import Exponential, Gamma, Law, Weibull
 from ftaimp.utils.arrays import FloatArray, IntArray
 from ftaimp.utils.progress import report_progress
 
@@ -24,6 +24,8 @@ def phases_of(law: Law) -> tuple[int, float] | None:
     """The number of a law's exponential phases and their rate, if a Markov chain can hold it."""
     if isinstance(law, Exponential):
         return 1, law.rate
+    if isinstance(law, Weibull) and (law.shape, law.location) == (1, 0):
+        return 1, 1 / law.scale
     if isinstance(law, Gamma) and law.shape % 1 == 0 and law.shape <= MOST_COUNTED:
         return int(law.shape), 1 / law.scale
     return None if law.depends_on_time else (1, 0.0)

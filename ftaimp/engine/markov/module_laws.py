@@ -132,9 +132,9 @@ class SimulatedLaw(ModuleLaw):
             np.linspace(0, len(failed) - 1, _KNOTS * bool(len(failed))).astype(int),
         ]
         times = np.union1d([0.0], failed[np.concatenate(chosen)])
-        jumps = times[(self._failed_by(times) - np.searchsorted(self._times, times) > 1) & (times > 0)]
-        times = np.union1d(times, jumps * (1 - 1e-12))
-        return times, self._failed_by(times) / self.runs
+        jumps = times[(self.failed_by(times) - np.searchsorted(self._times, times) > 1) & (times > 0)]
+        times = np.union1d(times, np.append(jumps, failed[:1]) * (1 - 1e-12))
+        return times, self.failed_by(times) / self.runs
 
     def probabilities(self, times: FloatArray) -> Probabilities:
         failure = np.interp(times, *self._knots)
@@ -152,18 +152,18 @@ class SimulatedLaw(ModuleLaw):
         """The same random numbers are used again, so that the difference has little noise."""
         ends = np.sort(failure_times(self._rules_without(events), self.runs, float(times.max())))
         failure = np.searchsorted(ends, times, "right") / self.runs
-        return Probabilities(failure, 1 - failure), self._failed_by(times) / self.runs - failure
+        return Probabilities(failure, 1 - failure), self.failed_by(times) / self.runs - failure
 
     def interval(self, times: FloatArray, doubt: float) -> tuple[FloatArray, FloatArray]:
         """The interval of Clopper and Pearson."""
-        failed, runs = self._failed_by(times), self.runs
+        failed, runs = self.failed_by(times), self.runs
         low, high = (
             betaincinv(failed, runs - failed + 1, doubt / 2),
             betaincinv(failed + 1, runs - failed, 1 - doubt / 2),
         )
         return np.where(failed > 0, low, 0.0), np.where(failed < runs, high, 1.0)
 
-    def _failed_by(self, times: FloatArray) -> FloatArray:
+    def failed_by(self, times: FloatArray) -> FloatArray:
         return np.searchsorted(self._times, times, "right").astype(float)
 
 

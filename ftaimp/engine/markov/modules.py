@@ -26,10 +26,10 @@ class Module:
         return replace(self, laws={**self.laws, **laws})
 
 
-def dormant_units(tree: Tree) -> tuple[dict[str, str], list[str]]:
+def dormant_units(model: Model, top: str) -> tuple[dict[str, str], list[str]]:
     """`Module.units`, and the spares that are active from the start, as the top also uses them directly."""
-    units = spare_units(tree.gates)
-    active = dict.fromkeys(units[name] for name in down_to_spares(tree.gates, tree.top) if name in units)
+    units = spare_units(model.gates, model.house_events)
+    active = dict.fromkeys(units[name] for name in down_to_spares(model.gates, top) if name in units)
     return {name: unit for name, unit in units.items() if unit not in active}, list(active)
 
 

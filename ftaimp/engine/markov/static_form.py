@@ -6,24 +6,29 @@ import numpy as np
 
 from ftaimp.engine.bdd.compiled_model import diagram_of, keeping_diagrams
 from ftaimp.engine.markov.module_laws import ModuleLaw, SimulatedLaw, module_law
-from ftaimp.engine.markov.modules import dormant_units, modules_of
+from ftaimp.engine.markov.modules import Module, dormant_units, modules_of
 from ftaimp.engine.markov.static_rules import Tree
 from ftaimp.engine.sweep import evaluate, event_probabilities, sweep
 from ftaimp.errors import listing
 from ftaimp.model import BasicEvent, Connective, Model
+from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray, Probabilities
 from ftaimp.utils.times import format_time
 
 _DOUBT = 0.01
+_FEWEST_FAILURES = 30
 
 
 class StaticForm:
-    def __init__(self, model: Model, top: str, times: FloatArray, max_nodes: int) -> None:
+    def __init__(
+        self, model: Model, top: str, times: FloatArray, max_nodes: int, system_top: str = ""
+    ) -> None:
+        """`system_top` joins all the consequences, of which `top` is one. It decides which spares wait."""
         self._given, self._top, self._times, self._max_nodes = model, top, times, max_nodes
         model.laws(model.events_under(top))
         tree = Tree(model, top)
-        units, self._active_spares = dormant_units(tree)
+        units, self._active_spares = dormant_units(model, system_top or top)
         tree.write_as_gates(tree.static_dependencies())
         for module in list(modules_of(model, tree, units)):
             law = module_law(module, max(max_nodes // limits.NODES_PER_STATE, 1), times)
@@ -87,7 +92,14 @@ class StaticForm:
                     "from left to right and from right to left, and the worse order is used. A mix of orders "
                     "may be worse still."
                 )
+            if racing := _fixed_under_restrictions(law.module):
+                yield (
+                    f"A seq or mutex can forbid the failure of {listing(racing)} at time 0, which makes it "
+                    "less probable than given. For modes that exclude one another, use one event with their "
+                    "sum."
+                )
             if isinstance(law, SimulatedLaw):
+                yield from _seldom_warning(name, law, self._times)
                 yield (
                     f'"{name}" is simulated with {law.runs:,} histories, because {law.reason}. Every figure '
                     f"that rests on it is an estimate, and its interval is of {1 - _DOUBT:.0%}."
@@ -99,3 +111,19 @@ class StaticForm:
                 f'"{self._top}" '
                 f"is from {lower} to {upper}."
             )
+
+
+def _fixed_under_restrictions(module: Module) -> list[str]:
+    restricted = (name for one in module.dependencies if one.kind != "fdep" for name in one.arguments)
+    under = bottom_up(module.gates, restricted)
+    return [name for name in under if name in module.laws and not module.laws[name].depends_on_time]
+
+
+def _seldom_warning(name: str, law: SimulatedLaw, times: FloatArray) -> Iterator[str]:
+    if len(seldom := times[(law.failed_by(times) < _FEWEST_FAILURES) & (times > 0)]):
+        time = seldom.max(keepdims=True)
+        yield (
+            f'By {format_time(time[0])}, {law.failed_by(time)[0]:g} of the histories of "{name}" had failed. '
+            "Up to then its probability and the ranks of its events mean little, and all that is known is "
+            f"that the probability is below {law.interval(time, _DOUBT)[1][0]:.2g}."
+        )

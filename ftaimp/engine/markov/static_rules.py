@@ -52,7 +52,9 @@ class Tree:
         """Let each dependent be "it, or a trigger". Triggers may form a cycle, so this is repeated."""
         self.dependencies = [one for one in self.dependencies if one not in dependencies]
         order = [self.gates[name] for name in bottom_up(self.gates, self.gates) if name in self.gates]
-        draws = {one: self.namer.unique(f"{one.name} acts") for one in dependencies if one.probability < 1}
+        draws = {
+            one: self.namer.unique(f"the draw of {one.name}") for one in dependencies if one.probability < 1
+        }
         self.events.update((name, BasicEvent(name, Fixed(one.probability))) for one, name in draws.items())
         names: dict[str, str] = {}
         for _ in dependencies:

@@ -9,7 +9,17 @@ from pytest import approx
 from scipy import integrate, stats
 
 import ftaimp
-from ftaimp.model import BasicEvent, Dependency, Exponential, Gate, Model, Repairable, Weibull
+from ftaimp.model import (
+    BasicEvent,
+    CommonCause,
+    Consequence,
+    Dependency,
+    Exponential,
+    Gate,
+    Model,
+    Repairable,
+    Weibull,
+)
 from tests.support import DATA, SAMPLES, public_file
 
 _EXPECTED = DATA / "galileo" / "expected.json"
@@ -140,3 +150,46 @@ def test_an_fmea_gives_a_dynamic_tree_its_data_and_gets_its_ranking(tmp_path):
     assert ftaimp.reliability(model).mttf == approx(1 / 1.5 + 1)
     assert ftaimp.export_fmea(model, ftaimp.rank(model, at=1), tmp_path / "out.csv").unranked_rows == 0
     assert "Spare: the left input" in ftaimp.report(model, at=1).html
+
+
+@pytest.mark.parametrize("with_trigger", [False, True])
+def test_a_common_cause_forces_its_members_and_leaves_a_spare_cold(with_trigger):
+    """The common event has the rate 0.1, and fails everything. Each member keeps 0.9."""
+    parts = [Gate("T", "spare", ("A", "S"))]
+    if with_trigger:
+        parts = [Gate("T", "or", ("C",)), Dependency("D", "fdep", ("A", "C"))]
+    model = Model.of(*events(A=1, S=1, C=0), *parts).with_common_causes(CommonCause("g", ("A", "S"), 0.1))
+    assert ftaimp.reliability(model, 1).reliability == approx([math.exp(-1) * (1 if with_trigger else 1.9)])
+
+
+def test_a_house_event_wakes_no_spare():
+    gates = Gate("T", "spare", ("A", "G")), Gate("G", "or", ("S", "H")), Gate("U", "or", ("T", "H"))
+    assert ftaimp.reliability(Model.of(*events(A=1, S=1), *gates, house_events={"H": False})).mttf == approx(
+        2
+    )
+
+
+def test_a_spare_that_one_consequence_uses_directly_is_active_for_all():
+    gates = Gate("T", "spare", ("A", "S")), Gate("lost", "or", ("S",))
+    model = Model.of(*events(A=1, S=1), *gates, Consequence("T", cost=100), Consequence("lost", cost=1))
+    q = -math.expm1(-1)
+    assert ftaimp.rank(model, at=1).expected_loss == approx([100 * q * q + q])
+
+
+def test_a_simulation_says_when_too_few_histories_failed():
+    model = Model.of(*(BasicEvent(x, Weibull(2, 1e5)) for x in "AS"), Gate("T", "spare", ("A", "S")))
+    result = ftaimp.reliability(model, [10, 1e5])
+    assert result.probability[0] == 0 < result.upper[0]
+    assert "By 10 h, 0 of the histories" in " ".join(result.warnings)
+
+
+def test_fixed_probabilities_under_a_mutex_are_warned_of():
+    parts = BasicEvent("A", 0.3), BasicEvent("B", 0.4), Gate("T", "or", ("A", "B"))
+    result = ftaimp.reliability(Model.of(*parts, Dependency("M", "mutex", ("A", "B"))))
+    assert "less probable than given" in " ".join(result.warnings)
+
+
+def test_a_law_in_a_dynamic_tree_is_not_written_as_a_fixed_probability():
+    model = Model.of(*events(A=1), BasicEvent("B", Weibull(2, 1, 0.5)), Gate("T", "pand", ("A", "B")))
+    with pytest.raises(ftaimp.InputError, match="order"):
+        ftaimp.convert(model, to="galileo", at=1)
