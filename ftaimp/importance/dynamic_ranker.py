@@ -133,7 +133,7 @@ class DynamicRanker(Ranker):
         row_of = {name: row for row, name in enumerate(self.events)}
         summed = np.array([hazards[[row_of[x] for x in one.events]].sum(axis=0) for one in self.subjects])
         q, top = (
-            Probabilities.from_hazard(summed).failure,
+            Probabilities.from_hazard(summed.reshape(-1, len(self.times))).failure,
             np.where(effect.top.failure > 0, effect.top.failure, np.nan),
         )
         values = {

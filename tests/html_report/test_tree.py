@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ftaimp.html_report.tree_sheets import sheets_of, walk
-from ftaimp.model import BasicEvent, Connective, Gate, Model
+from ftaimp.model import BasicEvent, Connective, Exponential, Gate, Model
 from ftaimp.model.fault_tree import bottom_up
 from tests.html_report.support import text
 from tests.plots.support import series_of
@@ -46,8 +46,10 @@ def test_a_shared_gate_is_a_transfer_to_its_own_sheet(page_of):
 
 
 def test_every_connective_has_a_symbol_of_its_own(page_of):
-    gates = [Gate(kind.value, kind, ("A",) if kind == "not" else ("A", "B"), 1, 1) for kind in Connective]
-    page = page_of(Model.of(*A_AND_B, *gates, Gate("top", "or", tuple(Connective))))
+    inputs = {kind: [f"{kind} {i}" for i in range(1 if kind == "not" else 2)] for kind in Connective}
+    events = [BasicEvent(name, Exponential(1e-5)) for names in inputs.values() for name in names]
+    gates = [Gate(kind.value, kind, names, 1, 1) for kind, names in inputs.items()]
+    page = page_of(Model.of(*events, *gates, Gate("top", "or", tuple(Connective))))
     shapes = {page.xpath(f"//g[title='{kind}']/path[@class='symbol is-{kind}']/@d")[0] for kind in Connective}
     assert len(shapes) == len(Connective)
     assert "1 of 2" in text(page, "tree")

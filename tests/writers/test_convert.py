@@ -32,7 +32,7 @@ from ftaimp.model import (
     Repairable,
     Weibull,
 )
-from ftaimp.model.fault_tree import bottom_up
+from ftaimp.model.fault_tree import DYNAMIC, bottom_up
 from ftaimp.writers.convert import convert
 from tests.importers.open_psa.support import (
     TIME,
@@ -82,12 +82,12 @@ LAWS = {
 
 @st.composite
 def trees(draw, laws):
-    """Any connectives over any number of arguments, with repeats, house events and awkward names."""
+    """Any static connectives over any number of arguments, with repeats, house events and awkward names."""
     names = draw(st.permutations([*AWKWARD, "a", "top"]))
     known = names[:5]
     parts = [BasicEvent(name, draw(st.sampled_from(laws))) for name in known[1:]]
     for name in names[5 : draw(st.integers(6, 10))]:
-        connective = draw(st.sampled_from(Connective))
+        connective = draw(st.sampled_from([kind for kind in Connective if kind not in DYNAMIC]))
         count = {"not": 1, "imply": 2}.get(connective) or draw(
             st.integers(int(connective not in ("and", "or")), 4)
         )

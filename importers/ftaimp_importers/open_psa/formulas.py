@@ -4,6 +4,7 @@ from collections import Counter
 
 from ftaimp.errors import Place, suggestion
 from ftaimp.model import Connective, Gate
+from ftaimp.model.fault_tree import DYNAMIC
 from ftaimp_importers.open_psa.definitions import Definition, Element, Scope
 from ftaimp_importers.open_psa.documents import Documents
 
@@ -11,7 +12,7 @@ CONSTANTS = ("constant", "true", "false")
 
 _KINDS = ("gate", "basic-event", "house-event")
 _REFERENCES = frozenset((*_KINDS, "event"))
-_CONNECTIVES = {connective.value: connective for connective in Connective}
+_CONNECTIVES = {connective.value: connective for connective in Connective if connective not in DYNAMIC}
 _BOUNDS = {Connective.ATLEAST: ("min",), Connective.CARDINALITY: ("min", "max")}
 _IGNORING_REPEATS = frozenset((Connective.AND, Connective.OR, Connective.NAND, Connective.NOR))
 

@@ -149,7 +149,7 @@ def test_consequences_survive_conversion_to_a_model_file(load, tmp_path):
     )
     ftaimp.convert(model, tmp_path / "copy.toml")
     assert ftaimp.rank(ftaimp.load(tmp_path / "copy.toml")).expected_loss == pytest.approx([1149.945])
-    assert "are not written: overflow, blind" in " ".join(ftaimp.convert(model).warnings)
+    assert "may count other ones: overflow, blind" in " ".join(ftaimp.convert(model).warnings)
 
 
 def test_occurrences_are_not_counted_in_a_repaired_tree_with_negations():
