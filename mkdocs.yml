@@ -28,6 +28,7 @@ nav:
       - Dynamic fault trees: dynamic.md
       - Allocation: allocation.md
       - Life data: life-data.md
+      - Reliability growth: growth.md
   - Outputs:
       - Exporting: export.md
       - The report: report.md

@@ -2,6 +2,8 @@
 
 import os
 import shutil
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -29,3 +31,8 @@ def public_file(name):
 def program(name):
     """The path of a system program. Call it inside a test."""
     return shutil.which(name) or _absent(f"{name} is not installed")
+
+
+def peer(name):
+    """Import a library that the tests compare with. Call it inside a test."""
+    return import_module(name) if find_spec(name.partition(".")[0]) else _absent(f"{name} is not installed")

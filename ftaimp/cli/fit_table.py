@@ -1,18 +1,11 @@
 """Format the result of `ftaimp fit` as terminal tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ftaimp.cli.output import TABLE_ROWS, bullets, paragraph, table
-from ftaimp.lifedata.result import LAWS, TITLES, Fit, ModeFit, describe_parameters, unit_of
+from ftaimp.lifedata.result import LABELS, TITLES, Fit, ModeFit, describe_parameters, unit_of
 from ftaimp.results.base import Record, format_number
-
-_NAMES = {
-    "mean_life": "mean life",
-    "b10": "B10 life",
-    "expected_failures": "expected failures",
-    "mtbf": "MTBF",
-}
 
 
 def render(result: Fit) -> Iterator[str]:
@@ -23,7 +16,7 @@ def render(result: Fit) -> Iterator[str]:
     fit = result.overall
     yield from _fitted_law(fit, result)
     if len(fit.comparison) > 1:
-        yield _comparison(fit, result.unit)
+        yield _comparison("Law", fit.comparison, result.unit)
     if fit.table:
         yield from _life_table(fit.table.to_records(), result.unit)
 
@@ -33,14 +26,22 @@ def _fitted_law(fit: ModeFit, result: Fit) -> Iterator[str]:
         yield paragraph(fit.trend.reason)
     if fit.intervals:
         yield _estimates(fit, result)
-    yield _predictions(fit, result)
+    elif result.modes and fit.trials > 0:
+        yield paragraph(f"Only a bound is known: {describe_parameters(fit.parameters, result.unit)}.")
+    if fit.predictions:
+        yield _predictions(fit, result)
+    if fit.processes:
+        yield _comparison("Process", fit.processes, result.unit)
+    if fit.allocation:
+        yield paragraph(
+            "The file of -o laws.toml has the cost of further growth, for allocate --method cost."
+        )
 
 
 def _modes(result: Fit) -> Iterator[str]:
     for fit in result.modes:
-        yield paragraph(
-            f"== {fit.name}: {fit.failures:,} failed, {fit.suspensions:,} suspended; {fit.title} ==", "   "
-        )
+        rest = f" in {fit.trials:,.10g}" if fit.trials > 0 else f", {fit.suspensions:,} suspended"
+        yield paragraph(f"== {fit.name}: {fit.failures:,} failed{rest}; {fit.title} ==", "   ")
         yield from _fitted_law(fit, result)
         if len(fit.comparison) > 1:
             scores = (f"{_title(row)} {_aicc(row['aicc'])}" for row in fit.comparison)
@@ -57,7 +58,7 @@ def _interval_header(result: Fit) -> str:
 
 
 def _between(lower: float, upper: float) -> str:
-    return f"{_number(lower)} to {_number(upper)}"
+    return "-" if math.isnan(upper) else f"{_number(lower)} to {_number(upper)}"
 
 
 def _number(value: float) -> str:
@@ -70,10 +71,10 @@ def _estimates(fit: ModeFit, result: Fit) -> str:
         unit = unit_of(name, result.unit)
         at = (
             f" at {_number(fit.longest)} {result.unit}"
-            if fit.model not in LAWS and name in fit.figures
+            if name in fit.figures and name in ("expected_failures", "rate", "mtbf", "reliability")
             else ""
         )
-        label = _NAMES.get(name, name) + at + (f" ({unit})" if unit else "")
+        label = LABELS.get(name, name) + at + (f" ({unit})" if unit else "")
         rows.append([label, _number(value), _between(*fit.intervals[name])])
     return table(["", "Estimate", _interval_header(result)], rows, text_columns=[0])
 
@@ -88,9 +89,12 @@ def _predictions(fit: ModeFit, result: Fit) -> str:
     headers = [f"Time ({result.unit})"]
     rows = [[_number(row["time"])] for row in fit.predictions]
     for name in names:
-        headers += [titles[name], _interval_header(result)]
+        has_bounds = not all(math.isnan(row[f"{name}_upper"]) for row in fit.predictions)
+        headers += [titles[name], _interval_header(result)][: 1 + has_bounds]
         for cells, row in zip(rows, fit.predictions, strict=True):
-            cells += [_number(row[name]), _between(row[f"{name}_lower"], row[f"{name}_upper"])]
+            cells += [_number(row[name]), _between(row[f"{name}_lower"], row[f"{name}_upper"])][
+                : 1 + has_bounds
+            ]
     return table(headers, rows)
 
 
@@ -102,7 +106,7 @@ def _aicc(value: float) -> str:
     return "-" if math.isnan(value) else f"{value:.2f}"
 
 
-def _comparison(fit: ModeFit, unit: str) -> str:
+def _comparison(kind: str, fits: Sequence[Record], unit: str) -> str:
     rows = [
         [
             _title(row),
@@ -110,9 +114,9 @@ def _comparison(fit: ModeFit, unit: str) -> str:
             f"{row['log_likelihood']:.2f}",
             _aicc(row["aicc"]),
         ]
-        for row in fit.comparison
+        for row in fits
     ]
-    return table(["Law", "Parameters", "Log-likelihood", "AICc (less is better)"], rows, text_columns=[0, 1])
+    return table([kind, "Parameters", "Log-likelihood", "AICc (less is better)"], rows, text_columns=[0, 1])
 
 
 def _life_table(records: list[Record], unit: str) -> Iterator[str]:

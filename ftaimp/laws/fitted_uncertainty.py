@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftaimp.errors import InputError
-from ftaimp.laws.distributions import Exponential, Gamma, Law, Lognormal, Normal, Weibull
+from ftaimp.laws.distributions import Exponential, Fixed, Gamma, Law, Lognormal, Normal, Weibull
 from ftaimp.laws.uncertainty import Draws, Uncertainty
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 PARAMETERS: dict[type[Law], tuple[str, ...]] = {
+    Fixed: ("hazard",),
     Exponential: ("rate",),
     Weibull: ("shape", "scale"),
     Lognormal: ("mu", "sigma"),
@@ -36,7 +37,7 @@ class FittedParameters(Uncertainty):
     covariance
         The covariance matrix, which is stored as nested tuples. Its rows are (ln rate) for an exponential
         law, (ln shape, ln scale) for Weibull or gamma, (mu, ln sigma) for lognormal, and (mean, ln sd) for
-        normal.
+        normal. For a fixed probability p, its row is ln(−ln(1 − p)), which is nearly ln p.
 
     Examples
     --------
@@ -83,8 +84,8 @@ class FittedParameters(Uncertainty):
         names = PARAMETERS.get(type(law)) if law else None
         if names is None:
             raise InputError(
-                "a covariance needs an exponential, Weibull, lognormal, normal or gamma law without repair. "
-                "Remove it, or give an error_factor."
+                "a covariance needs a probability, or an exponential, Weibull, lognormal, normal or gamma "
+                "law without repair. Remove it, or give an error_factor."
             )
         if len(names) != len(self.covariance):
             rows = " and ".join(name if name in SIGNED else f"ln {name}" for name in names)
@@ -106,7 +107,7 @@ class FittedParameters(Uncertainty):
         return np.asarray(scores * sds)
 
 
-def _coordinates(law: Law) -> FloatArray:
+def coordinates(law: Law) -> FloatArray:
     """The law's parameters as a covariance describes them: logarithms, except for those in `SIGNED`."""
     values = {name: getattr(law, name) for name in PARAMETERS[type(law)]}
     with np.errstate(divide="ignore"):
@@ -115,7 +116,10 @@ def _coordinates(law: Law) -> FloatArray:
 
 def _shifted_probabilities(law: Law, shifts: FloatArray, times: FloatArray) -> Probabilities:
     """Probabilities of shape (shifts, times), with each row of shifts added to the law's coordinates."""
-    points = (_coordinates(law) + shifts).T[:, :, None]
+    if isinstance(law, Fixed):
+        factors = np.exp(np.clip(shifts, -_LARGEST_LOG, _LARGEST_LOG))
+        return Probabilities.from_hazard(factors * law.probabilities(times).cumulative_hazard())
+    points = (coordinates(law) + shifts).T[:, :, None]
     values = np.exp(np.clip(points, -_LARGEST_LOG, _LARGEST_LOG))
     with np.errstate(over="ignore", divide="ignore"):
         if isinstance(law, Exponential):

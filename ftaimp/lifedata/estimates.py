@@ -1,8 +1,8 @@
 """Maximum-likelihood estimates of life laws, and their confidence bounds."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ _MAX_LOG = 300.0
 _MAX_LOG_ERROR = 100.0
 """If a parameter's logarithm has a larger standard error, the likelihood is too flat to have a maximum."""
 
+Correction = Callable[[Family, FloatArray], float]
+
 
 class Bounded(NamedTuple):
     """Estimates with their confidence bounds."""
@@ -33,6 +35,15 @@ class Bounded(NamedTuple):
         with np.errstate(all="ignore"):
             value, first, second = map(monotone, self)
         return Bounded(value, np.minimum(first, second), np.maximum(first, second))
+
+    @classmethod
+    def without_bounds(cls, value: FloatArray) -> "Bounded":
+        return cls(value, np.full(len(value), np.nan), np.full(len(value), np.nan))
+
+    def by_name(self, names: Sequence[str]) -> tuple[dict[str, float], dict[str, tuple[float, float]]]:
+        """Split the estimates into a mapping of values and a mapping of confidence intervals."""
+        rows = list(zip(names, *(array.tolist() for array in self), strict=True))
+        return {name: value for name, value, _, _ in rows}, {name: (low, high) for name, _, low, high in rows}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +75,10 @@ class Estimate:
             error = np.sqrt(np.sum(np.square(rises), axis=0)) / (2 * _DIFFERENCE_STEP)
             margin = np.where(np.isfinite(error), error, 0) * special.ndtri((1 + self.confidence) / 2)
             return Bounded(value, value - margin, value + margin)
+
+    def widened(self, covariance: FloatArray) -> "Estimate":
+        """The same estimate with another covariance."""
+        return replace(self, maximum=self.maximum._replace(axes=np.asarray(np.linalg.cholesky(covariance))))
 
     def parameters(self) -> Bounded:
         signed = np.isin(self.names, SIGNED)
@@ -112,20 +127,26 @@ class LawEstimate:
         return self.estimate.bounded(lambda point: np.log(both(point))).transformed(np.exp)
 
 
-def estimate_law(model: str, lives: Lives, confidence: float) -> LawEstimate | None:
-    """The most likely law of this family, or None if the lives do not determine one."""
+def estimate_law(
+    model: str, lives: Lives, confidence: float, correction: Correction | None = None
+) -> LawEstimate | None:
+    """The most likely law of this family, or None if the lives do not determine one.
+
+    A `correction` is added to the log-likelihood of the lives.
+    """
     family, units = FAMILIES[model], int(lives.count[lives.time > 0].sum())
     names = PARAMETERS[family.law]
     lives = lives.where((lives.count > 0) & (lives.time > 0))
-    if model == "exponential" and not lives.grouped.any():
-        return LawEstimate(model, _constant_rate(lives, confidence), units)
+    if model == "exponential" and not (lives.grouped.any() or correction):
+        rate = constant_rate(lives.failures, lives.exposure, confidence, not lives.failed[-1])
+        return LawEstimate(model, rate, units)
     if not _has_maximum(lives, len(names)):
         return None
     ends = np.append(lives.time, lives.after[lives.after > 0])
     point, widths = family.start(ends.min(), ends.max())
-    maximum = maximize(
-        _log_likelihood(family, lives), np.array(point), np.array(widths) / lives.failures**0.5
-    )
+    own = _log_likelihood(family, lives)
+    function = (lambda x: own(x) + correction(family, x)) if correction else own
+    maximum = maximize(function, np.array(point), np.array(widths) / lives.failures**0.5)
     if maximum is None:
         return None
     logs = ~np.isin(names, SIGNED)
@@ -146,27 +167,25 @@ def _has_maximum(lives: Lives, parameters: int) -> bool:
     distinct failure records, and no single time at which every life could have ended.
     """
     if parameters == 1:
-        return bool(lives.after.any())
+        return bool(np.any(lives.after > lives.entry))
     return bool(lives.failed.sum() > 1 and lives.after.max() > lives.time[lives.failed].min())
 
 
-def _constant_rate(lives: Lives, confidence: float) -> Estimate:
+def constant_rate(failures: int, exposure: float, confidence: float, is_time_truncated: bool) -> Estimate:
     """Estimate a constant rate as failures / time in service, with chi-square bounds.
 
-    For r failures the bounds have 2r degrees of freedom. The upper one has 2r + 2 if observation ended with a
-    suspension.
+    For r failures the bounds have 2r degrees of freedom. The upper one has 2r + 2 if observation ended at a
+    time, and not with a failure.
     """
-    failures, tail = lives.failures, (1 - confidence) / 2
-    log_rate = math.log(failures / lives.exposure)
-    is_time_truncated = not lives.failed[-1]
-    ends = special.gammaincinv([failures, failures + is_time_truncated], [tail, 1 - tail]) / lives.exposure
+    tail, log_rate = (1 - confidence) / 2, math.log(failures / exposure)
+    ends = special.gammaincinv([failures, failures + is_time_truncated], [tail, 1 - tail]) / exposure
     maximum = Maximum(np.array([log_rate]), failures * (log_rate - 1), np.array([[failures**-0.5]]))
     return Estimate(("rate",), maximum, confidence, np.log(ends))
 
 
 def _log_likelihood(family: Family, lives: Lives) -> Callable[[FloatArray], float]:
     exact, grouped = lives.where(lives.failed & ~lives.grouped), lives.where(lives.grouped)
-    suspended = lives.where(~lives.failed)
+    suspended, late = lives.where(~lives.failed), lives.where(lives.entry > 0)
 
     def log_survival(point: FloatArray, times: FloatArray) -> FloatArray:
         return family.log_survival(family.score(point, times))
@@ -179,6 +198,8 @@ def _log_likelihood(family: Family, lives: Lives) -> Callable[[FloatArray], floa
             entered = np.where(grouped.after > 0, log_survival(point, grouped.after), 0)
             ended = np.log(-np.expm1(log_survival(point, grouped.time) - entered))
             total += (grouped.count * (entered + ended)).sum()
+        if late.time.size:
+            total -= (late.count * log_survival(point, late.entry)).sum()
         return float(total)
 
     return at

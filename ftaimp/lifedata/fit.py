@@ -1,33 +1,35 @@
 """Fits failure laws to life data: checks the request, reads the records, and fits each failure mode."""
 
+import math
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from ftaimp.errors import InputError, LimitError, Place, counted, listing, suggestion
+from ftaimp.errors import InputError, Place, listing, suggestion
 from ftaimp.lifedata import notes
-from ftaimp.lifedata.failure_histories import histories
-from ftaimp.lifedata.inputs import as_date, from_arrays, read_file
-from ftaimp.lifedata.lifetimes import Population
-from ftaimp.lifedata.mode_fits import Request, fit_histories, fit_lives
-from ftaimp.lifedata.result import LAWS, Fit, ModeFit
+from ftaimp.lifedata.all_modes import (
+    check_records,
+    data_warnings,
+    fit_counted,
+    fit_systems,
+    fit_units,
+    mode_names,
+)
+from ftaimp.lifedata.growth import cost_curve, fit_failure_times, fit_stages, mean_cost
+from ftaimp.lifedata.inputs import as_date, life_data
+from ftaimp.lifedata.mode_fits import Request
+from ftaimp.lifedata.repairable.failure_histories import histories
+from ftaimp.lifedata.result import GROWTH, LAWS, PROCESSES, RENEWAL, Fit, ModeFit
 from ftaimp.loader.load import FilePath
-from ftaimp.model.life_records import HOURS, LifeData, LifeOptions, require_time
-from ftaimp.utils.progress import report_progress
+from ftaimp.model.life_records import RATE_GROWTH, LifeData, LifeOptions, require_time
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import Time, Times, mission_times, parse_time
 
-MAX_MODES = 500
-MAX_MODES_BY_TIMES = 1_000_000
-"""The limit on the number of failure modes × the number of distinct times."""
 _ALL_MODES = "all modes"
-
-_FitSubject = tuple[str, str | None]
-"""The name of a fit, and the failure mode to fit, or None for all failures together."""
 
 
 def fit(
@@ -45,13 +47,19 @@ def fit(
     event: str | None = None,
     time_unit: str | None = None,
     date_order: str | None = None,
+    entry: Iterable[float] | None = None,
+    demands: Iterable[int] | None = None,
+    exposure: Iterable[float] | None = None,
+    process: str | None = None,
+    growth: str | None = None,
+    stage_cost: float | None = None,
     **table_options: Any,
 ) -> Fit:
     """Fit failure laws to life data by maximum likelihood, for all failures and for each failure mode.
 
     The likelihood is the product of f(t) for each failure, R(t) for each suspension, and R(a) − R(b) for each
-    failure between the times a and b. The fit of one mode counts the failures of the other modes as
-    suspensions.
+    failure between the times a and b. It is divided by R(e) for a unit that was first watched at the age e.
+    The fit of one mode counts the failures of the other modes as suspensions.
 
     Parameters
     ----------
@@ -89,6 +97,22 @@ def fit(
         table, or else hours.
     date_order
         "dmy", "mdy" or "ymd". Needed only if no date in the table shows the order.
+    entry
+        With a sequence of times: the age at which each unit was first watched. Default 0.
+    demands
+        The number of demands for each entry of `data`, which then holds numbers of failures.
+    exposure
+        The hours in service for each entry of `data`, which then holds numbers of failures.
+    process
+        The process of a repairable system: "renewal", "power-law", "kijima-1" or "kijima-2". All four are
+        then compared. Default: one of the first two, as `repairable` describes.
+    growth
+        A growth curve to fit. "crow-amsaa" and "duane" take the test times at the failures, or pairs of the
+        test time at a stage's end and its failures. "gompertz" and "logistic" take the reliabilities at the
+        stages 0, 1, 2 and so on, or pairs of a stage and its reliability.
+    stage_cost
+        With `growth`: the cost of one stage, or of one unit of time if the stages are given by their times.
+        Default: the mean of the table's costs, if any.
     **table_options
         `sheet`, `header_row`, `columns`, `encoding` and `decimal_mark`, as for `load`.
 
@@ -107,48 +131,52 @@ def fit(
     >>> result = ftaimp.fit([200, 300, 500], failed=[True, True, False], law="exponential")
     >>> round(result.parameters["rate"], 6)
     0.002
+
+    Two failures in 50 demands:
+
+    >>> ftaimp.fit([2], demands=[50])
+    <Fit: 2 failures in 50 demands: binomial, probability 0.04.>
     """
-    request = _request(law, confidence, at)
+    request = _request(law, confidence, at, process)
+    _check_choices(law, process, growth, stage_cost)
     options = LifeOptions(
-        repairable=repairable,
+        repairable=repairable or process is not None or growth in RATE_GROWTH,
         start=as_date("start", start),
         end=as_date("end", end),
         date_order=date_order,
         time_unit=time_unit,
+        growth=growth,
     )
     if start is not None and options.start is None:
         raise InputError(f'{option("start")} "{start}" is not a date. Write it like 2024-12-31.')
     file = fspath(data) if isinstance(data, str | PathLike) else None
-    if isinstance(data, str | PathLike):
-        if any(array is not None for array in (failed, counts, modes)):
-            raise InputError(
-                "failed, counts and modes go with an array of times. A file has them as columns."
-            )
-        life = read_file(data, table_options, options)
-    elif table_options or options != LifeOptions(repairable=repairable):
-        raise InputError("Dates, units and the options for tables go with a file. Give arrays in hours.")
-    else:
-        life = from_arrays(data, failed, counts, modes, repairable)
+    arrays = {"failed": failed, "counts": counts, "modes": modes, "entry": entry}
+    arrays |= {"demands": demands, "exposure": exposure}
+    life = life_data(data, {k: x for k, x in arrays.items() if x is not None}, table_options, options)
     last_age = None if end is None or isinstance(end, date) or options.end else _last_age(end, life)
-    _check_records(life, file)
+    check_records(life, file)
 
     event = event and event.strip()
-    names = [] if event else _mode_names(life, file)
+    names = [] if event or growth else mode_names(life, file)
     whole = event or (_ALL_MODES if names else Path(file).stem if file else "event")
     subjects = [(whole, None), *((name, name) for name in names)]
-    fits, assumptions = (
-        _fit_systems(life, subjects, last_age, request)
-        if life.successive
-        else _fit_units(life, subjects, request)
-    )
-    if law and not names and fits[0].model in LAWS and fits[0].model != law:
+    if growth:
+        fits, assumptions = _fit_growth(life, whole, growth, last_age, stage_cost, request)
+    elif life.counts:
+        _check_counts(life, law, process, file)
+        fits, assumptions = fit_counted(life, subjects, request)
+    elif life.successive:
+        fits, assumptions = fit_systems(life, subjects, last_age, request)
+    else:
+        fits, assumptions = fit_units(life, subjects, request)
+    if law and not names and fits[0].model in LAWS and fits[0].model != law and process in (None, RENEWAL):
         raise InputError(
             f"there is too little data for a {law} law, which needs failures at two or more distinct times. "
             f"Fit a constant rate with {option(law='exponential')}.",
             Place(file) if file else None,
         )
-    if event and any(record.mode for record in life.records):
-        assumptions.append(f'The failures of all modes are fitted together, as "{event}".')
+    if (event or growth) and (any(r.mode for r in life.records) or any(r.mode for r in life.counts)):
+        assumptions.append(f'The failures of all modes are fitted together, as "{whole}".')
     return Fit(
         overall=fits[0],
         modes=tuple(fits[1:]),
@@ -159,25 +187,72 @@ def fit(
         assumptions=(*life.assumptions, *assumptions, *notes.model_assumptions(fits)),
         warnings=(
             *life.warnings,
-            *_data_warnings(life, names),
-            *notes.fit_warnings(fits[1:] or fits, law, bool(names)),
+            *data_warnings(life, names),
+            *notes.fit_warnings(fits[1:] or fits, law, process, bool(names)),
+            *notes.unsupported_figures(fits[1:] or fits, life.unit, bool(names)),
         ),
     )
 
 
-def _request(law: str | None, confidence: float, at: Times) -> Request:
-    if law is not None and law not in LAWS:
-        raise InputError(f'"{law}" is not a law. Choose from {listing(LAWS)}.{suggestion(law, LAWS)}')
+def _request(law: str | None, confidence: float, at: Times, process: str | None) -> Request:
     level = confidence / 100 if confidence > 1 else confidence
     if not 0.5 <= level < 1:
         raise InputError(
             f"The confidence {confidence:g} is impossible. Give one like 0.9 or 95, from 50% up."
         )
     times, is_default = mission_times(at)
-    return Request(law or LAWS[0], level, None if is_default else times)
+    return Request(law or LAWS[0], level, None if is_default else times, process)
+
+
+def _check_choices(
+    law: str | None, process: str | None, growth: str | None, stage_cost: float | None
+) -> None:
+    for kind, name, names in (
+        ("law", law, LAWS),
+        ("process", process, PROCESSES),
+        ("growth curve", growth, GROWTH),
+    ):
+        if name is not None and name not in names:
+            raise InputError(
+                f'"{name}" is not a {kind}. Choose from {listing(names)}.{suggestion(name, names)}'
+            )
+    if growth and (law or process):
+        raise InputError(
+            f"A growth curve has no {option('law' if law else 'process')}. Leave one of them out."
+        )
+    if stage_cost is not None and not (growth and 0 < stage_cost < math.inf):
+        raise InputError(f"{option('stage_cost')} goes with {option('growth')}, and is a number above 0.")
+
+
+def _check_counts(life: LifeData, law: str | None, process: str | None, file: str | None) -> None:
+    if process or (law and (law != "exponential" or life.counts[0].on_demand)):
+        raise InputError(
+            "these failures are only counted, which gives a constant probability or rate. Leave out "
+            f"{option('process' if process else 'law')}, or give the time of each failure.",
+            Place(file) if file else None,
+        )
+
+
+def _fit_growth(
+    life: LifeData, name: str, model: str, end: float | None, cost: float | None, request: Request
+) -> tuple[list[ModeFit], list[str]]:
+    if life.stages:
+        fitted, assumptions = fit_stages(name, life.stages, model, request), []
+        cost = cost or mean_cost(life.stages)
+    else:
+        fitted = fit_failure_times(name, histories(life.records, end, life.unit), model, request)
+        assumptions = list(notes.history_assumptions(life.records, [fitted], end is not None))
+    if cost and (curve := cost_curve(fitted, cost)):
+        fitted = replace(fitted, allocation=curve)
+        assumptions.append(f"Further development costs {cost:.6g} per {life.unit.removesuffix('s')}.")
+    return [fitted], assumptions
 
 
 def _last_age(end: Time, life: LifeData) -> float:
+    if life.stages or life.counts:
+        raise InputError(
+            f"{option('end')} goes with times of failure, and these data have none. Leave it out."
+        )
     if not life.successive:
         raise InputError(
             f"{option('end')} is the end of a repairable system's record. Add {option(repairable=True)}, "
@@ -191,82 +266,3 @@ def _last_age(end: Time, life: LifeData) -> float:
     age = parse_time(end)
     require_time(age)
     return age
-
-
-def _check_records(life: LifeData, file: str | None) -> None:
-    for record in life.records:
-        if record.failed and record.count and record.time == 0:
-            raise InputError(
-                "no life law allows a failure at time 0. Enter the time by which it was found, "
-                "or remove the row if the unit never worked.",
-                record.place,
-            )
-    if not any(record.count and record.time for record in life.records):
-        raise InputError(
-            "there is too little data: no unit has any time in service. Enter the times.",
-            Place(file) if file else None,
-        )
-
-
-def _mode_names(life: LifeData, file: str | None) -> list[str]:
-    failures: Counter[str] = Counter()
-    for record in life.records:
-        if record.failed and record.mode:
-            failures[record.mode] += record.count
-    times = len({record.time for record in life.records})
-    if len(failures) > MAX_MODES or len(failures) * times > MAX_MODES_BY_TIMES:
-        raise LimitError(
-            f"{counted(len(failures), 'failure mode')} at {times:,} distinct times pass the limit of "
-            f"{MAX_MODES} modes and {MAX_MODES_BY_TIMES:,} modes x times. Use fewer names, round the times, "
-            f"or fit all failures as one with {option('event')}.",
-            Place(file) if file else None,
-        )
-    return [name for name, _ in failures.most_common()]
-
-
-def _with_progress(subjects: list[_FitSubject]) -> Iterator[_FitSubject]:
-    for done, subject in enumerate(subjects):
-        report_progress("Fitting", done / len(subjects))
-        yield subject
-
-
-def _fit_units(
-    life: LifeData, subjects: list[_FitSubject], request: Request
-) -> tuple[list[ModeFit], list[str]]:
-    population = Population(life.records)
-    fits = [fit_lives(name, population.lives(mode), request) for name, mode in _with_progress(subjects)]
-    return fits, list(notes.life_assumptions(life.records, len(fits) > 2))
-
-
-def _fit_systems(
-    life: LifeData, subjects: list[_FitSubject], end: float | None, request: Request
-) -> tuple[list[ModeFit], list[str]]:
-    whole = histories(life.records, end, life.unit)
-    fits: list[ModeFit] = []
-    ties: dict[str, None] = {}
-    for name, mode in _with_progress(subjects):
-        own = whole.of_mode(mode)
-        gaps, tied, tie_gap = own.gaps(life.resolution)
-        fits.append(fit_histories(name, own, gaps, request))
-        if tied and fits[-1].model in LAWS:
-            ties[f"{tie_gap:.4g} {life.unit}"] = None
-    assumptions = list(notes.history_assumptions(life.records, fits[1:] or fits, end is not None))
-    if ties:
-        assumptions.append(f"Failures recorded at one time are taken to be {listing(ties, 3)} apart.")
-    return fits, assumptions
-
-
-def _data_warnings(life: LifeData, modes: list[str]) -> list[str]:
-    warnings = [] if life.successive else list(notes.repeated_unit_warnings(life.records))
-    unnamed = [
-        r.place.cell or r.place for r in life.records if r.failed and r.count and not r.mode and r.place
-    ]
-    if modes and unnamed:
-        warnings.append(
-            f"The failures at {listing(unnamed)} have no mode, so no mode's fit counts them. Name it."
-        )
-    if life.unit != HOURS:
-        warnings.append(
-            f"All times are in {life.unit}, not hours. {option('time_unit')} gives the hours in one of them."
-        )
-    return warnings

@@ -1,5 +1,6 @@
 """`Fit` and `ModeFit`, the results of fitting failure laws to life data."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -8,18 +9,31 @@ import numpy as np
 
 from ftaimp.errors import counted
 from ftaimp.laws.distributions import Law
-from ftaimp.model.life_records import HOURS
+from ftaimp.model.allocation_data import AllocationData
+from ftaimp.model.life_records import HOURS, RATE_GROWTH, RELIABILITY_GROWTH
 from ftaimp.results.base import Record, Result, format_number
 from ftaimp.utils.arrays import FloatArray
 
 if TYPE_CHECKING:
     from ftaimp.lifedata.estimates import Bounded
     from ftaimp.lifedata.life_table import LifeTable
-    from ftaimp.lifedata.trend import Trend
+    from ftaimp.lifedata.repairable.trend import Trend
 
-POWER_LAW, NO_FAILURES = "power-law", "no-failures"
+RENEWAL, POWER_LAW, NO_FAILURES, BINOMIAL = "renewal", "power-law", "no-failures", "binomial"
+KIJIMA = {"kijima-1": 1, "kijima-2": 2}
+PROCESSES = (RENEWAL, POWER_LAW, *KIJIMA)
+GROWTH = (*RATE_GROWTH, *RELIABILITY_GROWTH)
 LAWS = ("weibull", "exponential", "lognormal", "normal", "gamma")
 TITLES = {"weibull": "Weibull", POWER_LAW: "power-law process", NO_FAILURES: "no failures"}
+TITLES |= {"kijima-1": "Kijima I process", "kijima-2": "Kijima II process"}
+TITLES |= {"crow-amsaa": "Crow-AMSAA", "duane": "Duane", "gompertz": "Gompertz"}
+LABELS = {
+    "mean_life": "mean life",
+    "b10": "B10 life",
+    "expected_failures": "expected failures",
+    "mtbf": "MTBF",
+}
+LABELS |= {"growth_rate": "growth rate"}
 _IN_TIME = ("scale", "mean", "sd", "mean_life", "b10", "mtbf")
 _PER_TIME = ("rate", "rate_upper_bound")
 _NO_POINTS = (np.empty(0), np.empty(0))
@@ -36,23 +50,27 @@ class ModeFit:
     name
         The name of the failure mode or event.
     model
-        "weibull", "exponential", "lognormal", "normal", "gamma", "power-law" or "no-failures".
+        "weibull", "exponential", "lognormal", "normal", "gamma", "binomial" or "no-failures"; a process:
+        "power-law", "kijima-1" or "kijima-2"; or a growth curve: "crow-amsaa", "duane", "gompertz" or
+        "logistic".
     failures
         The number of failures.
     suspensions
         The number of lives that did not end in this failure mode.
     longest
-        The longest life observed. For a power-law process, the greatest age observed.
+        The longest life observed. For a process or growth curve, the greatest age. NaN for counts.
     parameters
-        The estimates by name, such as ``shape`` and ``scale``. With no failures, only ``rate_upper_bound``.
+        The estimates by name, such as ``shape`` and ``scale``. With no failures, only ``rate_upper_bound``
+        or ``probability_upper_bound``.
     figures
-        For a life law, ``mean_life`` and ``b10``. For a power-law process, ``rate``, ``mtbf`` and
-        ``expected_failures`` at the age `longest`.
+        For a life law, ``mean_life`` and ``b10``. For a process, ``rate``, ``mtbf`` and
+        ``expected_failures`` at the age `longest`, and any ``restoration`` or ``growth_rate``. For a Gompertz
+        or logistic curve, the ``reliability`` at the last stage.
     intervals
-        The confidence interval, (lower, upper), of each parameter and figure.
+        The confidence interval, (lower, upper), of each parameter and figure. It is NaN where there is none.
     law
         The law to use in a model. For a power-law process, it is the rate at the age `longest`, held
-        constant. None if nothing failed.
+        constant. For a Kijima process, it is the law of a new part. None if nothing failed.
     covariance
         The covariance of the parameters of `law`, in the form that `FittedParameters` takes.
     comparison
@@ -63,17 +81,27 @@ class ModeFit:
     trend
         For a repairable system, the result of the Laplace test. Otherwise None.
     predictions
-        At each prediction time, the reliability with its bounds. For a power-law process, the expected
+        At each prediction time, the reliability with its bounds. For a process, the expected
         failures, rate and MTBF instead.
     curve
         A function from an array of times to the arrays (value, lower, upper) of the reliability. For a
-        power-law process, they are the expected failures instead.
+        process, they are the expected failures instead.
     median_ranks
         The points of a probability plot: failure times and their estimated failure probabilities. Empty for a
         power-law process, or if nothing failed.
     cumulative_failures
         For a repairable system, the ages at failure and the mean number of failures per system up to each.
         Otherwise empty.
+    processes
+        If a `process` was asked for, all four in the form of `comparison`, each with a Weibull hazard.
+    rate_curve
+        For a process, a function like `curve` that gives the rate of occurrence of failures.
+    trials
+        If failures were only counted, the number of demands or the time in service. Otherwise NaN.
+    stages
+        For a Gompertz or logistic curve, the stages and their observed reliabilities. Otherwise empty.
+    allocation
+        For a growth curve with costs, the cost of further growth, as `allocate` takes it. Otherwise None.
 
     Examples
     --------
@@ -99,6 +127,11 @@ class ModeFit:
     curve: "Callable[[FloatArray], Bounded]"
     median_ranks: tuple[FloatArray, FloatArray] = _NO_POINTS
     cumulative_failures: tuple[FloatArray, FloatArray] = _NO_POINTS
+    processes: tuple[Record, ...] = ()
+    rate_curve: "Callable[[FloatArray], Bounded] | None" = None
+    trials: float = math.nan
+    stages: tuple[FloatArray, FloatArray] = _NO_POINTS
+    allocation: AllocationData | None = None
 
     @property
     def title(self) -> str:
@@ -134,6 +167,9 @@ class ModeFit:
             "comparison": self.comparison,
             "predictions": self.predictions,
             "table": self.table.to_records() if self.table else [],
+            "processes": self.processes,
+            "trials": self.trials,
+            "cost": self.allocation and self.allocation.cost,
         }
 
     def _record(self) -> Record:
@@ -212,11 +248,20 @@ class Fit(Result):
         failures = counted(self.overall.failures, "failure")
         if self.modes:
             return f"{failures} in {counted(len(self.modes), 'mode')}, each with its own fit."
+        if len(self.overall.stages[0]):
+            return f"{counted(len(self.overall.stages[0]), 'stage')}: {self.overall.describe(self.unit)}."
+        if most := self.parameters.get("probability_upper_bound"):
+            return (
+                f"No failures in {self.overall.trials:,.0f} demands: the probability is below "
+                f"{format_number(most)}, with {self.confidence * 100:g}% confidence."
+            )
         if self.model == NO_FAILURES:
             bound = f"{format_number(self.parameters['rate_upper_bound'])} per {self.unit}"
             return f"No failures: the rate is below {bound}, with {self.confidence * 100:g}% confidence."
         suspensions = self.overall.suspensions
         also = f" and {counted(suspensions, 'suspension')}" if suspensions else ""
+        if self.overall.trials > 0:
+            also = f" in {self.overall.trials:,.10g} {'demands' if self.model == BINOMIAL else self.unit}"
         return f"{failures}{also}: {self.overall.describe(self.unit)}."
 
     def to_records(self) -> list[Record]:

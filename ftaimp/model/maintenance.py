@@ -66,7 +66,7 @@ class Maintenance:
         law.
     restoration
         The share of the part's age that a repair takes away: 1 (the default) leaves it as good as new, and 0
-        as bad as old. This is Kijima's second model.
+        as bad as old.
     preventive
         Its planned replacement.
     repair_cost
@@ -77,6 +77,8 @@ class Maintenance:
         The name of the stock, in `Model.spares`, from which each repair takes a part.
     place
         Where it was read.
+    kijima
+        Which age a repair reduces: 2 (the default) for all of it, or 1 for that gained since the last repair.
 
     Examples
     --------
@@ -93,6 +95,7 @@ class Maintenance:
     crew: str | None = None
     spares: str | None = None
     place: Place | None = field(default=None, compare=False)
+    kijima: int | None = None
 
     def __post_init__(self) -> None:
         if self.repair is not None:
@@ -101,6 +104,8 @@ class Maintenance:
                 raise InputError(
                     f"[{law}] is no law of a repair time. Give a constant time, or a distribution."
                 )
+        if self.kijima not in (None, 1, 2):
+            raise InputError(f"there is no Kijima model {self.kijima}. Enter 1 or 2.")
         require_probability("restoration", self.restoration or 0.0)
         require_non_negative("repair cost", self.repair_cost or 0.0)
 

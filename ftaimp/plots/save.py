@@ -17,14 +17,15 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from ftaimp.allocation.result import Allocation
 from ftaimp.errors import InputError, Place
 from ftaimp.importance.result import Ranking
-from ftaimp.lifedata.result import Fit
+from ftaimp.lifedata.result import GROWTH, Fit
 from ftaimp.plots.area import has_area, plot_importance_area
 from ftaimp.plots.bars import bars_height, plot_importance
 from ftaimp.plots.canvas import GREY, HEIGHT, WIDTH
 from ftaimp.plots.consequences import has_consequences, plot_consequences
 from ftaimp.plots.costs import plot_cost_curves, plot_cost_front
+from ftaimp.plots.fits.failure_counts import plot_cumulative_failures, plot_growth, plot_occurrence_rate
+from ftaimp.plots.fits.lives import plot_density, plot_hazard, plot_weibull
 from ftaimp.plots.fonts import literal_style
-from ftaimp.plots.life_data import plot_cumulative_failures, plot_weibull
 from ftaimp.plots.measure import Measure
 from ftaimp.plots.over_time import plot_importance_over_time, plot_reliability
 from ftaimp.plots.repair import plot_availability, plot_history, plot_pfd
@@ -179,5 +180,12 @@ def _of_fit(fit: Fit) -> Iterator[tuple[str, Plot]]:
         )
         if (each.median_ranks[0] > 0).any():
             yield f"weibull{ending}", Plot(partial(plot_weibull, fit, mode=mode))
-        if len(each.cumulative_failures[0]):
+        if each.table:
+            yield f"density{ending}", Plot(partial(plot_density, fit, mode=mode))
+            yield f"hazard{ending}", Plot(partial(plot_hazard, fit, mode=mode))
+        if each.table or len(each.cumulative_failures[0]):
             yield f"cumulative_failures{ending}", Plot(partial(plot_cumulative_failures, fit, mode=mode))
+        if len(each.cumulative_failures[0]):
+            yield f"occurrence_rate{ending}", Plot(partial(plot_occurrence_rate, fit, mode=mode))
+    if fit.model in GROWTH:
+        yield "growth", Plot(partial(plot_growth, fit))

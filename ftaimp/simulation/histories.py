@@ -76,6 +76,8 @@ class _Histories:
         self.system_down = np.zeros(size, bool)
         self.age = np.zeros(self.clock.shape) if plant.age_kept.any() else None
         """For a running unit, its age when it will fail. For a failed one, its age once it is repaired."""
+        self.old_age = np.zeros(self.clock.shape) if plant.keeps_old_age.any() else None
+        """The part of a running unit's age that no repair can take back."""
         self.held = None if plant.ages_while_down else np.zeros(self.clock_table.shape)
         """While the system is down, the hours that each running unit has left."""
         self.crew_free = [np.zeros((size, members)) for members in plant.crews]
@@ -155,6 +157,8 @@ class _Histories:
             self._set_down(events, False)
         ages = None if self.age is None else self.age.take(slot)
         hours = plant.lives.draw(unit, self.random, ages)
+        if self.old_age is not None and ages is not None:
+            self.old_age[slot] = ages * plant.keeps_old_age.take(unit)
         if self.wears_out:
             planned = plant.replacement_age.take(unit)
             planned = planned if ages is None else np.maximum(planned - ages, 0.0)
@@ -172,7 +176,10 @@ class _Histories:
     def _fail(self, events: _Events) -> None:
         self._set_down(events, True)
         if self.age is not None:
-            self.age[events.slot] *= self.plant.age_kept.take(events.unit)
+            old = 0.0 if self.old_age is None else self.old_age.take(events.slot)
+            self.age[events.slot] = old + (self.age[events.slot] - old) * self.plant.age_kept.take(
+                events.unit
+            )
         if self.has_tests:
             is_hidden = self.plant.test_interval.take(events.unit) > 0
             _, unit, time, slot = events.where(is_hidden)

@@ -61,6 +61,8 @@ class Plant:
         self.age_kept = _array(
             0.0 if (x := unit.maintenance.restoration) is None else 1 - x for unit in units
         )
+        self.keeps_old_age = np.array([unit.maintenance.kijima == 1 for unit in units], dtype=bool)
+        """Whether a repair reduces only the age gained since the one before."""
         self.lives = Durations([unit.life for unit in units], until, (self.age_kept > 0).tolist())
         self.repairs = Durations([unit.repair for unit in units], until)
         self.is_repaired = np.array([unit.repair is not None for unit in units], dtype=bool)
@@ -113,7 +115,8 @@ class Plant:
         repairs, ages = self.repairs.after_hazard(units, ones) + self.test_interval / 2, 0 * ones
         for _ in range(_PILOT_CYCLES if self.age_kept.any() else 1):
             lives = self.lives.after_hazard(units, ones, ages)
-            ages = self.age_kept * np.minimum(ages + lives, longest)
+            old = ages * self.keeps_old_age
+            ages = old + self.age_kept * (np.minimum(ages + lives, longest) - old)
         minimal = longest / self.lives.hazard(units, longest)
         cycles = np.where(self.age_kept == 1, minimal, lives) + repairs
         failures = np.where(self.is_repaired, self.until / cycles, np.minimum(self.until / lives, 1.0))

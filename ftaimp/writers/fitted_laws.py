@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ftaimp.errors import InputError, Place, counted, listing
 from ftaimp.laws.fitted_uncertainty import FittedParameters
-from ftaimp.lifedata.result import POWER_LAW, Fit, ModeFit
-from ftaimp.model import BasicEvent, Model
+from ftaimp.lifedata.result import GROWTH, KIJIMA, LAWS, POWER_LAW, Fit, ModeFit
+from ftaimp.model import BasicEvent, Fixed, Maintenance, Model
 from ftaimp.model.life_records import HOURS
 from ftaimp.results.base import format_number
 from ftaimp.results.files import same_file, write_text
@@ -20,7 +20,7 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
 
     When the file is loaded with an FMEA or a fault tree, each law overrides the data of the event or failure
     mode that has its name. A power-law process is written as the constant rate that it had at the end of
-    observation.
+    observation. A Kijima process is written with its restoration, and a growth curve with its cost.
 
     Parameters
     ----------
@@ -44,7 +44,7 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
     place = Place(os.fspath(path))
     if result.file and same_file(path, result.file):
         raise InputError("this is an input, which would be lost. Write to another file.", place)
-    if result.unit != HOURS:
+    if result.unit != HOURS and not isinstance(result.overall.law, Fixed):
         raise InputError(
             f"nothing is written: a model's laws are in hours, and these are in {result.unit}. "
             f"Give the hours in one of them, like {_fit_option(time_unit='0.5h')}.",
@@ -54,15 +54,28 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
     if not written:
         raise InputError(
             f"nothing is written, because no law can be fitted without failures. {result.summary()} "
-            "To rank with that bound, enter it as the rate yourself.",
+            "To rank with that bound, enter it as the failure data yourself.",
             place,
         )
-    events = {f.name: BasicEvent(f.name, f.law, uncertainty=FittedParameters(f.covariance)) for f in written}
     rate_notes = [_constant_rate_note(fit) for fit in written if fit.model == POWER_LAW]
-    model = Model(events=events, assumptions=(_source_note(result, written), *rate_notes))
+    model = Model(
+        events={fit.name: _event(fit) for fit in written},
+        allocation={fit.name: fit.allocation for fit in written if fit.allocation},
+        assumptions=(_source_note(result, written), *rate_notes),
+    )
     notes = [*result.assumptions, *(f"Warning: {warning}" for warning in result.warnings)]
     write_text(path, model_file.add_comments(model_file.write(model, Notes()), notes))
     return replace(result, warnings=(*result.warnings, *rate_notes, *_omission_warnings(result)))
+
+
+def _event(fit: ModeFit) -> BasicEvent:
+    uncertainty = FittedParameters(fit.covariance) if fit.covariance else None
+    repair = (
+        Maintenance(restoration=fit.figures["restoration"], kijima=KIJIMA[fit.model])
+        if fit.model in KIJIMA
+        else None
+    )
+    return BasicEvent(fit.name, fit.law, uncertainty=uncertainty, maintenance=repair)
 
 
 def _fit_option(keyword: str = "", /, **values: object) -> str:
@@ -71,10 +84,18 @@ def _fit_option(keyword: str = "", /, **values: object) -> str:
 
 
 def _source_note(result: Fit, written: list[ModeFit]) -> str:
-    counts = listing(f'"{fit.name}" ({counted(fit.failures, "failure")})' for fit in written)
     source = f" in {result.file}" if result.file else ""
-    renewals = any(fit.trend and fit.model != POWER_LAW for fit in written)
-    return f"Fitted to the life data{source}: {counts}." + " Time counts from a repair." * renewals
+    if result.model in GROWTH:
+        own = result.overall
+        return f'"{own.name}" has the last stage\'s value on the {own.title} curve of the data{source}.'
+    counts = listing(f'"{fit.name}" ({counted(fit.failures, "failure")})' for fit in written)
+    renewals = any(fit.trend and fit.model in LAWS for fit in written)
+    return (
+        f"Fitted to the life data{source}: {counts}."
+        + " Time counts from a repair." * renewals
+        + " The law is that of a new part, and only simulate uses the restoration."
+        * any(fit.model in KIJIMA for fit in written)
+    )
 
 
 def _constant_rate_note(fit: ModeFit) -> str:

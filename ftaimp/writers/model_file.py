@@ -137,7 +137,7 @@ class _Writer:
                 "The repair time, crew or spares of these events are not written: {}.", event.name
             )
         entry |= {
-            key: x for key in ("restoration", "repair_cost") if (x := getattr(own, key)) is not None
+            key: x for key in ("restoration", "kijima", "repair_cost") if (x := getattr(own, key)) is not None
         } | names
         if own.preventive:
             entry["preventive"] = {key: x for key, x in asdict(own.preventive).items() if x is not None}

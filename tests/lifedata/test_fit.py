@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ftaimp.errors import InputError, LimitError
-from ftaimp.lifedata.fit import MAX_MODES, fit
+from ftaimp.lifedata.all_modes import MAX_MODES
+from ftaimp.lifedata.fit import fit
 
 TIMES = [8, 20, 34, 46, 63, 86, 111, 141, 186, 266]
 

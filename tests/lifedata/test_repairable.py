@@ -3,9 +3,9 @@ import pytest
 from scipy import optimize
 
 from ftaimp.errors import InputError
-from ftaimp.lifedata.failure_histories import histories
 from ftaimp.lifedata.fit import fit
-from ftaimp.lifedata.trend import laplace_test, power_law
+from ftaimp.lifedata.repairable.failure_histories import histories
+from ftaimp.lifedata.repairable.trend import laplace_test, power_law
 from ftaimp.model.life_records import LifeRecord
 
 STEADY = [90, 210, 280, 420, 500, 630, 690, 800]

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import ftaimp
 from ftaimp import plots
@@ -37,9 +38,42 @@ def test_the_fitted_process_ends_at_the_number_of_failures():
     assert process.get_xydata()[-1] == pytest.approx([173, 11])
 
 
-def test_a_cumulative_failures_plot_of_unrepaired_lives_is_refused():
+def test_a_rate_of_occurrence_of_unrepaired_lives_is_refused():
     with pytest.raises(ftaimp.InputError, match="repairable=True"):
-        plots.plot_cumulative_failures(fit(LIVES), new_axes())
+        plots.plot_occurrence_rate(fit(LIVES), new_axes())
+
+
+def test_density_and_hazard_show_the_published_life_table_beneath_the_law():
+    result = fit(SAMPLES / "life_data" / "month_names.csv")
+    law = stats.weibull_min(result.parameters["shape"], scale=result.parameters["scale"])
+    failures = np.array([2, 5, 7, 8, 7, 6, 5, 4, 3, 1])
+    for plot, units, curve in (
+        (plots.plot_density, 48, law.pdf),
+        (plots.plot_hazard, np.cumsum(failures[::-1])[::-1], lambda t: law.pdf(t) / law.sf(t)),
+    ):
+        ax = plot(result, new_axes())
+        assert ax.patches[0].get_data().values == pytest.approx(failures / units / 730)
+        times, heights = ax.lines[0].get_data()
+        assert heights == pytest.approx(curve(times))
+
+
+def test_the_cumulative_failures_of_lives_are_the_share_that_has_failed():
+    observed = plots.plot_cumulative_failures(fit([10, 20, 30, 40]), new_axes()).lines[0]
+    assert observed.get_ydata() == pytest.approx([0, 0.25, 0.5, 0.75, 1, 1])
+
+
+def test_the_observed_rate_of_occurrence_adds_up_to_the_failures():
+    ax = plots.plot_occurrence_rate(fit(AGES, process="kijima-2"), new_axes())
+    steps = ax.patches[0].get_data()
+    assert steps.values @ np.diff(steps.edges) == pytest.approx(len(AGES))
+
+
+def test_a_growth_plot_has_the_stages_and_the_published_curve():
+    stages, line = plots.plot_growth(
+        fit(SAMPLES / "life_data" / "development.csv", growth="gompertz"), new_axes()
+    ).lines[:2]
+    assert list(stages.get_ydata()) == [0.58, 0.66, 0.725, 0.78, 0.82, 0.85]
+    assert line.get_ydata() == pytest.approx(0.942215 * 0.615222 ** (0.73212 ** line.get_xdata()), rel=1e-5)
 
 
 def test_a_cost_curve_joins_the_options_on_offer(upgrades):

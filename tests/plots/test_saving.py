@@ -85,7 +85,8 @@ def test_the_name_of_a_fitted_mode_is_safe_in_a_file_name_and_a_title(tmp_path):
     rows = [f"{time},{mode}" for mode in ("../$x^$", "Seal") for time in (8, 20, 34, 46, 63, 86)]
     data.write_text("\n".join(["Time,Failure mode", *rows]), encoding="utf-8")
     paths = save_plots(fit(data), tmp_path / "plots")
-    assert {path.stem for path in paths} == {"weibull_1_x", "weibull_2_seal"}
+    kinds = ("weibull", "density", "hazard", "cumulative_failures")
+    assert {path.stem for path in paths} == {f"{kind}_{mode}" for kind in kinds for mode in ("1_x", "2_seal")}
     assert "../$x^$" in paths[0].read_text(encoding="utf-8")
 
 

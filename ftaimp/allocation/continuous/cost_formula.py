@@ -36,11 +36,11 @@ _FUNCTIONS: dict[str, tuple[Callable[..., float], int]] = {
     "min": (min, 2),
     "max": (max, 2),
 }
-_ALLOWED = f"Use R, numbers with a decimal point, + - * / ^, and {listing(_FUNCTIONS, 20)}."
+_ALLOWED = f"Use R, R0, numbers with a decimal point, + - * / ^, and {listing(_FUNCTIONS, 20)}."
 
 
-def parse_formula(text: str) -> Function:
-    """Parse a formula into a function of R. Like `math`, that function raises where it is undefined."""
+def parse_formula(text: str, today: float = math.nan) -> Function:
+    """Parse a formula into a function of R, in which R0 is `today`. It raises where it is undefined."""
     if len(text) > _MAX_LENGTH:
         raise LimitError(f"the formula is longer than the limit of {_MAX_LENGTH:,} characters. Shorten it.")
     source = " ".join(text.lower().split()).removeprefix("=").strip()
@@ -56,12 +56,12 @@ def parse_formula(text: str) -> Function:
         raise InputError(
             f'"{text[:80]}" cannot be read as a formula. Check its brackets, and write each *. {_ALLOWED}'
         ) from None
-    return _compile_node(tree.body, source, 0)
+    return _compile_node(tree.body, source, _CONSTANTS | {"r0": today}, 0)
 
 
-def _compile_node(node: ast.expr, source: str, depth: int) -> Function:
+def _compile_node(node: ast.expr, source: str, constants: dict[str, float], depth: int) -> Function:
     def applied(function: Callable[..., float], *operands: ast.expr) -> Function:
-        parts = [_compile_node(operand, source, depth + 1) for operand in operands]
+        parts = [_compile_node(operand, source, constants, depth + 1) for operand in operands]
         return lambda r: function(*[part(r) for part in parts])
 
     if depth > limits.NESTING:
@@ -69,8 +69,8 @@ def _compile_node(node: ast.expr, source: str, depth: int) -> Function:
     match node:
         case ast.Name("r"):
             return lambda r: r
-        case ast.Name(name) if name in _CONSTANTS:
-            return _constant(_CONSTANTS[name])
+        case ast.Name(name) if name in constants:
+            return _constant(constants[name])
         case ast.Constant(int() | float() as number):
             return _constant(number)
         case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:

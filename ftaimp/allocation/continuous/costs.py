@@ -174,4 +174,4 @@ def _cost_function(key: str, value: Any, hazard: float, name: str, notes: Notes)
         return function
     if re.search(r"\blog\s*\(", str(value).lower()):
         notes.add("In the cost of {}, log is the natural logarithm; Excel's LOG is log10 here.", name)
-    return parse_formula(str(value))
+    return parse_formula(str(value), math.exp(-hazard))

@@ -7,7 +7,7 @@ import click
 from ftaimp.cli import options
 from ftaimp.cli.output import emit, warn
 from ftaimp.cli.wildcards import expand_inputs
-from ftaimp.lifedata.result import LAWS
+from ftaimp.lifedata.result import GROWTH, LAWS, PROCESSES
 from ftaimp.model.life_records import DATE_ORDERS
 
 
@@ -15,6 +15,19 @@ from ftaimp.model.life_records import DATE_ORDERS
 @click.argument("files", nargs=-1, required=True, metavar="FILE", callback=expand_inputs)
 @click.option("--law", type=click.Choice(LAWS, case_sensitive=False), help="The life law (default weibull).")
 @click.option("--repairable", is_flag=True, help="The times are a system's ages at its successive failures.")
+@click.option(
+    "--process",
+    type=click.Choice(PROCESSES, case_sensitive=False),
+    help="Fit this process of repair, and compare all four.",
+)
+@click.option(
+    "--growth",
+    type=click.Choice(GROWTH, case_sensitive=False),
+    help="Fit a growth curve to stages of development.",
+)
+@click.option(
+    "--stage-cost", type=float, metavar="C", help="With --growth: the cost of one stage or unit of time."
+)
 @click.option(
     "--start", metavar="DATE", help="When the systems of a dated log entered service, like 2020-01-31."
 )
@@ -38,9 +51,9 @@ def command(
 ) -> None:
     """Fit failure laws to life data.
 
-    FILE is a table of times, with a status, count or failure mode if you have them; or of failures counted
-    by interval; or a dated failure log. -o laws.toml writes the laws as a model file: name it beside an FMEA
-    or a fault tree, and it overrides their data.
+    FILE is a table of times, with a status, count or failure mode if you have them; of failures counted by
+    interval, or in so many demands or hours; or a dated failure log. -o laws.toml writes the laws as a model
+    file: name it beside an FMEA or a fault tree, and it overrides their data.
     """
     from ftaimp.cli.fit_table import render
     from ftaimp.lifedata.fit import fit
@@ -55,5 +68,5 @@ def command(
         from ftaimp.plots import save_plots
 
         if not save_plots(result, plots):
-            warn(["No plot is saved, as there are no failures to draw."])
+            warn(["No plot is saved, as there are no times of failure to draw."])
     emit(result, form, output, lambda: render(result))

@@ -1,12 +1,22 @@
 """Gives each column of life data its role, by its header and by its contents."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
-from ftaimp.errors import InputError, listing, suggestion
-from ftaimp.utils.names import plain
+from ftaimp.errors import InputError, listing
 from ftaimp.utils.spelling import option
+from ftaimp_importers.life_data.column_contents import (
+    Samples,
+    are_flags,
+    are_numbers,
+    given_roles,
+    is_serial,
+    mostly,
+    sample_columns,
+)
 from ftaimp_importers.life_data.dates import looks_like_date, time_of_day
-from ftaimp_importers.life_data.layout import Table, is_number
+from ftaimp_importers.life_data.layout import Table
+from ftaimp_importers.life_data.spans import tell_lives_from_intervals
+from ftaimp_importers.life_data.unused_columns import account_for_columns
 from ftaimp_importers.life_data.vocabulary import (
     UNUSED,
     Status,
@@ -15,7 +25,6 @@ from ftaimp_importers.life_data.vocabulary import (
     names_period,
     status_of,
 )
-from ftaimp_importers.tables.named_columns import named_column
 from ftaimp_importers.tables.sheet import Value, column_letter, text_of
 from ftaimp_importers.tables.units import time_unit
 
@@ -28,6 +37,8 @@ ROLES = {
     "gap": "the time between failures",
     "start": "the start of the interval",
     "end": "the end of the interval",
+    "origin": "the reading at which the life began",
+    "entry": "the age when first watched",
     "unit": "the unit of time",
     "installed": "the date in service",
     "date": "the date",
@@ -38,23 +49,19 @@ ROLES = {
     "suspensions": "the number of suspensions",
     "mode": "the failure mode",
     "system": "the system",
+    "demands": "the number of demands",
+    "exposure": "the time in service",
 }
 _TIME_SOURCES = {"time": (), "gap": (), "end": ("start",), "date": ("installed", "clock")}
 """The roles that can give a row its time, in order of preference, each with the roles that it uses too."""
 _DATE_ROLES = dict.fromkeys(["installed", "start"], "installed")
 _DATE_ROLES |= dict.fromkeys(["suspended", "suspensions"], "suspended")
-_SAMPLE = 200
 _SURELY_SERIAL = 5
 
 
 def assign_roles(table: Table, given: Mapping[str, str]) -> None:
     """Set `table.roles` from the columns that the user has `given`, and detect the others."""
-    roles = {_checked_role(role): _named_column(table, role, name) for role, name in given.items() if name}
-    if len(set(roles.values())) < len(roles):
-        raise InputError(
-            f"{option('columns')} gives one column two roles. Give each role its own.", table.sheet.place()
-        )
-    samples = _samples(table)
+    roles, samples = given_roles(table, given, ROLES), sample_columns(table)
     found: Candidates = {}
     for column, values in samples.items():
         if column not in roles.values():
@@ -67,74 +74,43 @@ def assign_roles(table: Table, given: Mapping[str, str]) -> None:
         role for name, helpers in _TIME_SOURCES.items() if name != time_role for role in (name, *helpers)
     }
     others |= {"suspended"} if time_role in ("gap", "end") else set()
+    others |= {"origin"} if time_role != "time" else set()
     for role in ROLES:
         if role in found and role not in others:
             roles[role] = _single_column(table, role, found[role])
     table.roles = {role: column for role, column in roles.items() if role not in others}
     _tell_counts_from_status(table, given, samples)
-    if time_role == "time" and (
-        meters := [c for c in found.get("installed", []) if _are_numbers(samples[c])]
+    tell_lives_from_intervals(table, given)
+    warned = _find_flags(table, found.get(None, []), samples)
+    if "time" in table.roles and (
+        meters := [c for c in found.get("installed", []) if are_numbers(samples[c])]
     ):
-        table.warnings.append(f"The times count from 0: {table.title(meters[0])} is not taken from them.")
-    _find_flags(table, found.get(None, []), samples)
-    _describe(table, [column for column in samples if column not in table.roles.values()])
-
-
-def _checked_role(role: str) -> str:
-    if role not in ROLES:
-        hint = suggestion(role, ROLES)
-        raise InputError(f'"{role}" is not a role in life data. Choose from {listing(ROLES, 20)}.{hint}')
-    return role
-
-
-def _named_column(table: Table, role: str, name: str) -> int:
-    headed = [column for column, header in table.headers.items() if plain(header) == plain(name)]
-
-    def suits(column: int) -> bool:
-        return header_role(table.headers.get(column, "")) == role
-
-    return named_column(table.sheet, table.headers, headed, (role, name), suits, table.sheet.place())
-
-
-def _samples(table: Table) -> dict[int, list[Value]]:
-    samples: dict[int, list[Value]] = {}
-    for row in table.rows.values():
-        for column, value in row.items():
-            if len(values := samples.setdefault(column, [])) < _SAMPLE:
-                values.append(value)
-    return dict(sorted(samples.items()))
-
-
-def _mostly(test: Callable[[Value], object], values: Sequence[Value]) -> bool:
-    return 2 * sum(bool(test(value)) for value in values) >= len(values)
-
-
-def _are_numbers(values: Sequence[Value]) -> bool:
-    return _mostly(lambda value: is_number(value) and not looks_like_date(value), values)
-
-
-def _are_flags(values: Sequence[Value]) -> bool:
-    return all(status_of(value) in (Status.YES, Status.NO) for value in values)
-
-
-def _is_serial(values: Sequence[Value]) -> bool:
-    return len(values) > 1 and [text_of(v) for v in values] == [str(n + 1) for n in range(len(values))]
+        warned.append(meters[0])
+        table.warnings.append(
+            f"The times count from 0: {table.title(meters[0])} is not taken from them. To do so, add "
+            f"{option(columns={'origin': column_letter(meters[0])})}."
+        )
+    account_for_columns(table, ROLES, samples, warned)
 
 
 def _role(header: str, values: list[Value]) -> str | None:
     role = header_role(header)
     if role == UNUSED:
         return role
-    if _mostly(looks_like_date, values) or (role in ("start", "end") and "date" in header_words(header)):
+    if role == "entry":
+        if mostly(looks_like_date, values):
+            return "entry date"
+        return role if are_numbers(values) and not is_serial(values) else UNUSED
+    if mostly(looks_like_date, values) or (role in ("start", "end") and "date" in header_words(header)):
         return _DATE_ROLES.get(role or "", "date")
-    if header_words(header) in ("time", "time of day", "uhrzeit", "heure") and _mostly(
+    if header_words(header) in ("time", "time of day", "uhrzeit", "heure") and mostly(
         lambda value: time_of_day(value) is not None, values
     ):
         return "clock"
-    if _are_numbers(values):
-        if header_words(header) in ("failure", "number", "n", "event") and _is_serial(values):
+    if are_numbers(values):
+        if header_words(header) in ("failure", "number", "n", "event") and is_serial(values):
             return UNUSED
-        return {"event": "status" if _are_flags(values) else UNUSED}.get(role or "", role)
+        return {"event": "status" if are_flags(values) else UNUSED}.get(role or "", role)
     return _text_role(header, role, values)
 
 
@@ -144,20 +120,22 @@ def _text_role(header: str, role: str | None, values: list[Value]) -> str | None
     ):
         return "unit"
     if role in ("failures", "suspensions", "event", "installed"):
-        if _mostly(status_of, values) or role == "suspensions":
+        if mostly(status_of, values) or role == "suspensions":
             return "status" if role != "installed" else None
         return "cause" if header_words(header) in ("failure", "event") else None
     life_words = (Status.FAILED, Status.SUSPENDED)
-    if role is None and _mostly(lambda value: status_of(value) in life_words, values):
+    if role is None and mostly(lambda value: status_of(value) in life_words, values):
         return "status"
     return role
 
 
-def _correct_time_roles(
-    table: Table, given: Mapping[str, int], found: Candidates, samples: dict[int, list[Value]]
-) -> None:
+def _correct_time_roles(table: Table, given: Mapping[str, int], found: Candidates, samples: Samples) -> None:
     """Correct the candidates for the time and the date, which depend on what other columns there are."""
-    dates = [c for c in found.get("suspended", []) if _mostly(looks_like_date, samples[c])]
+    if "installed" in found and "date" in found and "time" not in found and "entry date" in found:
+        found["entry"] = found["entry date"]
+    elif "entry date" in found:
+        found.setdefault("date", found["entry date"])
+    dates = [c for c in found.get("suspended", []) if mostly(looks_like_date, samples[c])]
     is_removal = dates and "remov" in header_words(table.headers[dates[0]])
     if is_removal and "date" not in found and "date" not in given:
         found["date"] = found.pop("suspended")  # The only end of service, whether by failure or not.
@@ -179,12 +157,17 @@ def _time_role(
     table: Table,
     given: Mapping[str, int],
     found: Candidates,
-    samples: dict[int, list[Value]],
+    samples: Samples,
 ) -> str:
     """Choose the role that gives each row its time. This may add that role's column to `found`."""
     if chosen := next((role for role in _TIME_SOURCES if role in given), None):
         return chosen
-    if "end" in found and ("start" in found or "start" in given or "failures" in found):
+    if (
+        "end" in found
+        and "origin" not in given
+        and "entry" not in given
+        and ("start" in found or "start" in given or "failures" in found)
+    ):
         return "end"
     if "time" in found and "failures" in found and names_period(table.headers[found["time"][0]]):
         found["end"] = found.pop("time")
@@ -198,8 +181,8 @@ def _time_role(
         return "date"
     if "suspended" in found or "suspended" in given:
         return "time"
-    numeric = [c for c in found.get(None, []) if _are_numbers(samples[c])]
-    if not (times := [c for c in numeric if not _are_flags(samples[c])] or numeric):
+    numeric = [c for c in found.get(None, []) if are_numbers(samples[c])]
+    if not (times := [c for c in numeric if not are_flags(samples[c])] or numeric):
         raise InputError(
             f"no column holds times or dates. Name one, like {option(columns={'time': 'B'})} or "
             f"{option(columns={'date': 'B'})}.",
@@ -228,13 +211,13 @@ def _single_column(table: Table, role: str, columns: list[int]) -> int:
     return columns[0]
 
 
-def _tell_counts_from_status(table: Table, given: Mapping[str, str], samples: dict[int, list[Value]]) -> None:
+def _tell_counts_from_status(table: Table, given: Mapping[str, str], samples: Samples) -> None:
     """A lone column such as "Failed" or "Censored" that holds only 1 and 0 is a status, not a count."""
     roles = table.roles
     tallies = [role for role in ("failures", "suspensions") if role in roles]
     if len(tallies) == 1 and tallies[0] not in given and "status" not in roles:
         is_tally = "end" in roles and tallies == ["failures"] and "count" not in roles
-        if not is_tally and _are_flags(list(table.values(tallies[0]).values())):
+        if not is_tally and are_flags(list(table.values(tallies[0]).values())):
             roles["status"] = roles.pop(tallies.pop())
     if tallies == ["failures"] and "status" in roles and "count" not in roles:
         roles["count"] = roles.pop(tallies.pop())
@@ -251,7 +234,7 @@ def _tell_counts_from_status(table: Table, given: Mapping[str, str], samples: di
             table.sheet.place(),
         )
     counted = samples.get(roles.get("failures", 0), [])
-    if "failures" not in given and len(counted) >= _SURELY_SERIAL and _is_serial(counted):
+    if "failures" not in given and len(counted) >= _SURELY_SERIAL and is_serial(counted):
         letter = column_letter(roles["failures"])
         raise InputError(
             f"{table.title(roles['failures'])} runs 1, 2, 3, so it may number the failures or count them. "
@@ -261,11 +244,11 @@ def _tell_counts_from_status(table: Table, given: Mapping[str, str], samples: di
         )
 
 
-def _find_flags(table: Table, unknown: list[int], samples: dict[int, list[Value]]) -> None:
-    """Take a column of 1 and 0 as the status if the table has no headers; otherwise only suggest it."""
-    flags = [c for c in unknown if c not in table.roles.values() and _are_flags(samples[c])]
+def _find_flags(table: Table, unknown: list[int], samples: Samples) -> list[int]:
+    """Take a column of 1 and 0 as the status if the table has no headers; otherwise return it, and warn."""
+    flags = [c for c in unknown if c not in table.roles.values() and are_flags(samples[c])]
     if not flags or table.roles.keys() & {"status", "failures"}:
-        return
+        return []
     if not table.headers:
         table.roles["status"] = _single_column(table, "status", flags)
     else:
@@ -273,10 +256,4 @@ def _find_flags(table: Table, unknown: list[int], samples: dict[int, list[Value]
             f"{table.title(flags[0])} may say which units failed, but is not used. If so, add "
             f"{option(columns={'status': column_letter(flags[0])})}."
         )
-
-
-def _describe(table: Table, unused: list[int]) -> None:
-    by_column = sorted((column, role) for role, column in table.roles.items())
-    read = ", ".join(f"{table.title(column)} as {ROLES[role]}" for column, role in by_column)
-    rest = f" Not used: {listing(map(table.title, unused))}." if unused else ""
-    table.assumptions.append(f"The table is read with {read}.{rest}")
+    return flags[:1]

@@ -22,6 +22,7 @@ class _Entry(NamedTuple):
     date: datetime | None
     outcome: Outcome
     place: Place
+    watched: datetime | None = None
 
 
 class DateRows:
@@ -29,7 +30,7 @@ class DateRows:
         self._table, self._options = table, options
         cells = {
             table.place(row, role): value
-            for role in ("installed", "date", "suspended")
+            for role in ("installed", "entry", "date", "suspended")
             for row, value in table.values(role).items()
             if role == "installed" or (value != "-" and status_of(value) is not Status.SUSPENDED)
         }
@@ -61,7 +62,7 @@ class DateRows:
             if date is None and outcome.status is not Status.SUSPENDED:
                 raise InputError("the date is blank. Enter it, or remove the row.", place)
             if outcome.units:
-                yield _Entry(installed, date, outcome, place)
+                yield _Entry(installed, date, outcome, place, self._dates.get(table.place(row, "entry")))
 
     def lives(self) -> list[LifeRecord]:
         """One record for each row, whose age counts from that row's date in service."""
@@ -135,7 +136,11 @@ class DateRows:
         if failed and not age:
             self._at_start.append(entry.place)
             age = self.resolution / 2
-        return LifeRecord(age, failed, outcome.units, None, outcome.mode, outcome.system, entry.place)
+        watched = max(((entry.watched or origin) - origin) / _HOUR, 0)
+        age += self.resolution / 2 if failed and age == watched else 0
+        return LifeRecord(
+            age, failed, outcome.units, None, outcome.mode, outcome.system, entry.place, watched
+        )
 
     def _note(self) -> None:
         notes = self._table.assumptions

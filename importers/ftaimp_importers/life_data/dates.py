@@ -15,7 +15,7 @@ _MONTH_NAMES = (
     "september septembre septiembre|october oktober octobre octubre|november novembre noviembre|"
     "december dezember décembre diciembre"
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: number
     for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
     for name in names.split()
@@ -129,7 +129,7 @@ def _day(parts: tuple[str, ...], order: str) -> datetime | None:
         return None
     try:
         century = 0 if len(year) == 4 else 2000 if int(year) <= _LAST_SHORT_YEAR else 1900
-        date = datetime(century + int(year), _MONTHS.get(month) or int(month), int(day))
+        date = datetime(century + int(year), MONTHS.get(month) or int(month), int(day))
     except ValueError:
         return None
     return date if 1900 <= date.year < 2200 else None

@@ -1,6 +1,7 @@
 """Finds the sheet, the header and the rows of a table of life data."""
 
 from bisect import bisect_left
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import islice
@@ -31,6 +32,10 @@ class Table:
     roles: dict[str, int] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    given: Collection[str] = ()
+    """The roles that the user has named."""
+    period: float | None = None
+    """The length of every row's period, in the table's unit, if the rows are calendar months."""
 
     def value(self, row: int, role: str) -> Value | None:
         return self.rows[row].get(self.roles.get(role, 0))

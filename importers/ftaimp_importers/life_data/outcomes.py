@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from ftaimp.errors import InputError, listing
-from ftaimp.model.life_records import whole_count
 from ftaimp.utils.names import words
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.quantities import Quantities
@@ -25,7 +24,7 @@ class Outcomes:
 
     def __init__(self, table: Table, quantities: Quantities, repairable: bool) -> None:
         self._table, self._quantities = table, quantities
-        self._modes, self._systems = _names(table, "mode"), _systems(table, repairable)
+        self._modes, self._systems = names_in(table, "mode"), _systems(table, repairable)
         self._statuses = _statuses(table) if "status" in table.roles else _by_mode(table, repairable)
         if "count" in table.roles and len(table.values("count")) < len(table.rows):
             table.assumptions.append("A blank count is one unit.")
@@ -52,13 +51,10 @@ class Outcomes:
         value = self._table.value(row, role)
         if value is None or (value == "-" and not blank):
             return blank
-        number, place = self._quantities.number(value, row, role), self._table.place(row, role)
-        if number.rest or number.percent:
-            raise InputError(f"{quoted(value)} is not a count. Enter a whole number.", place)
-        return whole_count(number.value, place)
+        return self._quantities.count(row, role)
 
 
-def _names(table: Table, role: str) -> dict[int, str]:
+def names_in(table: Table, role: str) -> dict[int, str]:
     """Each row's mode or system. Names that differ only in case or punctuation get the first spelling."""
     spellings: dict[str, str] = {}
     texts: dict[Value, str] = {}
@@ -75,7 +71,7 @@ def _names(table: Table, role: str) -> dict[int, str]:
 
 
 def _systems(table: Table, repairable: bool) -> dict[int, str]:
-    names = _names(table, "system")
+    names = names_in(table, "system")
     if repairable and names and len(names) < len(table.rows):
         table.assumptions.append("A blank system is the one above it.")
         above = ""

@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 
 from ftaimp.errors import InputError
-from ftaimp.model.life_records import HOURS, require_time
+from ftaimp.model.life_records import HOURS, require_time, whole_count
 from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.layout import Table
@@ -13,7 +13,7 @@ from ftaimp_importers.tables.numbers import Number, Numbers, leading_number
 from ftaimp_importers.tables.sheet import Unreadable, Value, quoted, text_of
 from ftaimp_importers.tables.units import header_time_unit, time_unit
 
-_TIME_ROLES = ("time", "suspended", "gap", "start", "end")
+_TIME_ROLES = ("time", "suspended", "gap", "start", "end", "origin", "entry", "exposure")
 _MARKS = {"+": Status.SUSPENDED, "S": Status.SUSPENDED, "F": Status.FAILED}
 _DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _NOT_UNITS = re.compile(r"(?i:\bf(?: or |/)s\b)|(?<= )[A-Z]$|(?<=[a-z])\(s\)|(?<=[ _])a$")
@@ -28,7 +28,7 @@ class Quantities:
     """Reads numbers and times. A time's unit comes from its cell, else `time_unit`, else its header."""
 
     def __init__(self, table: Table, decimal_mark: str | None, given_unit: str | None) -> None:
-        columns = [column for role, column in table.roles.items() if role in _TIME_ROLES]
+        columns = [column for role, column in table.roles.items() if role in (*_TIME_ROLES, "reliability")]
         self._table, self._numbers = table, Numbers(table.sheet, decimal_mark, columns)
         self.unit, self.converted = HOURS, False
         self._unstated = False
@@ -51,6 +51,15 @@ class Quantities:
         except InputError as error:
             raise InputError(error.message, self._table.place(row, role)) from None
         return number
+
+    def count(self, row: int, role: str) -> int:
+        value, place = self._table.value(row, role), self._table.place(row, role)
+        if value is None:
+            raise InputError("this count is blank. Enter it, or remove the row.", place)
+        number = self.number(value, row, role)
+        if number.rest or number.percent:
+            raise InputError(f"{quoted(value)} is not a count. Enter a whole number.", place)
+        return whole_count(number.value, place)
 
     def time(self, value: Value, row: int, role: str) -> tuple[float, Status | None]:
         """The hours in a cell, and the status that a mark after them gives, as in "150+"."""

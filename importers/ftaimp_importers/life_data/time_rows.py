@@ -23,7 +23,7 @@ class TimeRows:
     def __init__(self, table: Table, quantities: Quantities, outcomes: Outcomes, repairable: bool) -> None:
         self._table, self._quantities, self._outcomes = table, quantities, outcomes
         self._role = next(role for role in ("time", "gap", "end", "suspended") if role in table.roles)
-        self._adds_up = repairable and self._role == "gap"
+        self._adds_up = repairable and (self._role == "gap" or "origin" in table.roles)
         self._ages: dict[str, float] = {}
         """The sum of each system's gaps so far."""
         self._ends: list[float] = [0.0]
@@ -42,11 +42,13 @@ class TimeRows:
             yield from self._of_time(row)  # Two lists side by side.
         time, place = self._time(suspended, row, "suspended"), self._table.place(row, "suspended")
         outcomes = self._outcomes.of(row, Status.SUSPENDED)
-        yield LifeRecord(time, False, sum(o.units for o in outcomes), system=outcomes[0].system, place=place)
+        units, time = sum(outcome.units for outcome in outcomes), self._since_origin(row, time)
+        yield LifeRecord(time, False, units, None, "", outcomes[0].system, place, self._entry(row))
 
     def _of_time(self, row: int) -> Iterator[LifeRecord]:
         place = self._table.place(row, self._role)
         after, time, mark = self._span(row)
+        after, time = after and self._since_origin(row, after), self._since_origin(row, time)
         for outcome in self._outcomes.of(row, mark):
             failed = outcome.status is Status.FAILED
             if failed and mark is Status.SUSPENDED:
@@ -55,15 +57,31 @@ class TimeRows:
                 yield from self._of_gap(row, time, outcome)
                 continue
             start = after if failed and after != time else None
-            yield LifeRecord(time, failed, outcome.units, start, outcome.mode, outcome.system, place)
+            yield LifeRecord(
+                time, failed, outcome.units, start, outcome.mode, outcome.system, place, self._entry(row)
+            )
+
+    def _entry(self, row: int) -> float:
+        value = self._table.value(row, "entry")
+        return 0.0 if value is None or value == "-" else self._time(value, row, "entry")
+
+    def _since_origin(self, row: int, time: float) -> float:
+        value = self._table.value(row, "origin")
+        if (origin := 0.0 if value is None else self._time(value, row, "origin")) > time:
+            raise InputError(
+                "this life ends before it starts. Correct one of its ends.", self._table.place(row, "origin")
+            )
+        return time - origin
 
     def _of_gap(self, row: int, gap: float, outcome: Outcome) -> Iterator[LifeRecord]:
-        place = self._table.place(row, "gap")
+        place = self._table.place(row, self._role)
         if outcome.units > 1:
             raise InputError("the trend test needs each gap in a row of its own, in order. Split it.", place)
         age = self._ages[outcome.system] = self._ages.get(outcome.system, 0) + gap * outcome.units
         failed = outcome.status is Status.FAILED
-        yield LifeRecord(age, failed, outcome.units, None, outcome.mode, outcome.system, place)
+        yield LifeRecord(
+            age, failed, outcome.units, None, outcome.mode, outcome.system, place, self._entry(row)
+        )
 
     def _span(self, row: int) -> tuple[float | None, float, Status | None]:
         """The start of the row's interval if it is one, its time, and the status that these imply."""
@@ -91,6 +109,8 @@ class TimeRows:
 
     def _period_start(self, row: int, end: float) -> float:
         """The start of a period, which is the end of the one before. Several rows may share a period."""
+        if self._table.period:
+            return end - self._time(self._table.period, row, "end")
         if end < self._ends[-1]:
             raise InputError(
                 "this period ends before the one above it. Sort the rows by time.",
@@ -108,19 +128,23 @@ class TimeRows:
     def _note(self, records: list[LifeRecord]) -> None:
         table, letter = self._table, column_letter(self._table.roles[self._role])
         is_grouped = any(record.after is not None for record in records)
-        if self._role == "end" and "start" not in table.roles:
+        if self._role == "end" and "start" not in table.roles and not table.period:
             table.assumptions.append("Each row's failures came between the time before it and its own.")
         if is_grouped and not all(record.failed for record in records):
             table.assumptions.append("A unit suspended in an interval worked until its end.")
         if "failures" in table.roles and not is_grouped:
             hint = f"If the rows count failures since the row above, add {option(columns={'end': letter})}."
+            hint += f" If they count failures in so much service, add {option(columns={'exposure': letter})}."
             empty = next((record for record in records if not record.count), None)
             if empty and "suspensions" not in table.roles:
                 raise InputError(
                     f"no unit fails at this time, so its meaning is unclear. {hint}", empty.place
                 )
-            table.assumptions.append(f"Failures came at exactly their row's time. {hint}")
-        if self._adds_up and len(self._ages) == 1 and len(records) >= _SURELY_SORTED:
+            is_doubtful = "suspensions" not in table.roles and "time" not in table.given
+            (table.warnings if is_doubtful else table.assumptions).append(
+                f"Failures came at exactly their row's time. {hint}"
+            )
+        if self._adds_up and self._role == "gap" and len(self._ages) == 1 and len(records) >= _SURELY_SORTED:
             gaps = [self._span(row)[1] for row in table.rows]
             if len(set(gaps)) > 1 and sorted(gaps) in (gaps, gaps[::-1]):
                 table.warnings.append(

@@ -21,6 +21,9 @@ _HEADERS = {
     r"|to (?:repair|restore|fix)|(?:hours|time) down|cost|comments?|notes?|remarks?|rate|percent|probability"
     r"|cum\w* (?:failures|count|failed)|^(?:(?:failure|event|row|record) )?(?:no|nr|id|index|rank|order)$"
     r"|(?:failure|event) number|work order|at risk",
+    "entry": r"entry|entered|trunc\w*|^tl$|first (?:seen|observed|watched)|eintritt\w*"
+    r"|(?:observed|watched) (?:from|since)|start of (?:observation|study|monitoring)"
+    rf"|^(?:initial|prior) (?:{_TIMES})$|^(?:{_TIMES}) at (?:the )?start",
     "gap": r"between|tbf|gaps?|inter ?arrival|since (?:last|previous)",
     "installed": r"install\w*|commission\w*|in service (?:date|since|from)|^in service$|date in(?: service)?$"
     r"|fitted|einbau\w*|inbetriebnahme|mise en service",
@@ -44,6 +47,14 @@ _HEADERS = {
     r"(?: id| no| nr| number| name| tag)?$",
 }
 _PATTERNS = {role: re.compile(rf"\b(?:{pattern})\b") for role, pattern in _HEADERS.items()}
+DEMANDS = re.compile(
+    r"(?:(?:total|number|num|no|n) (?:of )?)*(?:demands|trials|tests|attempts|starts"
+    r"|anforderungen|sollicitations|demandas)(?: total)?"
+)
+EXPOSURE = re.compile(
+    rf"\b(?:exposure|exposition|(?:total|aggregated?|pooled|fleet|unit|device|component|population) "
+    rf"(?:\w+ )*(?:{_TIMES})|(?:{_TIMES}) (?:at risk|in all|total))\b"
+)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _PERIOD = re.compile(r"(?:day|week|month|year|period|interval|inspection|monat|jahr)(?: no| number| time)?")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|median|mt[bt]f)")

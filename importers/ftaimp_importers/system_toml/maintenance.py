@@ -6,7 +6,7 @@ from ftaimp.model import Exponential, Law, Maintenance, Preventive, Spares
 from ftaimp_importers.system_toml.entries import Entry
 from ftaimp_importers.system_toml.laws import read_repair_time
 
-MAINTENANCE_KEYS = ("repair", "restoration", "preventive", "repair_cost", "crew", "spares")
+MAINTENANCE_KEYS = ("repair", "restoration", "preventive", "repair_cost", "crew", "spares", "kijima")
 
 
 def read_maintenance(entry: Entry, law: Law | None) -> Maintenance | None:
@@ -23,7 +23,8 @@ def read_maintenance(entry: Entry, law: Law | None) -> Maintenance | None:
     preventive = _preventive(entry["preventive"]) if "preventive" in entry else None
     place = next((entry[key].place for key in ("crew", "spares") if key in entry), entry.place)
     with entry.placing_errors():
-        return Maintenance(repair, restoration, preventive, cost, crew, spares, place)
+        kijima = entry["kijima"].count() if "kijima" in entry else None
+        return Maintenance(repair, restoration, preventive, cost, crew, spares, place, kijima)
 
 
 def read_crew(entry: Entry) -> int:

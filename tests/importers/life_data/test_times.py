@@ -178,7 +178,7 @@ def test_gaps_sorted_by_size_are_pointed_out(read):
         ("time,status|8,F|9,F,5", "C3: this row has more cells"),
         ("from,to,failures|5,2,1", "B2: this interval ends before"),
         ("Year,Failures|2019,3|2020,5", "A3: the periods look like calendar years"),
-        ("Unit,Hours,Failures|a,900,2|b,800,0", "B3: no unit fails at this time"),
+        ("Hours,Failures|900,2|800,0", "A3: no unit fails at this time"),
         ("Hours,Failures|5,1|7,2|9,3|12,4|20,5", "may number the failures"),
         ("Hours,Age|1,2", "may each be the time"),
         ("time,count,failures|1,5,2", "both say how many"),

@@ -36,6 +36,17 @@ class Histories:
     def failures(self) -> int:
         return int(self.count.sum())
 
+    def sequence(self, tie_gap: float) -> tuple[FloatArray, BoolArray, BoolArray]:
+        """Every gap in order, whether it ends in a failure, and whether it is its system's first."""
+        repeats = self.count.astype(np.intp)
+        system = np.append(np.repeat(self.system, repeats), np.arange(len(self.ends)))
+        order = np.argsort(system, kind="stable")
+        ages, failed = np.append(np.repeat(self.age, repeats), self.ends)[order], order < repeats.sum()
+        first = np.append(True, np.diff(system[order]) != 0)
+        gaps = ages - np.where(first, 0, np.roll(ages, 1))
+        gaps[failed & (gaps == 0)] = tie_gap
+        return gaps[gaps > 0], failed[gaps > 0], first[gaps > 0]
+
     def gaps(self, resolution: float | None) -> tuple[Lives, int, float]:
         """Return the times between failures, the number of tied failures, and the gap given to each tie.
 
@@ -95,6 +106,12 @@ def histories(records: Sequence[LifeRecord], end: float | None, unit: str) -> Hi
 
 def _check_sequence(record: LifeRecord, before: LifeRecord | None, end: float | None, unit: str) -> None:
     time = f"{record.time:.10g} {unit}"
+    if record.entry:
+        raise InputError(
+            "a repairable system must be watched from new, and this one entered late. Count its ages from "
+            f"its entry and add {option(columns={'entry': ''})}, or leave out {option('repairable')}.",
+            record.place,
+        )
     if record.after is not None:
         raise InputError(
             "the trend test needs the time of each failure, and this is an interval. "

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ftaimp.lifedata.estimates import Bounded, Estimate
-from ftaimp.lifedata.failure_histories import Histories
 from ftaimp.lifedata.newton import maximize
+from ftaimp.lifedata.repairable.failure_histories import Histories
 from ftaimp.utils.arrays import FloatArray
 
 SIGNIFICANCE = 0.05
@@ -18,6 +18,8 @@ class Trend:
     """The Laplace statistic U, standard normal if failures come at a steady rate. NaN if untestable."""
 
     laplace: float
+    decides: bool = True
+    """Whether the test chose the model, as it does unless the user named one."""
 
     @property
     def p_value(self) -> float:
@@ -36,13 +38,16 @@ class Trend:
         if math.isnan(self.laplace):
             return "There are too few distinct failures to test for a trend, so none is assumed."
         test = f"The Laplace test gives U = {self.laplace:.4g} (p = {self.p_value:.2g})"
-        if self.direction == "none":
-            return f"{test}: no trend at the 5% level. So a life law is fitted to the times between failures."
         pace = "less" if self.direction == "improving" else "more"
-        return (
-            f"{test}: a trend at the 5% level, with failures coming {pace} often. "
-            "So a life law is the wrong model, and a power-law process is fitted."
+        found, choice = (
+            ("no trend at the 5% level", "a life law is fitted to the times between failures")
+            if self.direction == "none"
+            else (
+                f"a trend at the 5% level, with failures coming {pace} often",
+                "a life law is the wrong model, and a power-law process is fitted",
+            )
         )
+        return f"{test}: {found}." + f" So {choice}." * self.decides
 
 
 def laplace_test(histories: Histories) -> Trend:
@@ -63,11 +68,19 @@ class PowerLaw:
     estimate: Estimate
 
     def expected_failures(self, ages: FloatArray) -> Bounded:
-        return self.estimate.bounded(lambda point: _log_expected(point, ages)).transformed(np.exp)
+        return self.estimate.bounded(lambda point: log_expected(point, ages)).transformed(np.exp)
 
     def rate(self, ages: FloatArray) -> Bounded:
         """The rate of occurrence of failures. Its inverse is the MTBF at that age."""
         return self.estimate.bounded(lambda point: _log_rate(point, ages)).transformed(np.exp)
+
+    def figures(self, ages: FloatArray) -> dict[str, Bounded]:
+        rate = self.rate(ages)
+        return {
+            "expected_failures": self.expected_failures(ages),
+            "rate": rate,
+            "mtbf": rate.transformed(np.reciprocal),
+        }
 
     def log_rate_variance(self, age: float) -> float:
         shape, log_scale = np.exp(self.estimate.maximum.point[0]), self.estimate.maximum.point[1]
@@ -84,7 +97,7 @@ def power_law(histories: Histories, confidence: float) -> PowerLaw | None:
 
     def log_likelihood(point: FloatArray) -> float:
         rates = np.sum(histories.count * _log_rate(point, histories.age))
-        return float(rates - np.exp(_log_expected(point, ends)).sum())
+        return float(rates - np.exp(log_expected(point, ends)).sum())
 
     shape = failures / earliness  # This start is the answer if all the records are equally long.
     log_scale = math.log(ends.max()) + math.log(np.sum((ends / ends.max()) ** shape) / failures) / shape
@@ -93,7 +106,7 @@ def power_law(histories: Histories, confidence: float) -> PowerLaw | None:
     return PowerLaw(Estimate(("shape", "scale"), maximum, confidence)) if maximum else None
 
 
-def _log_expected(point: FloatArray, ages: FloatArray) -> FloatArray:
+def log_expected(point: FloatArray, ages: FloatArray) -> FloatArray:
     return np.asarray(np.exp(point[0]) * (np.log(ages) - point[1]))
 
 

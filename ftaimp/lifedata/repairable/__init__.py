@@ -1,0 +1,1 @@
+"""Successive failures of repairable systems: the trend test, and the processes that describe them."""

@@ -1,0 +1,1 @@
+"""Life data against their fit."""
