@@ -27,6 +27,7 @@ nav:
       - Event trees: event-trees.md
       - Dynamic fault trees: dynamic.md
       - Allocation: allocation.md
+      - Actions for a budget: actions.md
       - Life data: life-data.md
       - Reliability growth: growth.md
   - Outputs:

@@ -1,4 +1,4 @@
-"""Times the cost and discrete methods, and the exact gradient against finite differences.
+"""Times the cost, discrete, units and risk methods, and the exact gradient against finite differences.
 
 Run it with `python -m benchmarks.allocation`. It exits with 1 if a target is missed.
 """
@@ -12,6 +12,10 @@ from typing import Any
 from unittest.mock import patch
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does.
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -77,6 +81,53 @@ def discrete_targets() -> list[bool]:
     ]
 
 
+def units_targets() -> list[bool]:
+    model, inputs = series_parallel(200)
+    prices = {name: {"unit_cost": own["options"][0][1]} for name, own in inputs.items()}
+    met = []
+    for title, goal, budget in (("goal", 0.99, None), ("budget", None, 2500)):
+        run = partial(allocate, model, method="units", inputs=prices, goal=goal, budget=budget)
+        result, seconds = timed(f"units, 200 components, for a {title}", run)
+        met += [
+            meets("seconds for units", seconds, at_most=MOST_SECONDS),
+            meets("its gap", result.gap, at_most=0),
+        ]
+    return met
+
+
+def risk_targets() -> list[bool]:
+    """An FMEA of 200 rows with an action each: alone, under one tree, and with two consequences."""
+    chance, lines = random.Random(0), ["Failure mode,S,O,Recommended action,Action cost,New O"]
+    for index in range(200):
+        rating, cost = chance.randint(6, 9), chance.uniform(100, 5000)
+        lines.append(
+            f"c{index},{chance.randint(3, 10)},{rating},Action {index},{cost},{rating - chance.randint(1, 4)}"
+        )
+    groups = [gate for gate in series_parallel(200)[0].gates.values() if gate.name != "top"]
+    gates = "[gates]\n" + "".join(f"{g.name} = {{ and = {list(g.arguments)} }}\n" for g in groups)
+    names = [gate.name for gate in groups]
+    trees = {
+        "alone": "",
+        "under one tree": f"{gates}top = {{ or = {names} }}",
+        "with two consequences": f"{gates}a = {{ or = {names[:50]} }}\nb = {{ or = {names[30:]} }}\n"
+        "[consequences]\na = { cost = 1e6 }\nb = { cost = 2e5 }",
+    }
+    met = []
+    with TemporaryDirectory() as folder:
+        sheet, tree = Path(folder, "fmea.csv"), Path(folder, "tree.toml")
+        sheet.write_text("\n".join(lines))
+        for title, text in trees.items():
+            tree.write_text(text)
+            run = partial(allocate, load(sheet, *[tree] * bool(text)), method="risk", budget=100_000)
+            result, seconds = timed(f"risk, 200 actions, {title}", run)
+            print(
+                f"  the loss falls from {result.current_loss:.6g} to {result.achieved_loss:.6g}; gap "
+                f"{result.gap}"
+            )
+            met.append(meets("seconds for risk", seconds, at_most=MOST_SECONDS))
+    return met
+
+
 def cost_targets() -> list[bool]:
     path = DATA / "aralia" / "edf9201.xml"
     if not path.exists():
@@ -101,4 +152,4 @@ def cost_targets() -> list[bool]:
 
 
 if __name__ == "__main__":
-    sys.exit(0 if all(discrete_targets() + cost_targets()) else 1)
+    sys.exit(0 if all(discrete_targets() + units_targets() + risk_targets() + cost_targets()) else 1)

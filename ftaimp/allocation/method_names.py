@@ -5,8 +5,8 @@ from ftaimp.utils.spelling import by_interface, option
 
 SERIES_METHODS = ("arinc", "agree", "feasibility", "repairable")
 APPORTIONMENTS = ("equal", "weighted", *SERIES_METHODS)
-OPTION_METHODS = ("discrete", "greedy")
-METHODS = (*APPORTIONMENTS, "cost", *OPTION_METHODS)
+OPTION_METHODS = ("discrete", "greedy", "units")
+METHODS = (*APPORTIONMENTS, "cost", *OPTION_METHODS, "risk")
 ALLOCATION_LEVELS = (*LEVELS, "block")
 TIME_LIMIT = 30.0
 """The default number of seconds after which the discrete method returns its best answer so far."""

@@ -73,6 +73,8 @@ def general_warnings(
 
 
 def mean_assumptions(inputs: Inputs, method: str) -> list[str]:
+    if method == "risk":
+        return ["Some events are proof-tested, so each part's figure is its mean availability."]
     notes = [
         "Some events are proof-tested, so the goal and the targets are mean availabilities over the mission, "
         "which is 1 - PFDavg. Each target rate is for today's tests and repairs."

@@ -40,9 +40,7 @@ class PartMission:
             return math.nan
         current = self.event_hazards()
         shares = current / current.sum() if current.sum() > 0 else np.full(len(current), 1 / len(current))
-        return sum(
-            self._event_rate(law, hazard * share) for law, share in zip(self.laws, shares, strict=True)
-        )
+        return sum(self.event_rate(law, hazard * share) for law, share in zip(self.laws, shares, strict=True))
 
     def law(self, hazard: float) -> Law | None:
         """The part's law rescaled to this hazard, if it is one event with data."""
@@ -58,7 +56,7 @@ class PartMission:
             return None if math.isnan(rate) else replace(law, rate=rate)
         return scale_hazard(law, hazard / current) if 0 < current < MAX_HAZARD else None
 
-    def _event_rate(self, law: Law | None, hazard: float) -> float:
+    def event_rate(self, law: Law | None, hazard: float) -> float:
         """Find the failure rate that gives one event this hazard, which with repair is −ln A(t)."""
         from scipy.optimize import brentq
 

@@ -20,8 +20,8 @@ from ftaimp.utils.times import format_time
 def choose_parts(
     model: Model, top: str, method: str, level: str | None, max_nodes: int
 ) -> tuple[str, tuple[Part, ...]]:
-    """Choose the level and its parts: by default modes, or blocks if a series method needs them."""
-    for tried in [level] if level is not None else ["mode", "block"]:
+    """Choose the level and its parts: modes, items for units, or blocks if a series method needs them."""
+    for tried in [level] if level is not None else ["item"] if method == "units" else ["mode", "block"]:
         parts = parts_of(model, tried, top)
         if not parts:
             raise InputError(f'"{top}" has no basic event to allocate to. Choose another top.', model.place)

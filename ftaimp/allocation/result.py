@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
-from ftaimp.errors import counted
+from ftaimp.errors import Place, counted
 from ftaimp.laws.distributions import Law
 from ftaimp.model.ranking_levels import Subject
+from ftaimp.model.worksheet import FmeaRow
 from ftaimp.results.base import Record, Result, format_number
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.times import format_time
@@ -16,6 +17,44 @@ class CostCurve(NamedTuple):
     """Points of cost against reliability, in order of rising cost and reliability."""
 
     reliability: FloatArray
+    cost: FloatArray
+
+
+class SheetValue(NamedTuple):
+    """A cell of the FMEA, with its value today and the one that meets the target. NaN if there is none."""
+
+    row: FmeaRow
+    place: Place
+    header: str
+    current: float | str
+    allocated: float | str
+    unit: str
+
+    def text(self, value: float | str) -> str:
+        """Format one of the two values, with the cell's own unit."""
+        return (
+            value
+            if isinstance(value, str)
+            else f"{format_number(value, 6)} {self.unit * (value == value)}".strip()
+        )
+
+
+class PlannedAction(NamedTuple):
+    """An action or priced option, whether it was chosen, and the expected loss that it would remove alone."""
+
+    name: str
+    subject: str
+    """The modes or the part that it improves."""
+    cost: float
+    loss_removed: float
+    chosen: bool
+    rows: tuple[FmeaRow, ...] = ()
+
+
+class LossFront(NamedTuple):
+    """The least expected loss that each total cost buys, in order of rising cost."""
+
+    loss: FloatArray
     cost: FloatArray
 
 
@@ -50,7 +89,7 @@ class Target:
     law
         The part's law, rescaled to the target. None unless the part is one basic event with failure data.
     cost
-        The cost of reaching the target, for the methods "cost", "discrete" and "greedy".
+        The cost of reaching the target, for the methods that plan improvements.
     alone
         The reliability at which this part would meet the system's goal with no other part changed. NaN if it
         cannot.
@@ -66,6 +105,9 @@ class Target:
         The part's proof-test interval today, in hours. NaN if it is fixed, or has none or several.
     longest_test_interval
         `test_interval` times the allocation's `test_interval_factor`.
+    sheet_values
+        For each FMEA cell that the part's failure data come from: its `row`, `place` and `header`, its
+        `current` value, the `allocated` one to type there, and its `unit` if the cell has its own.
 
     Examples
     --------
@@ -93,6 +135,13 @@ class Target:
     cost_curve: CostCurve | None
     test_interval: float = math.nan
     longest_test_interval: float = math.nan
+    sheet_values: tuple[SheetValue, ...] = ()
+
+    @property
+    def in_sheet(self) -> SheetValue | None:
+        """The first of `sheet_values` if they are all alike, and otherwise None."""
+        alike = {str(value[2:]) for value in self.sheet_values}
+        return self.sheet_values[0] if len(alike) == 1 else None
 
     @property
     def id(self) -> str:
@@ -137,17 +186,29 @@ class Allocation(Result):
     already_met
         Whether the system meets the goal without any change.
     cost
-        The sum of the parts' costs, for the methods "cost", "discrete" and "greedy".
+        The sum of the parts' costs, for the methods that plan improvements.
     gap
-        For "discrete", the fraction of the cost that a better choice of options might still save. With only a
-        budget, it is a fraction of the failure probability. 0 means a proven optimum.
+        For "discrete", "units" and "risk", the fraction of the cost that a better choice of options might
+        still save. With only a budget, it is a fraction of the failure probability or loss. 0 means a proven
+        optimum.
     items
         The target of each part.
     front
-        For "discrete" and "greedy", arrays of the system's reliability and the cost of reaching it.
+        For "discrete", "greedy" and "units", arrays of the system's reliability and the cost of reaching it.
     test_interval_factor
         With proof tests: the most by which all the test intervals can be multiplied, so that today's failure
         rates meet the goal. It is 0 if no interval is short enough, and infinite if the tests are not needed.
+    loss_goal
+        For "risk", the highest expected loss that was asked for. `goal` is then None.
+    current_loss
+        For "risk", the expected loss today, as `rank` gives it.
+    achieved_loss
+        For "risk", the expected loss after the chosen actions.
+    actions
+        For "risk", each action or option with its `name`, `subject`, `cost`, the `loss_removed` if it were
+        taken alone, and whether it was `chosen`. The chosen ones come first.
+    loss_front
+        For "risk", arrays of the expected `loss` and the `cost` of reaching it.
 
     Examples
     --------
@@ -175,13 +236,46 @@ class Allocation(Result):
     items: tuple[Target, ...]
     front: CostCurve | None
     test_interval_factor: float = math.nan
+    loss_goal: float | None = None
+    current_loss: float = math.nan
+    achieved_loss: float = math.nan
+    actions: tuple[PlannedAction, ...] = ()
+    loss_front: LossFront | None = None
 
     def summary(self) -> str:
+        if self.method == "risk":
+            return self._loss_sentence()
         return " ".join(filter(None, [self._targets_sentence(), self._tests_sentence()]))
 
     @property
     def _is_mean(self) -> bool:
         return self.quantity == "mean availability"
+
+    @property
+    def _changed_cells(self) -> list[SheetValue]:
+        """The cells to retype, each once. Added units and chosen actions are not typed in as rates."""
+        values = (x for item in self.items if self.method not in ("units", "risk") for x in item.sheet_values)
+        return list({(x.place, x.header): x for x in values if x.allocated != x.current}.values())
+
+    def _loss_sentence(self) -> str:
+        today, after = (format_number(loss, 6) for loss in (self.current_loss, self.achieved_loss))
+        loss = f"the expected loss over {format_time(self.time)}"
+        if self.already_met:
+            return (
+                f"The goal {self.loss_goal:.10g} is already met: {loss} is {today}. Nothing needs to change."
+            )
+        aim = (
+            f"a budget of {self.budget:.10g}"
+            if self.loss_goal is None
+            else f"a loss of at most {self.loss_goal:.10g}"
+        )
+        if not (chosen := sum(action.chosen for action in self.actions)):
+            return f"For {aim}, no action lowers {loss}, which is {today}."
+        return (
+            f"For {aim}, take {chosen:,} of {counted(len(self.actions), 'action')}, at a cost of "
+            f"{self.cost:.10g}. That lowers {loss} from {today} to {after}, by "
+            f"{100 * (1 - self.achieved_loss / self.current_loss):.3g}%."
+        )
 
     def _tests_sentence(self) -> str:
         factor, intervals = (
@@ -223,13 +317,24 @@ class Allocation(Result):
 
     def to_records(self) -> list[Record]:
         system = {"system_goal": self.goal, "system_achieved": self.achieved, "time": self.time}
-        records = ({**_record(item), **system} for item in self.items)
+        records = ({**_record(item), **system, **_flat_cell(item.in_sheet)} for item in self.items)
         return [
-            {key: record[key] for key in sorted(record, key=lambda key: "interval" in key)}
+            {key: record[key] for key in sorted(record, key=lambda key: "interval" in key or "sheet" in key)}
             for record in records
         ]
 
     def _notebook_records(self) -> list[Record]:
+        if self.actions:
+            return [
+                {
+                    "Action": one.name,
+                    "For": one.subject,
+                    "Cost": f"{one.cost:.10g}",
+                    "Removes alone": format_number(one.loss_removed, 4),
+                    "Chosen": "yes" * one.chosen,
+                }
+                for one in self.actions
+            ]
         numbers = {
             "Today": "current",
             "Target": "allocated",
@@ -252,11 +357,20 @@ class Allocation(Result):
         ]
 
     def _document(self) -> Record:
-        excluded = ("items", "front", "assumptions", "warnings")
+        excluded = ("items", "front", "actions", "loss_front", "assumptions", "warnings")
         return {
             **{field.name: getattr(self, field.name) for field in fields(self) if field.name not in excluded},
-            "items": [_record(item) for item in self.items],
+            "items": [
+                _record(item)
+                | {
+                    "in_sheet": item.in_sheet and _cell(item.in_sheet),
+                    "sheet_values": list(map(_cell, item.sheet_values)),
+                }
+                for item in self.items
+            ],
             "front": None if self.front is None else self.front._asdict(),
+            "actions": [one._asdict() | {"rows": [row.row for row in one.rows]} for one in self.actions],
+            "loss_front": None if self.loss_front is None else self.loss_front._asdict(),
         }
 
 
@@ -267,10 +381,21 @@ def round_down(value: float) -> str:
 
 
 def _record(item: Target) -> Record:
-    excluded = ("subject", "law", "cost_curve")
+    excluded = ("subject", "law", "cost_curve", "sheet_values")
     return {
         "id": item.id,
         "name": item.name,
         **{field.name: getattr(item, field.name) for field in fields(item) if field.name not in excluded},
         "law": None if item.law is None else str(item.law),
+    }
+
+
+def _cell(value: SheetValue) -> Record:
+    place = {"file": value.place.file, "sheet": value.place.sheet, "cell": value.place.cell}
+    return {key: getattr(value, key) for key in ("header", "current", "allocated", "unit")} | place
+
+
+def _flat_cell(value: SheetValue | None) -> Record:
+    return {
+        f"sheet_{key}": value and getattr(value, key) for key in ("header", "current", "allocated", "unit")
     }

@@ -22,6 +22,7 @@ def targets(problem: Problem, missions: Sequence[PartMission], outcome: Outcome)
     units[(current == 0) | (current >= MAX_HAZARD)] = np.nan
     units[(outcome.hazards == 0) & (current > 0)] = np.inf
     units[outcome.hazards == current] = 1.0
+    units = units.round() if problem.method == "units" else units
     alone, found = _hazards_to_meet_goal_alone(problem, outcome.min_hazards), []
     for index, mission in enumerate(missions):
         today, hazard, share = float(current[index]), float(outcome.hazards[index]), float(shares[index])

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ftaimp.allocation.result import Allocation, round_down
+from ftaimp.allocation.result import Allocation, SheetValue, round_down
 from ftaimp.errors import InputError
 from ftaimp.importance.measures import MEASURES, SHARES, measure_named
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking
-from ftaimp.model import Subject
+from ftaimp.model import FmeaRow, Subject
 from ftaimp.model.worksheet import RESULT_PREFIX
 from ftaimp.utils.arrays import FloatArray, IntArray
 from ftaimp.utils.spelling import option
@@ -43,6 +43,7 @@ _OTHER_NAMES = (
     r"unused(?: \d+)?|target for|"
     "(?:current|allocated) (?:reliability|(?:mean )?availability|probability|rate per hour|cost)|must "
     "improve|"
+    r"target column|target value|units in parallel|action chosen|action removes|"
     r"(?:residual|latent) FIT|simulated (?:FCI|DECI|downtime share)|"
     r"(?:longest test interval|best replacement age) \(h\)"
 )
@@ -173,6 +174,47 @@ def target_columns(allocation: Allocation) -> list[Column]:
         ),
     ]
     return [column for column in columns if any(value is not None for value in column.values)]
+
+
+def sheet_target_columns(allocation: Allocation, rows: Sequence[FmeaRow]) -> list[Column]:
+    """For each row: the value to type in, its number of units, or whether its action is chosen."""
+    found: dict[str, dict[FmeaRow, Value]]
+    if allocation.method == "units":
+        found = {
+            "units in parallel": {row: x.parallel_units for x in allocation.items for row in x.subject.rows}
+        }
+    elif allocation.method == "risk":
+        actions = {row: action for action in allocation.actions for row in action.rows}
+        found = {
+            "action chosen": {row: "yes" if action.chosen else "no" for row, action in actions.items()},
+            "action removes": {row: float(f"{action.loss_removed:.6g}") for row, action in actions.items()},
+        }
+    else:
+        cells: dict[FmeaRow, dict[str, SheetValue]] = {}
+        for value in (value for item in allocation.items for value in item.sheet_values):
+            cells.setdefault(value.row, {})[value.header] = value
+        found = {
+            "target column": {row: "; ".join(own) for row, own in cells.items()},
+            "target value": {row: _typed(list(own.values())) for row, own in cells.items()},
+        }
+    return [
+        Column(
+            title,
+            CellFormat.TEXT if title == "target column" else CellFormat.GENERAL,
+            [values.get(row) for row in rows],
+            of_cause=True,
+        )
+        for title, values in found.items()
+        if values
+    ]
+
+
+def _typed(cells: Sequence[SheetValue]) -> Value:
+    """A number to paste into the row's own cell, or text if that has a unit or there are several."""
+    if not (cells[1:] or cells[0].unit):
+        value = cells[0].allocated
+        return value if isinstance(value, str) else cell_values([value])[0]
+    return "; ".join(cell.text(cell.allocated) for cell in cells)
 
 
 def simulated_columns(simulation: "Simulation", subjects: Sequence[Subject]) -> Iterator[Column]:

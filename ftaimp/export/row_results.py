@@ -16,6 +16,7 @@ from ftaimp.export.columns import (
     Value,
     risk_columns,
     rpn_columns,
+    sheet_target_columns,
     simulated_columns,
     target_columns,
     time_columns,
@@ -94,7 +95,8 @@ def row_columns(content: ExportContent, worksheets: Sequence[Worksheet]) -> list
         listed = [listing(names.values[index] for index in indexes) or None for indexes in targets]
         columns += [Column(names.title, CellFormat.TEXT, listed), *(column.picked(own) for column in values)]
     columns.append(Column("note", CellFormat.TEXT, notes, of_cause=True))
-    return [*columns, *(column.picked(best) for column in content.last_columns)]
+    columns += (column.picked(best) for column in content.last_columns)
+    return columns + (sheet_target_columns(content.allocation, rows) if content.allocation else [])
 
 
 def _fmeda_columns(rows: Sequence[FmeaRow]) -> list[Column]:

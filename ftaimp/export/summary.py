@@ -145,7 +145,21 @@ def ranking_sheet_of(name: str, content: ExportContent) -> AddedSheet:
         lines += _section(
             "Simulation", _prose([f"{title}: {mean} (95% interval {ends})." for title, mean, ends in figures])
         )
-    if content.allocation:
+    if content.allocation and (actions := content.allocation.actions):
+        columns = [
+            Column("No.", CellFormat.GENERAL, range(1, len(actions) + 1)),
+            Column("Chosen", CellFormat.TEXT, ["yes" if one.chosen else "no" for one in actions]),
+            Column("Action", CellFormat.TEXT, [f"{one.name} ({one.subject})" for one in actions]),
+            Column("cost", CellFormat.GENERAL, [one.cost for one in actions]),
+            Column(
+                "loss removed alone",
+                CellFormat.GENERAL,
+                [float(f"{one.loss_removed:.6g}") for one in actions],
+            ),
+        ]
+        lines += _section("Actions", table(columns))
+        sizes[:3] = map(max, sizes, widths(columns[:3]))
+    elif content.allocation:
         is_block = content.allocation.level == "block"
         names, *targets = target_columns(content.allocation)
         ids = Column(
@@ -370,3 +384,5 @@ def _formulas(content: ExportContent) -> Iterator[str]:
         yield f"{LEGEND} Low and high are the 95% interval (seed {content.simulation.seed})."
     if allocation := content.allocation:
         yield f'A target is that of the whole {allocation.level} under "target for", not that of each row.'
+        if allocation._changed_cells:
+            yield 'To meet the goal, type each "target value" into the row\'s cell under its "target column".'

@@ -38,6 +38,7 @@ Simulate = Callable[[Model, float | None, str], Simulation]
 CUT_SETS = 25
 _SLIDER_STEPS = 20
 _CURVE_STEPS = 200
+_LOSS_OPTIONS = ("top_event", "severity_weights", "loss_per", "use_detection", "detection_table")
 _MOST_VALUES = limits.RESULT_VALUES // 4
 """The most events × samples × times. To stay within it, the slider and the curve get fewer times."""
 _MOST_IN_EQUATION = 60
@@ -152,7 +153,11 @@ def run_analyses(
     )
     if request:
         keywords = {"at": None if time_assumptions else longest, **same, **request}
-        allocation = within_limits("allocation", "the allocation", partial(allocate, model, **keywords))
+        if is_risk := request.get("method") == "risk":
+            keywords |= {name: request.get(name, options.get(name)) for name in _LOSS_OPTIONS}
+        allocation = within_limits(
+            "allocation", "the allocation", partial(allocate, given if is_risk else model, **keywords)
+        )
     simulation = simulate_with and simulate_with(model, None if time_assumptions else longest, top)
     if ranking.exact and depends_on_time and longest and not end_states:
         curve = _time_steps(longest, max(2, min(_CURVE_STEPS, room)))

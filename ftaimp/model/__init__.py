@@ -26,10 +26,12 @@ from ftaimp.model.maintenance import Maintenance, Preventive, Spares
 from ftaimp.model.model import Model
 from ftaimp.model.ranking_levels import Subject
 from ftaimp.model.read_options import ReadOptions
+from ftaimp.model.row_values import Action, StatedValue
 from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 from ftaimp.utils.arrays import Probabilities
 
 __all__ = [
+    "Action",
     "AllocationData",
     "Band",
     "BasicEvent",
@@ -63,6 +65,7 @@ __all__ = [
     "Repairable",
     "Source",
     "Spares",
+    "StatedValue",
     "Subject",
     "Uncertainty",
     "Weibull",

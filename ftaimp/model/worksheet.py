@@ -11,6 +11,7 @@ from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.fmeda_data import FmedaRates, StatedTotal
 from ftaimp.model.maintenance import Maintenance
 from ftaimp.model.read_options import ReadOptions
+from ftaimp.model.row_values import Action, StatedValue
 
 RESULT_PREFIX = "ftaimp "
 """How the header of each column and the name of each sheet that `export` adds begin. Readers skip them."""
@@ -123,6 +124,10 @@ class FmeaRow:
         The β-factor: the share of the row's failures that fail its whole redundancy group at once.
     maintenance
         The row's repair, preventive replacement, crew and spares, for `simulate`.
+    stated
+        The cell that `law` was made from, or in an FMEDA each cell that holds a rate.
+    action
+        The action that the row recommends, if it has a cost or revised ratings.
 
     Examples
     --------
@@ -164,6 +169,8 @@ class FmeaRow:
     common_cause: float | None = None
     maintenance: Maintenance | None = None
     group_size: int | None = None
+    stated: tuple[StatedValue, ...] = ()
+    action: Action | None = None
 
     def place_of(self, role: str) -> Place:
         """Return the place of one of the row's cells, or the row's own place if it has no such cell.

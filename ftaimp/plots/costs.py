@@ -39,7 +39,7 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
     Parameters
     ----------
     allocation
-        The result of `allocate`, with the method "cost", "discrete" or "greedy".
+        The result of `allocate`, with the method "cost", "discrete", "greedy" or "units".
     ax
         The Matplotlib axes to draw on. Default: those of a new pyplot figure.
     limit
@@ -85,10 +85,12 @@ def plot_cost_curves(allocation: Allocation, ax: Axes | None = None, *, limit: i
 def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
     """Plot the system reliability that each total cost buys, with the goal or budget and the choice made.
 
+    For the method "risk", the expected loss stands in place of the reliability.
+
     Parameters
     ----------
     allocation
-        The result of `allocate`, with the method "discrete" or "greedy".
+        The result of `allocate`, with the method "discrete", "greedy", "units" or "risk".
     ax
         The Matplotlib axes to draw on. Default: those of a new pyplot figure.
 
@@ -105,18 +107,24 @@ def plot_cost_front(allocation: Allocation, ax: Axes | None = None) -> Axes:
     ['Chosen', 'Goal']
     """
     require_type(allocation, Allocation, _ALLOCATION_HINT)
-    front = allocation.front
+    front, is_loss = allocation.loss_front or allocation.front, allocation.loss_front is not None
+    achieved, goal = (
+        (allocation.achieved_loss, allocation.loss_goal)
+        if is_loss
+        else (allocation.achieved, allocation.goal)
+    )
     if front is None:
         raise InputError("This allocation has no cost front. Use the method discrete or greedy.")
     ax, marker = axes_for(ax), "o" if len(front.cost) <= _MOST_MARKERS else ""
-    ax.step(front.cost, front.reliability, where="post", color=BLUE, marker=marker, markersize=3.5)
-    ax.plot(allocation.cost, allocation.achieved, "D", color=VERMILION, markersize=7, label="Chosen")
-    if allocation.goal is not None:
-        ax.axhline(allocation.goal, color=GREY, linestyle="--", linewidth=1, label="Goal")
+    ax.step(front.cost, front[0], where="post", color=BLUE, marker=marker, markersize=3.5)
+    ax.plot(allocation.cost, achieved, "D", color=VERMILION, markersize=7, label="Chosen")
+    if goal is not None:
+        ax.axhline(goal, color=GREY, linestyle="--", linewidth=1, label="Goal")
     if allocation.budget is not None:
         ax.axvline(allocation.budget, color=GREY, linestyle=":", linewidth=1, label="Budget")
-    _label_axes(ax, "Cost", f"System {allocation.quantity}")
-    ax.legend(loc="lower right", frameon=False, fontsize=SMALL)
+    _label_axes(ax, "Cost", "Expected loss" if is_loss else f"System {allocation.quantity}")
+    ax.set_ylim(0 if is_loss else None)
+    ax.legend(loc="upper right" if is_loss else "lower right", frameon=False, fontsize=SMALL)
     note = "These are greedy steps; cheaper choices may exist." if allocation.method == "greedy" else ""
     return add_captions(ax, f"Cost front{_when(allocation)}", [note])
 

@@ -167,7 +167,7 @@ def _of_ranking(ranking: Ranking) -> Iterator[tuple[str, Plot]]:
 def _of_allocation(allocation: Allocation) -> Iterator[tuple[str, Plot]]:
     if any(item.cost_curve is not None for item in allocation.items):
         yield "cost_curves", Plot(partial(plot_cost_curves, allocation))
-    if allocation.front is not None:
+    if allocation.front is not None or allocation.loss_front is not None:
         yield "cost_front", Plot(partial(plot_cost_front, allocation))
 
 

@@ -29,6 +29,8 @@ JSON_RUNS = (
     "structure four_computers.toml --derivatives",
     "allocate allocation/mettas_1.toml --method cost --goal 0.9 --at 100",
     "allocate allocation/discrete.toml --method discrete --goal 0.85",
+    "allocate allocation/quantity.csv --method equal --goal 0.9",
+    "allocate allocation/actions.csv --method risk --budget 5000",
     "fit life_data/ten_times.csv",
     "fit life_data/pump_log.csv",
     "fit life_data/pumps_by_month.csv",

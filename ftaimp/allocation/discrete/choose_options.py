@@ -1,4 +1,4 @@
-"""The discrete and greedy methods, which choose one priced option for each part."""
+"""The discrete, greedy and units methods, which choose one priced option for each part."""
 
 import math
 import time
@@ -11,6 +11,7 @@ import numpy as np
 from ftaimp.allocation.discrete.greedy import greedy_path, merge_steps, series_parallel_steps
 from ftaimp.allocation.discrete.module_pareto import Structure, top_group
 from ftaimp.allocation.discrete.pareto import Front, FrontCombiner, Group, TooMuchWork, additive, undominated
+from ftaimp.allocation.discrete.units import unit_fronts
 from ftaimp.allocation.hazards import hazard_of, min_hazards, reliability_of
 from ftaimp.allocation.problem import ROUNDING, Outcome, Problem
 from ftaimp.allocation.result import CostCurve
@@ -21,7 +22,7 @@ MAX_EVALUATIONS = 200_000_000
 
 
 @dataclass(frozen=True)
-class _Answer:
+class Answer:
     """The index of the option chosen for each part, the front to report, and the optimality gap."""
 
     choices: IntArray
@@ -29,11 +30,15 @@ class _Answer:
     gap: float = math.nan
 
 
-def choose_options(problem: Problem) -> Outcome:
-    options, system = _option_fronts(problem), problem.system
+def choose_options(problem: Problem, options: Sequence[Front] | None = None) -> Outcome:
+    """Choose among these options of each part, or else among those that the method and the inputs give."""
+    is_units, system = problem.method == "units", problem.system
+    options = options or (unit_fronts if is_units else option_fronts)(problem)
     least = np.array([front.hazard[-1] for front in options])
     if problem.has_goal and not problem.meets(best := system.hazard(least)):
         total = sum(front.cost[-1] for front in options)
+        if is_units:
+            raise problem.out_of_reach(best, "with any units that may be added", "let more parts have units")
         raise problem.out_of_reach(best, f"with the best of every option, for {total:.10g}", "add options")
     answer = _solve(problem, options)
     if problem.meets(problem.current):
@@ -53,10 +58,13 @@ def choose_options(problem: Problem) -> Outcome:
             f"{100 * answer.gap:.3g}% lower."
         )
     curves = [_curve(front) if len(front) > 1 else None for front in options]
-    return Outcome(hazards, least, costs=costs, curves=curves, front=_curve(answer.front), gap=answer.gap)
+    shown = answer.front
+    if is_units:  # Dearer points could need numbers of units that were not listed.
+        shown = shown[np.flatnonzero(shown.cost <= costs.sum() * (1 + ROUNDING))]
+    return Outcome(hazards, least, costs=costs, curves=curves, front=_curve(shown), gap=answer.gap)
 
 
-def _option_fronts(problem: Problem) -> list[Front]:
+def option_fronts(problem: Problem) -> list[Front]:
     """Make each part's Pareto front from its options. Leaving the part as it is costs 0."""
     given, free = problem.inputs.optional("options"), ~problem.fixed
     if not any(given):
@@ -83,9 +91,9 @@ def _option_fronts(problem: Problem) -> list[Front]:
     return fronts
 
 
-def _solve(problem: Problem, options: Sequence[Front]) -> _Answer:
+def _solve(problem: Problem, options: Sequence[Front]) -> Answer:
     if problem.system.diagram.top < 2:  # The top event is a constant.
-        return _Answer(np.zeros(len(options), dtype=np.intp), Front(np.zeros(1), np.array([problem.current])))
+        return Answer(np.zeros(len(options), dtype=np.intp), Front(np.zeros(1), np.array([problem.current])))
     if problem.method == "greedy":
         return _solve_greedy(problem, options)
     deadline = time.monotonic() + problem.time_limit
@@ -100,21 +108,21 @@ def _solve(problem: Problem, options: Sequence[Front]) -> _Answer:
     return answer if answer.gap == 0 else _improve_by_milp(problem, options, answer, deadline)
 
 
-def _improve_by_milp(problem: Problem, options: Sequence[Front], start: _Answer, deadline: float) -> _Answer:
+def _improve_by_milp(problem: Problem, options: Sequence[Front], start: Answer, deadline: float) -> Answer:
     from ftaimp.allocation.discrete.milp import MilpSearch
 
     search = MilpSearch(problem, options, start.choices, start.gap)
     search.run(deadline)
     hazards, costs = _hazards_and_costs(options, search.best)
-    return _Answer(
+    return Answer(
         search.best, _with_point(start.front, costs.sum(), problem.system.hazard(hazards)), search.gap
     )
 
 
-def _solve_greedy(problem: Problem, options: Sequence[Front]) -> _Answer:
+def _solve_greedy(problem: Problem, options: Sequence[Front]) -> Answer:
     problem.assumptions.append("The greedy method may overshoot the goal, or leave some of a budget unspent.")
     if (steps := series_parallel_steps(problem.system, options)) is not None:
-        return _Answer(steps.choices(_best_point(problem, steps), len(options)), steps)
+        return Answer(steps.choices(_best_point(problem, steps), len(options)), steps)
     problem.assumptions.append(
         "The parts are not just in series and in parallel, so each step is the one that gains most in the "
         "system's ln R for its cost."
@@ -122,18 +130,25 @@ def _solve_greedy(problem: Problem, options: Sequence[Front]) -> _Answer:
     return _solve_by_marginal_gain(problem, options)
 
 
-def _solve_by_marginal_gain(problem: Problem, options: Sequence[Front]) -> _Answer:
+def _solve_by_marginal_gain(problem: Problem, options: Sequence[Front]) -> Answer:
     path = greedy_path(
         problem.system, options, np.zeros(len(options), dtype=np.intp), problem.meets, problem.spending_limit
     )
     cost = np.array([_hazards_and_costs(options, choices)[1].sum() for choices, _ in path])
-    return _Answer(path[-1][0], Front(cost, np.array([hazard for _, hazard in path])))
+    return Answer(path[-1][0], Front(cost, np.array([hazard for _, hazard in path])))
 
 
-def _solve_by_fronts(problem: Problem, options: Sequence[Front], deadline: float) -> _Answer:
+def _solve_by_fronts(problem: Problem, options: Sequence[Front], deadline: float) -> Answer:
     combiner = FrontCombiner(deadline)
-    group = _top_group(problem, options, combiner)
+    return best_of_group(problem, _top_group(problem, options, combiner), len(options), combiner)
+
+
+def best_of_group(
+    problem: Problem, group: Group, parts: int, combiner: FrontCombiner, *, tries_whole_front: bool = True
+) -> Answer:
     try:
+        if not tries_whole_front:
+            raise TooMuchWork
         front = shown = bounding = combiner.exact(group)
         point = _best_point(problem, front)
     except TooMuchWork:
@@ -155,7 +170,7 @@ def _solve_by_fronts(problem: Problem, options: Sequence[Front], deadline: float
         )
         bound, found = -math.expm1(-bounding.hazard[beyond]), -math.expm1(-front.hazard[point])
     gap = float(1 - bound / found) if front.slack and found else 0.0
-    return _Answer(front.choices(point, len(options)), shown, gap)
+    return Answer(front.choices(point, parts), shown, gap)
 
 
 def _search_near_hull(

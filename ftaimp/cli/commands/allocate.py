@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from ftaimp.allocation.method_names import ALLOCATION_LEVELS, METHODS, TIME_LIMIT
-from ftaimp.allocation.result import Allocation, CostCurve, Target, round_down
+from ftaimp.allocation.result import Allocation, CostCurve, SheetValue, Target, round_down
 from ftaimp.cli import options
+from ftaimp.cli.commands.rank import RISK_FLAGS, consequence_option, risk_options
 from ftaimp.cli.output import TABLE_ROWS, emit, paragraph, table
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Model
@@ -27,13 +28,22 @@ def _flags(level_flag: str, *, required: bool) -> Callable[[options.F], options.
         click.option(
             "--method", type=click.Choice(METHODS), required=required, help="How to allocate the goal."
         ),
-        click.option("--goal", metavar="R", help="The system reliability to reach: 0.99, 99% or 1-1e-9."),
-        click.option("--budget", type=float, metavar="COST", help="The most to spend (discrete and greedy)."),
+        click.option(
+            "--goal",
+            metavar="R",
+            help="The system reliability to reach: 0.99, 99% or 1-1e-9. For risk, the highest loss.",
+        ),
+        click.option(
+            "--budget",
+            type=float,
+            metavar="COST",
+            help="The most to spend (discrete, greedy, units and risk).",
+        ),
         click.option(
             level_flag,
             "allocation_level",
             type=click.Choice(ALLOCATION_LEVELS),
-            help="What gets a target. The default is mode, or block where the method needs a series.",
+            help="What gets a target. The default is mode; item for units; block where a series is needed.",
         ),
         click.option(
             "--fix",
@@ -46,7 +56,7 @@ def _flags(level_flag: str, *, required: bool) -> Callable[[options.F], options.
             "--time-limit",
             type=float,
             metavar="SECONDS",
-            help="How long the discrete method may search before it gives its best answer so far "
+            help="How long a method may search before it gives its best answer so far "
             f"(default {TIME_LIMIT:g}).",
         ),
     )
@@ -63,13 +73,16 @@ def take_allocation_flags(flags: dict[str, Any]) -> dict[str, Any] | None:
     given = {name: value for name, value in taken.items() if value not in (None, ())}
     if given and "method" not in given:
         raise InputError(f"An allocation needs --method. Choose from {', '.join(METHODS)}.")
+    if given.get("method") == "risk":
+        given |= {name: flags[name] for name in (*RISK_FLAGS, "top_event")}
     return given or None
 
 
 @click.command("allocate", cls=options.Command)
 @_flags("--level", required=True)
 @options.one_time
-@options.top_event
+@consequence_option
+@risk_options
 @click.option(
     "--limit", type=click.IntRange(1), default=TABLE_ROWS, metavar="N", help="The most rows in the table."
 )
@@ -86,17 +99,22 @@ def command(limit: int, form: str | None, output: str | None, **flags: Any) -> N
     repairable          an availability goal, by repair rates; parts in series
     cost                the least cost, on smooth cost curves; any structure
     discrete, greedy    the cheapest of listed options: proven, or step by step
+    units               the cheapest whole numbers of units in parallel
+    risk                the FMEA's actions that remove the most expected loss
     """
     from ftaimp.allocation.allocate import allocate
 
     request = take_allocation_flags(flags) or {}
     model = options.load_model(flags)
-    result = allocate(model, **request, **flags)
+    result = allocate(model, **flags | request)
     emit(result, form, output, lambda: _render(model, result, limit))
 
 
 def _render(model: Model, result: Allocation, limit: int) -> Iterator[str]:
     yield paragraph(result.summary())
+    if result.method == "risk":
+        yield from _actions(result, limit)
+        return
     items = list(result.items)
     if len(items) > limit:
         items.sort(key=lambda item: (not item.falls_short, -item.parallel_units if item.falls_short else 0))
@@ -106,6 +124,8 @@ def _render(model: Model, result: Allocation, limit: int) -> Iterator[str]:
             f"The table shows {limit:,} of {len(items):,}, any that must improve first. --limit shows "
             "more, and JSON and CSV hold them all."
         )
+    if cells := result._changed_cells:
+        yield from _cells(cells, limit)
     if result.goal is not None and not (result.already_met or result._is_mean or math.isnan(result.current)):
         able = sorted((item for item in items if not math.isnan(item.alone)), key=lambda item: item.alone)
         alone = listing(f"{item.subject.label} at {format_number(item.alone, 6)}" for item in able)
@@ -116,6 +136,36 @@ def _render(model: Model, result: Allocation, limit: int) -> Iterator[str]:
         )
     if result.front is not None and len(result.front.cost) > 1:
         yield _front(result, result.front)
+
+
+def _actions(result: Allocation, limit: int) -> Iterator[str]:
+    rows = [
+        (one.name, one.subject, f"{one.cost:,.10g}", _number(one.loss_removed, 4), "yes" * one.chosen)
+        for one in result.actions[:limit]
+    ]
+    yield table(["Action", "For", "Cost", "Removes", "Chosen"], rows, text_columns=[0, 1, 4])
+    more = f" The table shows {limit:,} of {len(result.actions):,}; --limit shows more." * (
+        len(result.actions) > limit
+    )
+    yield paragraph(f"Removes: the expected loss that goes if only this action is taken.{more}")
+
+
+def _cells(cells: Sequence[SheetValue], limit: int) -> Iterator[str]:
+    several = len({(x.place.file, x.place.sheet) for x in cells}) > 1
+    rows = [
+        (
+            str(x.place) if several else x.place.cell or "",
+            x.row.cause or x.row.mode,
+            x.header,
+            x.text(x.current),
+            x.text(x.allocated),
+        )
+        for x in cells[:limit]
+    ]
+    part = f" ({limit:,} of {len(cells):,} cells)" * (len(cells) > limit)
+    yield f"To type into the sheet{part}:\n" + table(
+        ["Cell", "Row", "Column", "Today", "Target"], rows, text_columns=[0, 1, 2]
+    )
 
 
 def _targets(model: Model, result: Allocation, items: Sequence[Target]) -> Iterator[str]:

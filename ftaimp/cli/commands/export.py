@@ -44,9 +44,9 @@ def command(output: str | None, in_place: bool, flat: bool, **flags: Any) -> Non
     if request:
         from ftaimp.allocation.allocate import allocate
 
-        allocation = allocate(
-            system, at=at, top_event=ranking.top_event, max_nodes=flags["max_nodes"], **request
-        )
+        request.setdefault("top_event", ranking.top_event)
+        subject = model if request["method"] == "risk" else system
+        allocation = allocate(subject, at=at, max_nodes=flags["max_nodes"], **request)
     if flags["runs"] is not None:
         simulation = simulation_of(system, at, ranking.top_event, flags)
     export = export_fmea(

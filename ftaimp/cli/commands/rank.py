@@ -17,27 +17,14 @@ from ftaimp.model import Model
 
 _MEASURE_NAMES = ", ".join(list(MEASURES)[2:])
 
-ranking_options = options.together(
-    options.times,
-    click.option(
-        "--by", default="risk", metavar="MEASURE", help=f"Order by risk (default), {_MEASURE_NAMES}."
-    ),
-    options.level,
-    click.option(
-        "--top-event",
-        multiple=True,
-        metavar="NAME",
-        callback=lambda context, parameter, names: names or None,
-        help="A gate that is a consequence. Repeatable; default: those declared, or the only top event.",
-    ),
-    click.option(
-        "--with",
-        "measures",
-        multiple=True,
-        metavar="MEASURE",
-        help="Add a measure to the table. fussell_vesely, barlow_proschan, fci, mil_criticality and "
-        "weighted_criticality are computed only when named here or in --by. Repeatable.",
-    ),
+consequence_option = click.option(
+    "--top-event",
+    multiple=True,
+    metavar="NAME",
+    callback=lambda context, parameter, names: names or None,
+    help="A gate that is a consequence. Repeatable; default: those declared, or the only top event.",
+)
+risk_options = options.together(
     click.option(
         "--severity-weights",
         metavar="RULE",
@@ -56,6 +43,26 @@ ranking_options = options.together(
         metavar="PAIRS",
         help="Use detection, with your own chance of escape for each rating, like 1=0.001,2=0.01.",
     ),
+)
+RISK_FLAGS = ("severity_weights", "loss_per", "use_detection", "detection_table")
+"""The flags of `risk_options`, which define the expected loss."""
+
+ranking_options = options.together(
+    options.times,
+    click.option(
+        "--by", default="risk", metavar="MEASURE", help=f"Order by risk (default), {_MEASURE_NAMES}."
+    ),
+    options.level,
+    consequence_option,
+    click.option(
+        "--with",
+        "measures",
+        multiple=True,
+        metavar="MEASURE",
+        help="Add a measure to the table. fussell_vesely, barlow_proschan, fci, mil_criticality and "
+        "weighted_criticality are computed only when named here or in --by. Repeatable.",
+    ),
+    risk_options,
     options.max_nodes,
     click.option(
         "--approximate", is_flag=True, help="Past the node budget, give bounds and an approximate ranking."
@@ -73,8 +80,7 @@ ranking_options = options.together(
 """The flags of every command that ranks. Take them as `**flags`, and call `ranking_of(model, flags)`."""
 
 _RANK_FLAGS = (
-    *("at", "by", "level", "top_event", "measures", "severity_weights"),
-    *("loss_per", "use_detection", "detection_table"),
+    *("at", "by", "level", "top_event", "measures", *RISK_FLAGS),
     *("max_nodes", "approximate", "samples", "seed", "in_top"),
 )
 

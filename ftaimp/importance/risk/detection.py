@@ -47,6 +47,10 @@ def escape_chances(
     return np.array([chances.get(name, 1.0) for name in events]), [assumption], [warning] * bool(unrated)
 
 
+def escape_of(row: FmeaRow, choice: DetectionTable) -> float | None:
+    return _escape(row, None if choice is None else rating_table(choice))
+
+
 def _escape(row: FmeaRow, table: Mapping[str, float] | None) -> float | None:
     if table is None or row.detection is None:
         return row.escape

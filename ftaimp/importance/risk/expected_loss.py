@@ -79,6 +79,18 @@ class LossModel:
                 (starting if own[pair] == size else acting).add(subject)
         return sorted(starting - acting)
 
+    def counts(self, data: EventData, times: FloatArray) -> FloatArray:
+        """N of each consequence, in a model without event trees."""
+        harmful = data.harmful(data.probabilities(times))
+        found = np.empty((len(self.weights), harmful.failure.shape[1]))
+        for part in self.parts:
+            counts = part.probability(Probabilities(*(side[part.rows] for side in harmful)))
+            if self.integrates:
+                with listening(None):
+                    counts = _over_mission(part, data.subset(part.rows), times, counts, self.per)
+            found[part.outcomes] = counts[: len(part.outcomes)]
+        return found
+
     def risk(self, data: EventData, times: FloatArray, chances: Probabilities, effect: EventEffects) -> Risk:
         """`chances` are those of `data` at the times, and `effect` is the system's for these chances."""
         harmful, longest, first = data.harmful(chances), int(times.argmax()) * data.samples, self.parts[0]

@@ -6,6 +6,7 @@ from itertools import islice
 
 from ftaimp.errors import listing
 from ftaimp.utils.spelling import option
+from ftaimp_importers.fmea.layout.action_columns import ACTION_ROLES
 from ftaimp_importers.fmea.layout.column_contents import Contents
 from ftaimp_importers.fmea.layout.column_scores import is_doubtful_cost
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES
@@ -51,7 +52,9 @@ def explain_unused_columns(cells: Cells, also_used: Collection[int]) -> dict[int
     reasons = {column: _reason(cells, rows, column) for column in columns}
     _warn(cells, reasons)
     if for_allocation := [
-        c for role, c in layout.roles.items() if role in ALLOCATION_ROLES and any(c in row for row in rows)
+        c
+        for role, c in layout.roles.items()
+        if role in (*ALLOCATION_ROLES, *ACTION_ROLES) and any(c in row for row in rows)
     ]:
         cells.assume(f"Only allocate uses column {listing(map(layout.describe, for_allocation))}.")
     return reasons

@@ -30,6 +30,7 @@ from ftaimp_importers.fmea.values.fmeda_totals import column_totals
 from ftaimp_importers.fmea.values.quantities import Quantities
 from ftaimp_importers.fmea.values.scales import FileScales, Scales
 from ftaimp_importers.fmea.values.shared_rates import divide_shared_rates
+from ftaimp_importers.fmea.values.stated_values import StatedValues
 from ftaimp_importers.tables.sheet import Sheet, Value, Workbook, column_letter, quoted, text_of
 
 _MISMATCH_FACTOR = 10
@@ -124,6 +125,7 @@ class _RowBuilder:
         self.fmeda = Fmeda(cells, self.quantities) if cells.layout.is_fmeda else None
         self.factors = Factors(cells, self.quantities, self.fmeda)
         self.allocation = Allocation(cells, self.quantities)
+        self.stated = StatedValues(cells, self.quantities, self.factors, self.scales)
         self.letters = {role: column_letter(column) for role, column in cells.layout.roles.items()}
         self.shown = cells.layout.shown_roles
         self.effect_is_consequence = "consequence" in meaning(cells.layout.header("effect")).scores
@@ -244,6 +246,8 @@ class _RowBuilder:
             effect_probability=self.factors.effect_probability(record) if law else None,
             common_cause=common_cause,
             maintenance=self.factors.upkeep.maintenance(record, law),
+            stated=() if record.bad else self.stated.of(record, stated, ratings.occurrence),
+            action=self.allocation.action(record, self.scales, ratings),
         )
 
     def _needed(self, value: Value, role: str) -> int:

@@ -5,13 +5,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ftaimp.errors import InputError, listing, suggestion
+from ftaimp_importers.fmea.layout.action_columns import ACTION_ROLES
 from ftaimp_importers.fmea.layout.column_contents import RATING_ROLES, Contents
 from ftaimp_importers.fmea.layout.find_table import Layout, names_mttf
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES
 from ftaimp_importers.fmea.layout.vocabulary import ROLES
 from ftaimp_importers.tables.named_columns import named_column
 
-ALL_ROLES = (*ROLES, "severity_class", "variant", *FMEDA_ROLES, *(f"revised_{role}" for role in RATING_ROLES))
+ALL_ROLES = (
+    *ROLES,
+    "severity_class",
+    "variant",
+    *FMEDA_ROLES,
+    *ACTION_ROLES,
+    *(f"revised_{role}" for role in RATING_ROLES),
+)
 
 
 def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:

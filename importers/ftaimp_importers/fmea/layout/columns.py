@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ftaimp_importers.fmea.layout.action_columns import find_action_columns
 from ftaimp_importers.fmea.layout.column_contents import RATING_ROLES, SCALES, Contents
 from ftaimp_importers.fmea.layout.column_scores import LEAST_SCORE, Scores, is_product, score_columns
 from ftaimp_importers.fmea.layout.fmeda_columns import FMEDA_ROLES, SPLIT_RATES
@@ -79,11 +80,12 @@ def assign_roles(headers: Mapping[int, Header], sample: list[Row], respell: bool
         is_text = not contents[column].values or contents[column].fit("consequence") == 1
         if "consequence" in words and is_text and column not in found.roles.values():
             found.roles.setdefault("consequence", column)
+    find_action_columns(found.roles, headers, contents)
     free = [
         c for c in scores if c not in found.roles.values() and chosen.get(c) != "other" and contents[c].values
     ]
     for role, column in found.roles.items():
-        score = 0.9 if role in claimed else scores[column].get(role.removeprefix("revised_"), 0)
+        score = 0.9 if role in claimed else scores.get(column, {}).get(role.removeprefix("revised_"), 0)
         found.score += score * (2 if role == "mode" else 1)
         found.rivals[role] = [c for c in free if scores[c].get(role, -1) >= 0.95 * score > 0]
         found.rivals[role] += scored.fmeda.get(role, [])[1:]

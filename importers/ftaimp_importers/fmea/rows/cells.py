@@ -31,7 +31,7 @@ class Cells:
 
     def __init__(self, layout: Layout, records: list[Record], options: ReadOptions) -> None:
         self.layout, self.records, self.options = layout, records, options
-        numeric = [column for role, column in layout.roles.items() if role not in TEXT_ROLES]
+        numeric = [column for role, column in layout.roles.items() if role not in (*TEXT_ROLES, "action")]
         self.numbers = Numbers(layout.sheet, options.decimal_mark, numeric)
         self.assumptions: dict[str, None] = {}
         self.warnings: dict[str, None] = {}

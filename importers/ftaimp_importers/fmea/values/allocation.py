@@ -4,16 +4,19 @@ Many sheets have a Weight or Importance column that means something else, so a w
 column is only flagged, and does not stop a ranking.
 """
 
+import math
 import re
+from dataclasses import replace
 from typing import Any
 
 from ftaimp.errors import InputError
 from ftaimp.laws.distributions import require_non_negative
-from ftaimp.model import AllocationData, Option
+from ftaimp.model import Action, AllocationData, Option
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
 from ftaimp_importers.fmea.rows.cells import Cells
 from ftaimp_importers.fmea.rows.records import Record
 from ftaimp_importers.fmea.values.quantities import Quantities
+from ftaimp_importers.fmea.values.scales import Ratings, Scales
 from ftaimp_importers.tables.sheet import Value, quoted, text_of
 
 ALLOCATION_ROLES = (
@@ -28,6 +31,8 @@ ALLOCATION_ROLES = (
     "cost_points",
     "fixed",
 )
+
+_NO_ACTION = Action()
 _ANSWERS = {
     **dict.fromkeys(["yes", "y", "true", "x", "1"], True),
     **dict.fromkeys(["no", "n", "false", "0"], False),
@@ -38,6 +43,7 @@ class Allocation:
     def __init__(self, cells: Cells, quantities: Quantities) -> None:
         self.cells, self.quantities = cells, quantities
         self.roles = [role for role in ALLOCATION_ROLES if role in cells.layout.roles]
+        self._has_actions = any(role.startswith(("revised_", "action_cost")) for role in cells.layout.roles)
 
     def cost(self, record: Record) -> float | str | None:
         """The cost of the effect, or the formula in R for the cost of improving the item."""
@@ -63,6 +69,37 @@ class Allocation:
         except InputError as error:
             self.cells.report(record, role, error.message, blocking=False)
             return None
+
+    def action(self, record: Record, scales: Scales, today: Ratings) -> Action | None:
+        """The row's action, if it has a price or changes a rating."""
+        if scales.revised or not self._has_actions:
+            return None
+        after, factor = scales.after_action(record), None
+        if after.occurrence not in (None, today.occurrence):
+            old, new = (
+                scales.table.rate(x) if x and scales.table.covers(x) else 0.0
+                for x in (today.occurrence, after.occurrence)
+            )
+            factor = new / old if old and scales.table.covers(after.occurrence or 0) else math.nan
+        is_milder = bool(after.severity or after.severity_class) and after[:2] != today[:2]
+        is_seen = after.detection not in (None, today.detection)
+        action = Action(
+            "",
+            self.cells.read(record, "action_cost", self._price, needed=False),
+            factor,
+            *(after[:2] if is_milder else (None, "")),
+            *((after.detection, after.escape) if is_seen else (None, None)),
+        )
+        return (
+            None
+            if action == _NO_ACTION
+            else replace(action, text=" ".join(text_of(record.values.get("action")).split()))
+        )
+
+    def _price(self, value: Value, role: str) -> float:
+        if isinstance(price := self._cost(value, role), str):
+            raise InputError(f"the action cost {quoted(value)} is not a number. Enter one.")
+        return price
 
     def _cost(self, value: Value, role: str) -> float | str:
         if isinstance(value, str) and re.search(r"\bR\b(?!\$)", value):

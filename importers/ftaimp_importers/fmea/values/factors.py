@@ -46,10 +46,7 @@ class Factors:
 
     def final_law(self, record: Record, stated: StatedLaw) -> tuple[Law | None, FmedaRates | None]:
         """The law with every factor applied, and in an FMEDA the parts of its rate."""
-        ratio = 1.0 if stated.ratio is None else stated.ratio
-        chance = ratio * self._fraction(record, "effect_probability", 1.0)
-        if self.cells.options.apply_coverage and not self.fmeda:
-            chance *= 1 - self._fraction(record, "coverage", 0.0)
+        chance = self.chance(record, stated)
         units = self.cells.read(record, "quantity", self._quantity)
         if units is not None and stated.role == "rate" and self._rate_is_total:
             self.cells.assume(
@@ -86,6 +83,30 @@ class Factors:
         except InputError as error:
             self.cells.report(record, stated.role, error.message, blocking=True)
             return None, None
+
+    def chance(self, record: Record, stated: StatedLaw) -> float:
+        """The share of the stated failures that are this row's."""
+        chance = (1.0 if stated.ratio is None else stated.ratio) * self._fraction(
+            record, "effect_probability", 1.0
+        )
+        if self.cells.options.apply_coverage and not self.fmeda:
+            chance *= 1 - self._fraction(record, "coverage", 0.0)
+        return chance
+
+    def duty(self, record: Record) -> float:
+        """The share of the time in which the item ages."""
+        hours = self.quantities.measure(record, "operating_time", needed=False) if self._time_is_per else None
+        return self._fraction(record, "duty_cycle", 1.0) * min(
+            1.0, (hours or math.inf) * (self._time_is_per or 1)
+        )
+
+    def without_data(self, record: Record, role: str) -> float:
+        """What a rate would be multiplied by, if this row had one in the column of this role."""
+        roles = ("mode_ratio", "effect_probability", "duty_cycle")
+        factors = [self.quantities.fraction(record, other, needed=False) for other in roles]
+        if not (role == "rate" and self._rate_is_total):
+            factors.append(self.cells.read(record, "quantity", self._quantity, needed=False))
+        return math.prod(factor for factor in factors if factor is not None)
 
     def _while_operating(self, record: Record, law: Law) -> Law:
         """Limit the law to the hours for which the item operates, which is t in MIL-STD-1629A."""

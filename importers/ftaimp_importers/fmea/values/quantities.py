@@ -33,7 +33,7 @@ _REPAIR = ("repair_rate", "mttr", "operating_time", "preventive_duration", *_SCH
 _LIVES = ("mttf", "scale", "mean", "mu")
 _PLAUSIBLE_RATE = 0.01
 """The highest rate per hour that passes without a warning when it has no unit."""
-_APPROXIMATELY = re.compile(r"^(?:[~≈<>≤≥]=?|ca\.|approx\.?|about) ?")
+APPROXIMATELY = re.compile(r"^(?:[~≈<>≤≥]=?|ca\.|approx\.?|about) ?")
 _MAGNITUDE = re.compile(r"(?i)\s*(?:[x*/]|(?:k|m|mio|million|billion|thousand|per|e)\b)")
 
 
@@ -69,7 +69,7 @@ class Quantities:
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self.layout = cells, cells.layout
-        self._column_unit = cache(self._find_column_unit)
+        self.column_unit = cache(self._find_column_unit)
         self._assumed_unit = cache(self._assume_unit)
         self._implausible_warning = cache(self._word_implausible_warning)
         self._unit_error = cache(self._word_unit_error)
@@ -91,7 +91,7 @@ class Quantities:
             if role in ("rate", "du_rate")
             else role == "mttf" and value < 1 / _PLAUSIBLE_RATE
         )
-        if too_likely and not (found[1] or "unit" in record.values or self._column_unit(role)):
+        if too_likely and not (found[1] or "unit" in record.values or self.column_unit(role)):
             self.cells.warn(self._implausible_warning(role))
         return value
 
@@ -110,7 +110,7 @@ class Quantities:
     def unit(self, record: Record, role: str, *, needed: bool = True) -> float | None:
         """The unit of a cell that names none. If it is not a unit of time, report that and return None."""
         named = text_of(record.values.get("unit")) if role not in _REPAIR else ""
-        if unit := (unit_size(named, role) if named else self._column_unit(role)):
+        if unit := (unit_size(named, role) if named else self.column_unit(role)):
             return unit
         if not named and (unit := self._assumed_unit(role)):
             return unit
@@ -207,12 +207,12 @@ class Quantities:
             life = {"location": "scale", "sd": "mean", "sigma": "mu", "first_test": "test_interval"}.get(
                 role, ""
             )
-            return unit or (self._column_unit(life) if life in self.layout.roles else None)
+            return unit or (self.column_unit(life) if life in self.layout.roles else None)
         hours = time_unit(given) if self.layout.roles.keys().isdisjoint(_LIVES) else None
         if unit := rate_unit(given) or (not hours and (rate_unit(headers[0]) or rate_unit(headers[1]))):
             return unit
         if role in SPLIT_RATES and "rate" in self.layout.roles and not names_other_unit(headers[0]):
-            return self._column_unit("rate")
+            return self.column_unit("rate")
         span = header_time_unit(headers[0])
         is_clear = not names_other_unit(headers[0]) or (span or 0) in (1e3, 1e6, 1e9)
         if not (hours := hours or (span if is_clear else None)):
@@ -231,7 +231,7 @@ class Quantities:
             return hours, 1.0
         if role in _SCHEDULE and isinstance(value, str) and value.lower().startswith("every "):
             value = value[6:]
-        bare = _APPROXIMATELY.sub("", value) if isinstance(value, str) else value
+        bare = APPROXIMATELY.sub("", value) if isinstance(value, str) else value
         if isinstance(bare, str) and " " in bare and not leading_number(bare) and role in ("rate", "mttf"):
             raise DoubtfulCell(
                 f"{role_in_words(role)} {quoted(value)} is no number, and was not used. Enter one if it has "

@@ -78,6 +78,7 @@ class Scales:
         self.highest = dict.fromkeys(SCALES, 0.0)
         self.revised = self.options.ratings == "revised"
         self._values = cache(self._values_under)
+        self._revised = cache(self._read_revised)
         self._unknown_label = cache(self._word_unknown_label)
         self.any_rating = bool(self.layout.roles.keys() & {*SCALES, "severity_class"})
 
@@ -100,9 +101,7 @@ class Scales:
         if occurrence.label and occurrence.value is None and occurrence_needed:
             self.cells.report(record, roles[1], self._unknown_label(occurrence.label), blocking=True)
         label = severity.label or text_of(record.values.get("severity_class"))
-        escape = detection.value
-        if escape is not None:
-            escape = 1 - escape / 100 if self.chance_of_detection else escape / self.tops["detection"]
+        escape = self._escape(detection.value)
         ratings = Ratings(severity.value, label, occurrence.value, detection.value, None, None, escape)
         values = [
             r.value
@@ -116,6 +115,36 @@ class Scales:
             written = [r.written or 0.0 for r in (severity, occurrence, detection)]
             self._compare(record, roles[0].removesuffix("severity"), written, priority)
         return Ratings(*ratings[:4], math.prod(values), priority, escape)
+
+    def _escape(self, detection: float | None) -> float | None:
+        if detection is None:
+            return None
+        return 1 - detection / 100 if self.chance_of_detection else detection / self.tops["detection"]
+
+    def after_action(self, record: Record) -> Ratings:
+        """The revised ratings alone. A wrong one is left out, as it only matters once it is ranked by."""
+        severity, occurrence, detection = (
+            self._revised(record.values.get(f"revised_{r}"), r) for r in SCALES
+        )
+        return Ratings(
+            severity.value,
+            severity.label,
+            occurrence.value,
+            detection.value,
+            escape=self._escape(detection.value),
+        )
+
+    def _read_revised(self, value: Value | None, scale: str) -> _Rating:
+        if value is None or value == 0 or folded(text_of(value)) in {"0", *cell_words("nothing")}:
+            return _Rating(None)
+        cells = self.cells
+        before = dict(self.highest), dict(cells.assumptions), dict(cells.warnings)
+        try:
+            return self._rating(value, f"revised_{scale}")
+        except InputError:
+            return _Rating(None)
+        finally:  # The notes on the scales are about the ratings that are ranked.
+            self.highest, cells.assumptions, cells.warnings = before
 
     def _compare(self, record: Record, block: str, written: list[float], priority: str | None) -> None:
         """Flag the sheet's own RPN and action priority where they differ from those computed."""

@@ -1,0 +1,1 @@
+"""Chooses the actions that remove the most expected loss for their cost."""
