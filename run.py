@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-EXTRAS = {"ftaimp": "", "pytest": "[test]"}
+EXTRAS = {"ftaimp": "", "ftaimp app": "[app]", "pytest": "[test]"}
 
 
 def install(extras: str) -> None:
@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         sys.exit("Name a module to run: python run.py ftaimp --help, or python run.py pytest")
     try:
-        install(EXTRAS.get(arguments[0], "[test,lint,docs,benchmarks]"))
+        install(EXTRAS.get(" ".join(arguments[:2]), EXTRAS.get(arguments[0], "[test,lint,docs,benchmarks]")))
     except subprocess.CalledProcessError:
         sys.exit("The installation failed, for the reason above. Mend that, delete .venv and run this again.")
     return subprocess.run([str(PYTHON), "-m", *arguments], check=False).returncode

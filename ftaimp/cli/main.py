@@ -15,6 +15,7 @@ from ftaimp.utils.spelling import spelling_flags
 from ftaimp.version import __version__
 
 COMMANDS = (
+    "app",
     "check",
     "rank",
     "export",

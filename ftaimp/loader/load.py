@@ -11,6 +11,8 @@ from typing import Any
 
 from ftaimp.errors import InputError, LimitError, Place, counted, listing, require_type, suggestion
 from ftaimp.loader.merge import merge
+from ftaimp.loader.reading_scope import Part, current_scope
+from ftaimp.loader.redundancy_file import is_redundancy_file, read_redundancy
 from ftaimp.model import Importer, Model, ReadOptions, Source
 from ftaimp.model.model import InputFile
 from ftaimp.utils import limits
@@ -54,7 +56,7 @@ def load(*paths: FilePath, **options: Any) -> Model:
     (37, 18)
     """
     chosen = read_options(options)
-    return _raise_or_warn(read_model(paths, chosen), chosen)
+    return raise_or_warn(read_model(paths, chosen), chosen)
 
 
 def read_options(options: dict[str, Any]) -> ReadOptions:
@@ -123,6 +125,7 @@ class _Reader:
     options: ReadOptions
     inputs: dict[Path, InputFile] = field(default_factory=dict)
     includes: int = 0
+    opened: list[InputFile] = field(default_factory=list)
 
     def open(self, name: str, includers: tuple[Path, ...] = ()) -> Source:
         data = read_bytes(name)
@@ -132,20 +135,27 @@ class _Reader:
             raise InputError(
                 f"the file includes itself ({chain}). Remove one of these includes.", Place(name)
             )
-        self.inputs.setdefault(path, InputFile(name, hashlib.sha256(data).hexdigest()))
+        self.opened.append(InputFile(name, hashlib.sha256(data).hexdigest()))
+        self.inputs.setdefault(path, self.opened[-1])
+        if includers and (scope := current_scope()):
+            scope.included.add(name)
 
         def open_included(reference: str) -> Source:
             return self.open(self._included_name(name, reference, len(includers)), (*includers, path))
 
         def load_included(reference: str) -> Model:
-            return _raise_or_warn(self.read([open_included(reference)]), self.options)
+            return raise_or_warn(self.read([open_included(reference)]), self.options)
 
         return Source(name, path, data, open_included, load_included)
 
     def read(self, sources: Sequence[Source]) -> Model:
         importers, failures = _importers()
         sources_of: dict[str, list[Source]] = {}
+        redundancy = []
         for source in sources:
+            if is_redundancy_file(source):
+                redundancy += read_redundancy(source)
+                continue
             confidence = {name: importer.confidence(source) for name, importer in importers.items()}
             if not any(confidence.values()):
                 raise InputError(
@@ -155,8 +165,24 @@ class _Reader:
                     Place(source.name),
                 )
             sources_of.setdefault(max(confidence, key=confidence.__getitem__), []).append(source)
-        parts = [importers[name].read(files, self.options) for name, files in sources_of.items()]
-        return merge([*parts, Model(warnings=failures)], self.options.initiator)
+        parts = [self._part(importers[name], files) for name, files in sources_of.items()]
+        return merge([*parts, Model(warnings=failures)], self.options.initiator, redundancy)
+
+    def _part(self, importer: Importer, sources: Sequence[Source]) -> Model:
+        """What an importer reads. Within a reading scope, its earlier result serves if no file has changed."""
+        if (scope := current_scope()) is None:
+            return importer.read(sources, self.options)
+        key = (repr(self.options), *((one.name, scope.files.get(one.name), one.data) for one in sources))
+        part = scope.parts.get(key)
+        if part and all(_is_unchanged(file) for file in part.opened):
+            for file in part.opened:
+                self.open(file.name)
+                scope.included.add(file.name)
+        else:
+            start = len(self.opened)
+            part = Part(importer.read(sources, self.options), tuple(self.opened[start:]))
+        scope.parts.keep(key, part)
+        return part.model
 
     def _included_name(self, includer: str, reference: str, depth: int) -> str:
         place = Place(includer)
@@ -170,7 +196,8 @@ class _Reader:
         reference = reference.replace("\\", "/")
         if "://" in reference or reference.startswith("//"):
             raise InputError(f'"{reference}" is not a local file. Copy it beside this one.', place)
-        target = Path(includer).parent / reference
+        scope = current_scope()
+        target = scope.locate(includer, reference) if scope else Path(includer).parent / reference
         try:
             found = target.is_file()
         except OSError:
@@ -178,6 +205,13 @@ class _Reader:
         if not found:
             raise InputError(f'the included file "{reference}" does not exist. Put it at {target}.', place)
         return str(target)
+
+
+def _is_unchanged(file: InputFile) -> bool:
+    try:
+        return hashlib.sha256(read_bytes(file.name)).hexdigest() == file.sha256
+    except InputError:
+        return False
 
 
 @cache
@@ -198,7 +232,7 @@ def skipping_offer(model: Model) -> str:
     return f"{option(skip_bad_rows=True)} leaves such rows out." if is_left else ""
 
 
-def _raise_or_warn(model: Model, options: ReadOptions) -> Model:
+def raise_or_warn(model: Model, options: ReadOptions) -> Model:
     """Raise for an impossible value, unless `skip_bad_rows` is set. Turn other problems into warnings."""
     blocking = [problem for problem in model.problems if problem.blocking]
     if blocking and not options.skip_bad_rows:

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ftaimp.errors import InputError, listing
+from ftaimp.loader.added_redundancy import add_to_fmea, add_to_tree
 from ftaimp.loader.common_causes import add_common_causes
-from ftaimp.loader.failure_modes import failure_modes
+from ftaimp.loader.failure_modes import Mode, failure_modes
 from ftaimp.loader.initiators import add_event_trees
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import apply_entries, note_override
+from ftaimp.loader.reading_scope import current_scope
+from ftaimp.loader.redundancy_file import AddedUnits, Group
 from ftaimp.loader.series_system import add_series_system
 from ftaimp.loader.tree_links import link_to_tree
 from ftaimp.model.dynamic import spare_units
@@ -20,7 +23,9 @@ from ftaimp.utils.spelling import command
 _REASONS_SHOWN = 5
 
 
-def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
+def merge(
+    parts: Sequence[Model], initiator: str | None = None, redundancy: Sequence[Group | AddedUnits] = ()
+) -> Model:
     """One model with one set of names, in which the FMEA rows have become, or been linked to, events."""
     builder = ModelBuilder()
     for part in parts:
@@ -50,8 +55,7 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         )
     elif len(real := [name for name, event in builder.events.items() if event.basis != "pattern"]) == 1:
         builder.declared_tops += real
-    if modes:
-        (link_to_tree if has_tree else add_series_system)(builder, modes)
+    _add_structure(builder, modes, redundancy, has_tree)
     _note_unranked(builder)
     for part in parts:
         _note_stale_copies(builder, part)
@@ -73,6 +77,23 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         warning = f"The dormancy of {listing(sorted(idle))} has no effect, as that is in no spare gate."
         return replace(model, warnings=(*model.warnings, warning))
     return model
+
+
+def _add_structure(
+    builder: ModelBuilder, modes: list[Mode], redundancy: Sequence[Group | AddedUnits], has_tree: bool
+) -> None:
+    """Link the modes to the tree, or else put them in series. Then add any further redundancy."""
+    if has_tree:
+        if modes:
+            link_to_tree(builder, modes)
+        add_to_tree(builder, redundancy)
+    else:
+        add_to_fmea(builder, modes, redundancy)
+        if modes:
+            add_series_system(builder, modes)
+    if scope := current_scope():
+        scope.events = dict(builder.events)
+        scope.causes = {row: c.event.name for mode in modes for c in mode.causes for row in c.rows}
 
 
 def _add_part(builder: ModelBuilder, part: Model) -> None:

@@ -20,13 +20,14 @@ class _Group:
     modes: dict[Mode, bool] = field(default_factory=dict)
     """Whether each mode has failure data."""
 
-    def units(self) -> list[list[Mode]]:
-        """The modes of each redundant unit. A unit is an item, or else a function, or else a single mode."""
-        has_items = any(row.item for row in self.rows) or len({plain(mode.item) for mode in self.modes}) > 1
-        units: dict[str, list[Mode]] = {}
-        for mode in self.modes:
-            units.setdefault((has_items and plain(mode.item)) or mode.id, []).append(mode)
-        return list(units.values())
+
+def redundant_units(modes: Sequence[Mode]) -> list[list[Mode]]:
+    """The modes of each unit of a group. A unit is an item, or else a function, or else a single mode."""
+    has_items = any(row.item for m in modes for row in m.rows) or len({plain(m.item) for m in modes}) > 1
+    units: dict[str, list[Mode]] = {}
+    for mode in modes:
+        units.setdefault((has_items and plain(mode.item)) or mode.id, []).append(mode)
+    return list(units.values())
 
 
 def add_series_system(builder: ModelBuilder, modes: Sequence[Mode]) -> None:
@@ -97,7 +98,7 @@ def _add_mode(builder: ModelBuilder, mode: Mode, is_qualitative: bool) -> bool:
 def _add_group(builder: ModelBuilder, group: _Group, namer: Namer) -> tuple[str, str] | None:
     """Add the gate of a redundancy group, and return its name and its description."""
     first = group.rows[0]
-    listed = group.units()
+    listed = redundant_units(list(group.modes))
     units = [kept for modes in listed if (kept := [mode for mode in modes if group.modes[mode]])]
     if not units:
         return None

@@ -115,7 +115,7 @@ class _Writer:
             if event.uncertainty:
                 self._losses.add(UNCERTAINTY_LOST, event.name)
             return
-        entry = _nonempty(label=event.label, item=event.item) | _law(event.law)
+        entry = _nonempty(label=event.label, item=event.item) | law_entry(event.law)
         uncertainty, stream = own_uncertainty(event)
         if isinstance(uncertainty, ErrorFactor) and self._streams[stream] == 1:
             entry["error_factor"] = uncertainty.factor
@@ -130,7 +130,7 @@ class _Writer:
         own = event.maintenance or Maintenance()
         if isinstance(own.repair, _LAWS) and not isinstance(event.law, Fixed):
             entry = {key: x for key, x in entry.items() if key not in ("repair_rate", "mttr")}
-            entry["repair"] = _law(own.repair)
+            entry["repair"] = law_entry(own.repair)
         names = {key: x for key in ("crew", "spares") if (x := getattr(own, key)) in self._resources[key]}
         if (own.repair and "repair" not in entry) or len(names) < bool(own.crew) + bool(own.spares):
             self._losses.add(
@@ -190,7 +190,7 @@ class _Writer:
     def _block(self, name: str, law: Standby | LoadSharing | ColdStandby) -> Entry:
         units = law.units if isinstance(law, ColdStandby) else [Exponential(rate) for rate in law.rates]
         names = {unit: self._namer.unique(f"{name} unit") for unit in dict.fromkeys(units)}
-        self.events.update((unit_name, _law(unit)) for unit, unit_name in names.items())
+        self.events.update((unit_name, law_entry(unit)) for unit, unit_name in names.items())
         listed = {"units": len(units), "needed": law.needed}
         members = [names[unit] for unit in units] if len(names) > 1 else names[units[0]]
         if isinstance(law, LoadSharing):
@@ -215,7 +215,8 @@ def _initiator(initiator: Initiator) -> Entry:
     return _nonempty(label=initiator.label) | frequency | {"barriers": list(barriers), "paths": paths}
 
 
-def _law(law: Law | None) -> Entry:
+def law_entry(law: Law | None) -> Entry:
+    """The keys of an event that give this law. `can_write` says whether there are any."""
     if law is None:
         return {}
     if isinstance(law, Fixed):

@@ -14,6 +14,13 @@ _SOURCES = (_HOME / "ftaimp_samples", _HOME / "samples")
 """Where the samples are in an installed wheel, and where in a clone."""
 
 
+def sample_folder() -> Path:
+    source = next((path for path in _SOURCES if (path / "starter.xlsx").is_file()), None)
+    if source is None:
+        raise InputError("This installation lacks the samples. Install ftaimp again.")
+    return source
+
+
 @click.command("samples", cls=options.Command)
 @click.argument("folder", metavar="DIR")
 def command(folder: str) -> None:
@@ -21,9 +28,7 @@ def command(folder: str) -> None:
 
     DIR is made if it does not exist. A file that is there already is never replaced.
     """
-    source = next((path for path in _SOURCES if (path / "starter.xlsx").is_file()), None)
-    if source is None:
-        raise InputError("This installation lacks the samples. Install ftaimp again.")
+    source = sample_folder()
     names = sorted(path.relative_to(source) for path in source.rglob("[!.~]*") if path.is_file())
     try:
         for name in names:

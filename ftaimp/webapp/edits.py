@@ -1,0 +1,137 @@
+"""Turns what the user asks for, such as another rate, into entries of a model file or a redundancy file."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from ftaimp.errors import InputError, counted, listing
+from ftaimp.laws.repair import scale_rate
+from ftaimp.model import Exponential, Fixed, FmeaRow, Law, ProofTested, Repairable, Subject
+from ftaimp.utils.times import HOURS_PER_YEAR, parse_time
+from ftaimp.webapp.analysis import Analysis, Reading
+from ftaimp.webapp.work import Edit
+from ftaimp.writers.model_file import can_write, law_entry
+
+QUANTITIES = {
+    "per hour": "Failure rate, per hour",
+    "FIT": "Failure rate, in FIT",
+    "FPMH": "Failure rate, per million hours",
+    "per year": "Failure rate, per year",
+    "mttf": "MTTF, like 50000 or 6y",
+    "probability": "Probability, at any time",
+    "factor": "Factor on the present rate",
+}
+_HOURS_PER_UNIT = {"per hour": 1.0, "FIT": 1e9, "FPMH": 1e6, "per year": HOURS_PER_YEAR}
+_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+def number(text: str) -> float:
+    """A number that the user typed. A comma is refused, since 1,200 could mean two things."""
+    if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(float(text)):
+        raise InputError(
+            f'"{text}" is not a number of 0 or more. Write one like 40000, 0.5 or 2e-6, with no comma.'
+        )
+    return float(text)
+
+
+def has_constant_rate(law: Law | None) -> bool:
+    return isinstance(law, Exponential | Repairable | ProofTested)
+
+
+def present_law(reading: Reading, event: str) -> Law | None:
+    """An event's whole law, of which a common cause may take a share."""
+    return reading.scope.events[event].law if event in reading.scope.events else None
+
+
+def has_effect_probabilities(rows: Sequence[FmeaRow]) -> bool:
+    """Whether the ranking applies these rows' β to a law from a model file, though theirs has β in it."""
+    has_share = any(row.effect_probability not in (None, 1) for row in rows)
+    return has_share and (len(rows) > 1 or any(row.consequence for row in rows))
+
+
+def data_edit(reading: Reading, event: str, label: str, quantity: str, value: str, interval: str) -> Edit:
+    """Give an event other failure data, another test interval, or both. A new rate keeps repair and tests."""
+    law, value, interval = present_law(reading, event), value.strip(), interval.strip()
+    if not value and not interval:
+        raise InputError("Nothing was entered. Give a value, a test interval or both.")
+    entry = law_entry(law) if has_constant_rate(law) else {}
+    changes = []
+    if value:
+        entry, change = _with_value(law, entry, quantity, value)
+        changes.append(change)
+    if interval:
+        if "rate" not in entry and "mttf" not in entry:
+            raise InputError("A test interval needs a constant failure rate. Give a rate or an MTTF too.")
+        entry["test_interval"] = parse_time(interval)
+        changes.append(f"a test every {interval}" + " h" * interval[-1].isdigit())
+    return Edit(f"{label} has {' and '.join(changes)}.", "events", {event: entry})
+
+
+def _with_value(
+    law: Law | None, entry: dict[str, Any], quantity: str, value: str
+) -> tuple[dict[str, Any], str]:
+    if quantity == "probability":
+        return {"probability": number(value)}, f"the probability {value}"
+    if quantity == "factor":
+        if law is None or not can_write(scaled := scale_rate(law, number(value))) or "rates" in dir(scaled):
+            raise InputError("A model file cannot hold these data times a factor. Give a rate or an MTTF.")
+        return law_entry(scaled), f"{value} times its failure rate"
+    if quantity == "mttf":
+        rest = {key: x for key, x in entry.items() if key != "rate"}
+        return rest | {"mttf": parse_time(value)}, f"the MTTF {value}" + " h" * value[-1].isdigit()
+    return entry | {"rate": number(value) / _HOURS_PER_UNIT[quantity]}, f"the rate {value} {quantity}"
+
+
+def removal(reading: Reading, mode: Subject) -> Edit:
+    """Make a mode impossible. A rate stays a rate, and a test stays, since they settle how losses count."""
+    laws = {event: present_law(reading, event) for event in mode.events}
+    entries = {
+        event: law_entry(scale_rate(law, 0.0) if law and has_constant_rate(law) else Fixed(0.0))
+        for event, law in laws.items()
+    }
+    return Edit(f"{mode.label} never occurs.", "events", entries)
+
+
+def added_unit(analysis: Analysis, name: str, label: str) -> Edit:
+    earlier = (edit.entries.get(name, {}) for edit in analysis.work.edits if edit.heading == "redundancy")
+    units = 1 + max((entry.get("added_units", 0) for entry in earlier), default=0)
+    return Edit(
+        f"{label} has {counted(units, 'redundant unit')} more.", "redundancy", {name: {"added_units": units}}
+    )
+
+
+def redundancy_group(name: str, modes: Sequence[Subject], needed: str) -> Edit:
+    if not name.strip():
+        raise InputError("The group has no name. Give it one, like Pumps.")
+    if not needed.strip().isdecimal() or not 1 <= int(needed) < len(modes):
+        raise InputError(f'"{needed}" cannot be the units needed. Give 1 or more, but fewer than there are.')
+    entry = {"of": [mode.id for mode in modes], "needed": int(needed)}
+    members = listing(mode.label for mode in modes)
+    return Edit(
+        f'The group "{name}" needs {int(needed)} of the units in {members}.', "redundancy", {name: entry}
+    )
+
+
+def cost_edit(analysis: Analysis, name: str, label: str, cost: str) -> Edit:
+    """Give a consequence a cost. Declared consequences are the only ones, so a tree's others are named too."""
+    model, ranking = analysis.results
+    others = [] if model.series_top or model.consequences else [one["id"] for one in ranking.consequences]
+    entries: dict[str, dict[str, float]] = {other: {} for other in others if other in model}
+    declared = model.consequences.get(name)
+    severity = {"severity": declared.severity} if declared and declared.severity is not None else {}
+    entries[name] = {"cost": number(cost), **severity}
+    return Edit(f"{label} costs {cost.strip()}.", "consequences", entries)
+
+
+def require_applied(edit: Edit, reading: Reading) -> None:
+    """Raise unless each event that the edit names has its data from the app's model file now."""
+    for name in edit.entries if edit.heading == "events" else ():
+        event = reading.scope.events.get(name)
+        is_ours = event and event.place and event.place.file == reading.work.name_for("changes")
+        is_unused = reading.check and any(f'"{name}" is not used' in x for x in reading.check.warnings)
+        if is_unused or not is_ours:
+            raise InputError(
+                f'"{name}" has no failure data of its own, as it is a common cause, an added unit or a row '
+                "outside the fault tree. Change the modes that it comes from."
+            )

@@ -1,0 +1,99 @@
+"""Gathers what the library can say about why one mode stands where it does."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import ftaimp
+from ftaimp.errors import FtaimpError
+from ftaimp.importance.measures import RATINGS, measure_named
+from ftaimp.model import Connective, Gate, Model, Subject
+from ftaimp.results.base import format_number
+from ftaimp.webapp.analysis import Analysis
+
+_SEARCHED_SETS, _SHOWN_SETS, _SHOWN_CONSEQUENCES = 2_000, 4, 3
+_CURVE_POINTS = 40
+
+
+class Curve(NamedTuple):
+    """A mode's measure at mission times from near 0 up to the chosen one, in hours."""
+
+    measure: str
+    points: list[tuple[float, float]]
+
+
+def leading_gates(analysis: Analysis, mode: Subject) -> list[str]:
+    """The consequences that give the mode most of its risk and are in the tree; or else the top event."""
+    (_, ranking), system = analysis.results, analysis.system
+    if system.series_top:
+        return [ranking.top_event]
+    driven = sorted(ranking.drives(mode.id).items(), key=lambda pair: -abs(pair[1]))
+    return [name for name, _ in driven if name in system][:_SHOWN_CONSEQUENCES] or [ranking.top_event]
+
+
+def path_to(model: Model, top: str, mode: Subject) -> list[str]:
+    """Describe each gate on a shortest way from `top` down to the mode. Empty if there is no way."""
+    above, waiting = {top: top}, [top]
+    for name in waiting:
+        if name in mode.events:
+            path = [name]
+            while path[-1] != top:
+                path.append(above[path[-1]])
+            return [*(_gate_in_words(model.gates[gate]) for gate in reversed(path[1:])), mode.label]
+        for argument in model.gates[name].arguments if name in model.gates else ():
+            if argument not in above:
+                above[argument] = name
+                waiting.append(argument)
+    return []
+
+
+def _gate_in_words(gate: Gate) -> str:
+    count = len(gate.arguments)
+    rule = {
+        Connective.OR: f"any of {count:,}",
+        Connective.AND: f"all of {count:,}",
+        Connective.ATLEAST: f"{gate.at_least} of {count:,}",
+    }.get(gate.connective, gate.connective.value.upper())
+    return f"{'Failure of ' * gate.is_block}{gate.label or gate.name} ({rule})"
+
+
+def cut_set_lines(analysis: Analysis, mode: Subject) -> Iterator[tuple[str, str]]:
+    """The mode's most probable minimal cut sets, each with its probability, under a line for each gate."""
+    (_, ranking), system, events = analysis.results, analysis.system, set(mode.events)
+    gates = leading_gates(analysis, mode)
+    if gates == [system.series_top]:  # The branch of a series that holds the mode has all of its sets.
+        branches = system.gates[system.series_top].arguments
+        gates = [x for x in branches if not events.isdisjoint(system.events_under(x))][:_SHOWN_CONSEQUENCES]
+    for gate in gates:
+        yield (f"For {gate}:" if not system.series_top else "", "")
+        try:
+            result = ftaimp.cut_sets(system, float(ranking.times[0]), top_event=gate, limit=_SEARCHED_SETS)
+        except FtaimpError as error:
+            yield str(error), ""
+            continue
+        found = [one for one in result.sets if not events.isdisjoint(one.events)]
+        for one in found[:_SHOWN_SETS]:
+            names = " AND ".join(result.labels.get(name, name) for name in one.events)
+            yield names + ", by itself" * (len(one.events) == 1), format_number(one.probability, 3)
+        if not found:
+            among = f" among the {len(result.sets):,} most probable" * (result.count > len(result.sets))
+            yield f"It is in no minimal cut set{among}.", ""
+        if not result.exact:
+            yield result.warnings[-1], ""
+
+
+def ranking_over_time(analysis: Analysis) -> ftaimp.Ranking | None:
+    """The ranking at evenly spaced times up to the mission time, or None if time plays no part."""
+    model, ranking = analysis.results
+    if ranking.per_part or not ranking.has_probabilities or not ranking.times[0]:
+        return None
+    times = np.linspace(0, ranking.times[0], _CURVE_POINTS + 1)[1:].tolist()
+    return ftaimp.rank(model, **{**analysis.work.view, "at": times})
+
+
+def curve_of(over_time: ftaimp.Ranking, mode: Subject) -> Curve:
+    key = measure_named(over_time.ranked_by)
+    key = "risk" if key in ("risk_share", *RATINGS) else key
+    pairs = zip(over_time.times.tolist(), over_time[mode.id][key].tolist(), strict=True)
+    return Curve(key, [pair for pair in pairs if np.isfinite(pair[1])])

@@ -1,0 +1,1 @@
+"""The page: one module for each step, and the parts that they share."""

@@ -1,0 +1,68 @@
+"""An allocation: each part's target beside its figure today, or the actions that were chosen."""
+
+import math
+
+from nicegui import ui
+
+from ftaimp import Allocation, Ranking, Target
+from ftaimp.results.base import format_money, format_number
+from ftaimp.webapp.screens.grid import Column, Grid, Row, number_column, text_column
+from ftaimp.webapp.wording import in_app_terms
+
+_FIGURES = {
+    "current": ("Today", 6),
+    "allocated": ("Target", 6),
+    "current_rate_per_hour": ("Rate today, per h", 3),
+    "rate_per_hour": ("Target rate, per h", 3),
+    "longest_test_interval": ("Or test every, h", 5),
+}
+
+
+def show_allocation(allocation: Allocation, ranking: Ranking) -> None:
+    """Add the allocation to the current container, with the notes that the ranking does not have."""
+    ui.label(in_app_terms(allocation.summary()))
+    notes = [f"Warning: {one}" for one in allocation.warnings if one not in ranking.warnings]
+    notes += [f"Assumed: {one}" for one in allocation.assumptions if one not in ranking.assumptions]
+    columns, rows = _actions(allocation) if allocation.method == "risk" else _targets(allocation)
+    Grid("allocation").show(columns, lambda sort: (range(len(rows)), rows.__getitem__))
+    if notes:
+        label = ui.label(in_app_terms("\n".join(notes))).props("tabindex=0")
+        label.classes("w-full shrink-0 max-h-16 overflow-auto whitespace-pre-line text-xs text-gray-600")
+
+
+def _actions(allocation: Allocation) -> tuple[list[Column], list[Row]]:
+    columns = [text_column("name", "Action"), text_column("subject", "For"), number_column("cost", "Cost")]
+    columns += [number_column("removes", "Removes alone"), number_column("chosen", "Chosen")]
+    return columns, [
+        {
+            "name": one.name,
+            "subject": one.subject,
+            "cost": format_money(one.cost),
+            "removes": format_money(one.loss_removed),
+            "chosen": "yes" * one.chosen,
+        }
+        for one in allocation.actions
+    ]
+
+
+def _targets(allocation: Allocation) -> tuple[list[Column], list[Row]]:
+    """The parts that must improve come first, and are marked."""
+    items = sorted(allocation.items, key=lambda item: not item.falls_short)
+    keys = [key for key in _FIGURES if any(not math.isnan(getattr(item, key)) for item in items)]
+    columns = [text_column("name", allocation.level.capitalize())]
+    columns += [
+        number_column(key, _FIGURES[key][0], 104, allocation.quantity * (key in ("current", "allocated")))
+        for key in keys
+    ]
+    if any(item.sheet_values for item in items):
+        columns.append(text_column("sheet", "To type into the sheet"))
+    return columns, [
+        {"name": item.subject.label, "kind": "problem" * bool(item.falls_short), "sheet": _cells(item)}
+        | {key: format_number(getattr(item, key), _FIGURES[key][1]) for key in keys}
+        for item in items
+    ]
+
+
+def _cells(item: Target) -> str:
+    changed = (x for x in item.sheet_values if x.text(x.allocated) not in ("-", x.text(x.current)))
+    return "; ".join(f"{x.place.cell}: {x.text(x.current)} → {x.text(x.allocated)}" for x in changed)

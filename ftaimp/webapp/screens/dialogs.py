@@ -1,0 +1,145 @@
+"""The small forms that ask for failure data, a redundancy group or a cost, and the list of what they added."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from nicegui import ui
+
+from ftaimp.model import FmeaRow, Subject
+from ftaimp.webapp import edits
+from ftaimp.webapp.analysis import Analysis
+from ftaimp.webapp.screens.screen import FIELD, button, heading, line, note, remove_button
+from ftaimp.webapp.session import Session
+from ftaimp.webapp.wording import in_app_terms
+from ftaimp.webapp.work import Edit
+
+_MOST_CHOICES = 300
+
+
+@contextmanager
+def _form(session: Session, title: str, make: Callable[[Analysis], Edit]) -> Iterator[None]:
+    """A dialog around the fields of the block. It stays open, with the message, until its edit is accepted."""
+
+    async def apply() -> None:
+        if not submit.enabled:
+            return
+        submit.disable()
+        if await session.edit(make):
+            dialog.close()
+        else:
+            problem.text = in_app_terms(session.message)
+            session.tell("")
+            submit.enable()
+
+    with ui.context.client.content, ui.dialog(value=True) as dialog, ui.card().classes("w-[520px] gap-3"):
+        heading(title)
+        with ui.column().classes("w-full gap-3") as fields:
+            yield
+        for field in fields.descendants():
+            if isinstance(field, ui.input):
+                field.on("keydown.enter", apply, args=[])
+        problem = ui.label().classes("text-red-800").props("role=alert")
+        with line().classes("justify-end"):
+            button("Cancel", dialog.close)
+            submit = button("Apply", apply, main=True)
+    dialog.on("hide", dialog.delete, args=[])
+
+
+def _field(label: str, value: str = "") -> ui.input:
+    return ui.input(label, value=value).props(FIELD).classes("w-full")
+
+
+def _choice(label: str, options: Mapping[str, str], value: str | None = None) -> ui.select:
+    return (
+        ui.select(dict(options), label=label, value=value or next(iter(options)))
+        .props(FIELD)
+        .classes("w-full")
+    )
+
+
+def ask_for_data(
+    session: Session, events: Mapping[str, str], rows: Sequence[FmeaRow], is_what_if: bool
+) -> None:
+    """Ask for the rate or test interval of one of `events`, which maps their names to their labels."""
+    reading = session.analysis.reading
+    model = reading.check.model if reading.check else None
+    shared = {name for one in model.events.values() for name in one.common_to} if model else set()
+
+    def make(now: Analysis) -> Edit:
+        texts = (events[event.value], quantity.value, value.value or "", interval.value or "")
+        return edits.data_edit(now.reading, event.value, *texts)._replace(is_what_if=is_what_if)
+
+    def describe() -> None:
+        law = edits.present_law(reading, event.value)
+        kept = "A new rate keeps any repair and tests." if edits.has_constant_rate(law) else ""
+        sentences = [f"Now: {law or 'no failure data'}.", kept or "A rate or MTTF replaces that." * bool(law)]
+        sentences += ["Give the whole rate: its common cause takes a share."] * (event.value in shared)
+        if edits.has_effect_probabilities(rows):
+            sentences.append(
+                "That may include an effect probability, which the risk will apply to the new value again. "
+                "Give the rate of the mode itself."
+            )
+        elif rows:
+            sentences.append("The sheet's quantity, ratio and duty cycle are not applied to the new value.")
+        present.text = " ".join(filter(None, sentences))
+
+    with _form(session, "Failure data", make):
+        event = _choice("Of", events).on_value_change(describe)
+        present = note()
+        is_per_part = model and model.per_part
+        quantity = _choice("Given as", edits.QUANTITIES, "probability" if is_per_part else None)
+        value = _field("New value").props("autofocus")
+        interval = _field("New test interval, like 6mo (optional)")
+    describe()
+
+
+def ask_for_group(session: Session, modes: Sequence[Subject]) -> None:
+    with _form(
+        session,
+        "Redundancy group",
+        lambda now: edits.redundancy_group(name.value or "", modes, needed.value or ""),
+    ):
+        note("Each item is one unit. The group fails when fewer units work than are needed.")
+        ui.label("\n".join(mode.label for mode in modes)).classes(
+            "whitespace-pre-line max-h-40 overflow-auto"
+        )
+        name = _field("Name of the group").props("autofocus")
+        needed = _field("Units needed", "1")
+
+
+def ask_for_cost(session: Session, mode: Subject | None) -> None:
+    """Ask for the cost of a consequence: any of a tree's, or in a plain FMEA that of the mode or its group."""
+    if (ranking := session.analysis.ranking) is None:
+        session.tell("A cost needs a ranking. Mend what stops that first.")
+        return
+    model = session.analysis.results[0]
+    names = {one["id"]: one["name"] for one in ranking.consequences if one["id"] in model}
+    if model.series_top and mode:
+        branches = model.gates[model.series_top].arguments
+        own = (x for x in branches if x == mode.id or not set(mode.events).isdisjoint(model.events_under(x)))
+        names = {x: names.get(x, "") for x in own} or names
+    names |= dict.fromkeys(model.end_states, "")
+    labels = {
+        x: f"{text} [{x}]" if text and text != x else x for x, text in list(names.items())[:_MOST_CHOICES]
+    }
+    if not labels:
+        session.tell("There is no consequence to give a cost. Pick a row that has failure data.")
+        return
+    with _form(
+        session,
+        "Cost of a consequence",
+        lambda now: edits.cost_edit(now, name.value, labels[name.value], cost.value or ""),
+    ):
+        name = _choice("Consequence", labels)
+        cost = _field("Cost each time that it occurs").props("autofocus")
+        note("Give every consequence a cost, in one currency, to get the risk in money.")
+
+
+def list_edits(session: Session, listed: Sequence[Edit]) -> None:
+    for edit in listed:
+        with line():
+            ui.label(edit.description).classes("grow")
+            remove_button(
+                edit.description, partial(session.change, lambda work, edit=edit: work.without_edit(edit))
+            )

@@ -1,0 +1,98 @@
+"""Why one mode stands where it does: its consequences, cut sets, place in the tree and curve over time."""
+
+from functools import partial
+
+from nicegui import ui
+
+from ftaimp.importance.measures import MEASURES
+from ftaimp.model import Subject
+from ftaimp.model.worksheet import row_numbers
+from ftaimp.results.base import format_money
+from ftaimp.webapp import explanation
+from ftaimp.webapp.analysis import Analysis
+from ftaimp.webapp.screens.screen import Screen, heading, line, note
+from ftaimp.webapp.wording import in_app_terms
+
+_SHOWN = 6
+_DEEPEST_INDENT = 12
+
+
+def show_reasons(screen: Screen, analysis: Analysis, mode: Subject) -> None:
+    """Add the reasons to the current container. Those that need further analysis follow a moment later."""
+    model, ranking = analysis.results
+    entry = ranking[mode.id]
+    heading(f"{entry['rank'][0]}. {mode.label}")
+    if entry["why"]:
+        ui.label(entry["why"])
+    laws = "; ".join(str(model.events[name].law or "none") for name in mode.events[:_SHOWN])
+    source = f" From {row_numbers(mode.rows)}." * bool(mode.rows)
+    note(f"Failure data: {laws}{'; …' * (len(mode.events) > _SHOWN)}.{source}")
+    if drives := sorted(ranking.drives(mode.id).items(), key=lambda pair: -abs(pair[1])):
+        _title("Its risk, by consequence")
+        names = {} if model.series_top else {one["id"]: one["name"] for one in ranking.consequences}
+        effects = ", ".join(dict.fromkeys(filter(None, (row.effect for row in mode.rows))))
+        for name, risk in drives[:_SHOWN]:
+            _pair(names.get(name) or (effects if name == mode.id else "") or name, format_money(risk))
+        if drives[_SHOWN:]:
+            note(f"and {len(drives) - _SHOWN:,} more")
+    parts = (
+        ("Leading cut sets, with their probability", "Finding the cut sets", _cut_sets, _show_cut_sets),
+        ("Place in the tree", "Finding its place", _path, _show_path),
+        ("Over time", "Ranking over time", _curve, _show_curve),
+    )
+    for title, task, work, fill in parts:
+        _title(title)
+        screen.later(ui.column().classes("w-full gap-0"), task, partial(work, analysis, mode), fill)  # type: ignore[arg-type]
+
+
+def _title(text: str) -> None:
+    ui.label(text).classes("font-bold pt-1")
+
+
+def _pair(text: str, figure: str) -> None:
+    with line():
+        ui.label(text).classes("grow")
+        ui.label(figure).classes("shrink-0 pr-2")
+
+
+def _cut_sets(analysis: Analysis, mode: Subject) -> list[tuple[str, str]]:
+    return list(explanation.cut_set_lines(analysis, mode))
+
+
+def _show_cut_sets(lines: list[tuple[str, str]]) -> None:
+    for text, probability in lines:
+        if probability:
+            _pair(text, probability)
+        elif text:
+            note(in_app_terms(text))
+
+
+def _path(analysis: Analysis, mode: Subject) -> list[str]:
+    return explanation.path_to(analysis.system, explanation.leading_gates(analysis, mode)[0], mode)
+
+
+def _show_path(path: list[str]) -> None:
+    for depth, text in enumerate(path):
+        ui.label("└ " * bool(depth) + text).style(f"padding-left: {min(depth, _DEEPEST_INDENT) * 12}px")
+    if not path:
+        note("It is under no gate.")
+
+
+def _curve(analysis: Analysis, mode: Subject) -> explanation.Curve | None:
+    over_time = explanation.ranking_over_time(analysis)
+    return None if over_time is None else explanation.curve_of(over_time, mode)
+
+
+def _show_curve(curve: explanation.Curve | None) -> None:
+    if curve is None:
+        note("Time plays no part here.")
+        return
+    digits = "(x) => Math.abs(x) < 0.01 && x ? x.toExponential(1) : +x.toPrecision(4)"
+    options = {
+        "animation": False,
+        "grid": {"left": 60, "right": 24, "top": 30, "bottom": 40},
+        "xAxis": {"name": "Mission time, h", "nameLocation": "middle", "nameGap": 24},
+        "yAxis": {"name": MEASURES[curve.measure].title, "axisLabel": {":formatter": digits}},
+        "series": [{"type": "line", "color": "#1f5f99", "data": [list(point) for point in curve.points]}],
+    }
+    ui.echart(options).classes("w-full h-48")

@@ -1,0 +1,217 @@
+"""Step 4: change the data or the redundancy, or set a goal, and see before and after side by side."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from nicegui import ui
+
+from ftaimp import Allocation, Ranking
+from ftaimp.errors import InputError
+from ftaimp.model import Subject
+from ftaimp.results.base import format_bounds, format_money, format_number, quantities
+from ftaimp.webapp import edits
+from ftaimp.webapp.analysis import Analysis
+from ftaimp.webapp.screens import dialogs
+from ftaimp.webapp.screens.allocation import show_allocation
+from ftaimp.webapp.screens.grid import Grid
+from ftaimp.webapp.screens.mode_table import comparison_table, table_of
+from ftaimp.webapp.screens.screen import FIELD, Screen, Tab, button, heading, line, note
+from ftaimp.webapp.wording import SETTINGS, in_app_terms
+from ftaimp.webapp.work import Edit, Work
+
+_METHODS = {
+    "cost": "The least effort, on cost curves",
+    "equal": "The same target for all",
+    "arinc": "By today's rates (ARINC)",
+    "weighted": "By weights",
+    "agree": "By part counts (AGREE)",
+    "feasibility": "By feasibility ratings",
+    "repairable": "By repair rates",
+    "discrete": "The cheapest listed options",
+    "units": "The cheapest redundant units",
+    "risk": "The actions that remove most risk",
+}
+_COMPARISON, _GOAL = "Before and after", "Reach a goal"
+
+
+class WhatIfScreen(Screen):
+    def __init__(self, tab: Tab) -> None:
+        super().__init__(tab)
+        with self:
+            self._empty = ui.label("No file is open.")
+            with ui.row(wrap=False).classes("w-full h-full gap-4") as self._body:
+                self._build_changes()
+                with ui.column(wrap=False).classes("grow min-w-0 h-full gap-2"):
+                    with line():
+                        with ui.tabs(value=_COMPARISON, on_change=self.show).props(
+                            "dense no-caps"
+                        ) as self._side:
+                            ui.tab(_COMPARISON)
+                            ui.tab(_GOAL)
+                        ui.space()
+                        self._search = ui.input("Search", on_change=self._show_table).props(FIELD)
+                    with ui.column(wrap=False).classes("w-full grow min-h-0 gap-2") as self._comparison:
+                        self._totals = ui.row().classes("w-full gap-3").props("data-name=totals")
+                        self._grid = Grid("comparison", self._pick)
+                    with ui.column(wrap=False).classes("w-full grow min-h-0 gap-2") as self._goal_side:
+                        self._build_goal()
+
+    def _build_changes(self) -> None:
+        with ui.column(wrap=False).classes("w-80 shrink-0 h-full overflow-auto gap-2"):
+            note("Click a row of the table, and then a change.")
+            self._name = heading("").props("data-name=picked")
+            with ui.column().classes("w-full gap-2 items-stretch") as self._actions:
+                button("Change its rate or test interval…", self._ask_for_data)
+                button("Remove it", lambda: self._change(lambda now, mode: edits.removal(now.reading, mode)))
+                button("Add a redundant unit, for this mode", lambda: self._change(_unit_of_mode))
+                self._whole = button(
+                    "Add a redundant unit of the whole item", lambda: self._change(_unit_of_item)
+                )
+            self._changes = ui.column().classes("w-full gap-1 pt-2").props("data-name=changes")
+
+    def _build_goal(self) -> None:
+        with line():
+            self._goal = ui.input(SETTINGS["goal"], placeholder="Reliability, like 0.999")
+            self._goal.props(f"{FIELD} stack-label").classes("w-48").on("keydown.enter", self._set_goal)
+            self._method = (
+                ui.select(_METHODS, label=SETTINGS["method"], value="cost").props(FIELD).classes("grow")
+            )
+            self._budget = ui.input(SETTINGS["budget"], placeholder="Optional").props(f"{FIELD} stack-label")
+            self._budget.classes("w-28")
+            button("Allocate", self._set_goal, main=True).classes("shrink-0")
+            self._clear = button("Clear", lambda: self.session.change(lambda work: replace(work, goal={})))
+            self._clear.classes("shrink-0")
+        self._allocation = ui.column(wrap=False).classes("w-full grow min-h-0 gap-2").props("data-name=goal")
+        self._shown_goal: object = {}
+
+    def show_analysis(self) -> None:
+        analysis, mode = self.session.analysis, self.tab.picked_mode()
+        work = analysis.work
+        self._empty.visible, self._body.visible = not work.files, bool(work.files)
+        self._name.text, self._actions.visible = mode.label if mode else "", mode is not None
+        self._whole.visible = bool(mode and mode.item)
+        with self._changes.clear():
+            if work.what_ifs:
+                heading("Changes so far")
+                dialogs.list_edits(self.session, work.what_ifs)
+        self._goal_side.visible = self._side.value == _GOAL
+        self._comparison.visible = self._search.visible = not self._goal_side.visible and mode is not None
+        self.stop_filling()
+        if self._goal_side.visible:
+            self._show_goal(analysis)
+        elif analysis.ranking is not None:
+            self._show_totals(analysis)
+            self._show_table()
+
+    def _show_totals(self, analysis: Analysis) -> None:
+        before, after = (analysis.today or analysis).ranking, analysis.results[1]
+        with self._totals.clear():
+            if before is None:
+                note(
+                    f"Without the changes there is no ranking. {in_app_terms((analysis.today or analysis).error)}"
+                )
+                return
+            for (title, old, old_value), (new_title, new, value) in zip(
+                _totals(before), _totals(after), strict=False
+            ):
+                change = (
+                    f" ({value / old_value - 1:+.1%})"
+                    if old_value and value != old_value and after.exact
+                    else ""
+                )
+                with ui.column().classes("gap-0 px-3 py-1 rounded bg-gray-100"):
+                    note(title if title == new_title else f"{title} → {new_title}")
+                    ui.label(f"{old}  →  {new}{change}").classes("text-lg font-bold")
+
+    def _show_table(self) -> None:
+        analysis = self.session.analysis
+        if (after := analysis.ranking) is not None:
+            before = (analysis.today or analysis).ranking
+            figures = [] if before is None else comparison_table(before, after)
+            self._grid.show(*table_of(after, figures, self._search.value or "", self.tab.picked_id))
+
+    def _show_goal(self, analysis: Analysis) -> None:
+        goal = analysis.work.goal
+        self._clear.enabled = bool(goal)
+        if goal != self._shown_goal:
+            self._shown_goal, self._method.value = goal, goal.get("method", self._method.value)
+            self._goal.value, self._budget.value = goal.get("goal", ""), str(goal.get("budget", ""))
+        if goal:
+            self.later(
+                self._allocation,
+                "Allocating the goal",
+                analysis.allocation,
+                self._show_allocation,
+                at_once=True,
+            )
+        else:
+            with self._allocation.clear():
+                note(
+                    "Give the reliability that the system must reach in the mission time, to see what each part must reach."
+                )
+                note("For the method of actions, give the highest expected loss, or a budget.")
+
+    def _show_allocation(self, allocation: Allocation | None) -> None:
+        if allocation is not None:
+            show_allocation(allocation, self.session.analysis.results[1])
+
+    async def _set_goal(self) -> None:
+        def with_goal(work: Work) -> Work:
+            goal, budget = (self._goal.value or "").strip(), (self._budget.value or "").strip()
+            if not goal and not budget:
+                raise InputError("There is no goal yet. Give one, like 0.999.")
+            given = {"goal": goal} if goal else {}
+            limit = {"budget": edits.number(budget)} if budget else {}
+            return replace(work, goal={"method": self._method.value, **given, **limit})
+
+        await self.session.change(with_goal)
+
+    def _pick(self, mode: str) -> None:
+        self.tab.picked = mode
+        self.show()
+
+    def _ask_for_data(self) -> None:
+        if mode := self.tab.picked_mode():
+            self.tab.picked, model = mode.id, self.session.analysis.results[0]
+            labels = {name: model.events[name].label or name for name in mode.events}
+            dialogs.ask_for_data(
+                self.session,
+                labels if mode.events[1:] else dict.fromkeys(labels, mode.label),
+                mode.rows,
+                True,
+            )
+
+    async def _change(self, make: Callable[[Analysis, Subject], Edit]) -> None:
+        if mode := self.tab.picked_mode():
+            self.tab.picked = mode.id
+            await self.session.edit(lambda now: make(now, mode)._replace(is_what_if=True))
+
+
+def _unit_of_mode(analysis: Analysis, mode: Subject) -> Edit:
+    return edits.added_unit(analysis, mode.id, mode.label)
+
+
+def _unit_of_item(analysis: Analysis, mode: Subject) -> Edit:
+    return edits.added_unit(analysis, mode.item, mode.item)
+
+
+def _totals(ranking: Ranking) -> Iterator[tuple[str, str, float]]:
+    """The system's figures, each with its title, its text and its value."""
+    if not ranking.has_probabilities:
+        return
+    when, chance = ranking._when(0), float(ranking.probability[0])
+    text = format_number(chance)
+    if ranking.lower is not None and ranking.upper is not None:
+        text = format_bounds(ranking.lower[0], ranking.upper[0])
+    name = "probability" if ranking._given else quantities(ranking.repairable, ranking.per_part)[1]
+    yield f"{name.capitalize()} {when}{ranking._given}", text, chance
+    if ranking._loss_sentence(0):
+        loss, unit = (
+            float(ranking.expected_loss[0]),
+            "in money" if ranking._in_money else "in severity weights",
+        )
+        yield (
+            f"Expected loss, {unit}, per {ranking.loss_per}",
+            "about " * (not ranking.exact) + format_money(loss),
+            loss,
+        )

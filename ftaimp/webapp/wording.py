@@ -1,0 +1,60 @@
+"""The names of the app's settings, and the library's messages in those terms."""
+
+import re
+
+from ftaimp.utils.spelling import command, option
+
+SETTINGS = {
+    "sheet": "Sheets to rank",
+    "header_row": "Header rows",
+    "scale": "Top of rating scale",
+    "rate_unit": "Unit of rates",
+    "occurrence_table": "Occurrence table",
+    "rating_period": "Rating period",
+    "ratings": "Ratings to use",
+    "reverse": "Scales where 1 is worst",
+    "rates_per": "Each rate is per",
+    "decimal_mark": "Decimal mark",
+    "encoding": "Text encoding",
+    "apply_coverage": "Count only undetected failures",
+    "skip_bad_rows": "Skip rows with impossible values",
+    "at": "Mission time",
+    "by": "Rank by",
+    "level": "Level",
+    "top_event": "Top events",
+    "severity_weights": "Severity weights",
+    "use_detection": "Use detection ratings",
+    "approximate": "Approximate if too hard",
+    "method": "Method",
+    "goal": "Goal",
+    "budget": "Budget",
+}
+_ROLES = {
+    "id": "ID",
+    "mode": "Failure mode",
+    "event": "Event in the tree",
+    "rate": "Failure rate",
+    "unit": "Unit of the rate",
+    "needed": "Units needed",
+    "cost": "Cost of the effect",
+    "scale": "Scale of the law",
+    "shape": "Shape of the law",
+    "common_cause": "Common-cause β",
+}
+_CAPITALS = re.compile(r"\b(?:rpn|mttf|mttr|s[du]|d[du])\b", re.IGNORECASE)
+
+
+def role_title(role: str) -> str:
+    return _ROLES.get(role) or _CAPITALS.sub(lambda x: x[0].upper(), role.replace("_", " ").capitalize())
+
+
+def in_app_terms(message: object) -> str:
+    """A message that names the app's settings where the library names flags."""
+    titles = {option(keyword): f"“{title}”" for keyword, title in SETTINGS.items()}
+    text = re.sub(
+        rf"{option('columns')} (?:\"[^\"]*\"|\w+=\w*)",
+        "the drop-down above the column, in Check",
+        str(message),
+    )
+    text = re.sub(rf"(?<!\S)(?:{'|'.join(titles)})(?![\w-])", lambda flag: titles[flag[0]], text)
+    return text.replace(command("check"), "Check")

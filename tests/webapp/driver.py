@@ -1,0 +1,155 @@
+"""Starts the app as a user does, and works its page in Chromium."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from selenium import webdriver
+from selenium.common.exceptions import WebDriverException
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
+
+from tests.support import program
+
+FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1366,768"
+)
+PATIENCE = 120
+"""Seconds until a wait fails. It is only reached if something is wrong."""
+ROWS = """
+const rows = {};
+for (const cell of document.querySelectorAll(`[data-name=${arguments[0]}] .ag-row:not(.ag-row-pinned) .ag-cell`))
+  (rows[cell.closest(".ag-row").getAttribute("row-index")] ??= {})[cell.getAttribute("col-id")] = cell.textContent;
+return Object.values(rows);
+"""
+
+
+@contextmanager
+def running_app(folder, *arguments):
+    """Gives the process and its address. Its temporary files go in `folder`/temp, and its errors beside that."""
+    (folder / "temp").mkdir(exist_ok=True)
+    environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "temp"))
+    command = [sys.executable, "-m", "ftaimp", "app", "--no-browser", *map(str, arguments)]
+    with (
+        (folder / "errors.txt").open("w") as errors,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=errors, text=True, env=environment
+        ) as process,
+    ):
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.terminate()
+            try:
+                process.wait(PATIENCE)
+            finally:
+                process.kill()
+
+
+def chromium():
+    options = webdriver.ChromeOptions()
+    options.binary_location = program("chromium")
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    return webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver")))
+
+
+class User:
+    """Does what a user does, by the words on the page. Each action waits until it is possible."""
+
+    def __init__(self, browser, address, downloads):
+        self.browser, self.address, self.downloads = browser, address, downloads
+        browser.execute_cdp_cmd(
+            "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)}
+        )
+        self.load()
+
+    def load(self):
+        self.browser.get(self.address)
+        self.wait(lambda: self.browser.execute_script("return window.did_handshake"))
+
+    def wait(self, condition):
+        end, problem = time.monotonic() + PATIENCE, None
+        while time.monotonic() < end:
+            try:
+                if result := condition():
+                    return result
+            except (WebDriverException, LookupError, StopIteration) as error:
+                problem = error
+            time.sleep(0.03)
+        raise AssertionError(f"waited in vain ({problem!r}); the page says:\n{self.text()}")
+
+    def find(self, path):
+        return next(one for one in reversed(self.browser.find_elements(By.XPATH, path)) if one.is_displayed())
+
+    def text(self, name=None):
+        return self.find(f"//*[@data-name='{name}']" if name else "//body").text
+
+    def sees(self, words, name=None):
+        self.wait(lambda: words in self.text(name))
+
+    def click(self, path):
+        self.wait(lambda: self.find(path).click() or True)
+
+    def press(self, words):
+        self.click(
+            f'//*[(self::button and not(@disabled)) or @role="tab" or @role="checkbox"][contains(., "{words}")]'
+        )
+
+    def type(self, label, text, end=Keys.ENTER):
+        field = self.wait(lambda: self.find(f'//input[starts-with(@aria-label, "{label}")]'))
+        field.send_keys(Keys.CONTROL, "a")
+        field.send_keys(text, end)
+
+    def choose(self, label, option):
+        self.click(f'//label[contains(@class, "q-select")][.//*[@aria-label="{label}"]]')
+        self.click(f'//*[@role="option"][normalize-space()="{option}"]')
+
+    def apply(self):
+        self.press("Apply")
+        self.wait(lambda: not self.browser.find_elements(By.CLASS_NAME, "q-dialog"))
+
+    def upload(self, *paths):
+        self.wait(lambda: self.find("//button[contains(., 'Choose files')]"))
+        self.browser.find_element(By.CSS_SELECTOR, "input[type=file]").send_keys("\n".join(map(str, paths)))
+
+    def rows(self, grid):
+        return self.browser.execute_script(ROWS, grid)
+
+    def row(self, grid, words):
+        return next(row for row in self.rows(grid) if any(words in text for text in row.values()))
+
+    def pick(self, grid, words):
+        self.click(f'//*[@data-name="{grid}"]//*[@role="gridcell"][contains(., "{words}")]')
+
+    def role(self, letter):
+        return Select(self.find(f'//select[@aria-label="Role of column {letter}"]'))
+
+    def set_role(self, letter, title):
+        self.wait(lambda: self.role(letter).select_by_visible_text(title) or True)
+
+    def download(self, words, name):
+        self.press(words)
+        self.wait(lambda: (self.downloads / name).exists() and (self.downloads / name).stat().st_size)
+        return self.downloads / name
+
+    def commands(self):
+        return self.wait(
+            lambda: [x.text for x in self.browser.find_elements(By.XPATH, "//*[@data-name='command']")]
+        )
+
+    def requested(self):
+        """The addresses that the page has asked for since the last call."""
+        events = [json.loads(entry["message"])["message"] for entry in self.browser.get_log("performance")]
+        return [
+            event["params"].get("request", event["params"])["url"]
+            for event in events
+            if event["method"] in ("Network.requestWillBeSent", "Network.webSocketCreated")
+        ]
