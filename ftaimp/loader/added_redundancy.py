@@ -25,15 +25,21 @@ def add_to_fmea(builder: ModelBuilder, modes: list[Mode], entries: Sequence[Grou
             raise InputError(
                 f'"{group.name}" is already the group of {listing(taken)}. Choose another name.', group.place
             )
+        if moved := [mode.id for mode in members if _group_of(mode) not in ("", plain(group.name))]:
+            raise InputError(
+                f"{listing(moved)} would leave another redundancy group. Use that group's name, and list all "
+                "its members.",
+                group.place,
+            )
         if len({mode.rows[0].place.file for mode in members}) > 1 or len(redundant_units(members)) < 2:
             raise InputError(
                 f'the group "{group.name}" needs two or more different items, of one file. Add another.',
                 group.place,
             )
+        _move_weights_to_rows(builder, members)
         _set_cells(builder, members, redundancy_group=group.name, needed=group.needed, group_size=None)
-        builder.assumptions.append(
-            f'{group.place} puts {listing(mode.id for mode in members)} in the redundancy group "{group.name}".'
-        )
+        listed = listing(mode.id for mode in members)
+        builder.assumptions.append(f'{group.place} puts {listed} in the redundancy group "{group.name}".')
     for added in (entry for entry in entries if isinstance(entry, AddedUnits)):
         _add_units_to_fmea(builder, modes, added)
 
@@ -59,7 +65,7 @@ def add_to_tree(builder: ModelBuilder, entries: Sequence[Group | AddedUnits]) ->
             if not joined.keys().isdisjoint(gate.arguments):
                 builder.gates[name] = replace(gate, arguments=tuple(joined.get(x, x) for x in gate.arguments))
         builder.gates.update((x, Gate(x, Connective.AND, (name, *units))) for name, x in joined.items())
-        _note_units(builder, entry)
+        _note_units(builder, entry, has_beta=False)
 
 
 def _named(parts: Sequence[_Part], name: str, place: Place) -> list[_Part]:
@@ -87,6 +93,14 @@ def _set_cells(builder: ModelBuilder, modes: Sequence[Mode], **values: Any) -> N
     ]
 
 
+def _move_weights_to_rows(builder: ModelBuilder, modes: Sequence[Mode]) -> None:
+    """A mode that joins a group no longer does harm by itself, so its declared weight goes to its rows."""
+    for mode in modes:
+        if not _group_of(mode) and (declared := builder.consequences.pop(mode.id, None)):
+            weights = {"cost": declared.cost, "severity": declared.severity}
+            _set_cells(builder, [mode], **{key: x for key, x in weights.items() if x is not None})
+
+
 def _add_units_to_fmea(builder: ModelBuilder, modes: list[Mode], added: AddedUnits) -> None:
     unit = _named(modes, added.name, added.place)
     if len(homes := {(mode.rows[0].place.file, _group_of(mode)) for mode in unit}) > 1:
@@ -102,6 +116,7 @@ def _add_units_to_fmea(builder: ModelBuilder, modes: list[Mode], added: AddedUni
         has_items = len({plain(mode.item) for mode in members}) > 1 or bool(unit[0].rows[0].item)
     else:
         group = Namer(map(_group_of, modes)).unique(plain(f"{added.name} units"))
+        _move_weights_to_rows(builder, unit)
         _set_cells(builder, unit, redundancy_group=group, needed=None, group_size=None)
         has_items = True
     namer = Namer(name for mode in modes for name in (mode.id, *(c.event.name for c in mode.causes)))
@@ -110,7 +125,7 @@ def _add_units_to_fmea(builder: ModelBuilder, modes: list[Mode], added: AddedUni
         ending = f" (unit {number})"
         item = items.unique(unit[0].item + ending) if has_items and unit[0].item else ""
         modes += (_copy(mode, item, ending, namer) for mode in unit)
-    _note_units(builder, added)
+    _note_units(builder, added, has_beta=any(row.common_cause for mode in unit for row in mode.rows))
 
 
 def _copy(mode: Mode, item: str, ending: str, namer: Namer) -> Mode:
@@ -163,9 +178,9 @@ def _require_plain_inputs(
     )
 
 
-def _note_units(builder: ModelBuilder, added: AddedUnits) -> None:
+def _note_units(builder: ModelBuilder, added: AddedUnits, *, has_beta: bool) -> None:
+    common = "the sheet's common-cause β" if has_beta else "no common cause"
     builder.assumptions.append(
-        f'{added.place} gives "{added.name}" {counted(added.number, "more unit")}, with the same failure data '
-        "and running all the time. An added unit fails independently, unless the sheet gives its redundancy "
-        "group a common-cause β."
+        f'{added.place} gives "{added.name}" {counted(added.number, "more unit")}: running all the time, '
+        f"with the same failure data, and with {common}."
     )

@@ -169,7 +169,7 @@ class _Reader:
         return merge([*parts, Model(warnings=failures)], self.options.initiator, redundancy)
 
     def _part(self, importer: Importer, sources: Sequence[Source]) -> Model:
-        """What an importer reads. Within a reading scope, its earlier result serves if no file has changed."""
+        """What an importer reads. Within a reading scope, its last result serves if no file has changed."""
         if (scope := current_scope()) is None:
             return importer.read(sources, self.options)
         key = (repr(self.options), *((one.name, scope.files.get(one.name), one.data) for one in sources))

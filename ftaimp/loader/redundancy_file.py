@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from ftaimp.errors import InputError, Place
 from ftaimp.model import Source
@@ -55,5 +55,5 @@ def _entry(name: str, entry: object, place: Place) -> Group | AddedUnits:
     raise InputError(f'the entry "{name}" has the wrong form. Write it like {_FORMS}.', place)
 
 
-def _is_count(value: object, most: int) -> bool:
+def _is_count(value: object, most: int) -> TypeGuard[int]:
     return type(value) is int and 1 <= value <= most

@@ -14,6 +14,8 @@ from ftaimp.loader.reading_scope import Parts, ReadingScope, reading_within
 from ftaimp.model import FmeaRow, Model, ReadOptions, Subject
 from ftaimp.webapp.work import Work
 
+_RISK_KEYWORDS = ("severity_weights", "loss_per", "use_detection", "top_event")
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -53,7 +55,8 @@ class Reading:
 class Analysis:
     """The ranking of one state of the work, or the error that prevents it.
 
-    `today` is the analysis without the what-if changes, if there are any.
+    `today` is the analysis without the what-if changes, if there are any. `before` is its ranking, with the
+    losses counted as in `ranking`: a first test interval changes how they are counted by default.
     """
 
     work: Work
@@ -61,6 +64,11 @@ class Analysis:
     ranking: ftaimp.Ranking | None = None
     error: FtaimpError | None = None
     today: "Analysis | None" = None
+    before: ftaimp.Ranking | None = None
+
+    @property
+    def as_today(self) -> "Analysis":
+        return self.today or self
 
     @property
     def results(self) -> tuple[ftaimp.CompiledModel, ftaimp.Ranking]:
@@ -86,7 +94,7 @@ class Analysis:
 
     @property
     def allocation_keywords(self) -> dict[str, Any]:
-        shared = ("severity_weights", "use_detection", "top_event") * (self.work.goal.get("method") == "risk")
+        shared = _RISK_KEYWORDS if self.work.goal.get("method") == "risk" else ()
         return {**self.work.goal, **{key: x for key, x in self.work.view.items() if key in shared}}
 
 
@@ -98,23 +106,32 @@ def analyse(work: Work, earlier: Analysis) -> Analysis:
     """Read and rank the work. Whatever `earlier` has read, built or ranked already is used again."""
     if not work.files:
         return no_analysis()
-    known = [one for one in (earlier, earlier.today) if one]
-    today = analyse(work.as_today, earlier.today or earlier) if work.what_ifs else None
-    same = next((one for one in known if one.work.reads_like(work)), None)
+    new = _ranked(work, earlier)
+    if not work.what_ifs:
+        return replace(new, before=new.ranking)
+    today = _ranked(work.as_today, earlier.as_today)
+    before = today.ranking
+    if before is not None and new.ranking is not None and before.loss_per != new.ranking.loss_per:
+        before = ftaimp.rank(today.results[0], **{**work.view, "loss_per": new.ranking.loss_per})
+    return replace(new, today=today, before=before)
+
+
+def _ranked(work: Work, earlier: Analysis) -> Analysis:
+    same = next((one for one in (earlier, earlier.today) if one and one.work.reads_like(work)), None)
     if same and same.work.view == work.view:
-        return replace(same, work=work, today=today)
+        return Analysis(work, same.reading, same.ranking, same.error)
     reading = same.reading if same else _read(work, earlier.reading)
     if reading.model is None:
-        return Analysis(work, reading, None, reading.error, today)
+        return Analysis(work, reading, None, reading.error)
     try:
-        return Analysis(work, reading, ftaimp.rank(reading.model, **work.view), None, today)
+        return Analysis(work, reading, ftaimp.rank(reading.model, **work.view))
     except FtaimpError as error:
-        return Analysis(work, reading, None, error, today)
+        return Analysis(work, reading, None, error)
 
 
 @contextmanager
 def files_on_disk(work: Work) -> Iterator[None]:
-    """Write the files into the current folder for the time of the block. Otherwise they are only in memory."""
+    """Put the files in the current folder during the block. At other times they are only in memory."""
     files = [*work.files, *work.written_files().values()]
     try:
         for file in files:

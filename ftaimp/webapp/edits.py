@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.laws.repair import scale_rate
-from ftaimp.model import Exponential, Fixed, FmeaRow, Law, ProofTested, Repairable, Subject
+from ftaimp.model import Exponential, Fixed, FmeaRow, Law, ProofTested, Repairable, Subject, Weibull
 from ftaimp.utils.times import HOURS_PER_YEAR, parse_time
 from ftaimp.webapp.analysis import Analysis, Reading
 from ftaimp.webapp.work import Edit
-from ftaimp.writers.model_file import can_write, law_entry
+from ftaimp.writers.model_file import law_entry
 
 QUANTITIES = {
     "per hour": "Failure rate, per hour",
@@ -23,6 +23,11 @@ QUANTITIES = {
     "factor": "Factor on the present rate",
 }
 _HOURS_PER_UNIT = {"per hour": 1.0, "FIT": 1e9, "FPMH": 1e6, "per year": HOURS_PER_YEAR}
+_SCALABLE = (Fixed, Exponential, Repairable, ProofTested, Weibull)
+_KEY_TITLES = {"mttf": "MTTF", "mttr": "MTTR", "shape": "Weibull shape"}
+_KEY_UNITS = dict.fromkeys(("rate", "repair_rate"), " per hour") | dict.fromkeys(
+    ("mttf", "mttr", "test_interval", "first_test", "scale", "location"), " h"
+)
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
@@ -50,37 +55,47 @@ def has_effect_probabilities(rows: Sequence[FmeaRow]) -> bool:
     return has_share and (len(rows) > 1 or any(row.consequence for row in rows))
 
 
-def data_edit(reading: Reading, event: str, label: str, quantity: str, value: str, interval: str) -> Edit:
-    """Give an event other failure data, another test interval, or both. A new rate keeps repair and tests."""
-    law, value, interval = present_law(reading, event), value.strip(), interval.strip()
+def data_edit(reading: Reading, events: Mapping[str, str], quantity: str, value: str, interval: str) -> Edit:
+    """Give other failure data, another test interval or both to `events`, which maps names to labels."""
+    value, interval = value.strip(), interval.strip()
     if not value and not interval:
         raise InputError("Nothing was entered. Give a value, a test interval or both.")
+    entries = {name: _entry(present_law(reading, name), quantity, value, interval) for name in events}
+    sentences = (f"{events[name]} has {_in_words(entry)}." for name, entry in entries.items())
+    return Edit(" ".join(sentences), "events", entries)
+
+
+def _entry(law: Law | None, quantity: str, value: str, interval: str) -> dict[str, Any]:
+    """A new rate keeps the repair and the tests of a constant rate."""
     entry = law_entry(law) if has_constant_rate(law) else {}
-    changes = []
     if value:
-        entry, change = _with_value(law, entry, quantity, value)
-        changes.append(change)
+        entry = _with_value(law, entry, quantity, value)
     if interval:
         if "rate" not in entry and "mttf" not in entry:
             raise InputError("A test interval needs a constant failure rate. Give a rate or an MTTF too.")
         entry["test_interval"] = parse_time(interval)
-        changes.append(f"a test every {interval}" + " h" * interval[-1].isdigit())
-    return Edit(f"{label} has {' and '.join(changes)}.", "events", {event: entry})
+    return entry
 
 
-def _with_value(
-    law: Law | None, entry: dict[str, Any], quantity: str, value: str
-) -> tuple[dict[str, Any], str]:
+def _with_value(law: Law | None, entry: dict[str, Any], quantity: str, value: str) -> dict[str, Any]:
     if quantity == "probability":
-        return {"probability": number(value)}, f"the probability {value}"
+        return {"probability": number(value)}
     if quantity == "factor":
-        if law is None or not can_write(scaled := scale_rate(law, number(value))) or "rates" in dir(scaled):
+        if law is None or not isinstance(scaled := scale_rate(law, number(value)), _SCALABLE):
             raise InputError("A model file cannot hold these data times a factor. Give a rate or an MTTF.")
-        return law_entry(scaled), f"{value} times its failure rate"
+        return law_entry(scaled)
     if quantity == "mttf":
-        rest = {key: x for key, x in entry.items() if key != "rate"}
-        return rest | {"mttf": parse_time(value)}, f"the MTTF {value}" + " h" * value[-1].isdigit()
-    return entry | {"rate": number(value) / _HOURS_PER_UNIT[quantity]}, f"the rate {value} {quantity}"
+        return {key: x for key, x in entry.items() if key != "rate"} | {"mttf": parse_time(value)}
+    return entry | {"rate": number(value) / _HOURS_PER_UNIT[quantity]}
+
+
+def _in_words(entry: dict[str, Any]) -> str:
+    """All of an event's new data, including what it has kept."""
+    return ", ".join(
+        f"{_KEY_TITLES.get(key, key.replace('_', ' '))} {value:.6g}{_KEY_UNITS.get(key, '')}"
+        for key, value in entry.items()
+        if key != "law"
+    )
 
 
 def removal(reading: Reading, mode: Subject) -> Edit:
@@ -97,7 +112,7 @@ def added_unit(analysis: Analysis, name: str, label: str) -> Edit:
     earlier = (edit.entries.get(name, {}) for edit in analysis.work.edits if edit.heading == "redundancy")
     units = 1 + max((entry.get("added_units", 0) for entry in earlier), default=0)
     return Edit(
-        f"{label} has {counted(units, 'redundant unit')} more.", "redundancy", {name: {"added_units": units}}
+        f"{label} has {counted(units, 'more redundant unit')}.", "redundancy", {name: {"added_units": units}}
     )
 
 
@@ -114,9 +129,11 @@ def redundancy_group(name: str, modes: Sequence[Subject], needed: str) -> Edit:
 
 
 def cost_edit(analysis: Analysis, name: str, label: str, cost: str) -> Edit:
-    """Give a consequence a cost. Declared consequences are the only ones, so a tree's others are named too."""
-    model, ranking = analysis.results
-    others = [] if model.series_top or model.consequences else [one["id"] for one in ranking.consequences]
+    """Give a consequence a cost. Only declared consequences count, so a tree's others are declared too."""
+    (model, ranking), ours = analysis.results, analysis.work.name_for("changes")
+    are_declared = any(not one.place or one.place.file != ours for one in model.consequences.values())
+    is_plain = not (model.series_top or model.initiators or are_declared)
+    others = [*model.top_events, *(one["id"] for one in ranking.consequences)] if is_plain else []
     entries: dict[str, dict[str, float]] = {other: {} for other in others if other in model}
     declared = model.consequences.get(name)
     severity = {"severity": declared.severity} if declared and declared.severity is not None else {}

@@ -25,7 +25,7 @@ _UNDO_STEPS = 100
 
 @dataclass(eq=False)
 class Job:
-    """One piece of work for the library. An `optional` one gives way as soon as the user changes something."""
+    """One piece of work for the library. An `optional` one gives way when the user changes something."""
 
     task: str
     optional: bool

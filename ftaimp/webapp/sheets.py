@@ -122,7 +122,9 @@ class SheetView:
     def status(self, number: int) -> tuple[str, str]:
         """A row's kind ("header", "skipped", "problem" or "read"), and in words what became of it."""
         table, row = self.table, self.fmea_rows.get(number)
-        problems = " ".join(f"{x}{': ' * bool(x)}{text}" for x, text in self.problems.get(number, {}).items())
+        problems = " ".join(
+            f"{x}{number}: " * bool(x) + text for x, text in self.problems.get(number, {}).items()
+        )
         if table and number in (*table.header_rows, *table.repeated_headers):
             return "header", f"Header. {problems}" if problems else "Header"
         if problems:
@@ -133,13 +135,16 @@ class SheetView:
             return "skipped", f"Skipped: {table.other_rows.get(number, 'outside the table')}"
         if row in self._unranked:
             return "problem", f"Left out: it {self._unranked[row]}"
-        laws = (self.reading.scope.events[name].law for name in self.events_of(row))
-        group = f"Group {row.redundancy_group}; " * bool(row.redundancy_group)
-        return "read", group + "; ".join(str(law or "no failure data") for law in laws)
+        events = list(filter(None, map(self.reading.scope.events.get, self.events_of(row))))
+        data = "; ".join(str(event.law or "no failure data") for event in events)
+        start = f"Group {row.redundancy_group}; " * bool(row.redundancy_group)
+        return "read", start + "by its rating: " * any(event.basis == "rating" for event in events) + data
 
     def events_of(self, row: FmeaRow) -> list[str]:
-        """The basic events that a row stands for, without any common cause."""
-        return [name for name in self._events.get(row, ()) if name in self.reading.scope.events]
+        """The names by which a model file gives a row its data: its basic events, or else its cause."""
+        scope = self.reading.scope
+        linked = [name for name in self._events.get(row, ()) if name in scope.events]
+        return linked or ([scope.causes[row]] if row in scope.causes else [])
 
     @cached_property
     def _events(self) -> dict[FmeaRow, list[str]]:
@@ -183,5 +188,6 @@ def _views_of(reading: Reading, file: OpenFile) -> Iterator[SheetView]:
         return
     detected = next((table.text_format.encoding for table in tables if table.text_format), None)
     for cells in _sheets_of(file, detected or reading.work.mapping.get("encoding")):
-        for table in [table for table in tables if table.sheet == cells.name] or [None]:
+        own: list[Worksheet | None] = [table for table in tables if table.sheet == cells.name]
+        for table in own or [None]:
             yield SheetView(reading, cells.transpose() if table and table.transposed else cells, table)

@@ -23,6 +23,8 @@ SETTINGS = {
     "level": "Level",
     "top_event": "Top events",
     "severity_weights": "Severity weights",
+    "loss_per": "Count losses per",
+    "columns": "Role of the column",
     "use_detection": "Use detection ratings",
     "approximate": "Approximate if too hard",
     "method": "Method",
@@ -51,10 +53,15 @@ def role_title(role: str) -> str:
 def in_app_terms(message: object) -> str:
     """A message that names the app's settings where the library names flags."""
     titles = {option(keyword): f"“{title}”" for keyword, title in SETTINGS.items()}
-    text = re.sub(
-        rf"{option('columns')} (?:\"[^\"]*\"|\w+=\w*)",
-        "the drop-down above the column, in Check",
-        str(message),
-    )
+    text = re.sub(rf'{option("columns")} (?:"(\w+)=([^"]*)"|(\w+)=(\w*))', _role_choice, str(message))
     text = re.sub(rf"(?<!\S)(?:{'|'.join(titles)})(?![\w-])", lambda flag: titles[flag[0]], text)
     return text.replace(command("check"), "Check")
+
+
+def _role_choice(flag: re.Match[str]) -> str:
+    role, column = flag[1] or flag[3], flag[2] or flag[4]
+    if not column:
+        return f"“Not used” in place of the role “{role_title(role)}”"
+    if role == "ROLE":
+        return "the drop-down above it"
+    return f"the role “{role_title(role)}” above {'its column' if column == 'HEADER' else column}"

@@ -3,18 +3,17 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import tomli_w
 
 from ftaimp.errors import InputError, Place
+from ftaimp.model import ReadOptions
 from ftaimp.utils.names import Namer
 
-_MAPPING_KEYS = frozenset(
-    ["sheet", "header_row", "columns", "encoding", "decimal_mark", "ratings", "scale", "reverse", "occurrence_table", "rating_period", "rate_unit", "rates_per", "apply_coverage"]
-)
+_MAPPING_KEYS = frozenset(one.name for one in fields(ReadOptions))
 _ILLEGAL = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[-. ]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)\b)', re.I)
 """What Windows forbids in a file's name, and a leading dash, which a command would take for a flag."""
 _LONGEST_NAME_BYTES = 180
@@ -41,6 +40,11 @@ class Edit(NamedTuple):
     heading: str
     entries: Mapping[str, Mapping[str, Any]]
     is_what_if: bool = False
+
+    @property
+    def subjects(self) -> set[tuple[bool, str, str]]:
+        """What it gives values to. An empty entry only declares its name."""
+        return {(self.is_what_if, self.heading, name) for name, entry in self.entries.items() if entry}
 
 
 @dataclass(frozen=True)
@@ -109,7 +113,11 @@ class Work:
         return replace(self, view={key: value for key, value in {**self.view, **keywords}.items() if value})
 
     def with_edit(self, edit: Edit) -> "Work":
-        return replace(self, edits=(*self.edits, edit))
+        """Add an edit in place of those that it overrules, so that every description in the list is true."""
+        kept = [old for old in self.edits if not old.subjects <= edit.subjects]
+        if partly := [old for old in kept if old.subjects & edit.subjects]:
+            raise InputError(f"This overlaps an earlier change. Remove that first: {partly[0].description}")
+        return replace(self, edits=(*kept, edit))
 
     def without_edit(self, edit: Edit) -> "Work":
         return replace(self, edits=tuple(other for other in self.edits if other is not edit))
@@ -126,7 +134,8 @@ class Work:
         documents["mapping"] |= self.mapping
         for edit in (*self.as_today.edits, *self.what_ifs):
             purpose = "redundancy" if edit.heading == "redundancy" else "changes"
-            documents[purpose].setdefault(edit.heading, {}).update(edit.entries)
+            entries = documents[purpose].setdefault(edit.heading, {})
+            entries.update((name, entry or entries.get(name, {})) for name, entry in edit.entries.items())
         if sentences := [f"What if: {edit.description}" for edit in self.what_ifs]:
             documents["changes"]["assumptions"] = sentences
         return {
@@ -171,7 +180,7 @@ def _as_mapping(file: OpenFile) -> dict[str, Any] | None:
 def _refuse_table_file(mapping: Mapping[str, Any], place: Place | None) -> None:
     """The library would open a file that is named as the occurrence table, wherever that is."""
     table = mapping.get("occurrence_table")
-    if isinstance(table, str) and not re.fullmatch(r"[a-z -]+|[^/\\]*=[^\\]*", table, re.I):
+    if isinstance(table, str) and "=" not in table and re.search(r"[./\\]", table):
         raise InputError(
             "the app reads no occurrence table from a file. Give its pairs, like A=1e-6,B=1e-4.", place
         )

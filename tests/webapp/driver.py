@@ -19,19 +19,22 @@ FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1366,768"
 )
-PATIENCE = 120
+PATIENCE = 20
 """Seconds until a wait fails. It is only reached if something is wrong."""
 ROWS = """
 const rows = {};
-for (const cell of document.querySelectorAll(`[data-name=${arguments[0]}] .ag-row:not(.ag-row-pinned) .ag-cell`))
-  (rows[cell.closest(".ag-row").getAttribute("row-index")] ??= {})[cell.getAttribute("col-id")] = cell.textContent;
+const cells = `[data-name=${arguments[0]}] .ag-row:not(.ag-row-pinned) .ag-cell`;
+for (const cell of document.querySelectorAll(cells)) {
+  const row = (rows[cell.closest(".ag-row").getAttribute("row-index")] ??= {});
+  row[cell.getAttribute("col-id")] = cell.textContent;
+}
 return Object.values(rows);
 """
 
 
 @contextmanager
 def running_app(folder, *arguments):
-    """Gives the process and its address. Its temporary files go in `folder`/temp, and its errors beside that."""
+    """Gives the process and its address. Its temporary files and its errors go in `folder`."""
     (folder / "temp").mkdir(exist_ok=True)
     environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "temp"))
     command = [sys.executable, "-m", "ftaimp", "app", "--no-browser", *map(str, arguments)]
@@ -81,7 +84,7 @@ class User:
             try:
                 if result := condition():
                     return result
-            except (WebDriverException, LookupError, StopIteration) as error:
+            except (WebDriverException, LookupError, StopIteration, OSError) as error:
                 problem = error
             time.sleep(0.03)
         raise AssertionError(f"waited in vain ({problem!r}); the page says:\n{self.text()}")
@@ -99,9 +102,8 @@ class User:
         self.wait(lambda: self.find(path).click() or True)
 
     def press(self, words):
-        self.click(
-            f'//*[(self::button and not(@disabled)) or @role="tab" or @role="checkbox"][contains(., "{words}")]'
-        )
+        kinds = '(self::button and not(@disabled)) or @role="tab" or @role="checkbox"'
+        self.click(f'//*[{kinds}][contains(normalize-space(), "{words}")]')
 
     def type(self, label, text, end=Keys.ENTER):
         field = self.wait(lambda: self.find(f'//input[starts-with(@aria-label, "{label}")]'))
@@ -127,7 +129,7 @@ class User:
         return next(row for row in self.rows(grid) if any(words in text for text in row.values()))
 
     def pick(self, grid, words):
-        self.click(f'//*[@data-name="{grid}"]//*[@role="gridcell"][contains(., "{words}")]')
+        self.click(f'//*[@data-name="{grid}"]//*[@role="gridcell"][contains(normalize-space(), "{words}")]')
 
     def role(self, letter):
         return Select(self.find(f'//select[@aria-label="Role of column {letter}"]'))
@@ -153,3 +155,33 @@ class User:
             for event in events
             if event["method"] in ("Network.requestWillBeSent", "Network.webSocketCreated")
         ]
+
+    def start_afresh(self):
+        self.press("1 Open")
+        self.sees("Drop your FMEA here")
+        if "Close all" in self.text():
+            self.press("Close all")
+            self.wait(lambda: "Close all" not in self.text())
+
+    def open(self, *paths):
+        """Upload files, and go on to the second step."""
+        self.upload(*paths)
+        self.sees(paths[-1].name, "files")
+        self.press("Check what was read")
+
+    def keys(self, *keys):
+        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
+
+    def tab_to(self, words):
+        """Press Tab until the focus is on what has these words, as its text or its label."""
+        focused = (
+            "const e = document.activeElement; return e == document.body ? '' : e.ariaLabel || e.innerText"
+        )
+        self.wait(lambda: words in (self.browser.execute_script(focused) or "") or self.keys(Keys.TAB))
+
+    def hover(self, path):
+        webdriver.ActionChains(self.browser).move_to_element(self.find(path)).perform()
+
+    def scroll_to_end(self, grid):
+        script = "for (const e of arguments[0].querySelectorAll('[class*=viewport]')) e.scrollTop = 1e8"
+        self.browser.execute_script(script, self.find(f"//*[@data-name='{grid}']"))

@@ -12,8 +12,8 @@ from ftaimp.webapp.wording import in_app_terms
 _FIGURES = {
     "current": ("Today", 6),
     "allocated": ("Target", 6),
-    "current_rate_per_hour": ("Rate today, per h", 3),
-    "rate_per_hour": ("Target rate, per h", 3),
+    "current_rate_per_hour": ("Rate today/h", 3),
+    "rate_per_hour": ("Target rate/h", 3),
     "longest_test_interval": ("Or test every, h", 5),
 }
 

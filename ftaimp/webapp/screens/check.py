@@ -16,8 +16,10 @@ from ftaimp.webapp.wording import in_app_terms, role_title
 
 _ROLE_LIST = """(p) => p.node.rowPinned && {component: (p) => {
   const list = document.createElement("select"), [role, title] = p.value;
-  list.append(new Option(title, role), ...ROLES.filter((r) => r[1] != title).map((r) => new Option(r[1], r[0])));
-  Object.assign(list, {className: role && "used", tabIndex: -1, ariaLabel: `Role of column ${p.colDef.field}`});
+  const others = ROLES.filter((r) => r[1] != title).map((r) => new Option(r[1], r[0]));
+  list.append(new Option(title, role), ...others);
+  Object.assign(list, {className: role && "used", tabIndex: -1});
+  list.ariaLabel = `Role of column ${p.colDef.field}`;
   list.onchange = () => emitEvent("role", [p.colDef.field, list.value]);
   return list;
 }}"""
@@ -48,7 +50,7 @@ class CheckScreen(Screen):
                     button("Give a rate…", self._ask_for_data).classes("shrink-0")
                     button("Make a redundancy group…", self._ask_for_group).classes("shrink-0")
                     button("Give a cost…", self._ask_for_cost).classes("shrink-0")
-                    self._hint = note()
+                    self._hint = note().classes("text-xs max-h-12 overflow-auto").props("role=status")
             with ui.column(wrap=False).classes("w-64 shrink-0 h-full overflow-auto gap-2 pr-1"):
                 self._added = ui.column().classes("w-full gap-1").props("data-name=corrections")
                 heading("How to read it")
@@ -56,7 +58,7 @@ class CheckScreen(Screen):
         ui.on("role", self._set_role)
 
     def show_analysis(self) -> None:
-        reading, work = self.session.analysis.reading, self.session.work
+        reading, work = self.session.analysis.as_today.reading, self.session.work
         self._summary.text = (
             reading.check.summary() if reading.check else "No file is open." * (not work.files)
         )
@@ -100,7 +102,12 @@ class CheckScreen(Screen):
     def _show_view(self) -> None:
         old, index = self._view, self._choice.value
         self._view = view = self._views[index] if index is not None and index < len(self._views) else None
-        if view is None or old is None or view.place != old.place:
+        if (
+            view is None
+            or old is None
+            or view.place != old.place
+            or view.reading.work.edits != old.reading.work.edits
+        ):
             self._picked.clear()
         if view is None:
             self._show_events()
@@ -108,7 +115,8 @@ class CheckScreen(Screen):
         numbers = view.numbers
         if self._only_problems.value:
             numbers = [number for number in numbers if view.status(number)[0] in ("header", "problem")]
-        roles_row = {letter: _role_cell(view.roles.get(letter, [])) for letter in view.letters.values()}
+        unused = "Not used" if view.table else "Choose…"
+        roles_row = {x: _role_cell(view.roles.get(x, []), unused) for x in view.letters.values()}
         pinned = {"row": "", "status": "Role of the column  →", **roles_row}
         self._grid.show(_columns(view), lambda sort: (numbers, partial(self._row, view)), [pinned])
         hints = ["Click rows to pick them."]
@@ -149,8 +157,10 @@ class CheckScreen(Screen):
     def _pick(self, key: int | str) -> None:
         if isinstance(key, str):
             self._event = key
-        elif self._view and key in self._view.fmea_rows:
-            self._picked ^= {key}
+        elif self._view and key in self._view.cells.rows:
+            self._picked ^= {key} & self._view.fmea_rows.keys()
+            status = in_app_terms(self._view.status(key)[1])
+            self._hint.text = f"{len(self._picked)} picked. Row {key}: {status}"
         self._grid.fetch_again()
 
     async def _set_role(self, event: events.GenericEventArguments) -> None:
@@ -168,9 +178,8 @@ class CheckScreen(Screen):
 
     def _ask_for_data(self) -> None:
         rows, view, found = self._picked_rows(), self._view, {}
-        for row in rows if view else ():
-            assert view
-            names = view.events_of(row) or list(filter(None, [view.reading.scope.causes.get(row)]))
+        for row in rows:
+            names = view.events_of(row) if view else []
             label = ": ".join(filter(None, (row.item, row.mode, row.cause)))
             found |= {name: label + f" [{name}]" * (len(names) > 1) for name in names}
         if view is None and self._reading and self._event in self._reading.scope.events:
@@ -195,8 +204,8 @@ class CheckScreen(Screen):
         dialogs.ask_for_cost(self.session, next(iter(self._picked_modes()), None))
 
 
-def _role_cell(held: list[str]) -> list[str]:
-    return [held[0], " + ".join(map(role_title, held))] if held else ["", "Not used"]
+def _role_cell(held: list[str], unused: str = "Not used") -> list[str]:
+    return [held[0], " + ".join(map(role_title, held))] if held else ["", unused]
 
 
 def _columns(view: SheetView) -> list[Column]:
@@ -214,7 +223,7 @@ def _columns(view: SheetView) -> list[Column]:
         {
             "field": "status",
             "headerName": "Read as",
-            "width": 230,
+            "width": 210,
             "pinned": "left",
             "tooltipField": "status",
         },

@@ -1,4 +1,4 @@
-"""The small forms that ask for failure data, a redundancy group or a cost, and the list of what they added."""
+"""The small forms that ask for failure data, a redundancy group or a cost, and the list of edits."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -6,6 +6,7 @@ from functools import partial
 
 from nicegui import ui
 
+from ftaimp.errors import listing
 from ftaimp.model import FmeaRow, Subject
 from ftaimp.webapp import edits
 from ftaimp.webapp.analysis import Analysis
@@ -19,7 +20,7 @@ _MOST_CHOICES = 300
 
 @contextmanager
 def _form(session: Session, title: str, make: Callable[[Analysis], Edit]) -> Iterator[None]:
-    """A dialog around the fields of the block. It stays open, with the message, until its edit is accepted."""
+    """A dialog around the fields of the block. It stays open, with the message, until the edit is made."""
 
     async def apply() -> None:
         if not submit.enabled:
@@ -61,20 +62,27 @@ def _choice(label: str, options: Mapping[str, str], value: str | None = None) ->
 def ask_for_data(
     session: Session, events: Mapping[str, str], rows: Sequence[FmeaRow], is_what_if: bool
 ) -> None:
-    """Ask for the rate or test interval of one of `events`, which maps their names to their labels."""
-    reading = session.analysis.reading
+    """Ask for the rate or test interval of one or all of `events`, which maps their names to their labels."""
+    reading = (session.analysis if is_what_if else session.analysis.as_today).reading
     model = reading.check.model if reading.check else None
     shared = {name for one in model.events.values() for name in one.common_to} if model else set()
 
     def make(now: Analysis) -> Edit:
-        texts = (events[event.value], quantity.value, value.value or "", interval.value or "")
-        return edits.data_edit(now.reading, event.value, *texts)._replace(is_what_if=is_what_if)
+        chosen = {event.value: events[event.value]} if event.value else events
+        texts = (quantity.value, value.value or "", interval.value or "")
+        edit = edits.data_edit((now if is_what_if else now.as_today).reading, chosen, *texts)
+        return edit._replace(is_what_if=is_what_if)
 
     def describe() -> None:
-        law = edits.present_law(reading, event.value)
-        kept = "A new rate keeps any repair and tests." if edits.has_constant_rate(law) else ""
-        sentences = [f"Now: {law or 'no failure data'}.", kept or "A rate or MTTF replaces that." * bool(law)]
-        sentences += ["Give the whole rate: its common cause takes a share."] * (event.value in shared)
+        names = [event.value] if event.value else list(events)
+        laws = list(dict.fromkeys(edits.present_law(reading, name) for name in names))
+        sentences = [f"Now: {listing((law or 'no failure data' for law in laws), 3, '; ')}."]
+        if all(map(edits.has_constant_rate, laws)):
+            sentences.append("A new rate keeps any repair and tests.")
+        elif any(laws):
+            sentences.append("A rate or MTTF replaces that.")
+        if not shared.isdisjoint(names):
+            sentences.append("Give the whole rate: a common cause takes its share of that.")
         if edits.has_effect_probabilities(rows):
             sentences.append(
                 "That may include an effect probability, which the risk will apply to the new value again. "
@@ -85,7 +93,9 @@ def ask_for_data(
         present.text = " ".join(filter(None, sentences))
 
     with _form(session, "Failure data", make):
-        event = _choice("Of", events).on_value_change(describe)
+        each = {"": f"Each of these {len(events)}"} if len(events) > 1 else {}
+        event = _choice("Of", {**each, **events} if shared.issuperset(events) else {**events, **each})
+        event.on_value_change(describe)
         present = note()
         is_per_part = model and model.per_part
         quantity = _choice("Given as", edits.QUANTITIES, "probability" if is_per_part else None)
@@ -109,11 +119,11 @@ def ask_for_group(session: Session, modes: Sequence[Subject]) -> None:
 
 
 def ask_for_cost(session: Session, mode: Subject | None) -> None:
-    """Ask for the cost of a consequence: any of a tree's, or in a plain FMEA that of the mode or its group."""
-    if (ranking := session.analysis.ranking) is None:
+    """Ask for the cost of a consequence: any of a tree's, or else that of the mode or its group."""
+    if (ranking := session.analysis.as_today.ranking) is None:
         session.tell("A cost needs a ranking. Mend what stops that first.")
         return
-    model = session.analysis.results[0]
+    model = session.analysis.as_today.results[0]
     names = {one["id"]: one["name"] for one in ranking.consequences if one["id"] in model}
     if model.series_top and mode:
         branches = model.gates[model.series_top].arguments
@@ -129,7 +139,7 @@ def ask_for_cost(session: Session, mode: Subject | None) -> None:
     with _form(
         session,
         "Cost of a consequence",
-        lambda now: edits.cost_edit(now, name.value, labels[name.value], cost.value or ""),
+        lambda now: edits.cost_edit(now.as_today, name.value, labels[name.value], cost.value or ""),
     ):
         name = _choice("Consequence", labels)
         cost = _field("Cost each time that it occurs").props("autofocus")

@@ -1,4 +1,4 @@
-"""A grid that fetches its rows as they scroll into view, so that its speed does not depend on their number."""
+"""A grid that fetches its rows as they scroll into view, so that it is as fast with many as with few."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -74,10 +74,13 @@ def table_of(
 
     @cache
     def ordered(sort: str) -> Sequence[int]:
-        if (figure := by_field.get(sort.lstrip("-"))) is None:
+        # A comparison keeps the order from before, so that the row of a changed mode stays in view.
+        if (figure := by_field.get(sort.lstrip("-") or "rank_before")) is None:
             return found
         values = np.array([figure.order(index) for index in found], dtype=float)
-        return [found[i] for i in np.argsort(-values if sort[0] == "-" else values, kind="stable").tolist()]
+        return [
+            found[i] for i in np.argsort(-values if sort.startswith("-") else values, kind="stable").tolist()
+        ]
 
     def row(index: int) -> Row:
         mode, is_single = modes[index], index < len(ranking.single_point) and ranking.single_point[index]
@@ -85,16 +88,16 @@ def table_of(
         return own | {field: figure.text(index) for field, figure in by_field.items()}
 
     columns = [figure.column | {"sortable": True} for figure in figures]
-    ranks = sum(column["field"].startswith("rank") for column in columns)
+    ranks = sum(field.startswith("rank") for field in by_field)
     columns.insert(ranks, text_column("mode", ranking.level.capitalize(), 200))
     return columns, lambda sort: (ordered(sort), row)
 
 
 def _rank(field: str, title: str, ranking: Ranking, place: Callable[[int], int | None]) -> Figure:
-    def rank(index: int) -> int | None:
-        return None if (own := place(index)) is None else int(ranking.rank[own, 0])
+    def text(index: int) -> str:
+        return "-" if (own := place(index)) is None else str(ranking.rank[own, 0])
 
-    return Figure(number_column(field, title, 70), lambda index: str(rank(index) or "-"), rank)
+    return Figure(number_column(field, title, 70), text, place)
 
 
 def _measure(

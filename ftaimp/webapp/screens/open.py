@@ -47,11 +47,11 @@ class OpenScreen(Screen):
         )
         self._upload.props("flat color=blue-1 text-color=black").classes("w-full border-2 border-dashed")
         self._upload.on("failed", self._note_failure, args=[])
-        self._upload.add_slot("list", "<span></span>")
-        with self._upload.add_slot("header"), ui.column(align_items="center").classes("w-full p-6 gap-2"):
+        with self._upload.add_slot("header"), ui.column(align_items="center").classes("w-full p-10 gap-3"):
             ui.label("Drop your FMEA here").classes("text-xl")
             note("Excel, OpenDocument, CSV or Markdown. Add a fault tree or a model file if you have one.")
-            with button("Choose files", main=True):
+            choose = f"() => runMethod({self._upload.id}, 'pickFiles')"
+            with button("Choose files", main=True).on("click", js_handler=choose):
                 ui.element("q-uploader-add-trigger")
             note("The files stay on this computer, and are never changed.")
 

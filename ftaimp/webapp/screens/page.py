@@ -27,6 +27,8 @@ _QUIET_SECONDS = 0.4
 _STYLE = """
 .nicegui-content { height: 100vh; min-height: 560px; padding: 0; gap: 0; overflow-wrap: anywhere }
 .q-btn:focus-visible, .q-tab:focus-visible, .q-slider :focus-visible { outline: 2px solid #e69f00 }
+.q-uploader__list { display: none }
+.q-field__native::placeholder { opacity: 0.55; font-style: italic }
 .ag-row.header { background: #e3e9f0; font-weight: bold }
 .ag-row.skipped { background: #f4f4f4; color: #6b6b6b }
 .ag-row.problem { background: #fff4dc }

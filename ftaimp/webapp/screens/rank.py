@@ -20,7 +20,10 @@ from ftaimp.webapp.screens.screen import FIELD, Screen, Tab, button, line, note
 from ftaimp.webapp.wording import SETTINGS
 from ftaimp.webapp.work import Work
 
-_STOPS = ["1h", "8h", "1d", "3d", "1w", "2w", "1mo", "2mo", "3mo", "6mo", "9mo", "1y", "1.5y", "2y", "3y", "4y", "5y", "7y", "10y", "15y", "20y", "25y", "30y", "40y"]
+_STOPS = [
+    *("1h", "8h", "1d", "3d", "1w", "2w", "1mo", "2mo", "3mo", "6mo", "9mo"),
+    *(f"{years}y" for years in (1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30, 40)),
+]
 _DEFAULT_TIME = "1y"
 _PLOTS = {
     "importance": "The leading modes",
@@ -75,6 +78,10 @@ class RankScreen(Screen):
         with ui.column().classes("p-4 w-72"):
             weights = ui.select(_WEIGHTS, label=SETTINGS["severity_weights"]).classes("w-full")
             self._setting("severity_weights", weights, "")
+            counted_per = {"": "As the data suggest", "occurrence": "Occurrence", "time": "Time"}
+            self._setting(
+                "loss_per", ui.select(counted_per, label=SETTINGS["loss_per"]).classes("w-full"), ""
+            )
             for key in ("use_detection", "approximate"):
                 self._setting(key, ui.checkbox(SETTINGS[key]), False)
 

@@ -20,10 +20,10 @@ _DEEPEST_INDENT = 12
 def show_reasons(screen: Screen, analysis: Analysis, mode: Subject) -> None:
     """Add the reasons to the current container. Those that need further analysis follow a moment later."""
     model, ranking = analysis.results
-    entry = ranking[mode.id]
-    heading(f"{entry['rank'][0]}. {mode.label}")
-    if entry["why"]:
-        ui.label(entry["why"])
+    heading(f"{ranking.rank[ranking._index(mode.id), 0]}. {mode.label}")
+    screen.later(
+        ui.column(), "Explaining", lambda: ranking[mode.id]["why"], lambda why: why and ui.label(why)
+    )
     laws = "; ".join(str(model.events[name].law or "none") for name in mode.events[:_SHOWN])
     source = f" From {row_numbers(mode.rows)}." * bool(mode.rows)
     note(f"Failure data: {laws}{'; …' * (len(mode.events) > _SHOWN)}.{source}")

@@ -69,7 +69,7 @@ class Screen(ui.column):
     def control(
         self, element: ValueElement[Any], read: Callable[[Work], object], write: Callable[[Work, Any], Work]
     ) -> None:
-        """Tie a control to the work. Its value is taken when its turn comes, so a slider never lags behind."""
+        """Tie a control to the work. Its value is taken when its turn comes, so no slider lags."""
 
         def changed() -> Awaitable[bool] | None:
             return None if self._is_showing else self.session.change(lambda work: write(work, element.value))
@@ -89,7 +89,7 @@ class Screen(ui.column):
         *,
         at_once: bool = False,
     ) -> None:
-        """Fill a box with the result of slow work. Until then it is empty, so it never shows an old result."""
+        """Fill a box with the result of slow work. Until then it shows no old result."""
 
         async def run() -> None:
             await asyncio.sleep(0 if at_once else _SETTLE_SECONDS)

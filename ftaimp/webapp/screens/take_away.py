@@ -35,7 +35,8 @@ class TakeAwayScreen(Screen):
                 ui.label("No file is open." * (not analysis.work.files))
                 return
             if changes := analysis.work.what_ifs:
-                text = f"The results include {counted(len(changes), 'what-if change')}. Your sheet's own cells stay as they are. "
+                text = f"The results include {counted(len(changes), 'what-if change')}, "
+                text += "though your sheet's own cells stay as they are. "
                 ui.label(text + " ".join(edit.description for edit in changes)).classes(
                     "w-full p-2 rounded bg-amber-100"
                 )

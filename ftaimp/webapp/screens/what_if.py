@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from nicegui import ui
 
@@ -34,6 +35,14 @@ _METHODS = {
 _COMPARISON, _GOAL = "Before and after", "Reach a goal"
 
 
+class _Total(NamedTuple):
+    """A figure of the whole system."""
+
+    title: str
+    text: str
+    value: float
+
+
 class WhatIfScreen(Screen):
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -62,6 +71,7 @@ class WhatIfScreen(Screen):
             self._name = heading("").props("data-name=picked")
             with ui.column().classes("w-full gap-2 items-stretch") as self._actions:
                 button("Change its rate or test interval…", self._ask_for_data)
+            with ui.column().classes("w-full gap-2 items-stretch") as self._own_actions:
                 button("Remove it", lambda: self._change(lambda now, mode: edits.removal(now.reading, mode)))
                 button("Add a redundant unit, for this mode", lambda: self._change(_unit_of_mode))
                 self._whole = button(
@@ -89,6 +99,10 @@ class WhatIfScreen(Screen):
         work = analysis.work
         self._empty.visible, self._body.visible = not work.files, bool(work.files)
         self._name.text, self._actions.visible = mode.label if mode else "", mode is not None
+        # A common cause is made of its members' data, and can be changed only through those.
+        self._own_actions.visible = bool(
+            mode and all(x in analysis.reading.scope.events for x in mode.events)
+        )
         self._whole.visible = bool(mode and mode.item)
         with self._changes.clear():
             if work.what_ifs:
@@ -104,29 +118,25 @@ class WhatIfScreen(Screen):
             self._show_table()
 
     def _show_totals(self, analysis: Analysis) -> None:
-        before, after = (analysis.today or analysis).ranking, analysis.results[1]
+        before, after, today = analysis.before, analysis.results[1], analysis.as_today
         with self._totals.clear():
-            if before is None:
-                note(
-                    f"Without the changes there is no ranking. {in_app_terms((analysis.today or analysis).error)}"
-                )
+            if before is None or today.ranking is None:
+                note(f"Without the changes there is no ranking. {in_app_terms(today.error)}")
                 return
-            for (title, old, old_value), (new_title, new, value) in zip(
-                _totals(before), _totals(after), strict=False
-            ):
+            for old, new in zip(_totals(before), _totals(after), strict=False):
+                is_alike = old.title == new.title and before.exact and after.exact
                 change = (
-                    f" ({value / old_value - 1:+.1%})"
-                    if old_value and value != old_value and after.exact
-                    else ""
+                    f" ({new.value / old.value - 1:+.1%})" if is_alike and old.value and new != old else ""
                 )
                 with ui.column().classes("gap-0 px-3 py-1 rounded bg-gray-100"):
-                    note(title if title == new_title else f"{title} → {new_title}")
-                    ui.label(f"{old}  →  {new}{change}").classes("text-lg font-bold")
+                    note(" → ".join(dict.fromkeys([old.title, new.title])))
+                    ui.label(f"{old.text} → {new.text}{change}").classes("text-lg font-bold")
+            if before.loss_per != today.ranking.loss_per:
+                note(f"The changes make losses count per {after.loss_per}, so “before” counts them so too.")
 
     def _show_table(self) -> None:
-        analysis = self.session.analysis
-        if (after := analysis.ranking) is not None:
-            before = (analysis.today or analysis).ranking
+        before, after = self.session.analysis.before, self.session.analysis.ranking
+        if after is not None:
             figures = [] if before is None else comparison_table(before, after)
             self._grid.show(*table_of(after, figures, self._search.value or "", self.tab.picked_id))
 
@@ -146,9 +156,7 @@ class WhatIfScreen(Screen):
             )
         else:
             with self._allocation.clear():
-                note(
-                    "Give the reliability that the system must reach in the mission time, to see what each part must reach."
-                )
+                note("Give the system's goal for the mission time, to see what each part must reach.")
                 note("For the method of actions, give the highest expected loss, or a budget.")
 
     def _show_allocation(self, allocation: Allocation | None) -> None:
@@ -173,13 +181,11 @@ class WhatIfScreen(Screen):
     def _ask_for_data(self) -> None:
         if mode := self.tab.picked_mode():
             self.tab.picked, model = mode.id, self.session.analysis.results[0]
-            labels = {name: model.events[name].label or name for name in mode.events}
-            dialogs.ask_for_data(
-                self.session,
-                labels if mode.events[1:] else dict.fromkeys(labels, mode.label),
-                mode.rows,
-                True,
-            )
+            names = [x for name in mode.events for x in model.events[name].common_to or [name]]
+            labels = {cause.id: cause.full_name for cause in model.causes if cause.id in names}
+            events = {name: labels.get(name) or model.events[name].label or name for name in names}
+            events = {names[0]: mode.label} if names == [mode.id] else events
+            dialogs.ask_for_data(self.session, events, mode.rows, True)
 
     async def _change(self, make: Callable[[Analysis, Subject], Edit]) -> None:
         if mode := self.tab.picked_mode():
@@ -195,8 +201,7 @@ def _unit_of_item(analysis: Analysis, mode: Subject) -> Edit:
     return edits.added_unit(analysis, mode.item, mode.item)
 
 
-def _totals(ranking: Ranking) -> Iterator[tuple[str, str, float]]:
-    """The system's figures, each with its title, its text and its value."""
+def _totals(ranking: Ranking) -> Iterator[_Total]:
     if not ranking.has_probabilities:
         return
     when, chance = ranking._when(0), float(ranking.probability[0])
@@ -204,14 +209,7 @@ def _totals(ranking: Ranking) -> Iterator[tuple[str, str, float]]:
     if ranking.lower is not None and ranking.upper is not None:
         text = format_bounds(ranking.lower[0], ranking.upper[0])
     name = "probability" if ranking._given else quantities(ranking.repairable, ranking.per_part)[1]
-    yield f"{name.capitalize()} {when}{ranking._given}", text, chance
+    yield _Total(f"{name.capitalize()} {when}{ranking._given}", text, chance)
     if ranking._loss_sentence(0):
-        loss, unit = (
-            float(ranking.expected_loss[0]),
-            "in money" if ranking._in_money else "in severity weights",
-        )
-        yield (
-            f"Expected loss, {unit}, per {ranking.loss_per}",
-            "about " * (not ranking.exact) + format_money(loss),
-            loss,
-        )
+        loss, unit = float(ranking.expected_loss[0]), "money" if ranking._in_money else "severity weights"
+        yield _Total(f"Expected loss, in {unit}", "about " * (not ranking.exact) + format_money(loss), loss)
