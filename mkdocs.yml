@@ -12,6 +12,7 @@ extra_css: [site.css]
 nav:
   - Home: index.md
   - Tutorial: tutorial.md
+  - The app: app.md
   - Inputs:
       - Preparing an FMEA: fmea.md
       - Layouts: layouts.md

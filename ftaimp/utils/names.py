@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -25,16 +26,24 @@ class Index(Generic[T]):
     """Looks things up by name. An exact match is preferred to one that only has the same words."""
 
     def __init__(self, entries: Iterable[tuple[str, T]]) -> None:
-        self._exact: dict[str, dict[T, None]] = {}
-        self._loose: dict[str, dict[T, None]] = {}
-        for name, thing in entries:
-            self._exact.setdefault(name, {})[thing] = None
-            self._loose.setdefault(words(name), {})[thing] = None
-        self._exact.pop("", None)
-        self._loose.pop("", None)
+        self._entries = list(entries)
+        self._exact = _things_by_name(self._entries)
+
+    @cached_property
+    def _loose(self) -> dict[str, dict[T, None]]:
+        """Most names match exactly, and splitting all into words is slow."""
+        return _things_by_name((words(name), thing) for name, thing in self._entries)
 
     def find(self, name: str) -> list[T]:
         return list(self._exact.get(name) or self._loose.get(words(name), {}))
+
+
+def _things_by_name(entries: Iterable[tuple[str, T]]) -> dict[str, dict[T, None]]:
+    found: dict[str, dict[T, None]] = {}
+    for name, thing in entries:
+        found.setdefault(name, {})[thing] = None
+    found.pop("", None)
+    return found
 
 
 class Namer:

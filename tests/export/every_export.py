@@ -36,6 +36,8 @@ def exported_workbooks():
             result = write(content, worksheets, columns, target)
             if (is_flat or sheet.kind != "ods") and output.is_file() and zipfile.is_zipfile(output):
                 others = [Path(f.name).resolve() for f in content.model.inputs if f.name != sheet.file]
+                if sheet.options and sheet.options.mapping:
+                    others.remove(Path(sheet.options.mapping).resolve())
                 reading = (others, None if is_flat else sheet.options)
                 found.append((output.read_bytes(), output.suffix.lower(), before, *reading, content.ranking))
             return result

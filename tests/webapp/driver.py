@@ -93,7 +93,9 @@ class User:
         return next(one for one in reversed(self.browser.find_elements(By.XPATH, path)) if one.is_displayed())
 
     def text(self, name=None):
-        return self.find(f"//*[@data-name='{name}']" if name else "//body").text
+        """The visible text of a part of the page, or of all of it."""
+        script = "const e = document.querySelector(arguments[0]); return e?.checkVisibility() && e.innerText"
+        return self.browser.execute_script(script, f"[data-name={name}]" if name else "body") or ""
 
     def sees(self, words, name=None):
         self.wait(lambda: words in self.text(name))
@@ -181,6 +183,7 @@ class User:
 
     def hover(self, path):
         webdriver.ActionChains(self.browser).move_to_element(self.find(path)).perform()
+        return webdriver.ActionChains(self.browser)
 
     def scroll_to_end(self, grid):
         script = "for (const e of arguments[0].querySelectorAll('[class*=viewport]')) e.scrollTop = 1e8"

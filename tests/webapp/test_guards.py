@@ -26,7 +26,10 @@ KINDS = {
     "socket": (SOCKET + "websocket", UPGRADE, 101),
 }
 """Each way into the app, with its headers and its usual answer. Downloads travel over the socket."""
-SECRET = '<opsa-mef><define-fault-tree name="t"><define-gate name="secret"><or><basic-event name="e"/></or></define-gate></define-fault-tree><model-data><define-basic-event name="e"><float value="0.25"/></define-basic-event></model-data></opsa-mef>'
+SECRET = """<opsa-mef><define-fault-tree name="t">
+<define-gate name="secret"><or><basic-event name="e"/></or></define-gate>
+<define-basic-event name="e"><float value="0.25"/></define-basic-event>
+</define-fault-tree></opsa-mef>"""
 
 
 def answer(address, path, headers, method="GET"):

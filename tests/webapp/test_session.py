@@ -16,7 +16,10 @@ from ftaimp.webapp.wording import in_app_terms
 from ftaimp.webapp.work import OpenFile, legal_name
 from tests.support import SAMPLES, program
 
-SHEET = b"ID,Item,Failure mode,Failure rate (per hour),MTTR (h),Severity\nP,Pump,Stops,1e-3,10,8\nV,Valve,Sticks,1e-5,,6\n"
+SHEET = b"""ID,Item,Failure mode,Failure rate (per hour),MTTR (h),Severity
+P,Pump,Stops,1e-3,10,8
+V,Valve,Sticks,1e-5,,6
+"""
 
 
 class Desk:
@@ -84,11 +87,11 @@ def test_impossible_data_are_refused_and_change_nothing(desk, quantity, value, i
 
 
 def test_first_test_interval_is_compared_with_losses_counted_alike(desk):
-    desk.open(fmea_csv=b"ID,Failure mode,Failure rate (per hour),Cost\nV,Sticks,1e-7,1000\n")
+    desk.open(fmea_csv=b"ID,Failure mode,Failure rate (per hour)\nV,Sticks,1e-7\n")
     desk.data("V", interval="6mo")
     analysis = desk.session.analysis
-    assert analysis.before.expected_loss[0] == pytest.approx(1000 * 1e-7 * 8760 / 2, rel=1e-3)
-    assert analysis.ranking.expected_loss[0] == pytest.approx(1000 * 1e-7 * 4380 / 2, rel=1e-3)
+    assert analysis.before.expected_loss[0] == pytest.approx(1e-7 * 8760 / 2, rel=1e-3)
+    assert analysis.ranking.expected_loss[0] == pytest.approx(1e-7 * 4380 / 2, rel=1e-3)
 
 
 def test_new_test_interval_does_not_take_the_common_share_from_the_rate_twice(desk):
@@ -120,8 +123,8 @@ def test_later_change_of_an_event_takes_the_place_of_the_earlier_until_it_is_und
 
 
 def test_cost_for_one_of_two_top_events_keeps_the_other(desk):
-    tree = b'[events]\nA = { probability = 0.1 }\nB = { probability = 0.2 }\n[gates]\nX = { or = ["A"] }\nY = { or = ["B"] }'
-    desk.open(tree_toml=tree)
+    events = b"[events]\nA = { probability = 0.1 }\nB = { probability = 0.2 }\n"
+    desk.open(tree_toml=events + b'[gates]\nX = { or = ["A"] }\nY = { or = ["B"] }')
     desk.do(desk.session.change(lambda work: work.with_view(top_event=["X", "Y"])))
     for name, cost in (("X", "10"), ("Y", "100")):
         desk.edit(lambda now, name=name, cost=cost: edits.cost_edit(now, name, name, cost), False)

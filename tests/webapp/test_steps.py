@@ -101,7 +101,7 @@ def test_pump_station_through_all_steps_gives_the_results_of_the_printed_command
 
 
 def test_real_sheet_on_a_scale_of_100_is_corrected_ranked_and_exported(user, run_in_copy, tmp_path):
-    original = shutil.copy(public_file("fmea/ventilator.xlsx"), tmp_path)
+    shutil.copy(public_file("fmea/ventilator.xlsx"), tmp_path)
     user.open(tmp_path / "ventilator.xlsx")
     user.sees("I6: severity 100 is off the scale", "message")
     user.wait(lambda: user.row("sheet", "Disconnected patient")["status"].startswith("I6: severity 100"))
@@ -123,8 +123,7 @@ def test_real_sheet_on_a_scale_of_100_is_corrected_ranked_and_exported(user, run
     assert 'effect = ""' in (tmp_path / "unpacked" / "ventilator_mapping.toml").read_text("utf-8")
     again = run_in_copy(user.commands()[0], *(tmp_path / "unpacked").iterdir())
     assert cells(workbook) == cells(again)
-    with open(original, "rb") as copy:  # noqa: PTH123
-        assert copy.read() == public_file("fmea/ventilator.xlsx").read_bytes()
+    assert (tmp_path / "ventilator.xlsx").read_bytes() == public_file("fmea/ventilator.xlsx").read_bytes()
 
 
 def test_sheet_without_known_headers_gets_roles_a_group_and_a_rate(user, tmp_path):
@@ -206,11 +205,14 @@ def test_keyboard_alone_leads_from_a_sample_to_the_download(user):
 
 def test_file_chooser_opens_from_the_keyboard(user):
     user.browser.execute_script(
-        "document.addEventListener('click', (e) => {"
-        "if (e.target.type == 'file') { window.chosen = (window.chosen ?? 0) + 1; e.preventDefault() } }, true)"
+        "document.addEventListener('click', (e) => { if (e.target.type == 'file') {"
+        "window.chosen = (window.chosen ?? 0) + 1; e.preventDefault() } }, true)"
     )
     user.tab_to("Choose files")
     user.keys(Keys.ENTER)
+    assert user.wait(lambda: user.browser.execute_script("return window.chosen")) == 1
+    user.browser.execute_script("window.chosen = 0")
+    user.hover("//button[contains(., 'Choose files')]").click().perform()
     assert user.wait(lambda: user.browser.execute_script("return window.chosen")) == 1
 
 
@@ -251,7 +253,7 @@ def test_cell_text_stays_text_on_every_screen(user, tmp_path):
         )
 
     user.open(path)
-    user.wait(lambda: user.row("sheet", "<img")["A"] == markup)
+    user.wait(lambda: user.row("sheet", "by its rating")["A"] == markup)
     user.hover('//*[@row-index="1"]//*[@col-id="B"]')
     user.wait(lambda: user.find("//*[contains(@class, 'ag-tooltip')]").text == markup)
     user.press("3 Rank")

@@ -44,7 +44,7 @@ def _form(session: Session, title: str, make: Callable[[Analysis], Edit]) -> Ite
         with line().classes("justify-end"):
             button("Cancel", dialog.close)
             submit = button("Apply", apply, main=True)
-    dialog.on("hide", dialog.delete, args=[])
+    dialog.props("transition-duration=0").on("hide", dialog.delete, args=[])
 
 
 def _field(label: str, value: str = "") -> ui.input:

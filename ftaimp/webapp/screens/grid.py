@@ -52,6 +52,7 @@ class Grid(ui.aggrid):
         self.rows_at = rows_at
         if columns != self.options["columnDefs"]:
             self.options.update(columnDefs=columns, pinnedTopRowData=list(pinned))
+            self._count = len(rows_at("")[0])
             self.update()
             return
         if list(pinned) != self.options.get("pinnedTopRowData", []):

@@ -50,7 +50,7 @@ class OpenScreen(Screen):
         with self._upload.add_slot("header"), ui.column(align_items="center").classes("w-full p-10 gap-3"):
             ui.label("Drop your FMEA here").classes("text-xl")
             note("Excel, OpenDocument, CSV or Markdown. Add a fault tree or a model file if you have one.")
-            choose = f"() => runMethod({self._upload.id}, 'pickFiles')"
+            choose = f"(e) => runMethod({self._upload.id}, 'pickFiles', [e])"
             with button("Choose files", main=True).on("click", js_handler=choose):
                 ui.element("q-uploader-add-trigger")
             note("The files stay on this computer, and are never changed.")
