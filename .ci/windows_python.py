@@ -17,6 +17,7 @@ Workarounds, each marked where it is made:
 4. shutil.copy2 calls CopyFile2, which Wine 8 lacks. Without it, shutil copies by reading and writing.
 5. Python cannot start if a standard stream is a Linux file ("Invalid handle"). Such streams become pipes.
 6. pip judges markers like sys_platform == "win32" by this machine, even with --platform. We add the rest.
+   So it would also look for uvloop, which uvicorn needs only outside Windows. We resolve those ourselves.
 """
 
 import fcntl
@@ -41,6 +42,7 @@ USUAL_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") /
 CACHE = Path(os.environ.get("WINDOWS_PYTHON_CACHE") or USUAL_CACHE).resolve()
 DEBIAN = ["wine", "wine64", "binutils"]
 FOR_WINDOWS = ["--platform", "win_amd64", "--python-version", "3.13", "--only-binary=:all:"]
+LEADING_TO_UVLOOP = ("nicegui", "uvicorn")
 MARKERS = {
     "os_name": "nt",
     "sys_platform": "win32",
@@ -186,7 +188,10 @@ def make_packages(folder: Path, lines: list[str]) -> None:
     folder /= "site-packages"  # Under any other name, Hypothesis takes it for our code and parses it all.
     missing = list(for_windows(lines).values())
     while missing:
-        pip("install", "--no-compile", "--target", folder, *FOR_WINDOWS, *missing)
+        alone = [line for line in missing if line.startswith(LEADING_TO_UVLOOP)]
+        for flags, chosen in (([], [line for line in missing if line not in alone]), (["--no-deps"], alone)):
+            if chosen:
+                pip("install", "--no-compile", "--target", folder, *FOR_WINDOWS, *flags, *chosen)
         present = list(distributions(path=[str(folder)]))
         names = {canonicalize_name(package.name) for package in present}
         needs = for_windows(line for package in present for line in package.requires or [])

@@ -1,6 +1,7 @@
 """Gathers what the library can say about why one mode stands where it does."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,11 @@ from ftaimp.errors import FtaimpError
 from ftaimp.importance.measures import RATINGS, measure_named
 from ftaimp.model import Connective, Gate, Model, Subject
 from ftaimp.results.base import format_number
+from ftaimp.utils.progress import report_progress
 from ftaimp.webapp.analysis import Analysis
 
 _SEARCHED_SETS, _SHOWN_SETS, _SHOWN_CONSEQUENCES = 2_000, 4, 3
-_CURVE_POINTS = 40
+_CURVE_POINTS, _POINTS_AT_ONCE = 40, 5
 
 
 class Curve(NamedTuple):
@@ -60,7 +62,7 @@ def _gate_in_words(gate: Gate) -> str:
 
 def cut_set_lines(analysis: Analysis, mode: Subject) -> Iterator[tuple[str, str]]:
     """The mode's most probable minimal cut sets, each with its probability, under a line for each gate."""
-    (_, ranking), system, events = analysis.results, analysis.system, set(mode.events)
+    system, events = analysis.system, set(mode.events)
     gates = leading_gates(analysis, mode)
     if gates == [system.series_top]:  # The branch of a series that holds the mode has all of its sets.
         branches = system.gates[system.series_top].arguments
@@ -68,7 +70,7 @@ def cut_set_lines(analysis: Analysis, mode: Subject) -> Iterator[tuple[str, str]
     for gate in gates:
         yield (f"For {gate}:" if not system.series_top else "", "")
         try:
-            result = ftaimp.cut_sets(system, float(ranking.times[0]), top_event=gate, limit=_SEARCHED_SETS)
+            result = _cut_sets(analysis, gate)
         except FtaimpError as error:
             yield str(error), ""
             continue
@@ -83,17 +85,43 @@ def cut_set_lines(analysis: Analysis, mode: Subject) -> Iterator[tuple[str, str]
             yield result.warnings[-1], ""
 
 
-def ranking_over_time(analysis: Analysis) -> ftaimp.Ranking | None:
-    """The ranking at evenly spaced times up to the mission time, or None if time plays no part."""
+@lru_cache(maxsize=_SHOWN_CONSEQUENCES)
+def _cut_sets(analysis: Analysis, gate: str) -> ftaimp.CutSets:
+    time = float(analysis.results[1].times[0])
+    return ftaimp.cut_sets(analysis.system, time, top_event=gate, limit=_SEARCHED_SETS)
+
+
+def _times(analysis: Analysis) -> list[float]:
+    """Evenly spaced times up to the mission time, or none if time plays no part."""
     model, ranking = analysis.results
-    if ranking.per_part or not ranking.has_probabilities or not ranking.times[0]:
-        return None
-    times = np.linspace(0, ranking.times[0], _CURVE_POINTS + 1)[1:].tolist()
-    return ftaimp.rank(model, **{**analysis.work.view, "at": times})
+    is_timed = any(event.law and event.law.depends_on_time for event in model.events.values())
+    end = ranking.times[0] * is_timed
+    return np.linspace(0, end, _CURVE_POINTS + 1)[1:].tolist() if end else []
 
 
-def curve_of(over_time: ftaimp.Ranking, mode: Subject) -> Curve:
-    key = measure_named(over_time.ranked_by)
+def ranking_over_time(analysis: Analysis) -> ftaimp.Ranking | None:
+    times = _times(analysis)
+    return ftaimp.rank(analysis.results[0], **{**analysis.work.view, "at": times}) if times else None
+
+
+@lru_cache(maxsize=1)
+def _rankings_over_time(analysis: Analysis) -> list[ftaimp.Ranking]:
+    """A tree is ranked at a few times at once, so that the work can give way to the user's next change."""
+    model, times, found = analysis.results[0], _times(analysis), []
+    step = _CURVE_POINTS if model.series_top else _POINTS_AT_ONCE
+    for start in range(0, len(times), step):
+        report_progress("Ranking over time", start / len(times))
+        found.append(ftaimp.rank(model, **{**analysis.work.view, "at": times[start : start + step]}))
+    return found
+
+
+def curve_of(analysis: Analysis, mode: Subject) -> Curve | None:
+    key = measure_named(analysis.results[1].ranked_by)
     key = "risk" if key in ("risk_share", *RATINGS) else key
-    pairs = zip(over_time.times.tolist(), over_time[mode.id][key].tolist(), strict=True)
-    return Curve(key, [pair for pair in pairs if np.isfinite(pair[1])])
+    points = [
+        (float(time), float(value))
+        for part in _rankings_over_time(analysis)
+        for time, value in zip(part.times, part.measures[key][part._index(mode.id)], strict=True)
+        if np.isfinite(value)
+    ]
+    return Curve(key, points) if points else None

@@ -1,5 +1,6 @@
 """Starts the app's server on the loopback address, and removes its files when it stops."""
 
+import asyncio
 import contextlib
 import os
 import secrets
@@ -118,4 +119,6 @@ def _run(
         proxy_headers=False,
         timeout_graceful_shutdown=2,
     )
-    uvicorn.Server(config).run([listener])
+    # The usual event loop of Windows prints a traceback whenever a browser drops a connection.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(uvicorn.Server(config).serve([listener]))

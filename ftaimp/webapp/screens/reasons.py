@@ -38,7 +38,7 @@ def show_reasons(screen: Screen, analysis: Analysis, mode: Subject) -> None:
     parts = (
         ("Leading cut sets, with their probability", "Finding the cut sets", _cut_sets, _show_cut_sets),
         ("Place in the tree", "Finding its place", _path, _show_path),
-        ("Over time", "Ranking over time", _curve, _show_curve),
+        ("Over time", "Ranking over time", explanation.curve_of, _show_curve),
     )
     for title, task, work, fill in parts:
         _title(title)
@@ -76,11 +76,6 @@ def _show_path(path: list[str]) -> None:
         ui.label("└ " * bool(depth) + text).style(f"padding-left: {min(depth, _DEEPEST_INDENT) * 12}px")
     if not path:
         note("It is under no gate.")
-
-
-def _curve(analysis: Analysis, mode: Subject) -> explanation.Curve | None:
-    over_time = explanation.ranking_over_time(analysis)
-    return None if over_time is None else explanation.curve_of(over_time, mode)
 
 
 def _show_curve(curve: explanation.Curve | None) -> None:
