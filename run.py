@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -48,7 +49,10 @@ def main(arguments: list[str]) -> int:
         install(EXTRAS.get(" ".join(arguments[:2]), EXTRAS.get(arguments[0], "[test,lint,docs,benchmarks]")))
     except subprocess.CalledProcessError:
         sys.exit("The installation failed, for the reason above. Mend that, delete .venv and run this again.")
-    return subprocess.run([str(PYTHON), "-m", *arguments], check=False).returncode
+    with subprocess.Popen([str(PYTHON), "-m", *arguments]) as command:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command gets Ctrl-C too, and must clean up.
+        signal.signal(signal.SIGTERM, lambda *_: command.terminate())
+        return command.wait()
 
 
 if __name__ == "__main__":

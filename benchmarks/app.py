@@ -13,7 +13,8 @@ from typing import Any
 
 from benchmarks.scaling import _write_fmea
 from benchmarks.timing import DATA, meets
-from tests.webapp.driver import User, chromium, running_app
+from tests.browser import chromium
+from tests.webapp.driver import User, running_app
 
 TREE = "cea9601"
 """An Aralia tree of 186 events, which is a little above the median."""

@@ -105,7 +105,7 @@ def no_analysis() -> Analysis:
 def analyse(work: Work, earlier: Analysis) -> Analysis:
     """Read and rank the work. Whatever `earlier` has read, built or ranked already is used again."""
     if not work.files:
-        return no_analysis()
+        return replace(no_analysis(), work=work)
     new = _ranked(work, earlier)
     if not work.what_ifs:
         return replace(new, before=new.ranking)

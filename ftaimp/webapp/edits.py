@@ -7,7 +7,8 @@ from typing import Any
 
 from ftaimp.errors import InputError, counted, listing
 from ftaimp.laws.repair import scale_rate
-from ftaimp.model import Exponential, Fixed, FmeaRow, Law, ProofTested, Repairable, Subject, Weibull
+from ftaimp.model import Exponential, Fixed, Law, ProofTested, Repairable, Subject, Weibull
+from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.utils.times import HOURS_PER_YEAR, parse_time
 from ftaimp.webapp.analysis import Analysis, Reading
 from ftaimp.webapp.work import Edit
@@ -49,10 +50,24 @@ def present_law(reading: Reading, event: str) -> Law | None:
     return reading.scope.events[event].law if event in reading.scope.events else None
 
 
-def has_effect_probabilities(rows: Sequence[FmeaRow]) -> bool:
-    """Whether the ranking applies these rows' β to a law from a model file, though theirs has β in it."""
-    has_share = any(row.effect_probability not in (None, 1) for row in rows)
-    return has_share and (len(rows) > 1 or any(row.consequence for row in rows))
+def is_split_by_effect(reading: Reading, event: str) -> bool:
+    """Whether the risk applies the sheet's effect probabilities β to a law from a model file.
+
+    The sheet's own law has β in it already, so that law cannot be the base of a new one.
+    """
+    if reading.check is None:
+        return False
+    model = reading.check.model
+    for mode in (mode for mode in model.modes if event in mode.events):
+        rows = mode.rows
+        if model.series_top:
+            is_plain = mode.id in model.consequences or any(row.redundancy_group for row in rows)
+            rows = () if is_plain or len(rows) == 1 else rows
+        else:
+            rows = tuple(filter(ConsequenceCells(model.gates, model.worksheets).is_own, rows))
+        if any(row.effect_probability not in (None, 1) for row in rows):
+            return True
+    return False
 
 
 def data_edit(reading: Reading, events: Mapping[str, str], quantity: str, value: str, interval: str) -> Edit:
@@ -60,6 +75,13 @@ def data_edit(reading: Reading, events: Mapping[str, str], quantity: str, value:
     value, interval = value.strip(), interval.strip()
     if not value and not interval:
         raise InputError("Nothing was entered. Give a value, a test interval or both.")
+    for name in events if quantity == "factor" or not value else ():
+        event = reading.scope.events.get(name)
+        if event and not event.overrides and is_split_by_effect(reading, name):
+            raise InputError(
+                f"The present data of {events[name]} may include an effect probability, which would then "
+                "count twice. Give the rate of the mode itself."
+            )
     entries = {name: _entry(present_law(reading, name), quantity, value, interval) for name in events}
     sentences = (f"{events[name]} has {_in_words(entry)}." for name, entry in entries.items())
     return Edit(" ".join(sentences), "events", entries)

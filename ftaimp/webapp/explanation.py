@@ -50,6 +50,12 @@ def path_to(model: Model, top: str, mode: Subject) -> list[str]:
     return []
 
 
+def direct_gates(model: Model, mode: Subject) -> list[str]:
+    """The gates that have one of the mode's events as an input."""
+    events = set(mode.events)
+    return [gate.label or gate.name for gate in model.gates.values() if not events.isdisjoint(gate.arguments)]
+
+
 def _gate_in_words(gate: Gate) -> str:
     count = len(gate.arguments)
     rule = {

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import Context
-from dataclasses import dataclass, field
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from ftaimp.engine.bdd.threads import Cancelled, cancel_on, check_cancelled
 from ftaimp.errors import FtaimpError, LimitError
@@ -98,7 +98,8 @@ class Session:
         outcome = asyncio.wrap_future(running)
         self.jobs.append(job)
         try:
-            await asyncio.wait([outcome, job.result], return_when=asyncio.FIRST_COMPLETED)
+            both: list[asyncio.Future[Any]] = [outcome, job.result]
+            await asyncio.wait(both, return_when=asyncio.FIRST_COMPLETED)
             if job.result.done():
                 job.result.result()
             return outcome.result()
@@ -170,7 +171,7 @@ class Session:
 
         def earlier(now: Analysis) -> Analysis:
             work = self.history[-1] if self.history else now.work
-            return analyse(work.with_view(**now.work.view) if work.files == now.work.files else work, now)
+            return analyse(replace(work, view=now.work.view) if work.files == now.work.files else work, now)
 
         await self._advance("Undoing", earlier, is_undo=True)
 

@@ -2,23 +2,18 @@
 
 import json
 import math
-import os
 
 import pytest
-from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
 import ftaimp
 from ftaimp.html_report.report import report
 from ftaimp.model import Weibull
+from tests.browser import chromium
 from tests.plots.support import AS_SHOWN, ODD_NAMES, joined
-from tests.support import SAMPLES, program, public_file
+from tests.support import SAMPLES, public_file
 
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1100,900"
-)
 LAWS = {"Seal": 0.01, "Bearing": Weibull(3, 1000)} | {
     name: 1e-4 / number for number, name in enumerate([*ODD_NAMES, *(f"Bolt {n}" for n in range(1, 52))], 1)
 }
@@ -43,13 +38,7 @@ return [
 
 @pytest.fixture(scope="module")
 def browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = program("chromium")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver"))) as driver:
+    with chromium("1100,900") as driver:
         yield driver
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.webapp.driver import User, chromium, running_app
+from tests.browser import chromium
+from tests.webapp.driver import User, running_app
 
 
 @pytest.fixture(scope="package")

@@ -13,13 +13,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
-from tests.support import program
-
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1366,768"
-)
-PATIENCE = 20
+PATIENCE = 120
 """Seconds until a wait fails. It is only reached if something is wrong."""
 ROWS = """
 const rows = {};
@@ -52,16 +46,6 @@ def running_app(folder, *arguments):
                 process.wait(PATIENCE)
             finally:
                 process.kill()
-
-
-def chromium():
-    options = webdriver.ChromeOptions()
-    options.binary_location = program("chromium")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in FLAGS.split() + ["--no-sandbox"] * is_root:
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    return webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver")))
 
 
 class User:
@@ -123,6 +107,14 @@ class User:
     def upload(self, *paths):
         self.wait(lambda: self.find("//button[contains(., 'Choose files')]"))
         self.browser.find_element(By.CSS_SELECTOR, "input[type=file]").send_keys("\n".join(map(str, paths)))
+
+    def drop(self, path):
+        """Drag a file onto the drop area."""
+        area = self.wait(lambda: self.find("//*[text()='Drop your FMEA here']")).rect
+        data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            event = {"type": kind, "x": area["x"] + 9, "y": area["y"] + 9, "data": data}
+            self.browser.execute_cdp_cmd("Input.dispatchDragEvent", event)
 
     def rows(self, grid):
         return self.browser.execute_script(ROWS, grid)

@@ -104,6 +104,15 @@ def test_new_test_interval_does_not_take_the_common_share_from_the_rate_twice(de
     assert desk.probability("A") == pytest.approx(-math.expm1(-0.9e-7 * 3760))
 
 
+def test_effect_probability_counts_once_in_a_new_rate(desk):
+    header = b"ID,Failure mode,Effect,Severity,Failure rate (per hour),Effect probability\n"
+    desk.open(fmea_csv=header + b"V,Sticks,Fire,9,1e-8,0.1\nV,Sticks,Stop,3,1e-8,0.5\n")
+    assert not desk.data("V", "factor", "2") and "count twice" in desk.session.message
+    assert desk.data("V", value="2e-8")
+    expected = 2e-8 * 8760 * (0.1 * 2**8 + 0.5 * 2**2)
+    assert desk.session.analysis.ranking.expected_loss[0] == pytest.approx(expected, rel=1e-3)
+
+
 def test_data_for_an_added_unit_are_refused(desk):
     desk.open(fmea_csv=SHEET)
     desk.edit(lambda now: edits.added_unit(now, "V", "V"))

@@ -54,6 +54,8 @@ def test_pump_station_through_all_steps_gives_the_results_of_the_printed_command
     user.press("3 Rank")
     user.sees("0.01285", "summary")
     user.sees("1,519", "summary")  # The README's 1,005, with NoSupply's 514 once more.
+    user.click('//*[@role="columnheader"][@col-id="moved"]')
+    user.wait(lambda: user.rows("ranking")[0]["moved"] == "+28")
     user.type("Search", "24 V", "")
     user.wait(lambda: [row["rpn_rank"] for row in user.rows("ranking")] == ["33"])
     user.pick("ranking", "PSU-1")
@@ -155,7 +157,8 @@ def test_sheet_without_known_headers_gets_roles_a_group_and_a_rate(user, tmp_pat
 
 
 def test_bad_file_gets_the_librarys_message_and_the_work_stays_even_after_a_reload(user, tmp_path):
-    user.open(SAMPLES / "conveyor_rpn.csv")
+    user.drop(SAMPLES / "conveyor_rpn.csv")
+    user.press("Check what was read")
     user.type("Occurrence table", "one-in-n")
     user.sees("one-in-n", "assumptions")
     user.press("1 Open")

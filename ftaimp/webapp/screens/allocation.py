@@ -5,6 +5,7 @@ import math
 from nicegui import ui
 
 from ftaimp import Allocation, Ranking, Target
+from ftaimp.allocation.result import round_down
 from ftaimp.results.base import format_money, format_number
 from ftaimp.webapp.screens.grid import Column, Grid, Row, number_column, text_column
 from ftaimp.webapp.wording import in_app_terms
@@ -12,9 +13,8 @@ from ftaimp.webapp.wording import in_app_terms
 _FIGURES = {
     "current": ("Today", 6),
     "allocated": ("Target", 6),
-    "current_rate_per_hour": ("Rate today/h", 3),
-    "rate_per_hour": ("Target rate/h", 3),
-    "longest_test_interval": ("Or test every, h", 5),
+    "current_rate_per_hour": ("Rate today/h", 4),
+    "rate_per_hour": ("Target rate/h", 4),
 }
 
 
@@ -54,10 +54,14 @@ def _targets(allocation: Allocation) -> tuple[list[Column], list[Row]]:
         number_column(key, _FIGURES[key][0], 104, allocation.quantity * (key in ("current", "allocated")))
         for key in keys
     ]
-    if any(item.sheet_values for item in items):
+    if 0 < allocation.test_interval_factor < math.inf:
+        hint = "The longest test intervals that together meet the goal at today's rates"
+        columns.append(number_column("interval", "Or test all every, h", 104, hint))
+    if any(map(_cells, items)):
         columns.append(text_column("sheet", "To type into the sheet"))
     return columns, [
         {"name": item.subject.label, "kind": "problem" * bool(item.falls_short), "sheet": _cells(item)}
+        | {"interval": round_down(item.longest_test_interval)}
         | {key: format_number(getattr(item, key), _FIGURES[key][1]) for key in keys}
         for item in items
     ]

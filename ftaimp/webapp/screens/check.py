@@ -53,8 +53,9 @@ class CheckScreen(Screen):
                     self._hint = note().classes("text-xs max-h-12 overflow-auto").props("role=status")
             with ui.column(wrap=False).classes("w-64 shrink-0 h-full overflow-auto gap-2 pr-1"):
                 self._added = ui.column().classes("w-full gap-1").props("data-name=corrections")
-                heading("How to read it")
-                self._sheets = build_settings(self)
+                with ui.column().classes("w-full gap-2") as self._settings:
+                    heading("How to read it")
+                    self._sheets = build_settings(self)
         ui.on("role", self._set_role)
 
     def show_analysis(self) -> None:
@@ -66,6 +67,7 @@ class CheckScreen(Screen):
             if work.as_today.edits:
                 heading("Added here")
                 dialogs.list_edits(self.session, work.as_today.edits)
+        self._settings.visible = bool(work.files and (not reading.check or reading.check.worksheets))
         self._set_sheet_choices()
         if self._reading is None or self._reading.work.files != work.files:
             self._take_views(reading, [])
@@ -177,7 +179,8 @@ class CheckScreen(Screen):
         return list({modes[row].id: modes[row] for row in self._picked_rows() if row in modes}.values())
 
     def _ask_for_data(self) -> None:
-        rows, view, found = self._picked_rows(), self._view, {}
+        rows, view = self._picked_rows(), self._view
+        found: dict[str, str] = {}
         for row in rows:
             names = view.events_of(row) if view else []
             label = ": ".join(filter(None, (row.item, row.mode, row.cause)))
@@ -229,7 +232,7 @@ def _columns(view: SheetView) -> list[Column]:
         },
     ]
     for letter in view.letters.values():
-        lengths = sorted(len(row.get(letter, "")) for row in sampled)
+        lengths = sorted(len(row[letter]) for row in sampled if letter in row) or [0]
         width = min(max(_NARROW, _PIXELS_PER_LETTER * lengths[len(lengths) * 3 // 4]), _WIDE)
         columns.append({"field": letter, "headerName": letter, "width": width, **cells})
     return columns

@@ -13,7 +13,7 @@ from ftaimp.webapp.analysis import Analysis
 from ftaimp.webapp.screens.screen import FIELD, button, heading, line, note, remove_button
 from ftaimp.webapp.session import Session
 from ftaimp.webapp.wording import in_app_terms
-from ftaimp.webapp.work import Edit
+from ftaimp.webapp.work import Edit, Work
 
 _MOST_CHOICES = 300
 
@@ -83,13 +83,13 @@ def ask_for_data(
             sentences.append("A rate or MTTF replaces that.")
         if not shared.isdisjoint(names):
             sentences.append("Give the whole rate: a common cause takes its share of that.")
-        if edits.has_effect_probabilities(rows):
+        if any(edits.is_split_by_effect(reading, name) for name in names):
             sentences.append(
                 "That may include an effect probability, which the risk will apply to the new value again. "
                 "Give the rate of the mode itself."
             )
         elif rows:
-            sentences.append("The sheet's quantity, ratio and duty cycle are not applied to the new value.")
+            sentences.append("The sheet's quantity, ratios and duty cycle are not applied to a new value.")
         present.text = " ".join(filter(None, sentences))
 
     with _form(session, "Failure data", make):
@@ -150,6 +150,4 @@ def list_edits(session: Session, listed: Sequence[Edit]) -> None:
     for edit in listed:
         with line():
             ui.label(edit.description).classes("grow")
-            remove_button(
-                edit.description, partial(session.change, lambda work, edit=edit: work.without_edit(edit))
-            )
+            remove_button(edit.description, partial(session.change, partial(Work.without_edit, edit=edit)))

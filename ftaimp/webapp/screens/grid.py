@@ -36,7 +36,7 @@ class Grid(ui.aggrid):
             cacheBlockSize=_BLOCK,
             maxBlocksInCache=4,
             columnDefs=[],
-            defaultColDef={"sortable": False, "suppressMovable": True, "sortingOrder": ["asc", "desc", None]},
+            defaultColDef={"sortable": False, "suppressMovable": True, "sortingOrder": ["desc", "asc", None]},
             rowClassRules={kind: f"data?.kind == '{kind}'" for kind in ("header", "skipped", "problem")}
             | {"picked": "data?.picked"},
             tooltipShowDelay=400,

@@ -28,7 +28,7 @@ def ranking_table(ranking: Ranking) -> list[Figure]:
             figures.append(_measure(name, MEASURES[name].title, name, ranking, lambda index: index))
     if any(ranking.rpn_ranks):
         ranks = ranking.rpn_ranks
-        moved = cache(lambda index: None if (places := ranking.moved(index)) is None else -int(places[0]))
+        moved = cache(lambda index: None if (places := ranking.moved(index)) is None else int(places[0]))
         figures += [
             _measure("rpn", "RPN", "rpn", ranking, lambda index: index, 62),
             Figure(
@@ -36,7 +36,7 @@ def ranking_table(ranking: Ranking) -> list[Figure]:
             ),
             Figure(
                 number_column("moved", "Moved", 72, "Places above its rank by RPN"),
-                lambda index: "" if (down := moved(index)) is None else f"{-down:+d}" if down else "=",
+                lambda index: "" if (up := moved(index)) is None else f"{up:+d}" if up else "=",
                 moved,
             ),
         ]
@@ -109,8 +109,6 @@ def _measure(
     def order(index: int) -> float | None:
         if (own := place(index)) is None:
             return None
-        return -(
-            (getattr(ranking.modes[own], name) or 0) if name in RATINGS else ranking.measures[name][own, 0]
-        )
+        return getattr(ranking.modes[own], name) if name in RATINGS else float(ranking.measures[name][own, 0])
 
     return Figure(number_column(field, title, width, ranking._formula(name)), text, order)

@@ -9,7 +9,7 @@ from ftaimp.errors import counted
 from ftaimp.webapp.screens.check import CheckScreen
 from ftaimp.webapp.screens.open import OpenScreen
 from ftaimp.webapp.screens.rank import RankScreen
-from ftaimp.webapp.screens.screen import Screen, Tab, button, line
+from ftaimp.webapp.screens.screen import Screen, Tab, button, line, tabs
 from ftaimp.webapp.screens.take_away import TakeAwayScreen
 from ftaimp.webapp.screens.what_if import WhatIfScreen
 from ftaimp.webapp.session import Session
@@ -60,17 +60,17 @@ class Page:
             self._screens = {name: screen(tab) for name, screen in _STEPS.items()}
         self._build_notes()
         self._show()
-        session.listeners.append(self._show)
-        ui.context.client.on_delete(lambda: session.listeners.remove(self._show))
-        ui.context.client.on_connect(self._show)
+        self._client = ui.context.client
+        session.listeners.append(self._show_if_open)
+        self._client.on_delete(lambda: session.listeners.remove(self._show_if_open))
+        self._client.on_connect(self._show)
         ui.timer(0.2, self._show_progress)
 
     def _build_header(self) -> None:
         with line().classes("px-4 bg-primary text-white shrink-0 h-12"):
             ui.label("ftaimp").classes("text-xl font-bold pr-6 shrink-0")
-            with ui.tabs(value=self._step, on_change=lambda event: self._go_to(event.value)) as self._tabs:
-                for number, name in enumerate(_STEPS, 1):
-                    ui.tab(name, f"{number}  {name}").props("no-caps")
+            labels = {name: f"{number} {name}" for number, name in enumerate(_STEPS, 1)}
+            self._tabs = tabs(labels, self._step, self._go_to_tab)
             ui.space()
             with line().classes("w-auto", remove="w-full").props("data-name=progress") as self._progress:
                 self._task = ui.label().props("role=status")
@@ -91,8 +91,8 @@ class Page:
             )
         self._noted: object = None
 
-    def _go_to(self, step: object) -> None:
-        self._step = str(step)
+    def _go_to_tab(self) -> None:
+        self._step = str(self._tabs.value)
         self._show()
 
     def _go_on(self) -> None:
@@ -100,6 +100,10 @@ class Page:
 
     def _following(self) -> str:
         return [*_STEPS, ""][list(_STEPS).index(self._step) + 1]
+
+    def _show_if_open(self) -> None:
+        if self._client.has_socket_connection:
+            self._show()
 
     def _show(self) -> None:
         session, analysis = self._session, self._session.analysis

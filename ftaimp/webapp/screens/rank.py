@@ -16,7 +16,7 @@ from ftaimp.webapp.explanation import ranking_over_time
 from ftaimp.webapp.screens.grid import Grid
 from ftaimp.webapp.screens.mode_table import ranking_table, table_of
 from ftaimp.webapp.screens.reasons import show_reasons
-from ftaimp.webapp.screens.screen import FIELD, Screen, Tab, button, line, note
+from ftaimp.webapp.screens.screen import FIELD, Screen, Tab, button, line, note, tabs
 from ftaimp.webapp.wording import SETTINGS
 from ftaimp.webapp.work import Work
 
@@ -34,13 +34,6 @@ _PLOTS = {
     "reliability": "Reliability over time",
 }
 _OVER_TIME = ("importance_over_time", "reliability")
-_WEIGHTS = {
-    "": "Cost, else doubling",
-    "doubling": "Doubling",
-    "steep": "Steep",
-    "linear": "Linear",
-    "equal": "Equal",
-}
 
 
 class RankScreen(Screen):
@@ -76,7 +69,8 @@ class RankScreen(Screen):
 
     def _build_more(self) -> None:
         with ui.column().classes("p-4 w-72"):
-            weights = ui.select(_WEIGHTS, label=SETTINGS["severity_weights"]).classes("w-full")
+            weights = ui.input(SETTINGS["severity_weights"], placeholder="steep, linear or 10=1000,9=300")
+            weights.props("stack-label").classes("w-full")
             self._setting("severity_weights", weights, "")
             counted_per = {"": "As the data suggest", "occurrence": "Occurrence", "time": "Time"}
             self._setting(
@@ -88,21 +82,19 @@ class RankScreen(Screen):
     def _build_side(self) -> None:
         with ui.column(wrap=False).classes("w-[500px] shrink-0 h-full gap-1"):
             with line():
-                with ui.tabs(value="Why", on_change=self._show_side).props("dense no-caps") as self._side:
-                    ui.tab("Why", "Why it stands there")
-                    ui.tab("Plots")
+                self._side = tabs({"Why": "Why it stands there", "Plots": "Plots"}, "Why", self._show_side)
                 self._plot = ui.select(_PLOTS, value="importance", on_change=self._show_side)
                 self._plot.props(f"{FIELD} aria-label=Plot").classes("grow")
             self._reasons = ui.column(wrap=False).classes("w-full grow min-h-0 overflow-auto gap-1")
             self._reasons.props("tabindex=0 data-name=reasons")
             self._picture = ui.column().classes("w-full grow min-h-0").props("data-name=plot")
 
-    def _setting(self, key: str, element: ui.select | ui.checkbox, default: Any) -> ui.element:
+    def _setting(self, key: str, element: ui.select | ui.input | ui.checkbox, default: Any) -> ui.element:
         def write(work: Work, value: Any) -> Work:
             return work.with_view(**{key: list(value) if isinstance(value, list) else value})
 
         self.control(element, lambda work: work.view.get(key, default), write)
-        return element.props(FIELD if isinstance(element, ui.select) else "dense")
+        return element.props("dense" if isinstance(element, ui.checkbox) else FIELD)
 
     def show_analysis(self) -> None:
         analysis = self.session.analysis
@@ -110,7 +102,7 @@ class RankScreen(Screen):
         tops = list(
             dict.fromkeys([*(model.top_events if model else ()), *analysis.work.view.get("top_event", ())])
         )
-        self._tops.visible = len(tops) > 1
+        self._tops.visible = len(tops) > 1 or "top_event" in analysis.work.view
         if tops != self._tops.options:
             self._tops.set_options(tops)
         self._body.visible = ranking is not None

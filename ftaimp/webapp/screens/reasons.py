@@ -4,6 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
+from ftaimp.errors import listing
 from ftaimp.importance.measures import MEASURES
 from ftaimp.model import Subject
 from ftaimp.model.worksheet import row_numbers
@@ -28,25 +29,25 @@ def show_reasons(screen: Screen, analysis: Analysis, mode: Subject) -> None:
     source = f" From {row_numbers(mode.rows)}." * bool(mode.rows)
     note(f"Failure data: {laws}{'; …' * (len(mode.events) > _SHOWN)}.{source}")
     if drives := sorted(ranking.drives(mode.id).items(), key=lambda pair: -abs(pair[1])):
-        _title("Its risk, by consequence")
+        ui.label("Its risk, by consequence").classes("font-bold pt-1")
         names = {} if model.series_top else {one["id"]: one["name"] for one in ranking.consequences}
         effects = ", ".join(dict.fromkeys(filter(None, (row.effect for row in mode.rows))))
         for name, risk in drives[:_SHOWN]:
             _pair(names.get(name) or (effects if name == mode.id else "") or name, format_money(risk))
         if drives[_SHOWN:]:
             note(f"and {len(drives) - _SHOWN:,} more")
-    parts = (
-        ("Leading cut sets, with their probability", "Finding the cut sets", _cut_sets, _show_cut_sets),
-        ("Place in the tree", "Finding its place", _path, _show_path),
-        ("Over time", "Ranking over time", explanation.curve_of, _show_curve),
+    cut_sets, path = partial(_cut_sets, analysis, mode), partial(_path, analysis, mode)
+    curve = partial(explanation.curve_of, analysis, mode)
+    screen.later(
+        _part("Leading cut sets, with their probability"), "Finding cut sets", cut_sets, _show_cut_sets
     )
-    for title, task, work, fill in parts:
-        _title(title)
-        screen.later(ui.column().classes("w-full gap-0"), task, partial(work, analysis, mode), fill)  # type: ignore[arg-type]
+    screen.later(_part("Place in the tree"), "Finding its place", path, _show_path)
+    screen.later(_part("Over time"), "Ranking over time", curve, _show_curve)
 
 
-def _title(text: str) -> None:
-    ui.label(text).classes("font-bold pt-1")
+def _part(title: str) -> ui.column:
+    ui.label(title).classes("font-bold pt-1")
+    return ui.column().classes("w-full gap-0")
 
 
 def _pair(text: str, figure: str) -> None:
@@ -67,13 +68,17 @@ def _show_cut_sets(lines: list[tuple[str, str]]) -> None:
             note(in_app_terms(text))
 
 
-def _path(analysis: Analysis, mode: Subject) -> list[str]:
-    return explanation.path_to(analysis.system, explanation.leading_gates(analysis, mode)[0], mode)
+def _path(analysis: Analysis, mode: Subject) -> tuple[list[str], list[str]]:
+    system, top = analysis.system, explanation.leading_gates(analysis, mode)[0]
+    return explanation.path_to(system, top, mode), explanation.direct_gates(system, mode)
 
 
-def _show_path(path: list[str]) -> None:
+def _show_path(found: tuple[list[str], list[str]]) -> None:
+    path, gates = found
     for depth, text in enumerate(path):
         ui.label("└ " * bool(depth) + text).style(f"padding-left: {min(depth, _DEEPEST_INDENT) * 12}px")
+    if gates[1:]:
+        note(f"That is one way. It is an input of {len(gates):,} gates: {listing(gates, _SHOWN, '; ')}.")
     if not path:
         note("It is under no gate.")
 

@@ -1,7 +1,7 @@
 """What the screens share: controls that stand for a part of the work, and slow parts that follow later."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -120,6 +120,15 @@ def button(text: str, action: Callable[[], object] | None = None, *, main: bool 
 def remove_button(name: str, action: Callable[[], object]) -> None:
     element = ui.button(icon="close", on_click=action).props("flat dense round size=sm")
     element.props["aria-label"] = f"Remove {name}"
+
+
+def tabs(labels: Mapping[str, str], first: str, on_change: Callable[[], object]) -> ui.tabs:
+    """A row of tabs, whose value is the name of one. `labels` has the text for each name."""
+    with ui.tabs().props("no-caps") as row:
+        for name, label in labels.items():
+            ui.tab(name, label)
+    row.value = first
+    return row.on_value_change(on_change)
 
 
 def heading(text: str) -> ui.label:

@@ -93,7 +93,8 @@ class TakeAwayScreen(Screen):
         try:
             file = await self.session.run("Writing the file", make)
         except (FtaimpError, Cancelled) as error:
-            self.session.tell(f"Nothing was downloaded. {error}")
+            advice = " If this is about your goal, clear that in What if." * bool(self.session.work.goal)
+            self.session.tell(f"Nothing was downloaded. {error}{advice * isinstance(error, FtaimpError)}")
             return
         self.client.download(file.data, file.name)
         self._notes.text = "\n".join([f"Downloaded {file.name}.", *(f"Warning: {x}" for x in file.warnings)])

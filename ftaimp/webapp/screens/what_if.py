@@ -16,7 +16,7 @@ from ftaimp.webapp.screens import dialogs
 from ftaimp.webapp.screens.allocation import show_allocation
 from ftaimp.webapp.screens.grid import Grid
 from ftaimp.webapp.screens.mode_table import comparison_table, table_of
-from ftaimp.webapp.screens.screen import FIELD, Screen, Tab, button, heading, line, note
+from ftaimp.webapp.screens.screen import FIELD, Screen, Tab, button, heading, line, note, tabs
 from ftaimp.webapp.wording import SETTINGS, in_app_terms
 from ftaimp.webapp.work import Edit, Work
 
@@ -52,11 +52,7 @@ class WhatIfScreen(Screen):
                 self._build_changes()
                 with ui.column(wrap=False).classes("grow min-w-0 h-full gap-2"):
                     with line():
-                        with ui.tabs(value=_COMPARISON, on_change=self.show).props(
-                            "dense no-caps"
-                        ) as self._side:
-                            ui.tab(_COMPARISON)
-                            ui.tab(_GOAL)
+                        self._side = tabs({x: x for x in (_COMPARISON, _GOAL)}, _COMPARISON, self.show)
                         ui.space()
                         self._search = ui.input("Search", on_change=self._show_table).props(FIELD)
                     with ui.column(wrap=False).classes("w-full grow min-h-0 gap-2") as self._comparison:
