@@ -123,7 +123,8 @@ class SheetView:
         """A row's kind ("header", "skipped", "problem" or "read"), and in words what became of it."""
         table, row = self.table, self.fmea_rows.get(number)
         problems = " ".join(
-            f"{x}{number}: " * bool(x) + text for x, text in self.problems.get(number, {}).items()
+            f"{x}{number}: " * bool(x and not self.cells.transposed) + text
+            for x, text in self.problems.get(number, {}).items()
         )
         if table and number in (*table.header_rows, *table.repeated_headers):
             return "header", f"Header. {problems}" if problems else "Header"

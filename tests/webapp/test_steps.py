@@ -171,6 +171,16 @@ def test_bad_file_gets_the_librarys_message_and_the_work_stays_even_after_a_relo
     user.sees("one-in-n", "assumptions")
 
 
+def test_file_that_was_changed_can_be_opened_again(user, tmp_path):
+    for count in (2, 3, 4):
+        rows = "".join(f"Part {n},Breaks,1e-6\n" for n in range(count))
+        (tmp_path / "parts.csv").write_text("Item,Failure mode,Failure rate (per hour)\n" + rows)
+        user.upload(tmp_path / "parts.csv")
+        user.sees(f"Read {count} FMEA rows", "files")
+        user.wait(lambda: not user.browser.find_elements("class name", "q-uploader__file"))
+        assert user.text("message") == ""
+
+
 def test_keyboard_alone_leads_from_a_sample_to_the_download(user):
     user.tab_to("Conveyor")
     user.keys(Keys.ENTER)

@@ -46,6 +46,10 @@ class OpenScreen(Screen):
             on_rejected=lambda: self.session.tell(_TOO_LARGE),
         )
         self._upload.props("flat color=blue-1 text-color=black").classes("w-full border-2 border-dashed")
+        # The list must be emptied to take the same file again. Doing so any sooner would abort the upload.
+        self._upload.on(
+            "uploaded", js_handler=f"() => runMethod({self._upload.id}, 'removeUploadedFiles', [])"
+        )
         self._upload.on("failed", self._note_failure, args=[])
         with self._upload.add_slot("header"), ui.column(align_items="center").classes("w-full p-10 gap-3"):
             ui.label("Drop your FMEA here").classes("text-xl")
@@ -60,7 +64,6 @@ class OpenScreen(Screen):
         self.session.tell("The files did not arrive. If one is open in Excel, close it there and try again.")
 
     async def _open_uploads(self, event: events.MultiUploadEventArguments) -> None:
-        self._upload.reset()
         await self.session.open([OpenFile(legal_name(file.name), await file.read()) for file in event.files])
 
     async def _open_sample(self, names: tuple[str, ...]) -> None:
