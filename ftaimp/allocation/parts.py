@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ftaimp.allocation.method_names import ALLOCATION_LEVELS
+from ftaimp.engine.bdd.compiled_model import keeping_diagrams
 from ftaimp.errors import InputError, listing
 from ftaimp.model import Connective, Gate, Model, Subject
 from ftaimp.model.fault_tree import bottom_up
@@ -54,7 +55,7 @@ def parts_of(model: Model, level: str, top: str) -> tuple[Part, ...]:
             subject = Subject(name, label or name, tuple(tree.events), rows=rows)
         if tree.events:
             alone = all(uses[event] == 1 for event in tree.events)
-            parts.append(Part(subject) if is_plain else Part(subject, tree, alone))
+            parts.append(Part(subject) if is_plain else Part(subject, keeping_diagrams(tree), alone))
     return tuple(parts)
 
 

@@ -86,6 +86,8 @@ def count_assumptions(rows: Sequence[FailureCount]) -> Iterator[str]:
         yield "Each demand fails with the same probability, whatever came before. The bounds are exact."
     else:
         yield "The rate is constant, since counts cannot show wear. The bounds are exact Poisson bounds."
+    if len({row.system for row in rows}) > 1 and len({row.mode for row in rows}) > 1:
+        yield "The fit of all together is the mean over the units, and not the figure of a system of them."
     if len({(row.system, row.mode) for row in rows}) > len({row.system for row in rows}):
         what = "demands" if rows[0].on_demand else "time in service"
         yield f"The modes of one system share its {what}, so for all modes together the greatest counts once."

@@ -128,6 +128,8 @@ class FmeaRow:
         The cell that `law` was made from, or in an FMEDA each cell that holds a rate.
     action
         The action that the row recommends, if it has a cost or revised ratings.
+    quantity
+        The number of like units that the row stands for. It is already applied in `law`.
 
     Examples
     --------
@@ -171,6 +173,7 @@ class FmeaRow:
     group_size: int | None = None
     stated: tuple[StatedValue, ...] = ()
     action: Action | None = None
+    quantity: float | None = None
 
     def place_of(self, role: str) -> Place:
         """Return the place of one of the row's cells, or the row's own place if it has no such cell.

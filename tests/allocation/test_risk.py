@@ -109,7 +109,7 @@ def test_a_set_that_is_too_large_to_list_is_solved_or_searched(monkeypatch, seed
 
 
 def plan(tmp_path, text, **options):
-    (tmp_path / "a.csv").write_text(text.replace("|", "\n"))
+    (tmp_path / "a.csv").write_text(text.replace("|", "\n"), "utf-8")
     return ftaimp.allocate(ftaimp.load(tmp_path / "a.csv"), method="risk", **options)
 
 
@@ -181,3 +181,9 @@ def test_the_command_the_export_and_the_report_agree(tmp_path):
     CliRunner().invoke(main, ["report", *flags, "-o", str(tmp_path / "a.html")])
     page = (tmp_path / "a.html").read_text("utf-8")
     assert chosen and all(f'{name} <span class="single">chosen' in page for name in chosen)
+
+
+def test_a_cost_in_another_unit_than_its_header_is_left_out(tmp_path):
+    result = plan(tmp_path, "Failure mode,S,O,Action cost (k€),New O|A,9,6,1.5,4|B,9,6,800 €,4", budget=5)
+    assert [action.cost for action in result.actions] == [1.5]
+    assert any("no cost that can be read" in warning for warning in result.warnings)

@@ -197,3 +197,19 @@ def test_the_table_the_export_and_the_report_have_the_values(tmp_path):
     )
     again = CliRunner().invoke(main, ["rank", str(tmp_path / "a.xlsx"), "--format", "json"])
     assert not json.loads(again.stdout)["warnings"]
+
+
+def test_a_fixed_mode_that_shares_its_items_rate_is_a_warning(tmp_path):
+    text = "Item,Failure mode,Failure rate (FIT),Mode ratio|A,Opens,4000,0.6|A,Shorts,4000,0.4"
+    assert any(
+        "changes it too" in warning for warning in round_trip(tmp_path, text, fixed=["Opens"])[0].warnings
+    )
+
+
+def test_a_tree_without_data_takes_its_targets_from_the_rows(tmp_path):
+    (tmp_path / "tree.toml").write_text('[gates]\nboth = { and = ["A", "B"] }\ntop = { or = ["both", "C"] }')
+    text = (
+        "Item,Failure mode,Cause,MTTF "
+        "(h),Quantity|P,A,Wear,4e4,2|P,A,Dirt,9e4,2|P,B,Fuse,3e4,1|Q,C,Rust,1e5,1"
+    )
+    assert round_trip(tmp_path, text, tmp_path / "tree.toml")[1] == pytest.approx(0.97, abs=1e-9)

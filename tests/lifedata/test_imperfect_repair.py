@@ -106,3 +106,8 @@ def test_the_renewal_function_of_an_erlang_law():
     expected, rate = renewal_function(lambda t: (1 + t) * np.exp(-t), 2, ages)
     assert expected == pytest.approx(ages / 2 - (1 - np.exp(-2 * ages)) / 4, rel=3e-3)
     assert rate == pytest.approx((1 - np.exp(-2 * ages)) / 2, rel=3e-3)
+
+
+@pytest.mark.parametrize("ages", [[100, 200, 300, 400, 500], [100] * 5])
+def test_equal_gaps_fix_no_kijima_process(ages):
+    assert any("too little data for the process" in text for text in fit(ages, process="kijima-2").warnings)

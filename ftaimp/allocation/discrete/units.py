@@ -63,6 +63,12 @@ def _prices(problem: Problem) -> FloatArray:
         notes.append(
             f"A common cause fails the added units too, so it stays as it is: {problem.names(is_common)}."
         )
+    pieces = np.array([max((row.quantity or 1 for row in part.subject.rows), default=1) for part in parts])
+    if (sets := free & (pieces > 1)).any():
+        priced = ", and costs that many times its unit_cost" * any(given)
+        problem.warnings.append(
+            f"One more unit of {problem.names(sets)} is a second set of its whole quantity{priced}."
+        )
     if not any(given):
         notes.append(
             "No unit_cost is given, so each unit costs 1, and the cost is the number of units added."
@@ -72,4 +78,4 @@ def _prices(problem: Problem) -> FloatArray:
         problem.warnings.append(
             f"There is no unit_cost for {problem.names(unpriced)}, so no unit is added there."
         )
-    return np.where(free, [price or 0.0 for price in given], 0.0)
+    return np.where(free, np.maximum(pieces, 1) * [price or 0.0 for price in given], 0.0)

@@ -89,7 +89,7 @@ def _usable(actions: dict[FmeaRow, Action], problem: Problem, use_detection: boo
     kept, left_out = {}, dict[str, list[FmeaRow]]()
     for row, action in actions.items():
         if is_priced and action.cost is None:
-            reason = "they have no cost. Enter one, or 0"
+            reason = "they have no cost that can be read. Enter a plain number, or 0"
         elif action.hazard_factor is not None and math.isnan(action.hazard_factor):
             reason = "there is no occurrence rating to compare the revised one with. Enter both"
         elif action.hazard_factor is not None or action.severity or action.severity_class:
@@ -131,6 +131,12 @@ def _note_actions(problem: Problem, found: Sequence[Candidate]) -> None:
     if not found:
         return
     notes, model = problem.assumptions, problem.inputs.model
+    if headers := {
+        f'"{s.headers["action_cost"]}"': None
+        for s in model.worksheets
+        if s.used and "action_cost" in s.headers
+    }:
+        notes.append(f"Costs and the budget are in the unit of the column {listing(headers)}.")
     notes.append(
         "An action gives its row the revised ratings. Of several actions on one cause, the best counts."
     )

@@ -78,14 +78,12 @@ def plan_actions(
         *option_candidates(problem, missions, max_nodes),
     ]
     if not candidates:
-        reasons, advice = (
-            " ".join(problem.warnings),
-            'Give the FMEA revised ratings and a column "Action cost"',
-        )
+        reasons = " ".join(warning for warning in problem.warnings if "are left out" in warning)
+        advice = 'Give the FMEA revised ratings and a column "Action cost", or give the parts "options"'
         if any(sheet.options and sheet.options.ratings == "revised" for sheet in system.model.worksheets):
             advice = f"Leave out {option(ratings='revised')}, which takes every action as done"
         raise InputError(
-            f'there is nothing to choose from. {advice}, or give the parts "options". {reasons}'.strip(),
+            f"there is nothing to choose from. {reasons or advice + '.'}",
             problem.inputs.model.place,
         )
     choice = choose(problem, setting, candidates, request.goal)

@@ -20,14 +20,14 @@ from ftaimp.utils.times import HOURS_PER_YEAR
 
 _STEADY = 1e12
 """Hours after which every repaired event is in its steady state."""
+_REPLACED = "A tree or model file gives the data in place of {}, so those cells have no targets."
 
 
 def with_sheet_values(
     result: Allocation, model: Model, factors: Mapping[str, float], max_nodes: int
 ) -> Allocation:
     """Add the values. `factors` are those of `event_factors`."""
-    if not (events := _events_of_rows(model, factors)):
-        return result
+    events = _events_of_rows(model, factors)
     sheets = {row: sheet for sheet in model.worksheets for row in sheet.rows}
     groups: dict[Hashable, list[FmeaRow]] = {}
     for row in events:
@@ -68,13 +68,23 @@ def with_sheet_values(
             f"One value in the sheet feeds events with unlike targets, in {row_numbers(joined)}. Its own "
             "target meets the goal in their place."
         )
+    warnings = list(_warnings(values, sheets))
+    if held := [x.row for item in items if item.fixed for x in item.sheet_values if x.allocated != x.current]:
+        warnings.append(
+            "What is fixed shares its value in the sheet with what is not, so typing the targets in changes "
+            f"it too: {row_numbers(held)}. To keep it, give each mode a rate of its own."
+        )
+    if others := [
+        row for item in items if not item.sheet_values for row in item.subject.rows if row.stated and row.law
+    ]:
+        assumptions.append(_REPLACED.format(row_numbers(dict.fromkeys(others))))
     if any(row.basis == "rating" for row in values):
         assumptions.append("An occurrence rating's target is the highest rating that is rare enough.")
     return replace(
         result,
         items=items,
         assumptions=(*result.assumptions, *assumptions),
-        warnings=(*result.warnings, *_warnings(values, sheets)),
+        warnings=(*result.warnings, *warnings),
     )
 
 

@@ -15,7 +15,7 @@ from scipy import optimize, special
 
 from ftaimp.lifedata.estimates import Bounded, estimate_law
 from ftaimp.lifedata.lifetimes import Lives
-from ftaimp.utils.arrays import BoolArray, FloatArray
+from ftaimp.utils.arrays import BoolArray, FloatArray, ratio
 
 _NEAR_ENDS = np.geomspace(1e-4, 0.02, 6)
 _GRID = np.unique([*_NEAR_ENDS, *np.linspace(0, 1, 41), *(1 - _NEAR_ENDS)])
@@ -149,7 +149,7 @@ class ImperfectRepair:
             now = (virtual[last, columns] + ages[index] - times[last, columns]) / scale
             counts[index], rates[index] = last.mean(), np.mean(shape / scale * now ** (shape - 1))
         counts[ages == 0] = 0
-        values = {"expected_failures": counts, "rate": rates, "mtbf": 1 / rates}
+        values = {"expected_failures": counts, "rate": rates, "mtbf": ratio(np.ones(len(ages)), rates)}
         return {name: Bounded.without_bounds(value) for name, value in values.items()}
 
     @cached_property

@@ -32,11 +32,11 @@ def fit_histories(name: str, histories: Histories, lives: Lives, tie_gap: float,
     trend = replace(laplace_test(histories), decides=request.process is None)
     process = request.process or (RENEWAL if trend.direction == "none" else POWER_LAW)
     fitted, compared = None, []
-    if request.process and histories.failures >= _FEWEST_FAILURES:
+    if request.process and len(np.unique(histories.age)) >= _FEWEST_FAILURES:
         gaps = _gaps(histories, tie_gap)
         profiles = {model: gaps.profile(kijima) for model, kijima in KIJIMA.items()}
         compared = _comparison(profiles, len(gaps.length))
-        if process in KIJIMA and math.isfinite(max(profiles[process]).log_likelihood):
+        if process in KIJIMA and _is_bounded(profiles[process]):
             fitted = _kijima_fit(name, histories, gaps, profiles[process], request)
     if process == POWER_LAW:
         if found := power_law(histories, request.confidence):
@@ -51,6 +51,11 @@ def fit_histories(name: str, histories: Histories, lives: Lives, tie_gap: float,
     )
 
 
+def _is_bounded(profile: list[Candidate]) -> bool:
+    """Whether every q has a best shape. If not, as with equal gaps, the likelihood has no maximum."""
+    return all(math.isfinite(candidate.log_likelihood) for candidate in profile)
+
+
 def _gaps(histories: Histories, tie_gap: float) -> Gaps:
     if histories.failures > MAX_COMPARED_FAILURES:
         raise LimitError(
@@ -63,7 +68,9 @@ def _gaps(histories: Histories, tie_gap: float) -> Gaps:
 def _comparison(profiles: Mapping[str, list[Candidate]], gaps: int) -> list[Record]:
     """The four processes, the best by AICc first. The ends of a profile are renewal and the power law."""
     either = next(iter(profiles.values()))
-    best = {RENEWAL: either[0], POWER_LAW: either[-1]} | {model: max(own) for model, own in profiles.items()}
+    best = {RENEWAL: either[0], POWER_LAW: either[-1]} | {
+        model: max(own) for model, own in profiles.items() if _is_bounded(own)
+    }
     rows: list[Record] = []
     for model, own in best.items():
         size = 3 if model in KIJIMA else 2

@@ -248,6 +248,7 @@ class _RowBuilder:
             maintenance=self.factors.upkeep.maintenance(record, law),
             stated=() if record.bad else self.stated.of(record, stated, ratings.occurrence),
             action=self.allocation.action(record, self.scales, ratings),
+            quantity=self.factors.quantity(record) if law else None,
         )
 
     def _needed(self, value: Value, role: str) -> int:

@@ -224,7 +224,9 @@ def _tell_counts_from_status(table: Table, given: Mapping[str, str], samples: Sa
     if tallies and (rival := next((role for role in ("count", "status") if role in roles), None)):
         raise InputError(
             f"{table.title(roles[rival])} and {table.title(roles[tallies[0]])} both say how many units "
-            f"failed or did not. Leave one out, like {option(columns={rival: ''})}.",
+            f"failed or did not. Leave one out, like {option(columns={rival: ''})}. If the times are each "
+            "unit's service, in which the failures were counted, add "
+            f"{option(columns={'exposure': 'HEADER'})}.",
             table.sheet.place(),
         )
     if tallies == ["suspensions"]:

@@ -1,7 +1,7 @@
 """Reads a table that only counts failures: in so many demands, or in so much time in service."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ftaimp.errors import InputError, listing
 from ftaimp.model.life_records import FailureCount
@@ -13,14 +13,15 @@ from ftaimp_importers.life_data.outcomes import names_in
 from ftaimp_importers.life_data.quantities import Quantities
 from ftaimp_importers.life_data.unused_columns import account_for_columns
 from ftaimp_importers.life_data.vocabulary import DEMANDS, EXPOSURE, header_role, header_words, names_period
-from ftaimp_importers.tables.sheet import column_letter
+from ftaimp_importers.tables.sheet import Value, column_letter, text_of
 
 _NAME = re.compile(
-    r"(?:component|item|part|event|basic event|name|id|equipment type|type)(?: name| id| type)?"
+    r"(?:component|item|part|event|basic event|name|id|equipment type|type|komponente|bauteil|composant"
+    r"|componente)(?: name| id| type)?"
 )
 _KINDS = ("demands", "exposure")
 _MEANINGS = ROLES | {
-    "mode": "the name of what failed",
+    "name": "the kind of component",
     "count": "the number of units, each with that service",
 }
 
@@ -50,14 +51,19 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
             f"no column counts the failures. Name one, like {option(columns={'failures': 'B'})}.",
             table.sheet.place(),
         )
-    if "name" in known:  # Unlike the modes of one system, components do not share their service.
-        known.setdefault("system", known["name"])
-        known.setdefault("mode", known["name"])
+    if (
+        "system" in known
+        and "system" not in given
+        and "name" not in known
+        and _are_kinds(samples[known["system"]])
+    ):
+        known["name"] = known.pop("system")
     is_total = kind == "exposure" and EXPOSURE.search(header_words(table.headers.get(known[kind], "")))
     used = (
         kind,
         "failures",
         "mode",
+        "name",
         "system",
         "unit",
         *(["count"] if "count" in roles or (kind == "exposure" and not is_total) else []),
@@ -89,11 +95,18 @@ def _role(header: str, holds_numbers: bool) -> str | None:
     return "demands" if DEMANDS.fullmatch(words) else "exposure" if EXPOSURE.search(words) else role
 
 
+def _are_kinds(names: Sequence[Value]) -> bool:
+    """Whether the names are words such as Pump and Valve, and not tags of like units such as P-101 or A."""
+    return all(re.fullmatch(r"[^\W\d]{3,}(?:[ -][^\W\d]{2,})*", text_of(name)) for name in names)
+
+
 def _is_service_time(table: Table, known: Mapping[str, int]) -> bool:
     """Whether plain times beside failure counts are totals, as they are if each name has one row."""
     if "time" not in known or (names_period(table.headers.get(known["time"], "")) and len(table.rows) > 1):
         return False
-    if "count" in known or are_flags([row.get(known["failures"], "0") for row in table.rows.values()]):
+    if "count" in known and known.keys().isdisjoint(("name", "system")):
+        return False
+    if are_flags([row.get(known["failures"], "0") for row in table.rows.values()]):
         return False
     names = {
         tuple(row.get(known.get(role, 0)) for role in ("name", "system", "mode"))
@@ -125,15 +138,17 @@ def _kind(table: Table, given: Mapping[str, int], found: Mapping[str | None, lis
 def read_counts(table: Table, quantities: Quantities) -> tuple[FailureCount, ...]:
     kind = "demands" if "demands" in table.roles else "exposure"
     modes, systems, counts = names_in(table, "mode"), names_in(table, "system"), []
+    kinds = names_in(table, "name")
     for row in table.rows:
-        place = table.place(row, kind)
+        place, own = table.place(row, kind), kinds.get(row, "")
+        name, system = ": ".join(filter(None, [own, modes.get(row)])), f"{own}/{systems.get(row, '')}"
         if (value := table.value(row, kind)) is None:
             raise InputError(f"{ROLES[kind]} is blank. Enter it, or remove the row.", place)
         trials = quantities.count(row, kind) if kind == "demands" else quantities.time(value, row, kind)[0]
         trials *= quantities.count(row, "count") if "count" in table.roles else 1
         failures = quantities.count(row, "failures")
-        counts.append(
-            FailureCount(failures, trials, kind == "demands", modes.get(row, ""), systems.get(row, ""), place)
-        )
+        counts.append(FailureCount(failures, trials, kind == "demands", name, system, place))
     quantities.note_units()
+    if len(units := dict.fromkeys(systems.values())) > 1:
+        table.assumptions.append(f"The failures of {listing(units, 4)} are pooled, as those of like units.")
     return tuple(counts)

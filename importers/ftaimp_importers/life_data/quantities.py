@@ -37,8 +37,8 @@ class Quantities:
         self._hours = {role: hours or shared for role, hours in named.items()}
         if given_unit is not None:
             self._hours = dict.fromkeys(named, _given_unit(given_unit))
-        elif not shared and (counted := _COUNTED.search(" ".join(map(table.header, named)).lower())):
-            self.unit = counted[0]
+        elif not shared and (counted := _COUNTED.findall(" ".join(map(table.header, named)).lower())):
+            self.unit = min(counted, key=lambda word: word in ("odometer", "mileage"))
 
     def number(self, value: Value, row: int, role: str) -> Number:
         try:
@@ -84,7 +84,11 @@ class Quantities:
         if self._unstated and self.unit == HOURS:
             notes.append(f"Times without a unit are hours. If not, give {option('time_unit')}.")
         sizes = {size for size in self._hours.values() if size not in (None, 1)}
-        notes += [f"Each unit of the table's times is {size:.10g} h." for size in sizes]
+        if len(set(self._hours.values())) == 1:
+            notes += [f"Each unit of the table's times is {size:.10g} h." for size in sizes]
+        else:
+            own = ((self._table.title(self._table.roles[role]), size) for role, size in self._hours.items())
+            notes += [f"Each unit of {title} is {size:.10g} h." for title, size in own if size in sizes]
 
 
 def _duration(value: Value) -> float | None:

@@ -44,7 +44,7 @@ def _summary(table: Table, options: ReadOptions, life: LifeOptions) -> LifeData:
     """Read a table of stages or of counts."""
     _drop_empty_rows(table)
     _refuse_inapplicable_options(table, life, is_dated=False)
-    fill_merged(table, ("mode", "system", "demands", "exposure"))
+    fill_merged(table, ("mode", "name", "system", "demands", "exposure"))
     quantities = Quantities(table, options.decimal_mark, life.time_unit)
     if life.growth:
         stages, unit = read_stages(table, quantities, life.growth)

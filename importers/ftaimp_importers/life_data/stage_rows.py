@@ -199,6 +199,8 @@ def _costs(table: Table, quantities: Quantities) -> Sequence[float | None]:
     if _RUNNING_TOTAL.search(table.header("cost")):
         table.assumptions.append("The costs are running totals.")
         return _steps(table, "cost", [_number(table, quantities, row, "cost") for row in table.rows])
+    if blank := [row for row in table.rows if table.value(row, "cost") in (None, "-")]:
+        table.assumptions.append(f"The mean cost leaves out the stages without one: row {listing(blank)}.")
     return [
         None if table.value(row, "cost") in (None, "-") else _number(table, quantities, row, "cost")
         for row in table.rows

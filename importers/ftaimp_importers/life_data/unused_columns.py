@@ -58,12 +58,13 @@ def _doubt(table: Table, column: int, values: list[Value]) -> str | None:
     if mostly(looks_like_date, values):
         return None
     texts = [text_of(value) for value in values]
+    most_groups = len(texts) if is_counted else len(texts) / 2
     if not (is_counted or table.roles.keys() & {"status", "suspensions"}) and any(
         map(_NO_FAILURE.search, texts)
     ):
         return "status"
     return (
         "groups"
-        if role != UNUSED and not _PEOPLE.search(words) and 1 < len(set(texts)) <= len(texts) / 2
+        if role != UNUSED and not _PEOPLE.search(words) and 1 < len(set(texts)) <= most_groups
         else None
     )

@@ -35,8 +35,10 @@ _HEADERS = {
     r"(?: count| units| flag| indicator| status)?$",
     "suspended": rf"(?<!or )(?:suspen\w+|censor\w*|withdraw\w+) (?:{_TIMES}|date|on|at)$"
     rf"|^(?:{_TIMES}|date) (?:to |at |of )?(?:suspen\w+|censor\w*)$|^remov\w+ (?:date|on)$|^date removed$",
-    "start": rf"^(?:(?:interval|period|{_TIMES}) )?(?:start|from|lower|left|begin|von)|last inspect\w+",
-    "end": rf"^(?:(?:interval|period|state) )?(?:end|to|upper|right|until|stop|bis)|(?:{_TIMES}) (?:end|to)$",
+    "start": rf"^(?:(?:interval|period|{_TIMES}) )?(?:start|from|lower|left|begin|von)|last inspect\w+"
+    r"|^last (?:seen |known )?(?:ok|good|checked|working)",
+    "end": rf"^(?:(?:interval|period|state) )?(?:end|to|upper|right|until|stop|bis)|(?:{_TIMES}) (?:end|to)$"
+    r"|^(?:found|detected|discovered) (?:at|failed)",
     "date": r"dates?|datum|\w+datum|timestamp|datetime|fecha|when|fail(?:ed|ure) on",
     "time": rf"{_TIMES}|duration|interval|period|quarter",
     "mode": r"modes?|modo|ausfallart|fehlerart|(?:failure|fault) (?:type|code|mechanism)|type of failure",

@@ -76,3 +76,11 @@ def test_proof_tested_units_are_refused(tmp_path):
     )
     with pytest.raises(InputError, match="proof-tested"):
         ftaimp.allocate(ftaimp.load(tmp_path / "a.csv"), method="units", goal=0.999)
+
+
+def test_a_second_set_of_three_valves_costs_three_valves(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "Item,Failure mode,Probability,Quantity,Unit cost\nValve,Leaks,0.05,3,80\n"
+    )
+    result = ftaimp.allocate(ftaimp.load(tmp_path / "a.csv"), method="units", goal=0.95)
+    assert (result.cost, result.achieved) == (240, pytest.approx(1 - (1 - 0.95**3) ** 2))

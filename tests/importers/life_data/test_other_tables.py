@@ -164,3 +164,25 @@ def test_an_unused_column_that_could_change_the_fit_is_a_warning(read, header, c
     data = read("|".join([f"Time,{header}", *(f"{100 + i},{cell}" for i, cell in enumerate(cells.split()))]))
     assert any(f'Not used: "{header}" (B)' in text for text in data.assumptions)
     assert [warning in text and header in text for text in data.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Komponente;Anforderungen;Ausfälle|Ventil;1200;3|Pumpe;800;2", [("Ventil", 1200), ("Pumpe", 800)]),
+        ("Equipment,Operating hours,Failures|Pump,500,7|Valve,600,3", [("Pump", 500), ("Valve", 600)]),
+        ("Equipment,Operating hours,Failures|P-1,500,7|P-2,600,3", [("", 500), ("", 600)]),
+        (
+            "Component,Failure mode,Demands,Failures|Valve,Stuck,500,3|Damper,Stuck,90,2",
+            [("Valve: Stuck", 500), ("Damper: Stuck", 90)],
+        ),
+        ("Component,Quantity,Hours,Failures|Pump,12,400,7", [("Pump", 4800)]),
+    ],
+)
+def test_unlike_components_are_not_pooled(read, text, expected):
+    assert [(row.mode, row.trials) for row in read(text).counts] == expected
+
+
+@pytest.mark.parametrize("headers", ["Last inspected,Found at", "Last OK (h),Found failed (h)"])
+def test_the_times_of_inspections(lives, headers):
+    assert lives(f"Unit,{headers}|A,100,200|B,400,") == "100-200F 400S"

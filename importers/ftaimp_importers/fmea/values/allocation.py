@@ -32,6 +32,9 @@ ALLOCATION_ROLES = (
     "fixed",
 )
 
+_MULTIPLE = re.compile(
+    r"\b[kKMT](?:[$€£]|USD|EUR|GBP|CHF)|[$€£] ?[kKM]\b|\b(?:[Tt]housands?|[Mm]illions?|Mio)\b|000"
+)
 _NO_ACTION = Action()
 _ANSWERS = {
     **dict.fromkeys(["yes", "y", "true", "x", "1"], True),
@@ -99,6 +102,10 @@ class Allocation:
     def _price(self, value: Value, role: str) -> float:
         if isinstance(price := self._cost(value, role), str):
             raise InputError(f"the action cost {quoted(value)} is not a number. Enter one.")
+        if _MULTIPLE.search(self.cells.layout.header(role)) and re.search(r"[^\d\s.,'e+-]", text_of(value)):
+            raise InputError(
+                f"the action cost {quoted(value)} has a unit, and its header another. Enter a plain number."
+            )
         return price
 
     def _cost(self, value: Value, role: str) -> float | str:

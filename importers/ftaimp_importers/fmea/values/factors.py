@@ -47,7 +47,7 @@ class Factors:
     def final_law(self, record: Record, stated: StatedLaw) -> tuple[Law | None, FmedaRates | None]:
         """The law with every factor applied, and in an FMEDA the parts of its rate."""
         chance = self.chance(record, stated)
-        units = self.cells.read(record, "quantity", self._quantity)
+        units = self.quantity(record)
         if units is not None and stated.role == "rate" and self._rate_is_total:
             self.cells.assume(
                 f"The rates in {self.cells.column('rate')} are totals, and were not multiplied by the "
@@ -83,6 +83,9 @@ class Factors:
         except InputError as error:
             self.cells.report(record, stated.role, error.message, blocking=True)
             return None, None
+
+    def quantity(self, record: Record) -> float | None:
+        return self.cells.read(record, "quantity", self._quantity)
 
     def chance(self, record: Record, stated: StatedLaw) -> float:
         """The share of the stated failures that are this row's."""
