@@ -49,6 +49,12 @@ def differences(system: System, hazards: FloatArray) -> tuple[float, FloatArray]
     return base, np.log(np.maximum(rises / _STEP, 1e-300)) + hazards - base
 
 
+def _options(chance: random.Random, failure: float) -> dict[str, Any]:
+    shares = sorted((chance.uniform(0.01, 0.9) for _ in range(5)), reverse=True)
+    costs = np.cumsum([chance.uniform(10, 100) for _ in shares]).tolist()
+    return {"options": [(1 - failure * share, cost) for share, cost in zip(shares, costs, strict=True)]}
+
+
 def series_parallel(count: int) -> tuple[Model, dict[str, Any]]:
     """Groups of one to four in parallel, all in series. Five options each, with costs that rarely tie."""
     chance = random.Random(0)
@@ -58,11 +64,7 @@ def series_parallel(count: int) -> tuple[Model, dict[str, Any]]:
         size = chance.randint(1, 4)
         groups.append(Gate(f"g{len(groups)}", Connective.AND, tuple(names[:size])))
         del names[:size]
-    inputs = {}
-    for name, today in failure.items():
-        shares = sorted((chance.uniform(0.01, 0.9) for _ in range(5)), reverse=True)
-        costs = np.cumsum([chance.uniform(10, 100) for _ in shares]).tolist()
-        inputs[name] = {"options": [(1 - today * s, c) for s, c in zip(shares, costs, strict=True)]}
+    inputs = {name: _options(chance, today) for name, today in failure.items()}
     top = Gate("top", Connective.OR, tuple(group.name for group in groups))
     events = [BasicEvent(name) for name in failure]
     return Model.of(*events, *groups, top).with_laws(failure), inputs
@@ -128,6 +130,19 @@ def risk_targets() -> list[bool]:
     return met
 
 
+def gap_targets() -> list[bool]:
+    """Five options for each event of edf9201, whose gates share most of them, in the default 30 s."""
+    if not (path := DATA / "aralia" / "edf9201.xml").exists():
+        return []
+    model, chance, met = load(path), random.Random(0), []
+    inputs = {name: _options(chance, 0.01) for name in model.events}
+    for goal, budget in ((None, 3000), (0.8, None), (0.9, None)):
+        run = partial(allocate, model, method="discrete", inputs=inputs, goal=goal, budget=budget)
+        result, _ = timed(f"discrete, edf9201, goal {goal}, budget {budget}", run)
+        met.append(meets("its gap in percent", 100 * result.gap, at_most=5))
+    return met
+
+
 def cost_targets() -> list[bool]:
     path = DATA / "aralia" / "edf9201.xml"
     if not path.exists():
@@ -152,4 +167,8 @@ def cost_targets() -> list[bool]:
 
 
 if __name__ == "__main__":
-    sys.exit(0 if all(discrete_targets() + units_targets() + risk_targets() + cost_targets()) else 1)
+    sys.exit(
+        0
+        if all(discrete_targets() + units_targets() + risk_targets() + gap_targets() + cost_targets())
+        else 1
+    )

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.timing import DATA, FTAIMP, cost, meets
+from benchmarks.timing import DATA, FTAIMP, cost, finishes, in_turn, meets
 
 ROWS = (5_000, 50_000)
 ROOT = Path(__file__).resolve().parents[1]
@@ -22,10 +22,13 @@ _NOISE = 1.05
 
 
 def start(folder: Path) -> bool:
-    baseline = cost(sys.executable, "-c", "import numpy, lxml.etree", repeats=15)
-    mine = cost(*FTAIMP, "rank", DATA / "aralia" / "chinese.xml", repeats=15)
+    baseline, mine = in_turn(
+        (sys.executable, "-c", "import numpy, lxml.etree"),
+        (*FTAIMP, "rank", DATA / "aralia" / "chinese.xml"),
+        rounds=25,
+    )
     print(f"a tree of 25 events: {mine}; importing NumPy and lxml: {baseline}")
-    return meets("small tree, times the imports", mine.seconds / baseline.seconds, at_most=3)
+    return meets("small tree, times the imports", mine.seconds / baseline.seconds, at_most=2)
 
 
 def times(folder: Path) -> bool:
@@ -41,12 +44,14 @@ def times(folder: Path) -> bool:
     (folder / "timed.xml").write_text(text, "utf-8")
     one, hundred, thousand, most = (
         cost(*FTAIMP, "rank", folder / "timed.xml", "--at", at, "--format", "json")
-        for at in ("1y", "1d:1y:100", "1d:1y:1000", "1d:1y:10000")
+        for at in ("1y", "1d:1y:100", "1d:1y:2000", "1d:1y:10000")
     )
-    print(f"1 time: {one}; 100: {hundred}; 1,000: {thousand}; 10,000: {most}")
+    print(f"1 time: {one}; 100: {hundred}; 2,000: {thousand}; 10,000: {most}")
     return all(
         [
             meets("100 mission times, times one", hundred.seconds / one.seconds, at_most=3),
+            meets("2,000 mission times, times one", thousand.seconds / one.seconds, at_most=8),
+            meets("10,000 mission times, times one", most.seconds / one.seconds, at_most=30),
             meets("GB for 10,000 mission times", most.megabytes / 1024, at_most=1),
         ]
     )
@@ -142,10 +147,23 @@ def bounds(folder: Path) -> bool:
     print(f"nus9601: from {lower:.6g} to {upper:.6g} in {spent}")
     return all(
         [
-            meets("upper over lower bound", upper / lower, at_most=2),
+            meets("upper over lower bound", upper / lower, at_most=1.01),
             meets("seconds", spent.seconds, at_most=45),
         ]
     )
+
+
+def cut_sets(folder: Path) -> bool:
+    """Each solvable tree may take five times its `rank`, or 10 s."""
+    late: dict[str, list[str]] = {"cutsets --count": [], "rank --by fussell_vesely": []}
+    for tree in sorted(path for path in (DATA / "aralia").glob("*.xml") if path.stem != "nus9601"):
+        allowed = max(5 * cost(*FTAIMP, "rank", tree, repeats=1).seconds, 10)
+        seconds = [finishes(*FTAIMP, *job.split(), tree, within=allowed) for job in late]
+        print(f"{tree.stem}: {seconds[0]:.2f} s and {seconds[1]:.2f} s, of {allowed:.0f} s")
+        for names, spent in zip(late.values(), seconds, strict=True):
+            names += [tree.stem] * (spent > allowed)
+    met = [meets(f"trees too slow for {job} {names}", len(names), at_most=0) for job, names in late.items()]
+    return all(met)
 
 
 def _write_fmea(path: Path, count: int, causes: int = 2) -> Path:
@@ -172,6 +190,9 @@ def _write_fmea(path: Path, count: int, causes: int = 2) -> Path:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, times, rows, released, recompute, consequences, bounds)}
+    parts = {
+        part.__name__: part
+        for part in (start, times, rows, released, recompute, consequences, bounds, cut_sets)
+    }
     with tempfile.TemporaryDirectory() as scratch:
         sys.exit(not all([parts[name](Path(scratch)) for name in sys.argv[1:] or parts]))  # noqa: C419

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.timing import DATA, FTAIMP, Cost, cost, meets
+from benchmarks.timing import DATA, FTAIMP, Cost, cost, in_turn, meets
 
 IMPORTANCE_TREES = ("edf9201", "edfpa14p", "edfpa14r", "edfpa15b", "jbd9601")
 HARDEST, UNSOLVED = "das9701", "nus9601"
@@ -25,7 +25,7 @@ def importance() -> bool:
     pairs = {
         name: (ours(name), cost("scram", "--bdd", "--importance", 1, tree(name))) for name in IMPORTANCE_TREES
     }
-    return meets("times as fast as SCRAM's importance", 1 / _total_ratio(pairs), at_least=12)
+    return meets("times as fast as SCRAM's importance", 1 / _total_ratio(pairs), at_least=18)
 
 
 def probability() -> bool:
@@ -42,7 +42,7 @@ def probability() -> bool:
         [
             meets(f"share of SCRAM's time on {HARDEST}", hardest.seconds / peer.seconds, at_most=0.5),
             meets(f"GB on {HARDEST}", hardest.megabytes / 1024, at_most=2),
-            meets("share of SCRAM's total time", total, at_most=1),
+            meets("share of SCRAM's total time", total, at_most=0.2),
         ]
     )
 
@@ -53,10 +53,11 @@ def sampling() -> bool:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "sampled.xml")
         path.write_text(re.sub("<float [^>]*/>", deviate, tree("baobab1").read_text("utf-8")), "utf-8")
-        mine = cost(*FTAIMP, "rank", path, "--samples", SAMPLES, "--format", "json")
-        two_cores = cost(*FTAIMP, "rank", path, "--samples", SAMPLES, "--jobs", 2, "--format", "json")
-        peer = cost("scram", "--bdd", "--uncertainty", 1, "--num-trials", SAMPLES, "-l", 1, path)
-    print(f"{SAMPLES:,} samples: ftaimp {mine}; with --jobs 2 {two_cores}; SCRAM, Q alone, {peer}")
+        mine, peer = in_turn(
+            (*FTAIMP, "rank", path, "--samples", SAMPLES, "--format", "json"),
+            ("scram", "--bdd", "--uncertainty", 1, "--num-trials", SAMPLES, "-l", 1, path),
+        )
+    print(f"{SAMPLES:,} samples: ftaimp {mine}; SCRAM, Q alone, {peer}")
     return meets("times as fast as SCRAM's sampling", peer.seconds / mine.seconds, at_least=1)
 
 

@@ -29,6 +29,24 @@ def cost(*command: object, repeats: int = 3) -> Cost:
     return min(runs)
 
 
+def in_turn(*commands: tuple[object, ...], rounds: int = 15) -> list[Cost]:
+    """The best run of each short command. They take turns, so that a slow spell of the machine hits all."""
+    runs = [[_run(command) for command in commands] for _ in range(rounds)]
+    return list(map(min, zip(*runs, strict=True)))
+
+
+def finishes(*command: object, within: float) -> float:
+    """The seconds that a command takes, or infinity if it fails or must be stopped."""
+    start, quiet = time.perf_counter(), subprocess.DEVNULL
+    try:
+        subprocess.run(
+            [str(part) for part in command], stdout=quiet, stderr=quiet, timeout=within, check=True
+        )
+    except subprocess.SubprocessError:
+        return float("inf")
+    return time.perf_counter() - start
+
+
 def meets(title: str, value: float, *, at_least: float = 0.0, at_most: float = float("inf")) -> bool:
     met = at_least <= value <= at_most
     target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"

@@ -1,9 +1,12 @@
 """The entry point: finds the subcommand, and turns errors into messages and exit codes."""
 
+import atexit
 import gc
 import io
 import os
 import sys
+import threading
+from contextlib import suppress
 from importlib import import_module
 
 import click
@@ -111,7 +114,18 @@ def run() -> None:
 
             remove_scratch_files()
             os._exit(INTERRUPTED)
+        if isinstance(stop.code, int) and threading.active_count() == 1:
+            _exit_at_once(stop.code)
         raise
+
+
+def _exit_at_once(code: int) -> None:
+    """Skip the freeing of every object and diagram, which takes longer than a small job."""
+    atexit._run_exitfuncs()
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
 
 
 def _drop_output() -> None:

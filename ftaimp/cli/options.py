@@ -191,7 +191,7 @@ random_work = together(
         type=click.IntRange(1, 256),
         default=1,
         metavar="N",
-        help="Share the random work among N cores.",
+        help="Share the random work among N cores. By default, samples take up to 4 and a simulation 1.",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Share it on the Dask cluster with this scheduler."),
 )

@@ -83,6 +83,24 @@ def bullets(title: str, items: Sequence[str]) -> str:
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[int] = ()) -> str:
     """A table that fits the output. Text columns stand left and wrap; the others hold numbers."""
+    cells = [[printable(" ".join(cell.split())) for cell in row] for row in rows]
+    lines = [[printable(header) for header in headers], *cells]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=False)]
+    total = sum(widths) + 2 * (len(widths) - 1)
+    is_plain = all(
+        len(line) == len(headers) and all(x.isascii() and x.isprintable() for x in line) for line in lines
+    )
+    if total > _width() or not is_plain or not all(widths):
+        return _fitted_table(lines[0], cells, text_columns)
+    pads = [str.ljust if index in text_columns else str.rjust for index in range(len(widths))]
+    header, *body = (
+        "  ".join(pad(x, n) for pad, x, n in zip(pads, line, widths, strict=True)).rstrip() for line in lines
+    )
+    return "\n".join([header, "-" * total, *body])
+
+
+def _fitted_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Sequence[int]) -> str:
+    """Rich wraps text and measures wide characters, but takes longer to import than a small job to run."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -92,11 +110,11 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns
     layout = Table(box=rule, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for index, header in enumerate(headers):
         if index in text_columns:
-            layout.add_column(Text(printable(header)), overflow="fold")
+            layout.add_column(Text(header), overflow="fold")
         else:
-            layout.add_column(Text(printable(header)), justify="right", no_wrap=True)
+            layout.add_column(Text(header), justify="right", no_wrap=True)
     for row in rows:
-        layout.add_row(*(Text(printable(" ".join(cell.split()))) for cell in row))
+        layout.add_row(*map(Text, row))
     buffer = io.StringIO()
     Console(file=buffer, width=_width(), color_system=None, legacy_windows=False, force_jupyter=False).print(
         layout

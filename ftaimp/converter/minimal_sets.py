@@ -83,14 +83,14 @@ def minimal_sets(diagram: Diagram, *, paths: bool, max_nodes: int) -> Family:
         if stage.bdd is None:
             state[stage.outputs], family[stage.outputs] = states.any(axis=0), builder.of_or(states, inputs)
         else:
-            for pattern, modules in _by_pattern(stage, states):
+            for pattern, modules in by_pattern(stage, states):
                 outputs = stage.outputs[modules]
                 state[outputs], family[outputs] = builder.of_bdd(stage.bdd, pattern, inputs[:, modules])
     needs_no_change = bool(state[diagram.top >> 1] ^ (diagram.top & 1)) != paths
     return builder.family(count, BASE if needs_no_change else int(family[diagram.top >> 1]))
 
 
-def _by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[int]]]:
+def by_pattern(stage: Stage, states: BoolArray) -> list[tuple[BoolArray, list[int]]]:
     """Group the modules of a stage by the states of their inputs, so that each group shares one ZBDD."""
     alike: dict[bytes, list[int]] = {}
     for module in range(len(stage.outputs)):

@@ -16,7 +16,6 @@ from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
 from ftaimp.utils.progress import report_progress
 
 _CHUNK_VALUES = 1 << 20
-_CHUNK_BDD_VALUES = 1 << 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +77,7 @@ def sweep(diagram: Diagram, probabilities: Probabilities, nodes: IntArray | None
 
 def chunks(diagram: Diagram, columns: int) -> Iterator[slice]:
     """Split the columns into slices that each take little memory, and report progress between them."""
-    bdd_nodes = sum(len(stage.bdd) * len(stage.outputs) for stage in diagram.stages if stage.bdd is not None)
-    width = max(1, min(_CHUNK_VALUES // diagram.node_count, _CHUNK_BDD_VALUES // (bdd_nodes + 1)))
+    width = max(1, _CHUNK_VALUES // diagram.node_count)
     for start in range(0, columns, width):
         check_cancelled()
         if columns > width:

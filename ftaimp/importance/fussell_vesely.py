@@ -1,24 +1,31 @@
-"""Compute the cut-set Fussell-Vesely measure exactly, from a BDD of the union of each mode's cut sets."""
+"""Compute the cut-set Fussell-Vesely measure exactly, from BDDs of the unions of cut sets.
 
+A cut set that holds an event is one of the top module's, in which the input that leads to the event is
+replaced by one of that input's own sets, and so on downwards. Modules share no event, so the probability of
+the union is a product with one factor for each module on that way.
+"""
+
+import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from functools import cache, partial
 
 import numpy as np
 
-from ftaimp.converter.minimal_sets import FIRST_EVENT, Family, minimal_sets
-from ftaimp.converter.zbdd import BASE, EMPTY
-from ftaimp.engine.bdd.construct import new_manager
+from ftaimp.converter.cut_set_unions import CutSetUnions, GaveUp
+from ftaimp.converter.minimal_sets import FIRST_EVENT, Family, FamilyBuilder, by_pattern, minimal_sets
 from ftaimp.engine.bdd.diagram import Diagram
-from ftaimp.engine.bdd.flat_bdd import freeze
-from ftaimp.engine.bdd.threads import check_cancelled, on_deep_stack
-from ftaimp.engine.kernels import sweep_bdd
+from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
+from ftaimp.engine.bdd.threads import on_deep_stack, running
+from ftaimp.engine.kernels import sweep_bdd, sweep_or
 from ftaimp.errors import LimitError
-from ftaimp.utils.arrays import FloatArray, Probabilities, ratio
+from ftaimp.utils.arrays import BoolArray, FloatArray, Probabilities, ratio
 from ftaimp.utils.progress import report_progress
 from ftaimp.utils.spelling import option
 
-if TYPE_CHECKING:
-    from oxidd.bcdd import BCDDFunction
+_ROWS_FOR_TWO_THREADS = 2_000
+_FIRST_ALLOWANCE, _REVERSED_ALLOWANCE = 300_000, 8
+"""The new nodes that a union may first make, and the multiple in reversed order, where they come faster."""
 
 
 def fussell_vesely(
@@ -27,27 +34,111 @@ def fussell_vesely(
     """P(a minimal cut set that holds one of the group's events has occurred) / Q, for each group."""
     from oxidd.util import DDMemoryError
 
-    family = minimal_sets(diagram, paths=False, max_nodes=max_nodes)
-    order = _events_by_level(diagram)
-    chances = np.stack(probabilities, axis=1)[order]
-
-    def unions() -> FloatArray:
-        cut_set_unions = _CutSetUnions(family, order, max_nodes)
-        result = np.empty((len(diagram.groups), len(top)))
-        for row, group in enumerate(diagram.groups):
-            report_progress("Computing Fussell-Vesely", row / len(result))
-            result[row] = sweep_bdd(freeze(cut_set_unions.containing(group)), chances, with_slopes=False)[0][
-                0
-            ]
-        return result
-
     try:
-        return ratio(on_deep_stack(unions, len(diagram.events)), np.where(top > 0, top, np.nan))
+        found = _by_node(diagram, probabilities, max_nodes)[[node or 0 for node in diagram.group_nodes]]
+        if spread := [row for row, node in enumerate(diagram.group_nodes) if node is None]:
+            job = partial(_of_spread_groups, diagram, spread, probabilities, max_nodes)
+            found[spread] = on_deep_stack(job, len(diagram.events))
     except DDMemoryError:
         raise LimitError(
             "The Fussell-Vesely measure does not fit the node budget. Use criticality, which is close to it "
             f"for rare events, or raise {option('max_nodes')}."
         ) from None
+    return ratio(found, np.where(top > 0, top, np.nan))
+
+
+def _by_node(diagram: Diagram, probabilities: Probabilities, max_nodes: int) -> FloatArray:
+    """For each node, the probability that a cut set has occurred in which it takes part."""
+    columns = probabilities.failure.shape[1]
+    state = np.zeros(diagram.node_count, bool)
+    """Each node's value while no event has occurred."""
+    flips = np.zeros((diagram.node_count, 2, columns))
+    """The chance that one of the sets that would change that value has occurred, and its complement."""
+    flips[1 : len(diagram.events) + 1], factors = np.stack(probabilities, axis=1), []
+    for stage in diagram.stages:
+        states, inputs = state[stage.inputs >> 1] ^ (stage.inputs & 1 == 1), flips[stage.inputs >> 1]
+        factors.append(np.empty((*stage.inputs.shape, columns)))
+        for pattern, modules in by_pattern(stage, states):
+            chances = inputs[:, modules].swapaxes(1, 2).reshape(len(pattern), 2, -1)
+            outputs, is_coherent = stage.outputs[modules], diagram.coherent and not diagram.pruned
+            state[outputs], union, own = (
+                _of_or(pattern, chances)
+                if stage.bdd is None
+                else _of_bdd(stage.bdd, pattern, chances, is_coherent, max_nodes)
+            )
+            flips[outputs] = union.reshape(2, -1, columns).swapaxes(0, 1)
+            factors[-1][:, modules] = own.reshape(len(pattern), -1, columns)
+    partners = np.zeros((diagram.node_count, columns))
+    partners[diagram.top >> 1] = state[diagram.top >> 1] == bool(diagram.top & 1)
+    for stage, own in zip(reversed(diagram.stages), reversed(factors), strict=True):
+        partners[stage.inputs >> 1] = partners[stage.outputs] * own
+    return np.asarray(partners * flips[:, 0])
+
+
+def _of_or(state: BoolArray, chances: FloatArray) -> tuple[bool, FloatArray, FloatArray]:
+    """Return a module's value, the chance of its sets, and for each input that of the rest of its sets."""
+    if not state.any():
+        return False, sweep_or(chances, with_slopes=False)[0], np.ones_like(chances[:, 0])
+    missing, slopes = sweep_or(chances[state, ::-1], with_slopes=True)
+    others = np.zeros_like(chances[:, 0])
+    others[state] = slopes.values if slopes else 0.0
+    return True, missing[::-1], others
+
+
+def _of_bdd(
+    bdd: FlatBdd, state: BoolArray, chances: FloatArray, is_coherent: bool, max_nodes: int
+) -> tuple[bool, FloatArray, FloatArray]:
+    """As `_of_or`, for any module."""
+    count = len(state)
+    builder = FamilyBuilder(FIRST_EVENT + count, is_coherent, max_nodes)
+    value, root = builder.of_bdd(bdd, state, FIRST_EVENT + np.arange(count)[:, None])
+    family = builder.family(count, int(root[0]))
+    threads = 1 + (len(family.first) > _ROWS_FOR_TWO_THREADS)
+    jobs = [
+        partial(_others, family, range(first, count, threads), chances, max_nodes) for first in range(threads)
+    ]
+    others = np.empty_like(chances[:, 0])
+    with running(*jobs, variables=count) as workers:
+        for first, worker in enumerate(workers):
+            others[first::threads] = worker.result()
+    if is_coherent:  # One of its sets has occurred exactly when its value has changed.
+        inputs = np.where(state[:, None, None], chances[:, ::-1], chances)
+        return value, sweep_bdd(bdd, inputs, with_slopes=False)[0][:: -1 if value else 1], others
+    union = on_deep_stack(lambda: freeze(CutSetUnions(family, range(count), max_nodes).of_all()), count)
+    return value, sweep_bdd(union, chances, with_slopes=False)[0], others
+
+
+def _others(family: Family, inputs: Sequence[int], chances: FloatArray, max_nodes: int) -> FloatArray:
+    """For each input, the chance that the other members of one of its sets have all occurred.
+
+    The union for an input deep in the order can be far smaller in the reverse order. So the two orders take
+    turns, with a growing allowance of nodes.
+    """
+    orders = (list(range(family.events)), list(reversed(range(family.events))))
+    unions = cache(lambda way: CutSetUnions(family, orders[way], max_nodes))
+    found = np.empty((len(inputs), chances.shape[2]))
+    for done, index in enumerate(inputs):
+        report_progress("Computing Fussell-Vesely", done / len(inputs))
+        given = chances.copy()
+        given[index] = [[1.0], [0.0]]
+        for turn in itertools.count():
+            allowed = _FIRST_ALLOWANCE * 3 ** (turn // 2) * _REVERSED_ALLOWANCE ** (turn % 2)
+            with suppress(GaveUp):
+                union = freeze(unions(turn % 2).containing([index + 1], allowed))
+                found[done] = sweep_bdd(union, given[orders[turn % 2]], with_slopes=False)[0][0]
+                break
+    return found
+
+
+def _of_spread_groups(
+    diagram: Diagram, rows: Sequence[int], probabilities: Probabilities, max_nodes: int
+) -> FloatArray:
+    """A group whose events lie in several modules needs the cut sets of the whole tree."""
+    order = _events_by_level(diagram)
+    unions = CutSetUnions(minimal_sets(diagram, paths=False, max_nodes=max_nodes), order, max_nodes)
+    chances = np.stack(probabilities, axis=1)[order]
+    bdds = (freeze(unions.containing(diagram.groups[row])) for row in rows)
+    return np.array([sweep_bdd(bdd, chances, with_slopes=False)[0][0] for bdd in bdds])
 
 
 def _events_by_level(diagram: Diagram) -> list[int]:
@@ -65,53 +156,3 @@ def _events_by_level(diagram: Diagram) -> list[int]:
         elif node:
             order.append(node - 1)
     return order
-
-
-class _CutSetUnions:
-    """Builds the BDD of "one of these cut sets has occurred" for rows of a `Family`."""
-
-    def __init__(self, family: Family, order: Sequence[int], max_nodes: int) -> None:
-        self._root = family.root
-        self._parts = list(
-            zip(family.first.tolist(), family.second.tolist(), family.rest.tolist(), strict=True)
-        )
-        self._users: dict[int, list[int]] = {family.root: []}
-        for row in range(family.root, FIRST_EVENT + family.events - 1, -1):
-            if row in self._users:
-                for part in self._parts[row]:
-                    self._users.setdefault(part, []).append(row)
-        self._manager = manager = new_manager(len(order), max_nodes)
-        self._collect_above = max_nodes // 4
-        self._unions = {EMPTY: manager.false(), BASE: manager.true()}
-        self._unions |= {FIRST_EVENT + event: manager.var(level) for level, event in enumerate(order)}
-
-    def containing(self, nodes: Sequence[int]) -> "BCDDFunction":
-        """Build the union of the cut sets that contain any of these events, from the rows that use them."""
-        if self._manager.approx_num_inner_nodes() > self._collect_above:
-            self._manager.gc()
-        leaves = [row for node in nodes if (row := FIRST_EVENT + node - 1) in self._users]
-        held = {row: self._unions[row] for row in leaves}
-        above = set()
-        while leaves:
-            fresh = [user for user in self._users[leaves.pop()] if user not in above]
-            above.update(fresh)
-            leaves += fresh
-        for row in sorted(above):
-            check_cancelled()
-            first, second, rest = self._parts[row]
-            held[row] = held.get(rest, self._unions[EMPTY])
-            for part, partner in ((first, second), (second, first)):
-                if part in held:
-                    held[row] = held[row] | (held[part] & self._union_of_row(partner))
-        return held.get(self._root, self._unions[EMPTY])
-
-    def _union_of_row(self, wanted: int) -> "BCDDFunction":
-        stack = [wanted]
-        while wanted not in self._unions:
-            check_cancelled()
-            first, second, rest = self._parts[stack[-1]]
-            if missing := [part for part in (first, second, rest) if part not in self._unions]:
-                stack.append(missing[0])
-            else:
-                self._unions[stack.pop()] = (self._unions[first] & self._unions[second]) | self._unions[rest]
-        return self._unions[wanted]

@@ -150,11 +150,17 @@ def _multiplied(slopes: Slopes, *factors: FloatArray) -> Slopes:
 def _ranks(values: Slopes, tied_within: float = _TIED_WITHIN) -> IntArray:
     sign = np.where(np.isneginf(values.log), 0.0, values.sign)
     size = sign * np.where(sign == 0, 0.0, values.log)
-    order = np.lexsort((-size, -sign), axis=0)
-    sign, size = np.take_along_axis(sign, order, 0), np.take_along_axis(size, order, 0)
-    is_new = np.ones(order.shape, bool)
-    is_new[1:] = (np.diff(sign, axis=0) != 0) | (np.diff(size, axis=0) < -tied_within)
+    if np.all(sign >= 0):  # One key is enough, and a row of it is sorted much faster than a column.
+        key = np.ascontiguousarray(np.where(sign > 0, -size, np.inf).T)
+        order = key.argsort()
+        key = np.take_along_axis(key, order, 1)
+        is_apart = key[:, 1:] > key[:, :-1] + tied_within
+    else:
+        order = np.lexsort((-size.T, -sign.T))
+        sign, size = np.take_along_axis(sign.T, order, 1), np.take_along_axis(size.T, order, 1)
+        is_apart = (np.diff(sign) != 0) | (np.diff(size) < -tied_within)
+    places = np.ones(order.shape, np.intp)
+    np.multiply(is_apart, np.arange(2, order.shape[1] + 1), out=places[:, 1:])
     result = np.empty_like(order)
-    places = np.arange(1, len(order) + 1)[:, None]
-    np.put_along_axis(result, order, np.maximum.accumulate(is_new * places, axis=0), 0)
-    return result
+    np.put_along_axis(result, order, np.maximum.accumulate(places, axis=1), 1)
+    return result.T

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -99,30 +100,43 @@ def sample_spread(
     sampling: Sampling, order: IntArray, samples: int, seed: int, top: int, executor: "Executor | None"
 ) -> Spread:
     """Compute the samples in blocks, and summarise them. Rows are the diagram's groups in `order`."""
+    from ftaimp.engine.cores import alone, on_all_cores
+
     points = len(sampling.times) + _INTEGRAL_POINTS * sampling.losses.integrates
     size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (len(sampling.data.events) * points + 1)))
     starts = range(0, samples, size)
     draws = [Draws(seed, index, min(size, samples - start)) for index, start in enumerate(starts)]
     values: dict[str, FloatArray] = {}
-    blocks = map(sampling.block, draws) if executor is None else executor.map(sampling.block, draws)
+    blocks = (
+        on_all_cores(sampling.block, draws)
+        if executor is None
+        else executor.map(partial(alone, sampling.block), draws)
+    )
     for start, block in zip(starts, blocks, strict=True):
         report_progress("Sampling", start / samples)
         for name, array in block.items():
             if name not in values:
                 values[name] = np.empty((*array.shape[:-1], samples))
-            values[name][..., start : start + size] = array if name in ("top", "loss") else array[order]
-    rank = values.pop("rank")
-    _, best, worst = _interval(rank)
-    probability, loss = _interval(values.pop("top")), _interval(values.pop("loss"))
-    measures = {name: _interval(array) for name, array in values.items()}
-    in_top = np.asarray((rank <= top).mean(axis=-1))
+            values[name][..., start : start + size] = array
+    in_top = np.asarray((values["rank"] <= top).mean(axis=-1))[order]
+    measures = dict(zip(values, on_all_cores(_interval, list(values.values())), strict=True))
+    probability, loss = measures.pop("top"), measures.pop("loss")
+    measures = {name: Interval(*(part[order] for part in own)) for name, own in measures.items()}
+    _, best, worst = measures.pop("rank")
     return Spread(
         samples, seed, top, probability, measures, best.astype(np.intp), worst.astype(np.intp), in_top, loss
     )
 
 
 def _interval(samples: FloatArray) -> Interval:
-    """Percentiles are sampled values, not interpolations, so that infinite ones stay meaningful."""
-    low, high = np.quantile(samples, [0.05, 0.95], axis=-1, method="inverted_cdf")
+    """Percentiles are sampled values, not interpolations, so that infinite ones stay meaningful.
+
+    This reorders the samples in place, which is several times as fast as `np.quantile`.
+    """
     with np.errstate(over="ignore", invalid="ignore"):
-        return Interval(samples.mean(axis=-1), low, high)
+        mean = samples.mean(axis=-1)
+    has_nan, ends = np.isnan(mean) & np.isnan(samples).any(axis=-1), []
+    for percent in (5, 95):
+        samples.partition(place := -(-samples.shape[-1] * percent // 100) - 1)
+        ends.append(np.where(has_nan, np.nan, samples[..., place]))
+    return Interval(mean, *ends)

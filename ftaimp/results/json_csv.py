@@ -13,6 +13,7 @@ import numpy as np
 
 from ftaimp.results.base import Result, strict
 
+_LONG_ARRAY = 50
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -33,6 +34,12 @@ def json_pieces(result: Result) -> Iterator[str]:
     encoder = json.JSONEncoder(allow_nan=False, check_circular=False, default=np.ndarray.tolist)
 
     def encode(value: Any) -> str:
+        if isinstance(value, dict) and any(map(_is_long, value.values())):
+            return "{" + ", ".join(f"{encode(str(key))}: {encode(item)}" for key, item in value.items()) + "}"
+        if _is_long(value) and not np.isinf(value).any():
+            import orjson  # It prints the same numbers thirty times as fast, and NaN as null.
+
+            return orjson.dumps(np.ascontiguousarray(value), option=orjson.OPT_SERIALIZE_NUMPY).decode()
         try:
             return encoder.encode(value)
         except (TypeError, ValueError):  # Few values need the slow conversion, such as those that hold NaN.
@@ -50,6 +57,10 @@ def json_pieces(result: Result) -> Iterator[str]:
         else:
             yield encode(value)
     yield "\n}\n"
+
+
+def _is_long(value: Any) -> bool:
+    return type(value) is np.ndarray and value.size >= _LONG_ARRAY and value.dtype in (np.float64, np.int64)
 
 
 def csv_pieces(result: Result) -> Iterator[str]:

@@ -9,16 +9,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ftaimp.allocation.discrete.greedy import greedy_path, merge_steps, series_parallel_steps
-from ftaimp.allocation.discrete.module_pareto import Structure, top_group
+from ftaimp.allocation.discrete.module_pareto import Structure, top_group, with_modules_as_parts
 from ftaimp.allocation.discrete.pareto import Front, FrontCombiner, Group, TooMuchWork, additive, undominated
 from ftaimp.allocation.discrete.units import unit_fronts
-from ftaimp.allocation.hazards import hazard_of, min_hazards, reliability_of
+from ftaimp.allocation.hazards import NEAR_ZERO, hazard_of, min_hazards, reliability_of
 from ftaimp.allocation.problem import ROUNDING, Outcome, Problem
 from ftaimp.allocation.result import CostCurve
 from ftaimp.utils.arrays import FloatArray, IntArray
 
 MAX_EVALUATIONS = 200_000_000
 """A module's front is found by enumeration while combinations × BDD nodes stay within this limit."""
+_MILP_SHARE = 0.25
+"""The share of the time in which the MILP may prove an answer, before branch and bound narrows its gap."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,36 @@ def _solve(problem: Problem, options: Sequence[Front]) -> Answer:
             "The system is too complex to compute the whole cost front, so the front shows only greedy "
             "steps up to the answer."
         )
-    return answer if answer.gap == 0 else _improve_by_milp(problem, options, answer, deadline)
+    if answer.gap and None not in problem.system.nodes:
+        now = time.monotonic()
+        answer = _improve_by_milp(problem, options, answer, now + _MILP_SHARE * (deadline - now))
+        return _improve_by_branching(problem, options, answer, deadline) if answer.gap else answer
+    return _improve_by_milp(problem, options, answer, deadline) if answer.gap else answer
+
+
+def _improve_by_branching(
+    problem: Problem, options: Sequence[Front], start: Answer, deadline: float
+) -> Answer:
+    from ftaimp.allocation.discrete.branch_and_bound import BranchAndBound
+
+    system, fronts = with_modules_as_parts(problem.system, options, FrontCombiner(deadline).thinned)
+    hazards, costs = _hazards_and_costs(options, start.choices)
+    value = float(costs.sum()) if problem.has_goal else problem.system.hazard(hazards)
+    if any(front.slack for front in fronts) or not value > NEAR_ZERO or problem.goal == 0:
+        return _improve_by_milp(problem, options, start, deadline)
+    search = BranchAndBound(replace(problem, system=system), fronts, value)
+    search.run(deadline)
+    size = (lambda x: x) if problem.has_goal else (lambda x: -math.expm1(-x))
+    gap = 1 - max(size(search.bound), size(value) * (1 - start.gap)) / size(search.value)
+    choices = start.choices
+    if search.best is not None:
+        choices = np.sum(
+            [f.choices(i, len(options)) for f, i in zip(fronts, search.best, strict=True)], axis=0
+        )
+    hazards, costs = _hazards_and_costs(options, choices)
+    return Answer(
+        choices, _with_point(start.front, costs.sum(), problem.system.hazard(hazards)), gap * (gap > 1e-9)
+    )
 
 
 def _improve_by_milp(problem: Problem, options: Sequence[Front], start: Answer, deadline: float) -> Answer:

@@ -58,7 +58,7 @@ def merge_steps(group: Group) -> Front:
 
 
 def _merged_pair(first: Front, second: Front, in_series: bool) -> Front:
-    hulls = [front[_lower_hull(front.cost, additive(front.hazard, in_series))] for front in (first, second)]
+    hulls = [front[lower_hull(front.cost, additive(front.hazard, in_series))] for front in (first, second)]
     values = [additive(hull.hazard, in_series) for hull in hulls]
     slopes = np.concatenate([np.diff(v) / np.diff(hull.cost) for v, hull in zip(values, hulls, strict=True)])
     from_first = np.argsort(slopes, kind="stable") < len(hulls[0]) - 1
@@ -67,7 +67,7 @@ def _merged_pair(first: Front, second: Front, in_series: bool) -> Front:
     return Front(hulls[0].cost[a] + hulls[1].cost[b], hazard, sources=((hulls[0], a), (hulls[1], b)))
 
 
-def _lower_hull(costs: FloatArray, values: FloatArray) -> IntArray:
+def lower_hull(costs: FloatArray, values: FloatArray) -> IntArray:
     """The points on the lower convex hull, along which each step gains no more for its cost than the last."""
     x, y = costs.tolist(), values.tolist()
     kept = [0]

@@ -124,7 +124,7 @@ class MilpSearch:
             objective, unit, floor = 1 - is_option, 1 / _SCALE, self._value - _DEPTH + 1e-3
             low, high = self._value - _DEPTH, self._value
         for presolve in (False, True):  # Rounding can make the solver fail with only one of the settings.
-            with _silence_stdout():
+            with silence_stdout():
                 result = milp(
                     objective / unit,
                     constraints=self._constraints(low),
@@ -165,7 +165,7 @@ class MilpSearch:
 
 
 @contextmanager
-def _silence_stdout() -> Iterator[None]:
+def silence_stdout() -> Iterator[None]:
     """Discard standard output. HiGHS can print a line despite its options, which would spoil JSON."""
     with ExitStack() as stack:
         with suppress(OSError):  # There may be no standard output.

@@ -1,14 +1,17 @@
 """Combines the parts' Pareto fronts from the bottom up, through the diagram's independent modules."""
 
 from collections.abc import Callable, Container, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ftaimp.allocation.discrete.pareto import Front, Group, TooMuchWork
+from ftaimp.allocation.parts import Part
 from ftaimp.allocation.system import System
-from ftaimp.engine.bdd.diagram import Diagram
+from ftaimp.engine.bdd.diagram import Diagram, Stage
 from ftaimp.engine.bdd.flat_bdd import FlatBdd
 from ftaimp.engine.kernels import sweep_bdd
+from ftaimp.model import Subject
 from ftaimp.utils.arrays import FloatArray, Probabilities
 
 Structure = Callable[[FloatArray], FloatArray]
@@ -78,3 +81,43 @@ def _structure(bdd: FlatBdd, true_if_failed: Sequence[bool]) -> tuple[Structure,
     is_failure = bool(chances(np.full((len(true_if_failed), 1), np.inf))[0, 0])
     order = 1 if is_failure else -1
     return lambda hazards: Probabilities(*chances(hazards)[::order]).cumulative_hazard(), is_failure
+
+
+def with_modules_as_parts(
+    system: System, options: Sequence[Front], combine_group: Callable[[Group], Front]
+) -> tuple[System, list[Front]]:
+    """The same system, in which each largest group in series or in parallel is one part with its front."""
+    fronts = {node: front for node, front in zip(system.nodes, options, strict=True) if node is not None}
+    failing, left = {node: 2 * node for node in fronts}, {}
+    for node, (bdd, literals) in _modules(system.diagram, fronts).items():
+        if bdd is None and all(x >> 1 in fronts for x in literals) and node != system.diagram.top >> 1:
+            true_if_failed = literals[0] == failing[literals[0] >> 1]
+            fronts[node] = combine_group(Group([fronts[x >> 1] for x in literals], true_if_failed))
+            failing[node] = 2 * node + (not true_if_failed)
+        else:
+            left[node] = bdd, literals
+    leaves = [x >> 1 for _, literals in left.values() for x in literals if x >> 1 in fronts]
+    number = {node: index for index, node in enumerate([*leaves, *left], 1)}
+
+    def renamed(literal: int) -> int:
+        return 2 * number[literal >> 1] + ((literal ^ failing.get(literal >> 1, 0)) & 1)
+
+    stages = (
+        Stage(bdd, np.array([[renamed(x)] for x in literals]), np.array([number[node]]))
+        for node, (bdd, literals) in left.items()
+    )
+    names, nodes = tuple(map(str, leaves)), range(1, len(leaves) + 1)
+    diagram = replace(
+        system.diagram,
+        events=names,
+        stages=tuple(stages),
+        top=renamed(system.diagram.top),
+        node_count=len(number) + 1,
+        groups=tuple((node,) for node in nodes),
+        group_nodes=tuple(nodes),
+    )
+    kept, own = [fronts[node] for node in leaves], np.arange(len(leaves))
+    parts = tuple(Part(Subject(name, name, (name,))) for name in names)
+    return System(
+        parts, diagram, np.array([f.hazard[0] for f in kept]), own, own, np.ones(len(own)), {}
+    ), kept

@@ -3,6 +3,7 @@
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ftaimp.cli import options
 from ftaimp.cli.executors import executor_for
@@ -107,4 +108,12 @@ def ranking_of(model: Model, flags: dict[str, Any], limit: int | None = None) ->
     if flags["samples"] is None and not flags.get("runs") and (flags["jobs"] > 1 or flags["scheduler"]):
         raise InputError("--jobs and --scheduler share out samples. Add --samples N, or leave them out.")
     with executor_for(flags["jobs"], flags["scheduler"]) as executor:
-        return rank(model, limit=limit, executor=executor, **{name: flags[name] for name in _RANK_FLAGS})
+
+        def run(model: Model) -> Ranking:
+            return rank(model, limit=limit, executor=executor, **{name: flags[name] for name in _RANK_FLAGS})
+
+        if click.get_current_context().get_parameter_source("jobs") is ParameterSource.DEFAULT:
+            return run(model)
+        from ftaimp.engine.cores import alone
+
+        return alone(run, model)

@@ -21,9 +21,11 @@ from ftaimp.utils.spelling import by_interface, option
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
 
-_FIRST_TRIAL_NODES = 10_000
-_TRIAL_NODE_BUDGETS = (100_000, 500_000, 1_200_000)
-"""Every order is tried within each of these budgets. The two that build most gates get the full budget."""
+_FIRST_TRIAL_NODES = 15_000
+_ROUNDS = ((100_000, 7), (500_000, 4))
+"""Node budgets, each with how many orders get it: those with most gates built so far. Then two get all."""
+_LAST_CHANCE_NODES = 1_200_000
+"""What the other orders get if those two fail."""
 _NODES_PER_ARGUMENT = 4
 """A long module needs a few nodes for each argument under any order, so no budget is set below that."""
 
@@ -38,12 +40,13 @@ class _OverBudget(Exception):
 
 @dataclass(eq=False)
 class _OrderTrial:
-    """One variable order, and how far its latest build got. `function` is set once the BDD is complete."""
+    """One variable order, and how far its latest build got."""
 
     order: list[int]
     gates_built: int = 0
     nodes_made: int = 0
-    function: "BCDDFunction | None" = None
+    bdd: FlatBdd | None = None
+    is_complete: bool = False
 
 
 def solve(module: Module, max_nodes: int, hint: list[int] | None = None) -> tuple[FlatBdd, list[int]]:
@@ -55,16 +58,18 @@ def solve(module: Module, max_nodes: int, hint: list[int] | None = None) -> tupl
     min_budget = _NODES_PER_ARGUMENT * sum(len(gate.literals) for gate in module.gates.values())
     trials = [_OrderTrial(orders.smallest_first())]
     _build(module, trials[0], [], min(max(_FIRST_TRIAL_NODES, min_budget), max_nodes))
-    if trials[0].function is None:
+    if not trials[0].is_complete:
         candidates = [hint, *orders.candidates()] if hint else orders.candidates()
         trials = [_OrderTrial(list(order)) for order in dict.fromkeys(map(tuple, candidates))]
-        for budget in (nodes for nodes in _TRIAL_NODE_BUDGETS if min_budget < nodes < max_nodes):
-            if _try_orders(module, trials, budget):
+        rounds = [(budget, slice(count)) for budget, count in _ROUNDS if min_budget < budget < max_nodes]
+        rounds += [(max_nodes, slice(2)), (min(max_nodes, _LAST_CHANCE_NODES), slice(2, None))]
+        for budget, entrants in rounds:
+            trials[entrants] = _try_orders(
+                module, trials[entrants], budget, collect_garbage=budget == max_nodes
+            )
+            if any(trial.is_complete for trial in trials):
                 break
-        else:
-            remaining = trials if max_nodes <= _TRIAL_NODE_BUDGETS[-1] else trials[:2]
-            _try_orders(module, remaining, max_nodes, collect_garbage=True)
-    finished = [(trial, trial.function) for trial in trials if trial.function is not None]
+    finished = [(trial, trial.bdd) for trial in trials if trial.bdd is not None]
     if not finished:
         approximate = by_interface(
             python="`ftaimp.rank` with `approximate=True`", command_line="ftaimp rank --approximate"
@@ -73,17 +78,14 @@ def solve(module: Module, max_nodes: int, hint: list[int] | None = None) -> tupl
             f"The model is too hard to solve exactly within {max_nodes:,} nodes. {approximate} gives bounds "
             f"and an approximate ranking; with more memory, raise {option('max_nodes')}."
         )
-    best, function = min(finished, key=lambda entry: entry[0].nodes_made)
-    return freeze(function), best.order
+    best, bdd = min(finished, key=lambda entry: entry[0].nodes_made)
+    return bdd, best.order
 
 
 def _try_orders(
-    module: Module, trials: list[_OrderTrial], budget: int, *, collect_garbage: bool = False
-) -> bool:
-    """Build the trials two at a time, and return True as soon as one fits the budget.
-
-    If none fits, sort `trials` so that those which built most gates come first.
-    """
+    module: Module, trials: list[_OrderTrial], budget: int, *, collect_garbage: bool
+) -> list[_OrderTrial]:
+    """Build the trials two at a time until one fits the budget. Return them, those with most gates first."""
     for start in range(0, len(trials), 2):
         pair = trials[start : start + 2]
         with running(
@@ -92,10 +94,9 @@ def _try_orders(
         ) as workers:
             for worker in workers:
                 worker.result()
-        if any(trial.function is not None for trial in pair):
-            return True
-    trials.sort(key=lambda trial: -trial.gates_built)
-    return False
+        if any(trial.is_complete for trial in pair):
+            break
+    return sorted(trials, key=lambda trial: -trial.gates_built)
 
 
 def _build(
@@ -120,9 +121,7 @@ def _build(
         check_cancelled()
         held = manager.approx_num_inner_nodes()  # Exact on one thread, and free, unlike num_inner_nodes.
         trial.nodes_made = held + collected
-        is_larger = any(
-            other.function is not None and other.nodes_made < trial.nodes_made for other in concurrent
-        )
+        is_larger = any(other.is_complete and other.nodes_made < trial.nodes_made for other in concurrent)
         if is_larger or held > budget or manager.gc_count() > collections:
             raise _OverBudget
         if held > collect_at:
@@ -136,7 +135,8 @@ def _build(
         for function in gate_functions(manager, module, trial.order, after_operation):
             trial.gates_built += 1
             if trial.gates_built == len(module.gates):
-                trial.function = function
+                trial.is_complete = True
+                trial.bdd = freeze(function)  # While the other trial still runs, and with its own manager.
             elif concurrent:
                 furthest = max(other.gates_built for other in concurrent)
                 report_progress("Building the decision diagram", furthest / len(module.gates))

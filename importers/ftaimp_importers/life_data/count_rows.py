@@ -6,13 +6,26 @@ from collections.abc import Mapping, Sequence
 from ftaimp.errors import InputError, listing
 from ftaimp.model.life_records import FailureCount
 from ftaimp.utils.spelling import option
-from ftaimp_importers.life_data.column_contents import are_flags, are_numbers, given_roles, sample_columns
+from ftaimp_importers.life_data.column_contents import (
+    are_flags,
+    are_numbers,
+    given_roles,
+    mostly,
+    sample_columns,
+)
 from ftaimp_importers.life_data.columns import ROLES
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.outcomes import names_in
 from ftaimp_importers.life_data.quantities import Quantities
 from ftaimp_importers.life_data.unused_columns import account_for_columns
-from ftaimp_importers.life_data.vocabulary import DEMANDS, EXPOSURE, header_role, header_words, names_period
+from ftaimp_importers.life_data.vocabulary import (
+    DEMANDS,
+    EXPOSURE,
+    header_role,
+    header_words,
+    names_period,
+    status_of,
+)
 from ftaimp_importers.tables.sheet import Value, column_letter, text_of
 
 _NAME = re.compile(
@@ -30,8 +43,8 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
     """Set `table.roles` if this table only counts failures, and say whether it does."""
     roles, samples = given_roles(table, given, ROLES), sample_columns(table)
     found: dict[str | None, list[int]] = {}
-    for column in (column for column in samples if column not in roles.values()):
-        role = _role(table.headers.get(column, ""), are_numbers(samples[column]))
+    for column in sorted({*samples, *table.headers} - set(roles.values())):
+        role = _role(table.headers.get(column, ""), samples.get(column, []))
         found.setdefault(None if role in given else role, []).append(column)
     known = {role: columns[0] for role, columns in found.items() if role} | roles
     if not roles.keys() & set(_KINDS):
@@ -39,7 +52,9 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
             "time",
             "date",
         }
-        if times or "failures" not in known:
+        if times or ("failures" not in known and ("exposure" not in known or len(table.rows) > 1)):
+            return False
+        if known.get("failures") not in samples and not known.keys() & set(_KINDS):
             return False
         if not known.keys() & set(_KINDS) and "exposure" not in given and _is_service_time(table, known):
             found["exposure"], known["exposure"] = found["time"], known.pop("time")
@@ -55,7 +70,7 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
         "system" in known
         and "system" not in given
         and "name" not in known
-        and _are_kinds(samples[known["system"]])
+        and _are_kinds(samples.get(known["system"], [""]))
     ):
         known["name"] = known.pop("system")
     is_total = kind == "exposure" and EXPOSURE.search(header_words(table.headers.get(known[kind], "")))
@@ -78,21 +93,22 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
     return True
 
 
-def _role(header: str, holds_numbers: bool) -> str | None:
+def _role(header: str, values: Sequence[Value]) -> str | None:
+    """A count keeps its role whatever it holds, so that a wrong cell is an error and not another reading."""
     words, role = header_words(header), header_role(header)
-    if not holds_numbers:
-        return (
-            "name"
-            if _NAME.fullmatch(words)
-            else "mode"
-            if role == "cause"
-            else role
-            if role != "failures"
-            else None
-        )
-    if words in ("events", "number of events", "total failures"):
+    if values and not are_numbers(values) and mostly(status_of, values):
+        return "status" if role != "mode" else role
+    if (role == "failures" and words != "failure") or words in (
+        "events",
+        "number of events",
+        "total failures",
+    ):
         return "failures"
-    return "demands" if DEMANDS.fullmatch(words) else "exposure" if EXPOSURE.search(words) else role
+    if DEMANDS.fullmatch(words) or EXPOSURE.search(words):
+        return "demands" if DEMANDS.fullmatch(words) else "exposure"
+    if not values or are_numbers(values):
+        return role if values else None
+    return "name" if _NAME.fullmatch(words) else "mode" if role in ("cause", "failures") else role
 
 
 def _are_kinds(names: Sequence[Value]) -> bool:

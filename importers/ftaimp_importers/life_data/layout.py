@@ -107,10 +107,12 @@ def _header_rows(sheet: Sheet, options: ReadOptions) -> tuple[list[int], int]:
         rows, named = [number], _roles_named(row)
         if index and not has_data[index - 1]:
             number_above, above = top[index - 1]
-            if above.keys() >= row.keys() and _roles_named(above):
-                if all(map(_is_unit, row.values())):
+            if above.keys() >= row.keys() and (_roles_named(above) or len(above) > 1):
+                if (marks := [x for x in row.values() if x != "-"]) and all(map(_is_unit, marks)):
                     rows, named = [number_above, number], _roles_named(above)
-                elif not named:  # This is the first row of data, and its time is no number.
+                elif not named and _roles_named(
+                    above
+                ):  # This is the first row of data, and its time is no number.
                     rows, named = [number_above], _roles_named(above)
         is_first = not any(has_data[: index + 1]) and not any(map(_is_no_header, row.values()))
         if named > best[1] or (is_first and not best[0]):

@@ -95,6 +95,12 @@ def test_the_milp_search_equals_enumeration(seed):
         Case(seed, random_system(seed, kinds=("vote", "bridge", "shared"), most=6)).check_discrete()
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_branch_and_bound_equals_enumeration(seed):
+    with patch.multiple(choose_options, MAX_EVALUATIONS=0, _MILP_SHARE=0):
+        Case(seed, random_system(seed, most=7)).check_discrete()
+
+
 def test_a_search_out_of_time_gives_its_best_answer_and_a_gap_that_bounds_the_optimum():
     case = Case(3, voter(3, [0.6, 0.7, 0.8, 0.75, 0.9]))
     with patch.object(choose_options, "MAX_EVALUATIONS", 0):

@@ -81,6 +81,7 @@ def test_months_that_excel_made_into_dates(tmp_path):
     ("text", "expected"),
     [
         ("Failures,Demands|1,50", [(1, 50, True)]),
+        ("Failures,Exposure|-,days|3,10", [(3, 240, False)]),
         ("Valve tests|Number of trials,Failed|50,2|30,0", [(2, 50, True), (0, 30, True)]),
         ("Failures,Exposure (years)|0,2", [(0, 17520, False)]),
         ("Hours,Failures|20000,3", [(3, 20000, False)]),
@@ -134,6 +135,9 @@ def test_stages(read, text, growth, expected):
     [
         ("Month,Failures|March,1|February,2", {}, "A3: this month seems to come before"),
         ("Month,Failures|March,1|Aprl,2|May,3", {}, 'A3: "Aprl" is not a month'),
+        ("Failures,Demands|n/a,50", {}, 'A2: "n/a" is not a number'),
+        ("Failures,Exposure|,50", {}, "A2: this count is blank"),
+        ("Failures,Demands|2,", {}, "B2: the number of demands is blank"),
         ("Failures,Demands|60,50", {}, "B2: 60 failures cannot occur"),
         ("Failures,Demands|2,|1,5", {}, "B2: the number of demands is blank"),
         ("Failures,Demands,Exposure|2,50,900", {}, "Choose one"),
