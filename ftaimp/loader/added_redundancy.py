@@ -1,4 +1,4 @@
-"""Applies the groups and the added units of a redundancy file to an FMEA or a fault tree."""
+"""Applies the groups and the added units of a model file to an FMEA or a fault tree."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.loader.failure_modes import Cause, Mode
 from ftaimp.loader.model_builder import ModelBuilder
-from ftaimp.loader.redundancy_file import AddedUnits, Group
 from ftaimp.loader.series_system import redundant_units
+from ftaimp.model.added_redundancy import AddedUnits, Group
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.model.fault_tree import DYNAMIC, Connective, Gate
 from ftaimp.model.ranking_levels import Subject

@@ -12,7 +12,6 @@ from typing import Any
 from ftaimp.errors import InputError, LimitError, Place, counted, listing, require_type, suggestion
 from ftaimp.loader.merge import merge
 from ftaimp.loader.reading_scope import Part, current_scope
-from ftaimp.loader.redundancy_file import is_redundancy_file, read_redundancy
 from ftaimp.model import Importer, Model, ReadOptions, Source
 from ftaimp.model.model import InputFile
 from ftaimp.utils import limits
@@ -151,11 +150,7 @@ class _Reader:
     def read(self, sources: Sequence[Source]) -> Model:
         importers, failures = _importers()
         sources_of: dict[str, list[Source]] = {}
-        redundancy = []
         for source in sources:
-            if is_redundancy_file(source):
-                redundancy += read_redundancy(source)
-                continue
             confidence = {name: importer.confidence(source) for name, importer in importers.items()}
             if not any(confidence.values()):
                 raise InputError(
@@ -166,7 +161,7 @@ class _Reader:
                 )
             sources_of.setdefault(max(confidence, key=confidence.__getitem__), []).append(source)
         parts = [self._part(importers[name], files) for name, files in sources_of.items()]
-        return merge([*parts, Model(warnings=failures)], self.options.initiator, redundancy)
+        return merge([*parts, Model(warnings=failures)], self.options.initiator)
 
     def _part(self, importer: Importer, sources: Sequence[Source]) -> Model:
         """What an importer reads. Within a reading scope, its last result serves if no file has changed."""

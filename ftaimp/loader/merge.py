@@ -11,9 +11,9 @@ from ftaimp.loader.initiators import add_event_trees
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.loader.overrides import apply_entries, note_override
 from ftaimp.loader.reading_scope import current_scope
-from ftaimp.loader.redundancy_file import AddedUnits, Group
 from ftaimp.loader.series_system import add_series_system
 from ftaimp.loader.tree_links import link_to_tree
+from ftaimp.model.added_redundancy import AddedUnits, Group
 from ftaimp.model.dynamic import spare_units
 from ftaimp.model.fault_tree import BasicEvent, overridden
 from ftaimp.model.model import Model
@@ -23,9 +23,7 @@ from ftaimp.utils.spelling import command
 _REASONS_SHOWN = 5
 
 
-def merge(
-    parts: Sequence[Model], initiator: str | None = None, redundancy: Sequence[Group | AddedUnits] = ()
-) -> Model:
+def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
     """One model with one set of names, in which the FMEA rows have become, or been linked to, events."""
     builder = ModelBuilder()
     for part in parts:
@@ -55,7 +53,7 @@ def merge(
         )
     elif len(real := [name for name, event in builder.events.items() if event.basis != "pattern"]) == 1:
         builder.declared_tops += real
-    _add_structure(builder, modes, redundancy, has_tree)
+    _add_structure(builder, modes, [entry for part in parts for entry in part._redundancy], has_tree)
     _note_unranked(builder)
     for part in parts:
         _note_stale_copies(builder, part)

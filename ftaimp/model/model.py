@@ -7,6 +7,7 @@ from typing import Self
 
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.laws.distributions import Law, as_law, require_non_negative
+from ftaimp.model.added_redundancy import AddedUnits, Group
 from ftaimp.model.allocation_data import AllocationData
 from ftaimp.model.common_cause import CommonCause, CommonCauseSplitter
 from ftaimp.model.consequence import Consequence
@@ -148,6 +149,8 @@ class Model:
     series_top: str = ""
     end_states: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     inputs: tuple[InputFile, ...] = ()
+    _redundancy: tuple[Group | AddedUnits, ...] = field(default=(), kw_only=True)
+    """From an importer, what is yet to be added to the other files."""
 
     def __post_init__(self) -> None:
         for name in (

@@ -1,4 +1,4 @@
-"""Turns what the user asks for, such as another rate, into entries of a model file or a redundancy file."""
+"""Turns what the user asks for, such as another rate, into entries of a model file."""
 
 import math
 import re

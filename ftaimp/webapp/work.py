@@ -20,7 +20,6 @@ _LONGEST_NAME_BYTES = 180
 _HEADINGS = {
     "mapping": "How to read the FMEA: the corrections that were made in the ftaimp app.",
     "changes": "A model file: the failure data and the costs that were entered in the ftaimp app.",
-    "redundancy": "The redundancy that was added in the ftaimp app.",
 }
 
 
@@ -34,7 +33,7 @@ class OpenFile(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """One change of the model: entries under a heading of a model file, or of a redundancy file."""
+    """One change of the model: entries under a heading of a model file."""
 
     description: str
     heading: str
@@ -129,12 +128,11 @@ class Work:
         return stem + stems.unique(stem.casefold())[len(stem.casefold()) :] + ending
 
     def written_files(self) -> dict[str, OpenFile]:
-        """The "mapping", "changes" and "redundancy" files, as far as they have any content."""
+        """The "mapping" and "changes" files, as far as they have any content."""
         documents: dict[str, dict[str, Any]] = {purpose: {} for purpose in _HEADINGS}
         documents["mapping"] |= self.mapping
         for edit in (*self.as_today.edits, *self.what_ifs):
-            purpose = "redundancy" if edit.heading == "redundancy" else "changes"
-            entries = documents[purpose].setdefault(edit.heading, {})
+            entries = documents["changes"].setdefault(edit.heading, {})
             entries.update((name, entry or entries.get(name, {})) for name, entry in edit.entries.items())
         if sentences := [f"What if: {edit.description}" for edit in self.what_ifs]:
             documents["changes"]["assumptions"] = sentences

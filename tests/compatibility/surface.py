@@ -107,6 +107,8 @@ def _located(word):
 
 def _parameters(title, function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.kind is parameter.KEYWORD_ONLY and parameter.name.startswith("_"):
+            continue
         place = f"{position}: " if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
         yield f"{title}({place}{parameter.name})"
         if parameter.default is not parameter.empty:

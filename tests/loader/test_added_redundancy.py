@@ -1,4 +1,4 @@
-"""A redundancy file adds groups and units. Expected values are closed forms."""
+"""A model file adds groups and units. Expected values are closed forms."""
 
 import math
 from pathlib import Path
@@ -95,15 +95,14 @@ def test_probability_of_a_tree_with_an_added_unit(rank_with, entries, probabilit
     ("entries", "files", "message"),
     [
         ("Valv = { added_units = 1 }", {}, 'is no item.*Did you mean "Valve"'),
-        ("V1 = { added_units = 0 }", {}, "wrong form"),
-        ("V1 = { added_units = true }", {}, "wrong form"),
-        ('G = { of = ["P1", "V1"], needed = 3 }', {}, "wrong form"),
-        ('G = { of = ["P1", "V1"], k = 1 }', {}, "wrong form"),
+        ("V1 = { added_units = 0 }", {}, "from 1 to 20"),
+        ("V1 = { added_units = true }", {}, "Make it a number"),
+        ('G = { of = ["P1", "V1"], needed = 3 }', {}, "from 1 to 2"),
+        ('G = { of = ["P1", "V1"], k = 1 }', {}, '"k"'),
         ('G = { of = ["P1", "P2"] }', {}, "two or more different items"),
         ('Fans = { of = ["P1", "V1"] }', {}, "already the group of F1, F2"),
         ('G = { of = ["F1", "V1"] }', {}, "would leave"),
-        ("V1 = {", {}, "not valid TOML"),
-        ("[events]\nV1 = { rate = 1 }", {}, "a file of its own"),
+        ("V1 = { added_units = 1, needed = 1 }", {}, "needed"),
         ('G = { of = ["A", "C"] }', {"tree_toml": TREE}, "the fault tree gives the structure"),
         (
             "A = { added_units = 1 }",
@@ -113,5 +112,5 @@ def test_probability_of_a_tree_with_an_added_unit(rank_with, entries, probabilit
     ],
 )
 def test_wrong_entry_is_refused_with_its_file(rank_with, entries, files, message):
-    with pytest.raises(ftaimp.InputError, match=f"^more.toml: .*{message}"):
+    with pytest.raises(ftaimp.InputError, match=f"^more.toml, line 3: .*{message}"):
         rank_with(entries, **files)

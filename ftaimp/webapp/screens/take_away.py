@@ -14,8 +14,7 @@ from ftaimp.webapp.screens.screen import Screen, Tab, button, heading, line, not
 
 _WRITTEN = {
     "mapping": ("Mapping file", "Your corrections of how the sheet is read"),
-    "changes": ("Model file", "The rates and costs that you entered"),
-    "redundancy": ("Redundancy file", "The groups and units that you added"),
+    "changes": ("Model file", "The rates, costs and redundancy that you entered"),
 }
 
 

@@ -7,7 +7,7 @@ from ftaimp.model import Model, ReadOptions, Source
 
 _SECTION = re.compile(
     rb"^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*"
-    rb"\[(?:events|blocks|gates|common_cause|crews|spares|initiators)[\].]",
+    rb"\[(?:events|blocks|gates|common_cause|crews|spares|initiators|redundancy)[\].]",
     re.MULTILINE,
 )
 

@@ -25,11 +25,20 @@ from ftaimp_importers.system_toml.event_trees import read_initiator, read_phases
 from ftaimp_importers.system_toml.events import read_allocation, read_event
 from ftaimp_importers.system_toml.maintenance import read_crew, read_spares
 from ftaimp_importers.system_toml.parts import Part, PartReader
+from ftaimp_importers.system_toml.redundancy import read_redundancy
 
 FORMAT = 1
 _SECTIONS = ("events", "house_events", "blocks", "gates")
 """The headings whose entries share one set of names."""
-_OTHER_SECTIONS = ("consequences", "common_cause", "crews", "spares", "initiators", "alignments")
+_OTHER_SECTIONS = (
+    "consequences",
+    "common_cause",
+    "crews",
+    "spares",
+    "initiators",
+    "alignments",
+    "redundancy",
+)
 _SETTINGS = {"top": str, "ages_while_down": bool}
 
 
@@ -90,6 +99,9 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
             _common_cause(name, entry)
             for file in files
             for name, entry in file.section("common_cause").items()
+        ),
+        _redundancy=tuple(
+            read_redundancy(*named) for file in files for named in file.section("redundancy").items()
         ),
         ages_while_down=all(file["ages_while_down"].flag() for file in files if "ages_while_down" in file),
     )
