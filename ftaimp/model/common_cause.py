@@ -130,9 +130,12 @@ class CommonCauseSplitter:
         )
         for unit, total in zip(units, totals, strict=True):
             for member in unit:
-                own = scale_rate(laws[member], 1 - beta if is_alike else max(0.0, 1 - common / total))
+                event, share = self._events[member], 1 - beta if is_alike else max(0.0, 1 - common / total)
                 self._events[member] = replace(
-                    self._events[member], law=own, uncertainty=_shared_uncertainty(self._events[member])
+                    event,
+                    law=scale_rate(laws[member], share),
+                    uncertainty=_shared_uncertainty(event),
+                    maintenance=event.maintenance and replace(event.maintenance, _own_share=share),
                 )
                 self._common_of[member] = name
         self._groups[f"{group} (β = {beta:g})"] = None

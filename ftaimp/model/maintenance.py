@@ -96,6 +96,8 @@ class Maintenance:
     spares: str | None = None
     place: Place | None = field(default=None, compare=False)
     kijima: int | None = None
+    _own_share: float | None = field(default=None, repr=False, kw_only=True)
+    """For a member of a common-cause group, the share of its hazard that is left in its own event."""
 
     def __post_init__(self) -> None:
         if self.repair is not None:

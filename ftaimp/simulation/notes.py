@@ -1,11 +1,14 @@
 """The assumptions and warnings of a simulation, and the input that it refuses."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ftaimp.errors import InputError, counted, listing
+from ftaimp.laws.repair import failure_processes
 from ftaimp.model import Model, Subject
 from ftaimp.model.maintenance import MAINTENANCE_ROLES
-from ftaimp.simulation.plant import Plant
+from ftaimp.model.source_rows import ageing_rows, maintained_quantities
+from ftaimp.simulation.plant import Plant, Unit
 from ftaimp.simulation.tallies import FAILURES, Tally
 from ftaimp.utils.spelling import command, option
 
@@ -21,8 +24,11 @@ def check_maintenance_cells(model: Model, subjects: Sequence[Subject]) -> None:
 
 
 def assumptions(model: Model, plant: Plant) -> Iterator[str]:
-    units = [unit for unit in plant.units if unit.is_first and model.laws([unit.event])[0].depends_on_time]
-    repaired = [unit for unit in units if unit.repair]
+    firsts = _first_units(plant)
+    units = [unit for unit in firsts if model.laws([unit.event])[0].depends_on_time]
+    repaired, quantities = [unit for unit in units if unit.repair], maintained_quantities(model)
+    items = {u.event: event.item for u in units if not (event := model.events[u.event]).common_to}
+    modes = Counter(filter(None, items.values()))
     notes = {
         "A failure of {} is never repaired.": [u for u in units if not u.repair],
         "No repair time is given for {}, so a repair takes no time.": [
@@ -36,6 +42,15 @@ def assumptions(model: Model, plant: Plant) -> Iterator[str]:
             for u in repaired
             if u.maintenance.restoration is None and not model.laws([u.event])[0].is_repairable
         ],
+        "Each of the like units of {} ages and is renewed on its own, and the costs are those of one.": [
+            u for u in units if u.event in quantities
+        ],
+        "A repair or replacement of {} renews no other failure mode of its item.": [
+            u
+            for u in units
+            if modes[items.get(u.event, "")] > 1
+            and (_is_renewed(u) or u.preventive.age or u.preventive.every)
+        ],
         "The repairs of {} wait for no crew.": [
             u for u in repaired if not u.maintenance.crew and plant.crews
         ],
@@ -48,7 +63,7 @@ def assumptions(model: Model, plant: Plant) -> Iterator[str]:
             u for u in plant.units if not model.laws([u.event])[0].depends_on_time
         ],
         "The uncertainty in the data of {} is not sampled. The intervals are only those of the simulation.": [
-            u for u in plant.units if u.is_first and model.events[u.event].uncertainty
+            u for u in firsts if model.events[u.event].uncertainty
         ],
     }
     yield (
@@ -65,6 +80,33 @@ def assumptions(model: Model, plant: Plant) -> Iterator[str]:
         name for name, one in model.spares.items() if one.lead_time == float("inf") and one in plant.spares
     ]:
         yield f"The spares {listing(ever)} have no lead time, so they are never restocked."
+
+
+def renewal_warnings(model: Model, plant: Plant) -> list[str]:
+    """Warn of events that have only a share of an ageing part's hazard, and so miss some of its renewals."""
+    renewed, rows = [unit.event for unit in _first_units(plant) if _is_renewed(unit)], ageing_rows(model)
+    warnings = {
+        "The common cause {} ages apart from its members: their repairs do not renew it, and its repair does "
+        "not renew them. For parts that wear out, that overstates the failures, and the common ones most.": [
+            name for name in renewed if model.events[name].common_to
+        ],
+        "With an effect probability below 1, only the failures of {} that have the effect renew the part or "
+        "cost anything. For a part that wears out, that overstates the system's failures, and the best "
+        "replacement age.": [
+            name for name in renewed if name in rows and rows[name].effect_probability not in (None, 1)
+        ],
+    }
+    return [text.format(listing(names)) for text, names in warnings.items() if names]
+
+
+def _first_units(plant: Plant) -> list[Unit]:
+    """One unit for each event."""
+    return list({unit.event: unit for unit in plant.units if unit.is_first}.values())
+
+
+def _is_renewed(unit: Unit) -> bool:
+    """Whether the unit ages, and a repair makes it younger."""
+    return bool(unit.repair and unit.maintenance.restoration != 0 and failure_processes(unit.life) is None)
 
 
 def seldom_warnings(tally: Tally) -> list[str]:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ftaimp.errors import InputError, LimitError
+from ftaimp.laws.distributions import scale_hazard
 from ftaimp.laws.durations import Durations
 from ftaimp.laws.expression_laws import ExpressionLaw
 from ftaimp.laws.repair import failure_processes
 from ftaimp.model import BasicEvent, Constant, Exponential, Law, Maintenance, Model, Preventive, Subject
+from ftaimp.model.source_rows import maintained_quantities
 from ftaimp.simulation.logic import Logic
 from ftaimp.utils import limits
 from ftaimp.utils.arrays import FloatArray
@@ -29,7 +31,7 @@ class Unit(NamedTuple):
     """The first time and the interval of the tests that must find a failure."""
     initial: float = 0.0
     is_first: bool = True
-    """Whether it is its event's first unit, which bears the stop and the cost of a preventive replacement."""
+    """Whether it is its part's first unit, which bears the stop and the cost of a preventive replacement."""
 
     @property
     def preventive(self) -> Preventive:
@@ -47,8 +49,11 @@ class Plant:
         events = model.events_under(top)
         laws = model.laws(events)
         model._check_resources(model.events[name] for name in events)
+        quantities = maintained_quantities(model)
         units = self.units = [
-            u for name, law in zip(events, laws, strict=True) for u in _units(model.events[name], law, until)
+            unit
+            for name, law in zip(events, laws, strict=True)
+            for unit in _units(model.events[name], law, quantities.get(name, 1), until)
         ]
         units_of: dict[str, list[int]] = {}
         for index, unit in enumerate(units):
@@ -127,13 +132,19 @@ def _array(values: Iterator[float]) -> FloatArray:
     return np.fromiter(values, float)
 
 
-def _units(event: BasicEvent, law: Law, until: float) -> Iterator[Unit]:
+def _units(event: BasicEvent, law: Law, quantity: int, until: float) -> Iterator[Unit]:
     own = (law.depends_on_time and event.maintenance) or _NO_MAINTENANCE
     given = (own.repair or Constant(0.0)) if own._is_corrective else None
     processes = failure_processes(law)
     if processes is None:
         _require_life(event, law, until)
-        yield Unit(event.name, law, given, own)
+        if quantity > limits.SPARES:
+            raise LimitError(
+                f'"{event.name}" has {quantity:,} ageing units, past the limit of {limits.SPARES:,} in a '
+                "simulation. Give the row a constant rate.",
+                event.place,
+            )
+        yield from [Unit(event.name, scale_hazard(law, 1 / quantity), given, own)] * quantity
         return
     if own.preventive and own.preventive.age and processes[0].tests:
         raise InputError(

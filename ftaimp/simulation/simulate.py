@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ftaimp.errors import InputError, LimitError, listing, require_type
+from ftaimp.laws.distributions import scale_hazard
 from ftaimp.laws.repair import failure_processes
 from ftaimp.model import Model, Subject
 from ftaimp.model.common_cause import split_probability_groups, split_probability_warning
@@ -145,6 +146,7 @@ def simulate(
         ),
         warnings=(
             *model.warnings,
+            *notes.renewal_warnings(model, plant),
             *notes.seldom_warnings(tally),
             *[split_probability_warning(listing(groups))] * bool(groups),
         ),
@@ -214,7 +216,7 @@ def _tallies(
 
 def _replacements(plant: Plant) -> tuple[tuple[Replacement, ...], list[str]]:
     found, known, imperfect = [], dict[object, Replacement](), []
-    for unit in plant.units:
+    for unit in {unit.event: unit for unit in plant.units}.values():
         planned, failure, restoration = (
             unit.preventive.cost,
             unit.maintenance.repair_cost,
@@ -224,9 +226,10 @@ def _replacements(plant: Plant) -> tuple[tuple[Replacement, ...], list[str]]:
             continue
         if restoration not in (None, 0, 1):
             imperfect.append(unit.event)
-        key = (unit.life, planned, failure, restoration == 0)
+        life = scale_hazard(unit.life, 1 / (unit.maintenance._own_share or 1.0))
+        key = (life, planned, failure, restoration == 0)
         if key not in known:
-            known[key] = best_replacement("", unit.life, planned, failure, renews=restoration != 0)
+            known[key] = best_replacement("", life, planned, failure, renews=restoration != 0)
         found.append(known[key]._replace(id=unit.event))
     general = (
         "A best replacement age is for the part by itself, per hour of running. It leaves out the cost of "

@@ -22,7 +22,7 @@ SIMULATED_EVENTS = 1_000_000_000
 """Failures, repairs and replacements in all histories together. One in a large model counts as more."""
 EVENTS_PER_HISTORY = 1_000_000
 SPARES = 10_000
-"""The stock of one kind of spare, or the size of one crew."""
+"""The stock of one kind of spare, the size of one crew, or the simulated units of one row."""
 PATHS = 20_000
 """The paths of one initiator through its event tree, and the trees that it links to."""
 NODES = 20_000_000

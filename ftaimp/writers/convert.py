@@ -9,6 +9,7 @@ import numpy as np
 
 from ftaimp.errors import InputError, Place, counted, listing, require_type
 from ftaimp.model import BasicEvent, Fixed, Law, Model, ProofTested
+from ftaimp.model.source_rows import maintained_quantities
 from ftaimp.results.base import Record, Result
 from ftaimp.results.files import protect_inputs, write_text
 from ftaimp.utils.notes import Notes
@@ -239,6 +240,12 @@ def _note_fmea_losses(model: Model, losses: Notes) -> None:
         losses.add(
             "The FMEA's effects, severities and other ratings are not written, so a ranking of this file "
             "weighs all events alike."
+        )
+    for name in maintained_quantities(model):
+        losses.add(
+            "The like units of these rows are written as one event, so a simulation of this file renews them "
+            "all at once: {}.",
+            name,
         )
     for mode in model.modes:
         if len(mode.events) > 1:

@@ -389,3 +389,52 @@ def test_a_wrong_maintenance_cell_stops_simulate_but_not_rank(load, duration, wo
     assert len(ftaimp.rank(model).modes) == 2
     with pytest.raises(ftaimp.InputError, match=words):
         ftaimp.simulate(model)
+
+
+WEAR = "Item,Failure mode,Weibull shape,Weibull scale (h),Repair cost,Preventive cost"
+
+
+def test_the_ageing_units_of_a_quantity_are_renewed_one_by_one(load):
+    model = load(f"{WEAR},Quantity\nBearing,Wear,2.5,1000,5,1,10", "a.csv")
+    result, life = ftaimp.simulate(model, 20_000, runs=300), stats.weibull_min(2.5, scale=1000)
+    renewals = 20_000 / life.mean() + (life.var() / life.mean() ** 2 - 1) / 2
+    assert holds(result.expected_failures, 10 * renewals)
+    assert [one.age for one in result.replacements] == approx([493.047], abs=1e-3)
+    assert "renews them all at once: Wear" in " ".join(ftaimp.convert(model, to="toml").warnings)
+
+
+@pytest.mark.parametrize(
+    ("entry", "failures"), [("", 3), ('law = "constant"\ntime = 100\n', 1)], ids=["sheet", "model file"]
+)
+def test_a_quantity_counts_only_while_the_law_is_the_sheets(tmp_path, entry, failures):
+    (tmp_path / "a.csv").write_text(
+        "Item,Failure mode,Weibull shape,Weibull scale (h),Quantity\nBelt,Wear,99,100,3", "utf-8"
+    )
+    (tmp_path / "a.toml").write_text(f"[events.Wear]\n{entry}repair_cost = 1", "utf-8")
+    model = ftaimp.load(tmp_path / "a.csv", tmp_path / "a.toml")
+    assert ftaimp.simulate(model, 150, runs=10).cost.mean == failures
+
+
+def test_a_quantity_past_the_limit_is_refused(load):
+    with pytest.raises(ftaimp.LimitError, match="1,000,000,000 ageing units"):
+        ftaimp.simulate(load(f"{WEAR},Quantity\nBearing,Wear,2.5,1000,5,1,1e9", "a.csv"))
+
+
+def test_a_common_cause_leaves_the_best_replacement_age_as_it_is(load):
+    rows = (f"{name},Wear,2.5,1000,5,1,Pumps,0.1" for name in "AB")
+    result = ftaimp.simulate(load("\n".join([f"{WEAR},Redundancy group,CCF", *rows]), "a.csv"), runs=50)
+    assert [(one.age, one.cost_per_hour) for one in result.replacements] == [
+        approx((493.047, 0.00346204), rel=2e-6)
+    ] * 2
+    assert "Pumps[all] ages apart from its members" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(("restoration", "is_told"), [(1, True), (0, False)])
+def test_failures_that_would_renew_a_part_and_do_not_are_pointed_out(load, restoration, is_told):
+    rows = (
+        f"Pump,{mode},2.5,1000,5,1,{chance},{restoration}" for mode, chance in (("Wear", 0.5), ("Leak", 1))
+    )
+    model = load("\n".join([f"{WEAR},Effect probability,Restoration", *rows]), "a.csv")
+    result = ftaimp.simulate(model, runs=50)
+    assert ("failures of Wear that have the effect" in " ".join(result.warnings)) == is_told
+    assert ("Wear, Leak renews no other failure mode" in " ".join(result.assumptions)) == is_told
