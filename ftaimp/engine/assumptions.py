@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from ftaimp.errors import listing
+from ftaimp.laws.repair import longest_test_interval
 from ftaimp.model import BasicEvent, Model, ProofTested
 from ftaimp.model.common_cause import split_probability_groups, split_probability_warning
 from ftaimp.utils.arrays import FloatArray
-from ftaimp.utils.spelling import command
+from ftaimp.utils.spelling import command, option
+from ftaimp.utils.times import format_time
 
 
 def independence_assumption(model: Model) -> str:
@@ -53,11 +55,22 @@ def _has_repair_law(event: BasicEvent) -> bool:
 def event_warnings(model: Model, events: Sequence[str], times: FloatArray) -> list[str]:
     """Warn of what the files say of the events, and an exact analysis cannot count."""
     groups = split_probability_groups((model.events[name] for name in events), times)
-    return list(
-        filter(
-            None,
-            [omitted_maintenance(model, events), split_probability_warning(listing(groups)) * bool(groups)],
-        )
+    warnings = [
+        omitted_maintenance(model, events),
+        split_probability_warning(listing(groups)) * bool(groups),
+        _short_mission(model, events, float(times.max())),
+    ]
+    return list(filter(None, warnings))
+
+
+def _short_mission(model: Model, events: Sequence[str], until: float) -> str:
+    intervals = {name: longest_test_interval(law) for name in events if (law := model.events[name].law)}
+    if not (untested := [name for name, hours in intervals.items() if hours > until * (1 + 1e-9)]):
+        return ""
+    return (
+        f"The mission of {format_time(until)} is shorter than the test interval of {listing(untested)}, so "
+        "the figures, and any PFDavg or SIL, are better than those of a whole interval. Make "
+        f"{option('at')} the time between overhauls, and at least {format_time(max(intervals.values()))}."
     )
 
 
@@ -81,7 +94,11 @@ def unapplied_warnings(model: Model, *, phases: bool = True, substitutions: bool
 
 def omitted_maintenance(model: Model, events: Sequence[str]) -> str:
     chosen = [model.events[name] for name in events]
-    kept = {event.name: (event.law, event.maintenance) for event in chosen if event.law and event.maintenance}
+    kept = {
+        event.name: (event.law, event.maintenance)
+        for event in chosen
+        if event.maintenance and event.law and event.law.depends_on_time
+    }
     repaired = [name for name, (law, own) in kept.items() if own._is_corrective and not law.is_repairable]
     waiting = [name for name, (_, own) in kept.items() if name not in repaired and (own.crew or own.spares)]
     replaced = [

@@ -54,6 +54,11 @@ class ExpressionLaw(Law):
         return [(first + duration, interval, 1 / rate) for rate, interval, first, duration in rates if rate]
 
     @property
+    def test_intervals(self) -> list[float]:
+        tests = (_parameters(node) for node in self._timed_nodes() if node.operator == "periodic-test")
+        return [_schedule(values)[0] for values in tests if values]
+
+    @property
     def is_repairable(self) -> bool:
         return any(
             node.operator == "periodic-test" or (node.operator == "GLM" and node.arguments[2].value != 0)

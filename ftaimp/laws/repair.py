@@ -63,6 +63,14 @@ def is_proof_tested(law: Law) -> bool:
     return isinstance(law, ProofTested) or (isinstance(law, ExpressionLaw) and law.is_proof_tested)
 
 
+def longest_test_interval(law: Law) -> float:
+    """In hours, or 0 if the law has no proof tests."""
+    law = _unscaled(law)
+    if isinstance(law, ExpressionLaw):
+        return max(law.test_intervals, default=0.0)
+    return law.test_interval if isinstance(law, ProofTested) else 0.0
+
+
 def has_repair_rate(law: Law) -> bool:
     """Whether `repair_rates` and `occurrence_rates` know the law. They know no arbitrary formula."""
     law = _unscaled(law)

@@ -254,3 +254,21 @@ def test_exact_figures_warn_of_the_maintenance_that_they_leave_out():
         assert all(
             words in warning for words in ("never repaired", "crew", "preventive", "while the system is down")
         )
+
+
+@pytest.mark.parametrize("options", [{}, {"at": ["1y", "4y"]}, {"at": "5y"}])
+def test_a_mission_shorter_than_a_test_interval_gets_a_warning(options):
+    model = unit("valve", ProofTested(1e-6, 43_800)).to_model()
+    for result in (ftaimp.reliability(model, **options), ftaimp.rank(model, **options)):
+        warnings = " ".join(result.warnings)
+        assert ("shorter than the test interval of valve" in warnings) == (options != {"at": "5y"})
+
+
+def test_a_short_mission_is_warned_of_for_a_test_that_takes_time(tmp_path):
+    arguments = "".join(f'<float value="{x}"/>' for x in (1e-6, 0, 1, 43_800, 100, 0, 5, 1, 1, 0))
+    (tmp_path / "t.xml").write_text(
+        '<opsa-mef><define-fault-tree name="t"><define-gate name="top"><or><basic-event name="a"/></or>'
+        f'</define-gate><define-basic-event name="a"><periodic-test>{arguments}<system-mission-time/>'
+        "</periodic-test></define-basic-event></define-fault-tree></opsa-mef>"
+    )
+    assert "at least 43800 h" in " ".join(ftaimp.reliability(ftaimp.load(tmp_path / "t.xml")).warnings)
