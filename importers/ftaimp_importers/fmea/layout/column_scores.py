@@ -195,18 +195,19 @@ def _decide_common_cause(
     """Decide whether a bare β is that of a common cause, and not an effect probability or a Weibull shape.
 
     It is if it stands nearer to the redundancy groups than to an α or η, and is either small throughout or
-    given only for the rows of groups.
+    given only for the rows of groups. In a table without groups, the votes or the proof tests stand for them.
     """
 
     def having(*roles: str) -> list[int]:
         return [c for c in scores if any(scores[c].get(role, 0) >= LEAST_SCORE for role in roles)]
 
     groups = having("redundancy_group")
+    signs = ("redundancy_group", "needed") if groups else ("needed", "test_interval")
     for column in having("common_cause"):
         others = scores[column].keys() & {"shape", "effect_probability"}
         if scores[column]["common_cause"] > max((scores[column][role] for role in others), default=0) + 0.1:
             is_common = True
-        elif not groups:
+        elif not having(*signs):
             is_common = False
         else:
             numbers = [number.value for number in contents[column].numbers if not number.percent]
@@ -217,7 +218,7 @@ def _decide_common_cause(
             in_groups = all(any(c in row and not is_placeholder(row[c]) for c in groups) for row in filled)
             near, far = (
                 min((abs(c - column) for c in having(*roles) if c != column), default=math.inf)
-                for roles in (("redundancy_group", "needed"), ("scale", "mode_ratio"))
+                for roles in (signs, ("scale", "mode_ratio"))
             )
             is_common = near <= far and (most <= LARGEST_USUAL_BETA or (in_groups and most < 1 and near == 1))
         for role in others if is_common else ["common_cause"]:

@@ -104,6 +104,10 @@ def test_rows_that_cannot_be_tested_or_are_not_are_named(load):
         ("Failure rate (1/h),Group,Beta factor (%)", "1e-5,G,10", {"common_cause": "E"}),
         ("Failure rate (1/h),CCF beta,Redundancy group", "1e-5,10%,G", {"common_cause": "D"}),
         ("Failure rate (1/h),β", "1e-5,0.1", {"effect_probability": "D"}),
+        ("Failure rate (1/h),Test interval (h),Beta factor", "1e-5,8760,5%", {"common_cause": "E"}),
+        ("Failure rate (1/h),Voting,β", "1e-5,1oo2,0.1", {"common_cause": "E"}),
+        ("Failure rate (1/h),Test interval (h),β", "1e-5,8760,0.5", {"effect_probability": "E"}),
+        ("β,α,Failure rate (1/h),Test interval (h)", "0.1,1,1e-5,8760", {"effect_probability": "C"}),
         ("Failure rate (1/h),Redundancy group,β", "1e-5,G,1", {"effect_probability": "E"}),
         ("β,α,Failure rate (1/h),Redundancy group", "0.1,1,1e-5,G", {"effect_probability": "C"}),
         ("η (h),β,Redundancy group", "5000,2.5,G", {"shape": "D"}),
@@ -123,6 +127,12 @@ def test_the_three_betas_are_told_apart(load, headers, cells, roles):
     assert {
         role: columns[role] for role in ("common_cause", "effect_probability", "shape") if role in columns
     } == roles
+
+
+@pytest.mark.parametrize("header", ["MRT (h)", "Mean repair time (h)", "Mean time to restoration (h)"])
+def test_the_repair_times_of_iec_61508_are_read(load, header):
+    model = load(f"Item,Failure mode,Failure rate (1/h),Test interval (h),{header}", "A,Stops,1e-5,730,8")
+    assert laws(model) == [ProofTested(1e-5, 730, mttr=8)]
 
 
 def test_a_bare_beta_says_how_it_was_read_and_can_be_changed(load):
