@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 from ftaimp.errors import InputError, listing
 from ftaimp.model.life_records import FailureCount
 from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.column_contents import (
+    Samples,
     are_flags,
     are_numbers,
     given_roles,
@@ -19,6 +22,7 @@ from ftaimp_importers.life_data.outcomes import names_in
 from ftaimp_importers.life_data.quantities import Quantities
 from ftaimp_importers.life_data.unused_columns import account_for_columns
 from ftaimp_importers.life_data.vocabulary import (
+    CUMULATIVE,
     DEMANDS,
     EXPOSURE,
     header_role,
@@ -26,12 +30,14 @@ from ftaimp_importers.life_data.vocabulary import (
     names_period,
     status_of,
 )
-from ftaimp_importers.tables.sheet import Value, column_letter, text_of
+from ftaimp_importers.tables.numbers import leading_number
+from ftaimp_importers.tables.sheet import Row, Value, column_letter, quoted, text_of
 
 _NAME = re.compile(
     r"(?:component|item|part|event|basic event|name|id|equipment type|type|komponente|bauteil|composant"
     r"|componente)(?: name| id| type)?"
 )
+_AGE = re.compile(r"\b(?:age|life|ttf|odometer|mileage|failure|cum\w*)\b")
 _KINDS = ("demands", "exposure")
 _MEANINGS = ROLES | {
     "name": "the kind of component",
@@ -56,8 +62,14 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
             return False
         if known.get("failures") not in samples and not known.keys() & set(_KINDS):
             return False
-        if not known.keys() & set(_KINDS) and "exposure" not in given and _is_service_time(table, known):
-            found["exposure"], known["exposure"] = found["time"], known.pop("time")
+        if not known.keys() & set(_KINDS) and "exposure" not in given:
+            has_periods = _is_plural(table, known) and any(_is_period(table, c) for c in samples)
+            if service := [
+                c for c in found.get("time", []) if has_periods and _is_service_by_period(table, known, c)
+            ]:
+                found["exposure"], known["exposure"] = service, service[0]
+            elif _is_service_time(table, known, samples):
+                found["exposure"], known["exposure"] = found["time"], known.pop("time")
         if not known.keys() & set(_KINDS) or _are_lives(table, known):
             return False
     kind = _kind(table, roles, found)
@@ -84,7 +96,7 @@ def assign_count_roles(table: Table, given: Mapping[str, str]) -> bool:
         *(["count"] if "count" in roles or (kind == "exposure" and not is_total) else []),
     )
     table.roles = {role: known[role] for role in used if role in known}
-    account_for_columns(table, _MEANINGS, samples)
+    account_for_columns(table, _MEANINGS, samples, [c for c in samples if _is_period(table, c)])
     if kind not in given:
         hint = option(columns={"time": column_letter(known[kind])})
         table.assumptions.append(
@@ -116,13 +128,41 @@ def _are_kinds(names: Sequence[Value]) -> bool:
     return all(re.fullmatch(r"[^\W\d]{3,}(?:[ -][^\W\d]{2,})*", text_of(name)) for name in names)
 
 
-def _is_service_time(table: Table, known: Mapping[str, int]) -> bool:
+def _is_period(table: Table, column: int) -> bool:
+    return names_period(table.headers.get(column, ""))
+
+
+def _period_of(table: Table, row: Row) -> str:
+    """The row's year or month, if the table has a column for it that is not otherwise read."""
+    columns = (c for c in table.headers if _is_period(table, c) and c not in table.roles.values())
+    return " ".join(text_of(row.get(column)) for column in columns)
+
+
+def _is_service_by_period(table: Table, known: Mapping[str, int], column: int) -> bool:
+    """Whether the column has each year's or month's own hours. Hours that always rise may be ages."""
+    if _is_period(table, column) or _AGE.search(header_words(table.headers.get(column, ""))):
+        return False
+    owners = [known.get("name", 0), known.get("system", 0)]
+    hours: dict[tuple[Value | None, ...], Value | None] = {}
+    for row in table.rows.values():
+        if hours.setdefault((_period_of(table, row), *map(row.get, owners)), row.get(column)) != row.get(
+            column
+        ):
+            return False
+    numbers = [
+        number.value for value in hours.values() if value is not None and (number := leading_number(value))
+    ]
+    return any(a >= b for a, b in pairwise(numbers))
+
+
+def _is_service_time(table: Table, known: Mapping[str, int], samples: Samples) -> bool:
     """Whether plain times beside failure counts are totals, as they are if each name has one row."""
     if "time" not in known or (names_period(table.headers.get(known["time"], "")) and len(table.rows) > 1):
         return False
     if "count" in known and known.keys().isdisjoint(("name", "system")):
         return False
-    if are_flags([row.get(known["failures"], "0") for row in table.rows.values()]):
+    kinds = samples.get(known.get("name") or known.get("system", 0), [""])
+    if _has_flags(table, known) and not (_is_plural(table, known) and _are_kinds(kinds)):
         return False
     names = {
         tuple(row.get(known.get(role, 0)) for role in ("name", "system", "mode"))
@@ -133,9 +173,17 @@ def _is_service_time(table: Table, known: Mapping[str, int]) -> bool:
 
 def _are_lives(table: Table, known: Mapping[str, int]) -> bool:
     """Whether a column such as "Failed" flags each unit's life in demands, and does not count failures."""
-    is_plural = header_words(table.headers.get(known["failures"], "")).endswith("s")
-    flags = [row.get(known["failures"], "0") for row in table.rows.values()]
-    return not is_plural and "exposure" not in known and len(flags) > 1 and are_flags(flags)
+    may_flag = not _is_plural(table, known) and "exposure" not in known and len(table.rows) > 1
+    return may_flag and _has_flags(table, known)
+
+
+def _is_plural(table: Table, known: Mapping[str, int]) -> bool:
+    header = header_words(table.headers.get(known["failures"], ""))
+    return header.endswith("s") or header.startswith(("failures", "ausfälle"))
+
+
+def _has_flags(table: Table, known: Mapping[str, int]) -> bool:
+    return are_flags([row.get(known["failures"], "0") for row in table.rows.values()])
 
 
 def _kind(table: Table, given: Mapping[str, int], found: Mapping[str | None, list[int]]) -> str:
@@ -153,18 +201,52 @@ def _kind(table: Table, given: Mapping[str, int], found: Mapping[str | None, lis
 
 def read_counts(table: Table, quantities: Quantities) -> tuple[FailureCount, ...]:
     kind = "demands" if "demands" in table.roles else "exposure"
-    modes, systems, counts = names_in(table, "mode"), names_in(table, "system"), []
-    kinds = names_in(table, "name")
+    modes, systems, kinds = (names_in(table, role) for role in ("mode", "system", "name"))
+    components: dict[str, list[FailureCount]] = {}
     for row in table.rows:
         place, own = table.place(row, kind), kinds.get(row, "")
-        name, system = ": ".join(filter(None, [own, modes.get(row)])), f"{own}/{systems.get(row, '')}"
+        name = ": ".join(filter(None, [own, modes.get(row)]))
+        system = f"{own}/{systems.get(row, '')}/{_period_of(table, table.rows[row]) if modes else ''}"
         if (value := table.value(row, kind)) is None:
             raise InputError(f"{ROLES[kind]} is blank. Enter it, or remove the row.", place)
         trials = quantities.count(row, kind) if kind == "demands" else quantities.time(value, row, kind)[0]
         trials *= quantities.count(row, "count") if "count" in table.roles else 1
         failures = quantities.count(row, "failures")
-        counts.append(FailureCount(failures, trials, kind == "demands", name, system, place))
+        count = FailureCount(failures, trials, kind == "demands", name, system, place)
+        components.setdefault(own, []).append(count)
     quantities.note_units()
     if len(units := dict.fromkeys(systems.values())) > 1:
         table.assumptions.append(f"The failures of {listing(units, 4)} are pooled, as those of like units.")
-    return tuple(counts)
+    subjects = {(kinds.get(row), systems.get(row), modes.get(row)) for row in table.rows}
+    if CUMULATIVE.search(header_words(table.header(kind))) and len(subjects) < len(table.rows):
+        table.warnings.append(
+            f"The rows of {table.title(table.roles[kind])} are added up. If they are running totals, enter "
+            "each row's own amount instead."
+        )
+    return tuple(count for name, own in components.items() for count in _with_unseen_modes(table, name, own))
+
+
+def _with_unseen_modes(table: Table, component: str, counts: list[FailureCount]) -> list[FailureCount]:
+    """Count each unit's service towards the modes that showed only in like units, or in other periods."""
+    if not (modes := dict.fromkeys(count.mode for count in counts if count.mode != component)):
+        return counts
+    units: dict[str, dict[str, FailureCount]] = {}
+    for count in counts:
+        own = units.setdefault(count.system, {})
+        before = own[count.mode].trials if count.mode in own else 0
+        own[count.mode] = replace(count, failures=0, trials=before + count.trials)
+    unseen = [
+        replace(max(own.values(), key=lambda count: count.trials), mode=mode)
+        for own in units.values()
+        for mode in modes
+        if mode not in own
+    ]
+    if not unseen:
+        return counts
+    table.warnings.append(
+        "Service with no row for a mode is taken to have passed without it, which lowers the estimate of "
+        f"{listing(dict.fromkeys(quoted(count.mode) for count in unseen), 4)}. Where a mode could not "
+        "occur, give it a row with 0 failures and 0 service."
+    )
+    filled = {count.system for count in unseen}
+    return [c for c in counts if c.failures or c.mode != component or c.system not in filled] + unseen

@@ -144,6 +144,11 @@ class DateRows:
 
     def _note(self) -> None:
         notes = self._table.assumptions
+        if self._options.start and all(entry.installed for entry in self._entries):
+            self._table.warnings.append(
+                f"{option('start')} is not used, as every row has its own date in service. If the records "
+                'begin on that day, enter it in a column "Observed since".'
+            )
         notes.append("Times are calendar hours between the dates, whether or not the unit ran.")
         if not self._options.end and any(entry.date is None for entry in self._entries):
             notes.append(

@@ -11,7 +11,14 @@ from ftaimp.model import ReadOptions
 from ftaimp.model.read_options import sheet_names
 from ftaimp.utils.spelling import by_interface, option
 from ftaimp_importers.life_data.dates import looks_like_date
-from ftaimp_importers.life_data.vocabulary import UNUSED, header_role, is_summary
+from ftaimp_importers.life_data.vocabulary import (
+    DEMANDS,
+    EXPOSURE,
+    UNUSED,
+    header_role,
+    header_words,
+    is_summary,
+)
 from ftaimp_importers.tables.numbers import leading_number
 from ftaimp_importers.tables.reader import named_sheet
 from ftaimp_importers.tables.sheet import Row, Sheet, Value, Workbook, column_letter, quoted, text_of
@@ -110,9 +117,7 @@ def _header_rows(sheet: Sheet, options: ReadOptions) -> tuple[list[int], int]:
             if above.keys() >= row.keys() and (_roles_named(above) or len(above) > 1):
                 if (marks := [x for x in row.values() if x != "-"]) and all(map(_is_unit, marks)):
                     rows, named = [number_above, number], _roles_named(above)
-                elif not named and _roles_named(
-                    above
-                ):  # This is the first row of data, and its time is no number.
+                elif not named and _roles_named(above):  # The first row of data, whose time is no number.
                     rows, named = [number_above], _roles_named(above)
         is_first = not any(has_data[: index + 1]) and not any(map(_is_no_header, row.values()))
         if named > best[1] or (is_first and not best[0]):
@@ -121,8 +126,12 @@ def _header_rows(sheet: Sheet, options: ReadOptions) -> tuple[list[int], int]:
 
 
 def _roles_named(row: Row) -> int:
-    texts = (text_of(value) for value in islice(row.values(), 500) if not is_number(value))
+    texts = [text_of(value) for value in islice(row.values(), 500) if not is_number(value)]
     roles = set(map(header_role, texts)) - {None, UNUSED}
+    if "failures" in roles and any(
+        DEMANDS.fullmatch(x) or EXPOSURE.search(x) for x in map(header_words, texts)
+    ):
+        roles.add("time")
     return len(roles) if roles.intersection(TIME_ROLES) else 0
 
 

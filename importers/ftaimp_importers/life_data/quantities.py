@@ -9,7 +9,7 @@ from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.dates import looks_like_date
 from ftaimp_importers.life_data.layout import Table
 from ftaimp_importers.life_data.vocabulary import Status
-from ftaimp_importers.tables.numbers import Number, Numbers, leading_number
+from ftaimp_importers.tables.numbers import Number, Numbers, leading_number, plain
 from ftaimp_importers.tables.sheet import Unreadable, Value, quoted, text_of
 from ftaimp_importers.tables.units import header_time_unit, time_unit
 
@@ -21,6 +21,11 @@ _NOT_UNITS = re.compile(r"(?i:\bf(?: or |/)s\b)|(?<= )[A-Z]$|(?<=[a-z])\(s\)|(?<
 _COUNTED = re.compile(
     r"(?<![a-z])(?:(?:kilo|mega|k|m)?cycles|km|kilomet(?:er|re)s|miles|mileage|odometer|demands|operations|starts"
     r"|missions|flights|landings|revolutions|actuations|rounds|zyklen)(?![a-z])"
+)
+_FACTOR = re.compile(
+    r"thousands?|millions?|billions?|\bmio\b|10 ?\^ ?\d+|(?<!\d)10?e\+?\d+"
+    r"|(?<![\d.])1?[,.']?000(?:[,.]?000)*s?|\(k\)",
+    re.I,
 )
 
 
@@ -39,6 +44,7 @@ class Quantities:
             self._hours = dict.fromkeys(named, _given_unit(given_unit))
         elif not shared and (counted := _COUNTED.findall(" ".join(map(table.header, named)).lower())):
             self.unit = min(counted, key=lambda word: word in ("odometer", "mileage"))
+        _warn_of_factors(table, ["demands", *(named if given_unit is None else ())])
 
     def number(self, value: Value, row: int, role: str) -> Number:
         try:
@@ -105,7 +111,21 @@ def _unit_size(text: str) -> float | None:
 def _header_unit(header: str) -> float | None:
     if "quarter" in header.lower():
         return 3 * (time_unit("month") or 0)
-    return header_time_unit("time " + _NOT_UNITS.sub("", header))
+    return header_time_unit(
+        "time " + re.sub(r"(?i)(?<=[a-z])-(?=[a-z]{3}|[hy]r)", " ", _NOT_UNITS.sub("", header))
+    )
+
+
+def _warn_of_factors(table: Table, roles: list[str]) -> None:
+    """Warn of a factor that stands apart from a unit of time, as in "Hours (x1000)", and so is not read."""
+    for role in roles:
+        header = plain(table.header(role))
+        bare = _FACTOR.sub(" ", header)
+        if bare != header and (role == "demands" or _header_unit(bare) == _header_unit(header)):
+            table.warnings.append(
+                f"{table.title(table.roles[role])} seems to name a factor, which is not applied. If so, "
+                "enter the numbers in full."
+            )
 
 
 def _given_unit(text: str) -> float:

@@ -14,9 +14,12 @@ _LIFE_WORDS = re.compile(r"start|begin")
 
 
 def tell_lives_from_intervals(table: Table, given: Mapping[str, str]) -> None:
-    """Beside a status, a start and an end are a life, unless headers or rows show them to be intervals."""
+    """Beside a status, a start and an end are a life, unless headers or rows show them to be intervals.
+
+    Without a status, they are a life only if each row is one unit, whose Start is 0.
+    """
     roles = table.roles
-    if not roles.keys() >= {"start", "end", "status"} or given.keys() & {"start", "end"}:
+    if not roles.keys() >= {"start", "end"} or given.keys() & {"start", "end"}:
         return
     headers = " ".join(header_words(table.header(role)) for role in ("start", "end"))
     starts, ends = table.values("start"), table.values("end")
@@ -27,6 +30,10 @@ def tell_lives_from_intervals(table: Table, given: Mapping[str, str]) -> None:
     ):
         return
     late = {number.value for value in starts.values() if (number := leading_number(value)) and number.value}
+    if "status" not in roles and (
+        late or roles.keys() & {"count", "failures"} or not _LIFE_WORDS.search(headers)
+    ):
+        return
     reached = {number.value for value in ends.values() if (number := leading_number(value))}
     start, end = (column_letter(roles[role]) for role in ("start", "end"))
     are_inspections = bool(late) and late <= reached and ("count" in roles or len(reached) < len(ends) - 1)
@@ -35,6 +42,13 @@ def tell_lives_from_intervals(table: Table, given: Mapping[str, str]) -> None:
             f"Each failure is taken to lie somewhere between {table.title(roles['start'])} and "
             f"{table.title(roles['end'])}. If these are the start and end of a life, add "
             f"{option(columns={'origin': start})}."
+        )
+        return
+    if late and "entry" not in roles and "age" in header_words(table.header("start")).split():
+        roles["entry"], roles["time"] = roles.pop("start"), roles.pop("end")
+        table.warnings.append(
+            f"Each unit was watched from {table.title(roles['entry'])} to {table.title(roles['time'])}. If "
+            f"the failure lies somewhere between the two, add {option(columns={'end': end})}."
         )
         return
     roles["origin"], roles["time"] = roles.pop("start"), roles.pop("end")

@@ -18,12 +18,16 @@ _POPULATION = re.compile(
 _NO_FAILURE = re.compile(
     r"still (?:running|working|in)|not failed|no failure|suspen|censor|preventive|survived", re.I
 )
+_STRESS = re.compile(r"\b(?:load|flow|duty|speed|cycle|usage|utili[sz]ation|stress|humidity)\b")
+_AFTER_FAILURE = re.compile(r"repair|restor|clos|report|return|replac|complet|fixed")
 _PEOPLE = re.compile(r"\b(?:by|technician|inspector|engineer|author|owner)\b")
 _ADVICE = {
     "population": "may count units that did not fail, which the fit leaves out. Enter these as suspensions.",
     "status": "may say that some units did not fail. Mark those in a Status column.",
     "numbers": "holds numbers, such as ages, counts or loads, that may change the fit. If so, give the role "
     "with {columns}, or fit unlike units apart.",
+    "dates": "may be the day on which each unit was first watched. If so, give it the role entry with "
+    "{columns}, or the fitted lives are too long.",
     "groups": "may divide the units into unlike groups, which are now fitted as one. If so, fit each apart.",
 }
 
@@ -52,11 +56,13 @@ def _doubt(table: Table, column: int, values: list[Value]) -> str | None:
     if are_numbers(values):
         if _POPULATION.search(words) and not is_counted:
             return "population"
-        is_label = role in (UNUSED, "system") or is_serial(values) or words.endswith((" id", " no", "code"))
+        is_aside = role == "system" or (role == UNUSED and not _STRESS.search(words))
+        is_label = is_aside or is_serial(values) or words.endswith((" id", " no", "code"))
         is_part_of_date = "date" in table.roles and role == "time"
         return None if is_label or is_part_of_date else "numbers"
     if mostly(looks_like_date, values):
-        return None
+        may_be_entry = table.roles.keys() >= {"installed", "date"} and "entry" not in table.roles
+        return "dates" if may_be_entry and role != UNUSED and not _AFTER_FAILURE.search(words) else None
     texts = [text_of(value) for value in values]
     most_groups = len(texts) if is_counted else len(texts) / 2
     if not (is_counted or table.roles.keys() & {"status", "suspensions"}) and any(

@@ -30,7 +30,7 @@ _HEADERS = {
     "count": r"number in state|^(?:counts?|n|qty|quantity|freq|frequency|units|number|weights?|anzahl|nombre"
     r"|cantidad|(?:number|no|num|n) (?:of )?(?:units|items))$",
     "failures": rf"^{_NUMBER_OF}(?:failures?|failed|fails?|ausfälle|ausgefallen|pannes|fall[ao]s)"
-    r"(?: count| units)?$|^(?:is|has|\w+s) fail(?:ed|ing)$|^failures (?:in|per|during)",
+    r"(?: count| units)?$|^(?:is|has|\w+s) fail(?:ed|ing)$|^failures (?:in|per|during|to|on)\b",
     "suspensions": rf"^{_NUMBER_OF}(?:is |right )?(?:suspen\w+|censor\w*|cens|removed|withdrawn|zensiert)"
     r"(?: count| units| flag| indicator| status)?$",
     "suspended": rf"(?<!or )(?:suspen\w+|censor\w*|withdraw\w+) (?:{_TIMES}|date|on|at)$"
@@ -45,18 +45,19 @@ _HEADERS = {
     "status": r"status|state|f s|f or s|outcome|zustand|état|statut|estado|failed (?:or )?suspended",
     "event": r"^(?:event|result|type|delta|observed|condition)(?: type| observed)?$",
     "cause": r"cause|fault|defect|problem|mechanism|ursache",
-    "system": r"^(?:unit|system|asset|equipment|machine|serial|tag|vehicle|device|pump|aircraft|engine)"
+    "system": r"^(?:unit|system|asset|equipment|machine|serial|tag|vehicle|device|pump|valve|aircraft|engine)"
     r"(?: id| no| nr| number| name| tag)?$",
 }
 _PATTERNS = {role: re.compile(rf"\b(?:{pattern})\b") for role, pattern in _HEADERS.items()}
 DEMANDS = re.compile(
-    r"(?:(?:total|number|num|no|n) (?:of )?)*(?:demands|trials|tests|attempts|starts"
+    r"(?:(?:total|number|num|no|n) (?:of )?)*(?:demands|trials|tests|(?:start )?attempts|starts"
     r"|anforderungen|sollicitations|demandas)(?: total)?"
 )
 EXPOSURE = re.compile(
     rf"\b(?:exposure|exposition|(?:total|aggregated?|pooled|fleet|unit|device|component|population) "
     rf"(?:\w+ )*(?:{_TIMES})|(?:{_TIMES}) (?:at risk|in all|total))\b"
 )
+CUMULATIVE = re.compile(r"\b(?:cum\w*|accumulated|to date)\b")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _PERIOD = re.compile(r"(?:day|week|month|year|period|interval|inspection|monat|jahr)(?: no| number| time)?")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|median|mt[bt]f)")

@@ -35,6 +35,9 @@ def test_a_date_of_entry(read):
         ("Start,End,Status,Count|0,100,F,3|100,200,F,2|100,200,S,9", "0-100F*3 100-200F*2 200S*9", True),
         ("From,To,Status|50,100,F|120,200,S", "50-100F 200S", True),
         ("Last inspected,State end time,State F or S|0,100,F|100,200,S", "0-100F 200S", False),
+        ("Start,End,Failure mode|0,510,Wear|0,900,", "510F:Wear 900S", False),
+        ("Start,End,Failures,Suspensions|0,510,3,9", "0-510F*3 510S*9", False),
+        ("Start age,End age,Status|100,610,F|300,900,S", "610F 900S", True),
         ("Start,End|0,100|100,200", "0-100F 100-200F", False),
     ],
 )
@@ -84,6 +87,11 @@ def test_months_that_excel_made_into_dates(tmp_path):
         ("Failures,Exposure|-,days|3,10", [(3, 240, False)]),
         ("Valve tests|Number of trials,Failed|50,2|30,0", [(2, 50, True), (0, 30, True)]),
         ("Failures,Exposure (years)|0,2", [(0, 17520, False)]),
+        ("Failures,Unit-years|3,2", [(3, 17520, False)]),
+        ("Failures to start,Start attempts|3,412", [(3, 412, True)]),
+        ("Year,Operating hours,Failures|2020,900,2|2021,800,0", [(2, 900, False), (0, 800, False)]),
+        ("Month,Hours,Failures|Jan,700,2|Feb,700,1", [(2, 700, False), (1, 700, False)]),
+        ("Component,Failures,Hours|Relay,1,900|Fuse,0,800", [(1, 900, False), (0, 800, False)]),
         ("Hours,Failures|20000,3", [(3, 20000, False)]),
         ("Unit,Operating hours,Failures|a,900,2|b,800,0", [(2, 900, False), (0, 800, False)]),
         ("Failures,Total hours,Units|3,20000,10", [(3, 20000, False)]),
@@ -157,6 +165,7 @@ def test_bad_input_names_its_place(read, text, options, message):
     [
         ("Fleet size", "90 90 90 90", "did not fail"),
         ("Temperature", "20 80 20 85", "holds numbers"),
+        ("Load percent", "20 80 20 85", "holds numbers"),
         ("Supplier", "A B A B", "unlike groups"),
         ("Comment", "a b suspended c", "did not fail"),
         ("Comment", "a b a b", None),
@@ -190,3 +199,49 @@ def test_unlike_components_are_not_pooled(read, text, expected):
 @pytest.mark.parametrize("headers", ["Last inspected,Found at", "Last OK (h),Found failed (h)"])
 def test_the_times_of_inspections(lives, headers):
     assert lives(f"Unit,{headers}|A,100,200|B,400,") == "100-200F 400S"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Valve,Failure mode,Failures,Demands|V1,Open,1,100|V2,Close,2,200|V3,,0,100",
+        "Year,Failure mode,Failures,Demands|2020,Open,1,100|2021,Close,2,300",
+        "Tag,Failure mode,Failures,Demands|V1,Open,1,100|V1,Close,2,100|V2,Close,0,300",
+    ],
+)
+def test_service_without_a_mode_counts_for_that_mode(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text.replace("|", "\n"))
+    result = fit(tmp_path / "a.csv")
+    assert [own.parameters["probability"] for own in (result.overall, *result.modes)] == [
+        3 / 400,
+        2 / 400,
+        1 / 400,
+    ]
+    assert ["no row for a mode" in warning for warning in result.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Failures,Hours (x1000)|3,20", "name a factor"),
+        ("Failures,Demands (thousands)|3,20", "name a factor"),
+        ("Life (10⁶ cycles)|3|20", "name a factor"),
+        ("Failures,Exposure (10^6 h)|3,20", None),
+        ("Year,Cumulative exposure,Failures|2020,900,2|2021,1700,1", "running totals"),
+        ("Component,Cumulative hours,Failures|Pump,900,2|Valve,1700,1", None),
+        ("Installed,Records begin,Failure date|2001-01-15,2015-01-01,2017-03-20", "first watched"),
+        ("Installed,Failure date,Repaired|2001-01-15,2017-03-20,2017-03-21", None),
+    ],
+)
+def test_a_column_that_may_be_misread_is_a_warning(read, text, warning):
+    assert [warning in own for own in read(text).warnings] == [True] * bool(warning)
+
+
+def test_a_start_date_that_no_row_needs_is_a_warning(read):
+    data = read("Installed,Failure date|2001-01-15,2017-03-20", start=datetime(2015, 1, 1))
+    assert ["is not used" in warning for warning in data.warnings] == [True]
+
+
+@pytest.mark.parametrize("text", ["Time Pump-A|900|300", "Tag,Hours,Failures|P-1,900,1|P-2,300,1"])
+def test_lives_that_resemble_counts_or_years_stay_lives_in_hours(lives, text):
+    assert lives(text) == "900F 300F"
