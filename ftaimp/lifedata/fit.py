@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from os import PathLike, fspath
@@ -188,6 +188,7 @@ def fit(
         warnings=(
             *life.warnings,
             *data_warnings(life, names),
+            *_stage_cost_warnings(life, stage_cost),
             *notes.fit_warnings(fits[1:] or fits, law, process, bool(names)),
             *notes.unsupported_figures(fits[1:] or fits, life.unit, bool(names)),
         ),
@@ -246,6 +247,14 @@ def _fit_growth(
         fitted = replace(fitted, allocation=curve)
         assumptions.append(f"Further development costs {cost:.6g} per {life.unit.removesuffix('s')}.")
     return [fitted], assumptions
+
+
+def _stage_cost_warnings(life: LifeData, cost: float | None) -> Iterator[str]:
+    if cost and life.stages and life.unit != "stages":
+        yield (
+            f"{option('stage_cost')} is taken as the cost per {life.unit.removesuffix('s')}, and not per "
+            "row, as these stages are given by their times."
+        )
 
 
 def _last_age(end: Time, life: LifeData) -> float:

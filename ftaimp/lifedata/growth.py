@@ -205,13 +205,13 @@ def mean_cost(stages: Sequence[Stage]) -> float | None:
 
 def cost_curve(fit: ModeFit, unit_cost: float) -> AllocationData | None:
     """The cost of the further development that reaches the reliability R. None if nothing grows."""
-    p, now = fit.parameters, fit.longest
+    p = fit.parameters
     if fit.model == "gompertz":
-        stage = f"ln(ln(R/{p['a']!r})/ln({p['b']!r}))/ln({p['c']!r})"
+        further = f"ln(ln(R/{p['a']!r})/ln(R0/{p['a']!r}))/ln({p['c']!r})"
     elif fit.model == "logistic":
-        stage = f"ln({p['b']!r}*R/(1 - R))/{p['k']!r}"
+        further = f"(ln(R/(1 - R)) - ln(R0/(1 - R0)))/{p['k']!r}"
     elif p["shape"] < 1:  # The rate, and so ln R, falls as T to the power of shape − 1.
-        stage = f"{now!r}*(ln(R0)/ln(R))^{1 / (1 - p['shape'])!r}"
+        further = f"{fit.longest!r}*((ln(R0)/ln(R))^{1 / (1 - p['shape'])!r} - 1)"
     else:
         return None
-    return AllocationData(cost=f"{unit_cost:.12g}*max({stage} - {now!r}, 0)", max_reliability=p.get("a"))
+    return AllocationData(cost=f"{unit_cost:.12g}*max({further}, 0)", max_reliability=p.get("a"))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ftaimp.errors import InputError, Place, counted, listing
 from ftaimp.laws.fitted_uncertainty import FittedParameters
+from ftaimp.lifedata.notes import unsupported_figures
 from ftaimp.lifedata.result import GROWTH, KIJIMA, LAWS, POWER_LAW, Fit, ModeFit
 from ftaimp.model import BasicEvent, Fixed, Maintenance, Model
 from ftaimp.model.life_records import HOURS
@@ -61,7 +62,11 @@ def write_laws(result: Fit, path: str | os.PathLike[str]) -> Fit:
     model = Model(
         events={fit.name: _event(fit) for fit in written},
         allocation={fit.name: fit.allocation for fit in written if fit.allocation},
-        assumptions=(_source_note(result, written), *rate_notes),
+        assumptions=(
+            _source_note(result, written),
+            *rate_notes,
+            *unsupported_figures(written, result.unit, by_mode=True),
+        ),
     )
     notes = [*result.assumptions, *(f"Warning: {warning}" for warning in result.warnings)]
     write_text(path, model_file.add_comments(model_file.write(model, Notes()), notes))

@@ -88,3 +88,17 @@ def test_no_growth_is_said():
     result = fit([100, 150, 170, 180, 185], growth="crow-amsaa", stage_cost=1)
     assert result.overall.allocation is None
     assert any("no growth" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("growth", ["gompertz", "logistic"])
+def test_no_further_development_costs_nothing(tmp_path, growth):
+    result = fit([0.55, 0.65, 0.76, 0.8, 0.87, 0.9], growth=growth, event="part", stage_cost=40)
+    ftaimp.write_laws(result, tmp_path / "laws.toml")
+    allocation = ftaimp.allocate(ftaimp.load(tmp_path / "laws.toml"), method="cost", goal=0.92)
+    assert not any("count in full" in note for note in allocation.assumptions)
+    assert not any("not per row" in warning for warning in result.warnings)
+
+
+def test_a_stage_cost_beside_test_hours_is_said_to_be_per_hour():
+    result = fit([(500, 12), (1200, 9), (2500, 8)], growth="crow-amsaa", stage_cost=25)
+    assert any("cost per h, and not per row" in warning for warning in result.warnings)

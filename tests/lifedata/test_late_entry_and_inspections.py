@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
+import ftaimp
 from ftaimp.errors import InputError
 from ftaimp.lifedata.fit import fit
 from tests.support import SAMPLES, peer
@@ -117,3 +118,10 @@ def test_a_mean_life_far_beyond_the_data_is_called_unsupported():
     assert result.overall.figures["mean_life"] > 1e16
     assert any("cannot support the mean life" in warning for warning in result.warnings)
     assert not any("cannot support" in warning for warning in fit(CASES / "ten_times.csv").warnings)
+
+
+def test_an_unsupported_figure_is_named_wherever_the_law_file_is_used(tmp_path):
+    result = fit([0.01, 3, 900, 1000], failed=[1, 1, 1, 0], counts=[1, 1, 1, 5000], event="seal")
+    ftaimp.write_laws(result, tmp_path / "laws.toml")
+    notes = ftaimp.reliability(ftaimp.load(tmp_path / "laws.toml")).assumptions
+    assert any('cannot support the mean life of "seal"' in note for note in notes)

@@ -15,7 +15,7 @@ from scipy.special import wrightomega
 
 from ftaimp.allocation.continuous.cost_formula import Function, parse_formula
 from ftaimp.allocation.continuous.user_cost import SAMPLES, UserCost, fitted_cost, parallel_cost
-from ftaimp.allocation.hazards import min_hazards
+from ftaimp.allocation.hazards import min_hazards, reliability_of
 from ftaimp.allocation.problem import Problem
 from ftaimp.errors import FtaimpError, InputError, listing
 from ftaimp.model.allocation_data import FEASIBILITY_WORDS
@@ -174,4 +174,4 @@ def _cost_function(key: str, value: Any, hazard: float, name: str, notes: Notes)
         return function
     if re.search(r"\blog\s*\(", str(value).lower()):
         notes.add("In the cost of {}, log is the natural logarithm; Excel's LOG is log10 here.", name)
-    return parse_formula(str(value), math.exp(-hazard))
+    return parse_formula(str(value), reliability_of(hazard))
