@@ -255,7 +255,11 @@ class Allocation(Result):
     def _changed_cells(self) -> list[SheetValue]:
         """The cells to retype, each once. Added units and chosen actions are not typed in as rates."""
         values = (x for item in self.items if self.method not in ("units", "risk") for x in item.sheet_values)
-        return list({(x.place, x.header): x for x in values if x.allocated != x.current}.values())
+        cells: dict[tuple[Place, str], SheetValue] = {}
+        for x in values:
+            if x.allocated != x.current:
+                cells.setdefault((x.place, x.header), x)
+        return list(cells.values())
 
     def _loss_sentence(self) -> str:
         today, after = (format_number(loss, 6) for loss in (self.current_loss, self.achieved_loss))

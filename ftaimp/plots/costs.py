@@ -134,8 +134,10 @@ def _use_logit_axis_near_one(ax: Axes, targets: list[float], curves: list[CostCu
     if not targets or not 0 < 10 * (1 - max(targets)) < 1 - min(targets):
         return
     seen = np.concatenate([targets, *(c.reliability[c.cost <= ax.get_ylim()[1]] for c in curves)])
+    seen = seen[1 - seen >= (1 - max(targets)) / 100]  # At most two more nines than any target has.
     if seen.min() > 0 and seen.max() < 1:
         ax.set(xscale="logit", xlim=(seen.min() ** 1.2, seen.max() ** 0.8))
+        ax.locator_params(axis="x", nbins=4)
         ax.xaxis.set_minor_formatter(NullFormatter())
         plain_numbers(ax.xaxis)
 

@@ -187,3 +187,9 @@ def test_a_cost_in_another_unit_than_its_header_is_left_out(tmp_path):
     result = plan(tmp_path, "Failure mode,S,O,Action cost (k€),New O|A,9,6,1.5,4|B,9,6,800 €,4", budget=5)
     assert [action.cost for action in result.actions] == [1.5]
     assert any("no cost that can be read" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("header", ["Est. cost (k€)", "Cost ($K)"])
+def test_a_cost_in_thousands_is_no_number_of_needed_units(tmp_path, header):
+    result = plan(tmp_path, f"Failure mode,S,O,Action,{header},New O|A,9,6,x,2,4|B,9,6,y,1,4", budget=5)
+    assert (sorted(action.cost for action in result.actions), result.warnings) == ([1, 2], ())

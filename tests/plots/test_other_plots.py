@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -87,6 +88,25 @@ def test_cost_curve_targets_near_one_get_an_axis_that_separates_them():
     ax = plots.plot_cost_curves(allocate(model, method="cost", goal=0.95), new_axes())
     assert ax.get_xscale() == "logit"
     assert not clashes(ax)
+
+
+def test_cost_curves_over_many_nines_have_readable_ticks():
+    model = joined("or", {"A": 0.25, "B": 0.05, "C": 0.001})
+    ax = plots.plot_cost_curves(
+        allocate(
+            model,
+            method="units",
+            budget=4,
+            inputs={"A": {"unit_cost": 2}, "B": {"unit_cost": 0.4}, "C": {"unit_cost": 9}},
+        ),
+        new_axes(),
+    )
+    ax.figure.draw_without_rendering()
+    low, high = ax.get_xlim()
+    boxes = [x.get_window_extent() for x in ax.get_xticklabels() if low <= x.get_position()[0] <= high]
+    assert ax.get_xscale() == "logit" and len(boxes) > 1
+    assert high < 1 - 1e-12
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
 
 
 def test_the_cost_front_runs_from_today_and_shows_the_goal(upgrades):

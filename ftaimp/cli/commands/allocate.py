@@ -155,7 +155,7 @@ def _cells(cells: Sequence[SheetValue], limit: int) -> Iterator[str]:
     rows = [
         (
             str(x.place) if several else x.place.cell or "",
-            x.row.cause or x.row.mode,
+            ": ".join(filter(None, [x.row.item, x.row.cause or x.row.mode])),
             x.header,
             x.text(x.current),
             x.text(x.allocated),

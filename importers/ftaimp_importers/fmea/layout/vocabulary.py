@@ -18,6 +18,7 @@ _WORD = re.compile(rf"[{_SIGNS}#]|[^\W\d_{_SIGNS}]+")
 _SIGN = re.compile(f"[{_SIGNS}]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
+_THOUSANDS = re.compile(r"\b[kK] ?(?=[$€£¥])|(?<=[$€£¥]) ?[kK]\b")
 _ENDINGS = re.compile(r"(?<=\w{3})\((?:s|n|en|es|e)\)|\b[dlDL]['’](?=\w)|(?<=[nN])[°º]")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z]{3})|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 
@@ -161,7 +162,7 @@ class Meaning(NamedTuple):
 @lru_cache(maxsize=8192)
 def meaning(text: str, respell: bool = False) -> Meaning:
     """Score a header text for each role. Words in brackets count for little, unless no others are known."""
-    text = _ENDINGS.sub("", text[:LONGEST_HEADER])
+    text = _THOUSANDS.sub("", _ENDINGS.sub("", text[:LONGEST_HEADER]))
     outside = _meaning(_BRACKETS.sub(" ", text), respell)
     scores = dict(outside.scores)
     for bracket in _BRACKETS.findall(text):
