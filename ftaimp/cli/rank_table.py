@@ -10,13 +10,14 @@ from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
 from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking, format_measure
 from ftaimp.importance.risk.result import weight_source
+from ftaimp.importance.severity_weights import severe_ratings
 from ftaimp.results.base import format_bounds, format_money, format_number, format_per_part, quantities
 from ftaimp.utils.times import format_time, spaced
 
 _MAX_TIMES = 6
 _MAX_MEASURES = 4
 _MAX_CONSEQUENCES = 12
-_SINGLE_POINT_LEGEND = "! marks a single point: it can cause a consequence of severity 9 or 10 by itself."
+_SINGLE_POINT_LEGEND = "! marks a single point: it can cause a consequence of severity {} by itself."
 
 
 def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
@@ -27,7 +28,8 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
         yield f"{ranking.level.capitalize()}s by severity alone, as there are no failure data:"
         yield _measure_table(ranking, rows, [key], with_rpn=False)
         yield from _omitted_rows_note(ranking, rows)
-        yield _SINGLE_POINT_LEGEND if ranking.single_point[: len(rows)].any() else ""
+        if ranking.single_point[: len(rows)].any():
+            yield paragraph(_SINGLE_POINT_LEGEND.format(severe_ratings(ranking._model)))
         yield _unranked_table(ranking) if ranking.unranked else ""
         return
     wants_risk = ranking._in_money or any(name.strip().lower() == "risk" for name in also)
@@ -209,5 +211,5 @@ def _legend(ranking: Ranking, rows: range, names: Sequence[str]) -> str:
     if any(ranking.bases[row] == "rating" for row in rows):
         parts.append("~ marks a probability that rests on an occurrence rating.")
     if ranking.single_point[: len(rows)].any():
-        parts.append(_SINGLE_POINT_LEGEND)
+        parts.append(_SINGLE_POINT_LEGEND.format(severe_ratings(ranking._model)))
     return paragraph(" ".join(parts))

@@ -27,6 +27,7 @@ from ftaimp.export.row_results import ExportContent
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.result import Ranking
 from ftaimp.importance.risk.result import weight_source
+from ftaimp.importance.severity_weights import severe_ratings
 from ftaimp.model import FmeaRow, Subject
 from ftaimp.results.base import Result, format_number, quantities
 from ftaimp.system_reliability.result import Reliability
@@ -358,7 +359,8 @@ def _formulas(content: ExportContent) -> Iterator[str]:
     yield from (f"{MEASURES[name].title} = {ranking._formula(name)}." for name in content.measures)
     yield from filter(None, [ranking._loss_sentence(ranking.longest)])
     if ranking.single_point.any():
-        yield "A single point can cause a consequence of severity 9 or 10 by itself."
+        severe = severe_ratings(ranking._model)
+        yield f"A single point can cause a consequence of severity {severe} by itself."
     yield "Severity weight is that of the mode's own worst effect. Risk uses the weights of the consequences."
     yield f"Rank 1 is the highest by {ranking.ranked_by}. Equal values share a rank."
     yield f"Every row of one {ranking.level} shows the results of the whole, so do not add up its rows."

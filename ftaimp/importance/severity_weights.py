@@ -33,11 +33,21 @@ class Weight(NamedTuple):
         return self.rule == COST
 
 
+def _top_severity(model: Model | None) -> float:
+    return max((s.severity_scale for s in (model.worksheets if model else ()) if s.used), default=10.0)
+
+
+def severe_ratings(model: Model | None) -> str:
+    """The ratings that count as severe on the model's scale, in words: "9 or 10" on a scale of 10."""
+    top = _top_severity(model)
+    return "9 or 10" if top == 10 else f"{_SEVERE_SHARE * top:g} or more, out of {top:g},"
+
+
 class Weigher:
     """Applies the user's choice of severity weights."""
 
     def __init__(self, model: Model, choice: SeverityWeights) -> None:
-        self.top_severity = max((s.severity_scale for s in model.worksheets if s.used), default=10.0)
+        self.top_severity = _top_severity(model)
         self.least_severe = _SEVERE_SHARE * self.top_severity
         """The lowest rating that counts as severe: 9 on a scale of 10."""
         scale = max(10.0, self.top_severity)
