@@ -151,7 +151,7 @@ class _RowBuilder:
             self.cells.assume(self.scales.table.assumption)
         if rated and has_data:
             self.cells.assume(
-                f"Unlike the others, these rows rest on their occurrence rating: {listing(rated)}."
+                f"Unlike the others, the sheet gives these rows only an occurrence rating: {listing(rated)}."
             )
             self._compare_with_ratings(rows)
         if self.scales.revised and has_data:
@@ -196,8 +196,8 @@ class _RowBuilder:
             value = record.values.get(role)
             if isinstance(value, str) and is_placeholder(value) and value.strip("-–—_./"):
                 message = (
-                    f"{role_in_words(role)} {quoted(value)} is no number, so the occurrence rating was "
-                    "used. Enter a number, or leave it blank."
+                    f"{role_in_words(role)} {quoted(value)} is no number, so the sheet gives this row only "
+                    "its occurrence rating. Enter a number, or leave it blank."
                 )
                 self.cells.report(record, role, message, blocking=False)
 

@@ -84,7 +84,7 @@ def test_rates_far_from_their_occurrence_ratings_get_a_warning(read, rate, words
 def test_a_placeholder_instead_of_an_mttf_is_flagged_and_the_rating_is_used(read):
     sheet = read(b"Failure mode,O,MTTF (h)\nLeaks,8,400000\nHums,5,TBD\nSticks,9,-\nDrips,2,?\n")
     assert (list(sheet.flagged), sheet.blocking) == (["C3", "C5"], {})
-    assert '"TBD" is no number, so the occurrence rating was used' in sheet.flagged["C3"]
+    assert '"TBD" is no number, so the sheet gives this row only its occurrence rating' in sheet.flagged["C3"]
 
 
 @pytest.mark.parametrize("name", ["pump_log.csv", "ten_times.csv", "pumps_by_month.csv"])
