@@ -146,10 +146,12 @@ class Session:
 
     async def open(self, files: Sequence[OpenFile]) -> bool:
         """Open the files, but for those that cannot be read. Return whether all were opened."""
-        refused: list[str] = []
+        refused = [
+            f"{x.name}: this is an archive. Unpack it, and open its files." for x in files if x.is_archive
+        ]
 
         def opened(now: Analysis) -> Analysis:
-            rest = list(files)
+            rest = [file for file in files if not file.is_archive and not file.is_commands]
             while rest:
                 new = analyse(now.work.with_files(rest), now)
                 if new.reading.check is not None or new.error is None:

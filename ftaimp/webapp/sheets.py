@@ -11,6 +11,7 @@ from ftaimp.errors import FtaimpError, InputError
 from ftaimp.model import FmeaRow, Worksheet
 from ftaimp.model_check import column_roles
 from ftaimp.webapp.analysis import Reading
+from ftaimp.webapp.wording import data_in_words
 from ftaimp.webapp.work import OpenFile, Work
 
 MOST_COLUMNS = 200
@@ -128,18 +129,18 @@ class SheetView:
         )
         if table and number in (*table.header_rows, *table.repeated_headers):
             return "header", f"Header. {problems}" if problems else "Header"
+        events = list(filter(None, map(self.reading.scope.events.get, self.events_of(row) if row else ())))
+        data = "; ".join(map(data_in_words, events))
         if problems:
-            return "problem", problems
+            is_given = any(event.overrides for event in events)
+            return "problem", f"{data}, given in place of the sheet's data. " * is_given + problems
         if table is None or not table.used:
             return "skipped", "Not read"
         if row is None:
             return "skipped", f"Skipped: {table.other_rows.get(number, 'outside the table')}"
         if row in self._unranked:
             return "problem", f"Left out: it {self._unranked[row]}"
-        events = list(filter(None, map(self.reading.scope.events.get, self.events_of(row))))
-        data = "; ".join(str(event.law or "no failure data") for event in events)
-        start = f"Group {row.redundancy_group}; " * bool(row.redundancy_group)
-        return "read", start + "by its rating: " * any(event.basis == "rating" for event in events) + data
+        return "read", data + f", in group {row.redundancy_group}" * bool(row.redundancy_group)
 
     def events_of(self, row: FmeaRow) -> list[str]:
         """The names by which a model file gives a row its data: its basic events, or else its cause."""

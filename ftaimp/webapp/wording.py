@@ -2,6 +2,7 @@
 
 import re
 
+from ftaimp.model import BasicEvent, Exponential
 from ftaimp.utils.spelling import command, option
 
 SETTINGS = {
@@ -50,12 +51,19 @@ def role_title(role: str) -> str:
     return _ROLES.get(role) or _CAPITALS.sub(lambda x: x[0].upper(), role.replace("_", " ").capitalize())
 
 
+def data_in_words(event: BasicEvent) -> str:
+    """An event's failure data. The figure comes first, so that a narrow cell does not cut its exponent."""
+    law = event.law
+    text = f"{law.rate:.4g} per hour" if isinstance(law, Exponential) else str(law or "no failure data")
+    return text + ", by its rating" * (event.basis == "rating")
+
+
 def in_app_terms(message: object) -> str:
     """A message that names the app's settings where the library names flags."""
     titles = {option(keyword): f"“{title}”" for keyword, title in SETTINGS.items()}
     text = re.sub(rf'{option("columns")} (?:"(\w+)=([^"]*)"|(\w+)=(\w*))', _role_choice, str(message))
     text = re.sub(rf"(?<!\S)(?:{'|'.join(titles)})(?![\w-])", lambda flag: titles[flag[0]], text)
-    return text.replace(command("check"), "Check")
+    return text.replace(command("check"), "Check").replace("repeat that option", "choose more there")
 
 
 def _role_choice(flag: re.Match[str]) -> str:

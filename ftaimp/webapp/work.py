@@ -31,6 +31,15 @@ class OpenFile(NamedTuple):
     origin: Path | None = None
     is_sample: bool = False
 
+    @property
+    def is_archive(self) -> bool:
+        return self.name.lower().endswith(".zip")
+
+    @property
+    def is_commands(self) -> bool:
+        """Whether it is the list of commands from the app's own archive, which holds nothing to read."""
+        return self.name.endswith(".txt") and self.data.startswith((b"ftaimp ", b"& ftaimp "))
+
 
 class Edit(NamedTuple):
     """One change of the model: entries under a heading of a model file."""

@@ -3,6 +3,7 @@
 import http.client
 import socket
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -22,6 +23,7 @@ KINDS = {
     "page": ("", {}, 200),
     "rows": ("rows/none/0", {}, 200),
     "icon": ("favicon.ico", {}, 200),
+    "script": (f"_nicegui/{version('nicegui')}/static/nicegui.js", {}, 200),
     "polling": (SOCKET + "polling", {}, 200),
     "socket": (SOCKET + "websocket", UPGRADE, 101),
 }
@@ -89,6 +91,29 @@ def test_page_says_that_a_file_is_too_large(user, tmp_path):
         file.truncate(100 * 2**20 + 1)
     user.upload(tmp_path / "huge.csv")
     user.sees("more than 100 MB", "message")
+
+
+def test_upload_obeys_the_limit_on_the_rows_of_a_sheet(user, tmp_path):
+    (tmp_path / "long.csv").write_text("Failure mode,Severity\n" + "Leaks,5\n" * 200_001)
+    user.upload(tmp_path / "long.csv")
+    user.sees("200,000", "message")
+    assert "long.csv" not in user.text("files")
+
+
+def test_named_file_and_its_folder_are_never_written_to(browser, tmp_path):
+    original = tmp_path / "own" / "fmea.csv"
+    original.parent.mkdir()
+    original.write_text("Failure mode,Failure rate (per hour)\nLeaks,1e-6\n")
+    before = original.read_bytes(), original.stat().st_mtime_ns, original.parent.stat().st_mtime_ns
+    with running_app(tmp_path, original) as (_, address):
+        user = User(browser, address, tmp_path)
+        user.press("4 What if")
+        user.press("for this mode")
+        user.sees("1 more redundant unit", "changes")
+        user.press("5 Take away")
+        user.download("Download the workbook", "fmea_ranked.csv")
+        browser.get("about:blank")
+    assert (original.read_bytes(), original.stat().st_mtime_ns, original.parent.stat().st_mtime_ns) == before
 
 
 def test_upload_can_include_only_what_was_uploaded_with_it(user, tmp_path):

@@ -1,10 +1,12 @@
 """The work behind the page, without a browser. Expected figures are closed forms."""
 
 import asyncio
+import io
 import math
 import subprocess
 import sys
 import threading
+import zipfile
 
 import pytest
 
@@ -158,6 +160,23 @@ def test_files_that_were_taken_away_give_the_same_when_opened_again(desk):
     work, desk.session = desk.session.work, Session()
     assert desk.do(desk.session.open([*work.files, *work.written_files().values()]))
     assert desk.session.analysis.ranking.probability[0] == pytest.approx(math.expm1(-2e-6 * 8760) ** 2)
+
+
+def test_archive_must_be_unpacked_and_then_opens_whole(desk):
+    desk.open(fmea_csv=SHEET)
+    desk.data("V", value="2e-5")
+    archive, desk.session = downloads.archive(desk.session.analysis), Session()
+    assert not desk.open(work_zip=archive.data) and "Unpack it" in desk.session.message
+    with zipfile.ZipFile(io.BytesIO(archive.data)) as packed:
+        assert desk.do(desk.session.open([OpenFile(x, packed.read(x)) for x in packed.namelist()]))
+    assert desk.probability("V") == pytest.approx(-math.expm1(-2e-5 * 8760))
+
+
+def test_row_with_a_placeholder_shows_the_rate_that_it_was_given(desk):
+    desk.open(fmea_csv=b"ID,Failure mode,O,Failure rate (per hour)\nP,Stops,2,1e-6\nV,Sticks,3,TBD\n")
+    desk.data("V", value="4e-5")
+    (view,) = sheet_views(desk.session.analysis.reading)
+    assert view.status(3)[1].startswith("4e-05 per hour, given in place of the sheet's data. D3:")
 
 
 def test_tree_without_an_fmea_gives_the_csv_of_the_printed_command(desk, cli, tmp_path):

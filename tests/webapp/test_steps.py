@@ -45,7 +45,7 @@ def run_in_copy(cli, tmp_path, monkeypatch):
 
 def test_pump_station_through_all_steps_gives_the_results_of_the_printed_commands(user, run_in_copy):
     user.press("Pump station")
-    assert user.wait(lambda: user.row("sheet", "SCR-1"))["status"] == "exponential, 6e-06 per hour"
+    assert user.wait(lambda: user.row("sheet", "SCR-1"))["status"] == "6e-06 per hour"
     assert user.role("D").first_selected_option.text == "Failure mode"
     user.press("Give a cost")
     user.type("Cost each time", "80000")
@@ -73,7 +73,7 @@ def test_pump_station_through_all_steps_gives_the_results_of_the_printed_command
     user.sees("1 more redundant unit", "changes")
     user.pick("comparison", "SMP-1")
     user.sees("SMP-1", "picked")
-    user.press("Remove it")
+    user.press("Remove this failure")
     user.wait(lambda: user.row("comparison", "SMP-1")["risk_after"] == "0")
     user.press("Undo")
     user.wait(lambda: "never occurs" not in user.text("changes"))
@@ -89,6 +89,7 @@ def test_pump_station_through_all_steps_gives_the_results_of_the_printed_command
 
     user.press("5 Take away")
     user.sees("2 what-if changes")
+    user.sees("Then set “Mission time”, “Method”, “Goal” again")
     workbook = user.download("Download the workbook", "pump_station_ranked.xlsx")
     report = user.download("Download the report", "pump_station_report.html")
     changes = user.download("Model file", "pump_station_changes.toml")
@@ -114,6 +115,7 @@ def test_real_sheet_on_a_scale_of_100_is_corrected_ranked_and_exported(user, run
     user.wait(lambda: user.row("ranking", "Disconnected patient")["rank"] == "1")
     user.choose("Rank by", "Birnbaum")
     user.sees("Birnbaum puts", "summary")
+    user.sees("Birnbaum: Q1 - Q0", "legend")
     user.press("4 What if")
     user.press("for this mode")
     user.sees("1 more redundant unit", "changes")
@@ -135,13 +137,13 @@ def test_sheet_without_known_headers_gets_roles_a_group_and_a_rate(user, tmp_pat
         user.wait(
             lambda letter=letter: user.find(f'//select[@aria-label="Role of column {letter}"][@class="used"]')
         )
-    user.wait(lambda: user.row("sheet", "Valve")["status"] == "exponential, 2e-05 per hour")
+    user.wait(lambda: user.row("sheet", "Valve")["status"] == "2e-05 per hour")
     user.pick("sheet", "Fan A")
     user.pick("sheet", "Fan B")
     user.sees("2 picked")
     user.press("Make a redundancy group")
     user.type("Name of the group", "Fans")
-    user.wait(lambda: user.row("sheet", "Fan B")["status"].startswith("Group Fans"))
+    user.wait(lambda: user.row("sheet", "Fan B")["status"] == "5e-05 per hour, in group Fans")
     user.pick("sheet", "Valve")
     user.sees("1 picked")
     user.press("Give a rate")
@@ -170,6 +172,31 @@ def test_bad_file_gets_the_librarys_message_and_the_work_stays_even_after_a_relo
     user.sees("one-in-n", "assumptions")
 
 
+def test_example_of_a_message_can_be_typed_with_its_quotes(user, tmp_path):
+    (tmp_path / "letters.csv").write_text("Failure mode,Severity (1-6),Occurrence\nLeaks,6,A\nSticks,2,B\n")
+    user.open(tmp_path / "letters.csv")
+    user.sees('“Occurrence table” "A=', "message")
+    user.type("Occurrence table", '"A=0.1,B=0.2"')
+    user.press("3 Rank")
+    user.sees("is 0.28.", "summary")
+    user.sees("severity 5.4 or more, out of 6, by itself", "legend")
+
+
+def test_warning_that_a_change_causes_goes_above_the_known_ones(user, tmp_path):
+    header = "Failure mode,Effect,Severity,Occurrence,Failure rate (per hour)\n"
+    (tmp_path / "costs.csv").write_text(header + "Leaks,Fire,9,2,1e-6\nSticks,Stop,4,3,TBD\n")
+    user.open(tmp_path / "costs.csv")
+    user.sees("TBD", "warnings")
+    user.pick("sheet", "Leaks")
+    user.sees("1 picked")
+    user.press("Give a cost")
+    user.type("Cost each time", "1000")
+    user.wait(lambda: "mix two scales" in user.text("warnings").splitlines()[1])
+    user.wait(lambda: not user.browser.find_elements("class name", "q-dialog"))
+    user.press("Enlarge")
+    user.wait(lambda: user.find("//*[@data-name='warnings']").size["height"] > 250)
+
+
 def test_file_that_was_changed_can_be_opened_again(user, tmp_path):
     for count in (2, 3, 4):
         rows = "".join(f"Part {n},Breaks,1e-6\n" for n in range(count))
@@ -182,6 +209,7 @@ def test_file_that_was_changed_can_be_opened_again(user, tmp_path):
 
 def test_keyboard_alone_leads_from_a_sample_to_the_download(user):
     user.tab_to("Conveyor")
+    assert "3px" in user.browser.switch_to.active_element.value_of_css_property("box-shadow")
     user.keys(Keys.ENTER)
     user.wait(lambda: user.row("sheet", "Belt"))
     user.tab_to("Only problems")

@@ -11,8 +11,8 @@ from ftaimp.webapp.screens.grid import Column, Grid, Row, number_column, text_co
 from ftaimp.webapp.wording import in_app_terms
 
 _FIGURES = {
-    "current": ("Today", 6),
-    "allocated": ("Target", 6),
+    "current": ("{} today", 6),
+    "allocated": ("{} target", 6),
     "current_rate_per_hour": ("Rate today/h", 4),
     "rate_per_hour": ("Target rate/h", 4),
 }
@@ -50,10 +50,7 @@ def _targets(allocation: Allocation) -> tuple[list[Column], list[Row]]:
     items = sorted(allocation.items, key=lambda item: not item.falls_short)
     keys = [key for key in _FIGURES if any(not math.isnan(getattr(item, key)) for item in items)]
     columns = [text_column("name", allocation.level.capitalize())]
-    columns += [
-        number_column(key, _FIGURES[key][0], 104, allocation.quantity * (key in ("current", "allocated")))
-        for key in keys
-    ]
+    columns += [number_column(x, _FIGURES[x][0].format(allocation.quantity.capitalize()), 104) for x in keys]
     if 0 < allocation.test_interval_factor < math.inf:
         hint = "The longest test intervals that together meet the goal at today's rates"
         columns.append(number_column("interval", "Or test all every, h", 104, hint))

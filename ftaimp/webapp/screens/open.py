@@ -80,6 +80,8 @@ class OpenScreen(Screen):
                     ui.label(file.name).classes("font-bold")
                     note("included by another file" * (file.name not in reading.names))
                     remove_button(file.name, partial(self._remove, file.name))
+            if reading.work.mapping:
+                note("Your corrections of how to read the sheet apply. Check shows them.")
             if reading.check:
                 ui.label(reading.check.summary())
             if reading.work.files:

@@ -1,6 +1,7 @@
 """The frame around the five steps: their tabs, undo, progress, messages, and the warnings and assumptions."""
 
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from nicegui import ui
@@ -26,7 +27,9 @@ _QUIET_SECONDS = 0.4
 """Work that is done sooner shows no progress bar."""
 _STYLE = """
 .nicegui-content { height: 100vh; min-height: 560px; padding: 0; gap: 0; overflow-wrap: anywhere }
-.q-btn:focus-visible, .q-tab:focus-visible, .q-slider :focus-visible { outline: 2px solid #e69f00 }
+.q-btn:focus-visible, .q-tab:focus-visible, .q-checkbox:focus-visible, .q-slider :focus-visible {
+  box-shadow: 0 0 0 3px #e69f00
+}
 .q-uploader__list { display: none }
 .q-field__native::placeholder { opacity: 0.55; font-style: italic }
 .ag-row.header { background: #e3e9f0; font-weight: bold }
@@ -82,14 +85,21 @@ class Page:
             self._next.props("color=white text-color=primary icon-right=arrow_forward")
 
     def _build_notes(self) -> None:
-        with ui.row(wrap=False).classes("w-full h-28 shrink-0 gap-0 border-t text-[13px]") as self._notes:
+        self._notes = ui.row(wrap=False).classes("relative w-full h-28 shrink-0 gap-0 border-t text-[13px]")
+        with self._notes:
             self._warnings, self._assumptions = (
                 ui.column()
                 .classes(f"flex-1 h-full overflow-auto gap-0 px-4 py-1 {colour}")
                 .props(f"tabindex=0 role=region aria-label={name} data-name={name.lower()}")
                 for name, colour in (("Warnings", "bg-amber-100"), ("Assumptions", "bg-gray-100"))
             )
-        self._noted: object = None
+            self._enlarge = ui.button("Enlarge", on_click=self._resize_notes).props("flat dense no-caps")
+            self._enlarge.classes("absolute top-0 right-5 py-0 min-h-0 bg-gray-100")
+        self._noted: list[list[str]] = [[], []]
+
+    def _resize_notes(self) -> None:
+        self._notes.classes(toggle="h-28 h-[55vh]")
+        self._enlarge.text = "Enlarge" if "h-28" in self._notes.classes else "Shrink"
 
     def _go_to_tab(self) -> None:
         self._step = str(self._tabs.value)
@@ -107,7 +117,7 @@ class Page:
 
     def _show(self) -> None:
         session, analysis = self._session, self._session.analysis
-        messages = [session.message, f"There is no ranking yet. {analysis.error}" * bool(analysis.error)]
+        messages = [session.message, f"There is no ranking yet: {analysis.error}" * bool(analysis.error)]
         self._message.text = in_app_terms("\n".join(filter(None, messages)))
         self._message.visible = bool(self._message.text)
         self._undo.enabled = bool(session.history)
@@ -122,7 +132,8 @@ class Page:
     def _show_notes(self) -> None:
         analysis = self._session.analysis
         result = analysis.reading.check if analysis.ranking is None else analysis.ranking
-        noted = ((), ()) if result is None else (result.warnings, result.assumptions)
+        found = ((), ()) if result is None else (result.warnings, result.assumptions)
+        noted = list(map(_newest_first, found, self._noted))
         self._notes.visible = any(noted)
         if noted == self._noted:
             return
@@ -145,3 +156,9 @@ class Page:
         if jobs:
             self._task.text, self._bar.value = f"{jobs[0].task}…", jobs[0].fraction_done or 0
             self._bar.props(**{"remove" if jobs[0].fraction_done else "add": "indeterminate"})
+
+
+def _newest_first(sentences: Sequence[str], shown: Sequence[str]) -> list[str]:
+    """Only a few lines are in view, so those that the last change has caused go above the known ones."""
+    places = {sentence: place for place, sentence in enumerate(shown)}
+    return sorted(sentences, key=lambda sentence: places.get(sentence, -1))

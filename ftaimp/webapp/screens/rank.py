@@ -8,7 +8,8 @@ from nicegui import ui
 
 from ftaimp import Ranking
 from ftaimp.errors import InputError, counted
-from ftaimp.importance.measures import MEASURES
+from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
+from ftaimp.importance.severity_weights import severe_ratings
 from ftaimp.model.ranking_levels import LEVELS
 from ftaimp.utils.times import parse_time
 from ftaimp.webapp.analysis import Analysis
@@ -57,7 +58,7 @@ class RankScreen(Screen):
             with ui.row(wrap=False).classes("w-full grow min-h-0 gap-4") as self._body:
                 with ui.column(wrap=False).classes("grow min-w-0 h-full gap-1"):
                     self._grid = Grid("ranking", self._pick)
-                    self._legend = note().classes("text-xs")
+                    self._legend = note().classes("text-xs").props("data-name=legend")
                 self._build_side()
 
     def _build_time(self) -> None:
@@ -163,9 +164,14 @@ def _nearest_stop(work: Work) -> int:
 
 
 def _legend(ranking: Ranking) -> str:
+    key, severe = measure_named(ranking.ranked_by), severe_ratings(ranking._model)
+    key = "risk" if key == "risk_share" else key
+    formula = ranking._formula(key)
     parts = {
         "APPROXIMATE ranking.": not ranking.exact,
-        "! can cause a consequence of severity 9 or 10 by itself.": ranking.single_point.any(),
+        f"{MEASURES[key].title}: {formula}.": key != "probability",
+        f"{SYMBOLS}.": "Q" in formula,
+        f"! can cause a consequence of severity {severe} by itself.": ranking.single_point.any(),
         "~ rests on an occurrence rating.": "rating" in ranking.bases,
         f"{counted(len(ranking.unranked), 'row')} left out: see Check.": ranking.unranked,
         "Click a row to see why it stands there.": True,

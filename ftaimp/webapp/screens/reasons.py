@@ -1,5 +1,6 @@
 """Why one mode stands where it does: its consequences, cut sets, place in the tree and curve over time."""
 
+from collections import Counter
 from functools import partial
 
 from nicegui import ui
@@ -12,7 +13,7 @@ from ftaimp.results.base import format_money
 from ftaimp.webapp import explanation
 from ftaimp.webapp.analysis import Analysis
 from ftaimp.webapp.screens.screen import Screen, heading, line, note
-from ftaimp.webapp.wording import in_app_terms
+from ftaimp.webapp.wording import data_in_words, in_app_terms
 
 _SHOWN = 6
 _DEEPEST_INDENT = 12
@@ -25,11 +26,15 @@ def show_reasons(screen: Screen, analysis: Analysis, mode: Subject) -> None:
     screen.later(
         ui.column(), "Explaining", lambda: ranking[mode.id]["why"], lambda why: why and ui.label(why)
     )
-    laws = "; ".join(str(model.events[name].law or "none") for name in mode.events[:_SHOWN])
+    counts = Counter(data_in_words(model.events[name]) for name in mode.events)
+    laws = (f"{count:,} causes with " * (count > 1) + data for data, count in counts.items())
     source = f" From {row_numbers(mode.rows)}." * bool(mode.rows)
-    note(f"Failure data: {laws}{'; …' * (len(mode.events) > _SHOWN)}.{source}")
+    note(f"Failure data: {listing(laws, _SHOWN, '; ')}.{source}")
     if drives := sorted(ranking.drives(mode.id).items(), key=lambda pair: -abs(pair[1])):
-        ui.label("Its risk, by consequence").classes("font-bold pt-1")
+        unit = "money" if ranking._in_money else "severity weights"
+        ui.label("Its risk, by consequence" + f", in {unit}" * bool(ranking._loss_sentence(0))).classes(
+            "font-bold pt-1"
+        )
         names = {} if model.series_top else {one["id"]: one["name"] for one in ranking.consequences}
         effects = ", ".join(dict.fromkeys(filter(None, (row.effect for row in mode.rows))))
         for name, risk in drives[:_SHOWN]:

@@ -67,7 +67,7 @@ def _set(key: str, work: Work, value: Any) -> Work:
 
 
 def _set_from_text(key: str, work: Work, text: str) -> Work:
-    text = text.strip()
+    text = text.strip().strip('"“”')  # A message shows its example in quotes.
     if key not in ("header_row", "scale") or not text:
         return _set(key, work, text)
     if not re.fullmatch(r"[1-9]\d{0,6}" + r"(?:[ ,]+\d{1,7})*" * (key == "header_row"), text):

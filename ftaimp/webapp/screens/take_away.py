@@ -6,11 +6,13 @@ from functools import partial
 from nicegui import ui
 
 from ftaimp.engine.bdd.threads import Cancelled
-from ftaimp.errors import FtaimpError, counted
+from ftaimp.errors import FtaimpError, counted, listing
 from ftaimp.webapp import downloads
 from ftaimp.webapp.analysis import Analysis
 from ftaimp.webapp.downloads import Download
 from ftaimp.webapp.screens.screen import Screen, Tab, button, heading, line, note
+from ftaimp.webapp.wording import SETTINGS
+from ftaimp.webapp.work import Work
 
 _WRITTEN = {
     "mapping": ("Mapping file", "Your corrections of how the sheet is read"),
@@ -22,6 +24,7 @@ class TakeAwayScreen(Screen):
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._shown: Analysis | None = None
+        self._is_writing = False
         self.classes("overflow-auto p-4")
 
     def show_analysis(self) -> None:
@@ -72,7 +75,7 @@ class TakeAwayScreen(Screen):
             "Your files, any corrections and changes, and the commands",
             partial(downloads.archive, analysis),
         )
-        note("Open these files here again, or put them in one folder and run there:")
+        note("Put these files in one folder, and run there:")
         for command in downloads.commands(analysis):
             with line().classes("p-2 rounded bg-gray-100"):
                 ui.label(command).classes("grow font-mono text-xs whitespace-pre-wrap").props(
@@ -80,6 +83,11 @@ class TakeAwayScreen(Screen):
                 )
                 copy = ui.button(icon="content_copy", on_click=partial(ui.clipboard.write, command))
                 copy.props('flat dense round size=sm aria-label="Copy the command"')
+        settings = listing(f"“{SETTINGS[key]}”" for key in _unsaved_settings(analysis.work))
+        note(
+            "Or drop the files, or the zip unpacked, on the first screen."
+            + f" Then set {settings} again: only the commands hold that." * bool(settings)
+        )
 
     def _offer(
         self, title: str, description: str, make: Callable[[], Download], *, main: bool = False
@@ -89,12 +97,24 @@ class TakeAwayScreen(Screen):
             note(description)
 
     async def _download(self, make: Callable[[], Download]) -> None:
+        if self._is_writing:  # A browser blocks the second of two files that arrive with no click between.
+            self._notes.text = "One file is still being written. Click again when that has arrived."
+            return
+        self._is_writing = True
         try:
             file = await self.session.run("Writing the file", make)
         except (FtaimpError, Cancelled) as error:
             advice = " If this is about your goal, clear that in What if." * bool(self.session.work.goal)
             self.session.tell(f"Nothing was downloaded. {error}{advice * isinstance(error, FtaimpError)}")
             return
+        finally:
+            self._is_writing = False
         self.client.download(file.data, file.name)
-        self._notes.text = "\n".join([f"Downloaded {file.name}.", *(f"Warning: {x}" for x in file.warnings)])
+        sent = f"Sent {file.name} to your browser's downloads. If the browser asks, allow that."
+        self._notes.text = "\n".join([sent, *(f"Warning: {x}" for x in file.warnings)])
         self.session.tell("")
+
+
+def _unsaved_settings(work: Work) -> list[str]:
+    """The settings that neither the mapping file nor the model file holds."""
+    return [*["skip_bad_rows"] * work.skip_bad_rows, *work.view, *work.goal]

@@ -1,5 +1,6 @@
 """Step 4: change the data or the redundancy, or set a goal, and see before and after side by side."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -68,7 +69,10 @@ class WhatIfScreen(Screen):
             with ui.column().classes("w-full gap-2 items-stretch") as self._actions:
                 button("Change its rate or test interval…", self._ask_for_data)
             with ui.column().classes("w-full gap-2 items-stretch") as self._own_actions:
-                button("Remove it", lambda: self._change(lambda now, mode: edits.removal(now.reading, mode)))
+                button(
+                    "Remove this failure",
+                    lambda: self._change(lambda now, mode: edits.removal(now.reading, mode)),
+                )
                 button("Add a redundant unit, for this mode", lambda: self._change(_unit_of_mode))
                 self._whole = button(
                     "Add a redundant unit of the whole item", lambda: self._change(_unit_of_item)
@@ -121,9 +125,7 @@ class WhatIfScreen(Screen):
                 return
             for old, new in zip(_totals(before), _totals(after), strict=False):
                 is_alike = old.title == new.title and before.exact and after.exact
-                change = (
-                    f" ({new.value / old.value - 1:+.1%})" if is_alike and old.value and new != old else ""
-                )
+                change = _change_in_words(old.value, new.value) if is_alike else ""
                 with ui.column().classes("gap-0 px-3 py-1 rounded bg-gray-100"):
                     note(" → ".join(dict.fromkeys([old.title, new.title])))
                     ui.label(f"{old.text} → {new.text}{change}").classes("text-lg font-bold")
@@ -195,6 +197,15 @@ def _unit_of_mode(analysis: Analysis, mode: Subject) -> Edit:
 
 def _unit_of_item(analysis: Analysis, mode: Subject) -> Edit:
     return edits.added_unit(analysis, mode.item, mode.item)
+
+
+def _change_in_words(old: float, new: float) -> str:
+    if not old or math.isclose(old, new):
+        return ""
+    change = new / old - 1
+    return (
+        f" ({change:+.1%})" if abs(change) >= 0.001 else f" ({'up' if new > old else 'down'} by under 0.1%)"
+    )
 
 
 def _totals(ranking: Ranking) -> Iterator[_Total]:
