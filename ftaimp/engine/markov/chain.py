@@ -40,8 +40,8 @@ class Chain(NamedTuple):
     sources: IntArray
     targets: IntArray
     rates: FloatArray
-    orbits: IntArray
-    """For each transition, the orbit of the event that makes it."""
+    events: IntArray
+    """For each transition, the event that makes it."""
     event_orbits: IntArray
 
 
@@ -57,10 +57,10 @@ class _Arrivals(NamedTuple):
 
 def build_chain(rules: Rules, most_states: int, *, with_symmetry: bool) -> Chain:
     """Raises `TooManyStates` past the limit."""
-    return _Builder(rules, most_states, Symmetry(rules, is_used=with_symmetry)).build()
+    return ChainBuilder(rules, most_states, Symmetry(rules, is_used=with_symmetry)).build()
 
 
-class _Builder:
+class ChainBuilder:
     def __init__(self, rules: Rules, most_states: int, symmetry: Symmetry) -> None:
         self._rules, self._most, self._symmetry = rules, most_states, symmetry
         laws = [phases_of(law) or (1, 0.0) for law in rules.module.laws.values()]
@@ -87,14 +87,7 @@ class _Builder:
         moves, orbits = sources != _START, self._symmetry.orbits[: self._rules.events]
         initial = np.bincount(targets[~moves], rates[~moves], self._count + 2).astype(float)
         return Chain(
-            self._count,
-            levels,
-            initial,
-            sources[moves],
-            targets[moves],
-            rates[moves],
-            orbits[events[moves]],
-            orbits,
+            self._count, levels, initial, sources[moves], targets[moves], rates[moves], events[moves], orbits
         )
 
     def _start(self) -> Branches:
@@ -103,13 +96,13 @@ class _Builder:
         states, chances = rules.first_states(1), np.ones(1)
         for row in rules.at_start:
             failure, survival = (side[0] for side in laws[row].probabilities(np.zeros(1)))
-            may_fail = rules.may_fail(states)[row] & (states[rules.root] >= 0)
-            failing = states.compress(may_fail, axis=1)
-            failing[row] = FAILED
+            is_open = (states[row] == 0) & (states[rules.root] >= 0)
+            failing = states.compress(is_open, axis=1)
+            failing[row] = rules.failed_or_due(failing)[row]
             after = rules.settle(failing)
             chances = np.append(
-                np.where(may_fail, survival, 1.0) * chances,
-                failure * chances[may_fail][after.origins] * after.chances,
+                np.where(is_open, survival, 1.0) * chances,
+                failure * chances[is_open][after.origins] * after.chances,
             )
             states = np.hstack([states, after.states]).compress(chances > 0, axis=1)
             rules.forget(states)

@@ -51,7 +51,7 @@ def _at_time_zero(rules: Rules, hazards: FloatArray, random: np.random.Generator
     states, laws = rules.first_states(hazards.shape[1]), list(rules.module.laws.values())
     for row in rules.at_start:
         occurs = hazards[row] < laws[row].probabilities(np.zeros(1)).cumulative_hazard()
-        states[row, occurs & rules.may_fail(states)[row]] = FAILED
+        np.copyto(states[row], rules.failed_or_due(states)[row], where=occurs & (states[row] == 0))
         states = _settled(rules, states, random)
     return states
 

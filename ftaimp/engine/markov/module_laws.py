@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.special import betaincinv
 from ftaimp.engine.markov.chain import Chain, build_chain, phases_of
 from ftaimp.engine.markov.histories import failure_times
 from ftaimp.engine.markov.modules import Module
+from ftaimp.engine.markov.order_bounds import OrderBounds
+from ftaimp.engine.markov.order_conflicts import order_conflicts
 from ftaimp.engine.markov.rules import MOST_COUNTED, Rules, TooManyStates
 from ftaimp.engine.markov.transient import Transient
 from ftaimp.errors import LimitError, listing
@@ -24,6 +27,9 @@ _KNOTS = 400
 class ModuleLaw(Law):
     other_order: "ModuleLaw | None" = None
     """The law if simultaneous failures happen in the opposite order, where that differs."""
+    in_any_order: FloatArray | None = None
+    """Where the order matters, the least and the greatest failure probability at each mission time."""
+    has_untried_orders = False
 
     def __init__(self, module: Module, backwards: bool) -> None:
         self.module, self._backwards = module, backwards
@@ -70,7 +76,8 @@ class ChainLaw(ModuleLaw):
         if key not in self._known:
             is_whole = np.isin(self.chain.event_orbits, orbits).sum() == len(events)
             if is_whole and all(self.module.laws[name].depends_on_time for name in events):
-                transient = Transient(self.chain, np.where(np.isin(self.chain.orbits, orbits), 0.0, 1.0))
+                factors = np.where(np.isin(self.chain.event_orbits, orbits), 0.0, 1.0)
+                transient = Transient(self.chain, factors[self.chain.events])
             else:
                 transient = Transient(self._broken_chain(events))
             self._known[key] = transient.at(times)
@@ -81,11 +88,12 @@ class ChainLaw(ModuleLaw):
             return self.without([event], times)[1]
         orbit = self._orbits[event]
         if (key := ("slope", orbit, times.tobytes())) not in self._known:
+            is_own = self.chain.event_orbits == orbit
             up, down = (
-                Transient(self.chain, np.where(self.chain.orbits == orbit, np.exp(step), 1.0)).at(times)
+                Transient(self.chain, np.exp(step * is_own)[self.chain.events]).at(times)
                 for step in (_STEP, -_STEP)
             )
-            self._known[key] = _fall(up, down) / (2 * _STEP) / (self.chain.event_orbits == orbit).sum()
+            self._known[key] = _fall(up, down) / (2 * _STEP) / is_own.sum()
         return self._known[key]
 
     def _broken_chain(self, events: Sequence[str]) -> Chain:
@@ -110,10 +118,11 @@ def _fall(before: FloatArray, after: FloatArray) -> FloatArray:
 
 
 class SimulatedLaw(ModuleLaw):
-    """The share of the histories that have failed, with straight lines between some of them."""
+    """The share of the histories that have failed, at the mission times and at knots joined by lines."""
 
-    def __init__(self, module: Module, backwards: bool, reason: str) -> None:
+    def __init__(self, module: Module, backwards: bool, reason: str, missions: FloatArray) -> None:
         super().__init__(module, backwards)
+        self._missions = missions
         rules, self.reason = self._rules_without(()), reason
         self.runs = int(
             np.clip(round(_SIMULATED_CELLS / rules.size / rules.events, -4), _FEWEST_RUNS, _MOST_RUNS)
@@ -131,7 +140,7 @@ class SimulatedLaw(ModuleLaw):
             len(failed) - ranks,
             np.linspace(0, len(failed) - 1, _KNOTS * bool(len(failed))).astype(int),
         ]
-        times = np.union1d([0.0], failed[np.concatenate(chosen)])
+        times = np.union1d([0.0, *self._missions], failed[np.concatenate(chosen)])
         jumps = times[(self.failed_by(times) - np.searchsorted(self._times, times) > 1) & (times > 0)]
         times = np.union1d(times, np.append(jumps, failed[:1]) * (1 - 1e-12))
         return times, self.failed_by(times) / self.runs
@@ -174,24 +183,33 @@ def module_law(module: Module, most_states: int, times: FloatArray) -> ModuleLaw
             raise LimitError(
                 f'"{gate.name}" has more than {MOST_COUNTED} inputs. Use a standby block.', gate.place
             )
-    orders = (False, True) if Rules(module).has_open_order else (False,)
+    conflicts = order_conflicts(module)
+    orders = (False, True) if conflicts else (False,)
     ageing = [name for name, law in module.laws.items() if not phases_of(law)]
     reason = f"the law of {listing(ageing)} is not exponential" if ageing else ""
     laws: list[ModuleLaw] = []
+    bounds = None
     try:
-        for with_symmetry in () if ageing else (True, False):  # Symmetry does not keep an order that matters.
-            laws = [ChainLaw(module, backwards, most_states, with_symmetry) for backwards in orders]
-            if not _differ(laws, times):
-                break
+        if not ageing:
+            laws = [ChainLaw(module, False, most_states, True)]
+            with suppress(TooManyStates):
+                bounds = OrderBounds(module, conflicts, most_states) if conflicts else None
+            if not conflicts or (bounds and not bounds.matters(times)):
+                return laws[0]
+            # Symmetry does not keep an order that matters.
+            if bounds or _differ([*laws, ChainLaw(module, True, most_states, True)], times):
+                laws = [ChainLaw(module, backwards, most_states, False) for backwards in orders]
     except TooManyStates:
         reason = f"its Markov chain passes the limit of {most_states:,} states"
     if reason:
-        laws = [SimulatedLaw(module, backwards, reason) for backwards in orders]
-    if not _differ(laws, times):
-        return laws[0]
-    better, worse = sorted(laws, key=lambda law: law.probabilities(times.max(keepdims=True)).failure[0])
-    worse.other_order = better
-    return worse
+        laws = [SimulatedLaw(module, backwards, reason, times) for backwards in orders]
+    law = laws[0]
+    if _differ(laws, times):
+        better, law = sorted(laws, key=lambda one: one.probabilities(times.max(keepdims=True)).failure[0])
+        law.other_order = better
+    law.in_any_order = bounds.at(times) if bounds else None
+    law.has_untried_orders = bool(conflicts and not bounds)
+    return law
 
 
 def _differ(laws: Sequence[ModuleLaw], times: FloatArray) -> bool:

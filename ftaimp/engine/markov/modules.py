@@ -77,7 +77,7 @@ def _independent_parts(tree: Tree) -> list[tuple[str, set[str]]]:
         set(bottom_up(tree.gates, roots)) for roots in (*seeds, *(x.arguments for x in tree.dependencies))
     ]
     while True:
-        parts, paths = _merged(parts), _Paths(tree)
+        parts, paths = merge_overlapping(parts), _Paths(tree)
         outputs = [paths.outputs_of(part) for part in parts]
         if all(len(own) < 2 for own in outputs):
             return [(own[0], part) for own, part in zip(outputs, parts, strict=True) if own]
@@ -88,7 +88,7 @@ def _independent_parts(tree: Tree) -> list[tuple[str, set[str]]]:
                 part.update(bottom_up(tree.gates, [_part_of(tree, tree.gates[gate], part)]))
 
 
-def _merged(parts: list[set[str]]) -> list[set[str]]:
+def merge_overlapping(parts: list[set[str]]) -> list[set[str]]:
     merged: list[set[str]] = []
     for part in parts:
         touching = [other for other in merged if not other.isdisjoint(part)]

@@ -3,7 +3,8 @@
 An array of states has a column for each state. Its rows are the events, the gates, the spares and the
 dependencies, in that order. FAILED and SAFE, which is "can never fail", are final. Otherwise an event has the
 number of its phases that have passed, a spare gate the position of the input in use, a spare 1 once it is
-active, and a functional dependency 1 once it has acted.
+active, and a functional dependency 1 once it has acted. An event with a fixed probability is DUE if it has
+been drawn to occur, but a sequence or mutex does not allow that yet.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from ftaimp.model.fault_tree import bottom_up
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
 
 States = NDArray[np.int8]
-FAILED, SAFE = -1, -2
+FAILED, SAFE, DUE = -1, -2, 1
 MOST_COUNTED = 126
 """The most phases of an event, and the most inputs of a spare gate."""
 _MOST_DRAWN_CELLS = 50_000_000
@@ -33,6 +34,10 @@ class Branches(NamedTuple):
     states: States
     origins: IntArray
     chances: FloatArray
+
+    @classmethod
+    def of(cls, states: States) -> "Branches":
+        return cls(states, np.arange(states.shape[1]), np.ones(states.shape[1]))
 
     def where(self, chosen: BoolArray) -> "Branches":
         return Branches(self.states.compress(chosen, axis=1), self.origins[chosen], self.chances[chosen])
@@ -95,18 +100,6 @@ class Rules:
         """The events with a fixed probability, which occur at time 0 or never."""
         self._forced = {row for rule in self._forcing for row in rule.inputs[1:].tolist()}
 
-    @property
-    def has_open_order(self) -> bool:
-        """Whether two events that can be forced at one instant meet where their order counts."""
-        forced = self._forced.union(self.at_start)
-        groups = [
-            x.below for x in (*self._gates, *self._restrictions) if x.kind in ("pand", "por", "seq", "mutex")
-        ]
-        shared = [x.below for x in self._spares if any(self._users[unit][1:] for unit in x.inputs.tolist())]
-        nested = [x.below for x in self._spares if x.row in self._unit_of or x.inputs.max() >= self.events]
-        groups += [np.concatenate(shared + nested)] if shared or nested else []
-        return any(len(forced.intersection(group.tolist())) > 1 for group in groups)
-
     def first_states(self, count: int) -> States:
         """States before anything has happened, not even the events of `at_start`."""
         states = np.zeros((self.size, count), np.int8)
@@ -142,25 +135,39 @@ class Rules:
             allowed[event, allowed[event].copy()] = ~self._breaks_a_restriction(trial)
         return allowed
 
+    def failed_or_due(self, states: States) -> States:
+        """What each event becomes if it has a fixed probability, and is drawn to occur."""
+        return np.where(self.may_fail(states), FAILED, DUE).astype(np.int8)
+
     def settle(self, states: States, random: np.random.Generator | None = None) -> Branches:
         """Update the gates, and let the dependencies act. Without `random`, each draw gives both outcomes."""
-        branches, settled = Branches(states, np.arange(states.shape[1]), np.ones(states.shape[1])), []
+        branches, settled = Branches.of(states), []
         while True:
-            self._update(branches.states)
-            if not self._forcing:
+            branches = self.react(branches, random)
+            if not (self._forcing or (self._restrictions and self.at_start)):
                 return branches
-            for rule in self._forcing:
-                branches = _triggered(branches, rule, random)
-            pending = np.zeros((self.events, len(branches.origins)), bool)
-            for rule in self._forcing:
-                pending[rule.inputs[1:]] |= branches.states[rule.row] == 1
-            pending &= self.may_fail(branches.states)
+            pending = self.pending(branches.states)
             is_busy = pending.any(axis=0) & (branches.states[self.root] >= 0)
             settled.append(branches.where(~is_busy))
             if not is_busy.any():
                 return Branches.joined(settled)
             branches, first = branches.where(is_busy), pending[self._order][:, is_busy].argmax(axis=0)
             branches.states[self._order[first], np.arange(len(first))] = FAILED
+
+    def react(self, branches: Branches, random: np.random.Generator | None = None) -> Branches:
+        """Update the gates, and make the draw of each dependency whose trigger has just failed."""
+        self._update(branches.states)
+        for rule in self._forcing:
+            branches = _triggered(branches, rule, random)
+        return branches
+
+    def pending(self, states: States) -> BoolArray:
+        """The events that a dependency forces or that are due, and that may fail now."""
+        pending = np.zeros((self.events, states.shape[1]), bool)
+        pending[self.at_start] = states[self.at_start] == DUE
+        for rule in self._forcing:
+            pending[rule.inputs[1:]] |= states[rule.row] == 1
+        return pending & self.may_fail(states)
 
     def forget(self, states: States) -> None:
         """Set to FAILED whatever can no longer affect the root, so that such states become one."""

@@ -40,11 +40,11 @@ class StaticForm:
             x: event.law for x, event in self.model.events.items() if isinstance(event.law, ModuleLaw)
         }
         self.is_exact = not any(
-            isinstance(law, SimulatedLaw) or law.other_order for law in self.laws.values()
+            isinstance(law, SimulatedLaw) or _order_matters(law) for law in self.laws.values()
         )
 
     def bounds(self) -> tuple[FloatArray, FloatArray]:
-        """The top probability at the ends of each module's interval, in both orders."""
+        """The top probability at the ends of each module's interval, in the best and the worst order."""
         diagram = diagram_of(self.model, self._top, max_nodes=self._max_nodes)
         chances = event_probabilities(self.model, diagram.events, self._times)
         harms = sweep(diagram, chances).birnbaum >= 0
@@ -53,6 +53,8 @@ class StaticForm:
         for row, name in enumerate(diagram.events):
             if law := self.laws.get(name):
                 found = np.vstack([one.interval(self._times, doubt) for one in (law, law.other_order) if one])
+                if law.in_any_order is not None:
+                    found = np.vstack([found, law.in_any_order])
                 own = np.array([found.min(axis=0), found.max(axis=0)])
                 ends[:, row] = np.where(harms[row], own, own[::-1])
         lower, upper = (evaluate(diagram, Probabilities(q, 1 - q)).failure for q in ends)
@@ -86,15 +88,21 @@ class StaticForm:
         if self._active_spares:
             yield f"These spares also act elsewhere, so they never wait: {listing(self._active_spares)}."
         for name, law in self.laws.items():
-            if law.other_order:
+            if _order_matters(law):
                 yield (
-                    f'In "{name}", the order of simultaneous failures changes the answer. They were taken '
-                    "from left to right and from right to left, and the worse order is used. A mix of orders "
-                    "may be worse still."
+                    f'In "{name}", the order of simultaneous failures changes the answer. The figures take '
+                    "them from left to right or from right to left, whichever is worse."
+                    + " The bounds hold for every order."
+                    * (not law.has_untried_orders)
                 )
-            if racing := _fixed_under_restrictions(law.module):
+            if law.has_untried_orders:
                 yield (
-                    f"A seq or mutex can forbid the failure of {listing(racing)} at time 0, which makes it "
+                    f'In "{name}", simultaneous failures were tried only from left to right and from right '
+                    "to left. Another order may be worse."
+                )
+            if racing := _fixed_under_mutexes(law.module):
+                yield (
+                    f"A mutex can forbid the failure of {listing(racing)} at time 0, which makes it "
                     "less probable than given. For modes that exclude one another, use one event with their "
                     "sum."
                 )
@@ -113,8 +121,12 @@ class StaticForm:
             )
 
 
-def _fixed_under_restrictions(module: Module) -> list[str]:
-    restricted = (name for one in module.dependencies if one.kind != "fdep" for name in one.arguments)
+def _order_matters(law: ModuleLaw) -> bool:
+    return law.other_order is not None or law.in_any_order is not None
+
+
+def _fixed_under_mutexes(module: Module) -> list[str]:
+    restricted = (name for one in module.dependencies if one.kind == "mutex" for name in one.arguments)
     under = bottom_up(module.gates, restricted)
     return [name for name in under if name in module.laws and not module.laws[name].depends_on_time]
 
