@@ -131,8 +131,17 @@ def _link_to_event(
         builder.gates[name] = Gate(
             name, Connective.OR, tuple(parts.values()), label=event.label, place=event.place
         )
+        _force_instead(builder, name, parts[with_data[0]])
         return {cause: [part] for cause, part in parts.items()}
     return {cause: [name] for cause in causes}
+
+
+def _force_instead(builder: ModelBuilder, gate: str, cause: str) -> None:
+    """An fdep forces only basic events. To force one cause, which nothing else uses, is to force its gate."""
+    for index, one in enumerate(builder.dependencies):
+        if one.kind == "fdep":
+            dependents = (cause if name == gate else name for name in one._affected)
+            builder.dependencies[index] = replace(one, arguments=(one.arguments[0], *dependents))
 
 
 def _gate_events(builder: ModelBuilder, name: str, causes: list[Cause]) -> dict[Cause, list[str]]:

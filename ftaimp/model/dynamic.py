@@ -143,7 +143,8 @@ def check_dynamic(
         ):
             raise InputError(f'"{one.name}" uses "{name}", which is not defined. Define it.', one.place)
         for name in (name for name in one._affected if one.kind == "fdep" and name not in events):
+            under = listing(f'"{x}"' for x in bottom_up(gates, [name]) if x in events) or "it has none"
             raise InputError(
-                f'"{one.name}" makes "{name}" fail, which is no basic event. Name an event under it.',
+                f'"{one.name}" makes "{name}" fail, which is no basic event. Name events under it: {under}.',
                 one.place,
             )

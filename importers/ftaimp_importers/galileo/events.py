@@ -46,7 +46,7 @@ def _attributes(statement: Statement) -> dict[str, float]:
             values[key] = float(text)
         except ValueError:
             raise statement.error(f'the {key} of "{name}" is "{text}". Give a number, like 1.5e-4.') from None
-        if values[key] != _REFUSED.get(key, values[key]):
+        if key in _REFUSED and values[key] != _REFUSED[key]:
             raise statement.error(
                 f'"{word}" of "{name}" is not supported in a Galileo file. Remove it; a model file can '
                 "repair or repeat an event."

@@ -96,6 +96,11 @@ def test_an_ageing_module_is_simulated_and_marked():
     assert result.mttf == approx(2 * life.mean(), rel=0.005)
 
 
+def test_an_event_that_every_simulated_failure_needs_has_the_criticality_one():
+    parts = BasicEvent("A", Weibull(2, 1)), BasicEvent("B", Weibull(3, 1.5)), Gate("T", "pand", ("A", "B"))
+    assert ftaimp.rank(Model.of(*parts), at=[0.3, 1])["A"]["criticality"] == approx([1, 1], rel=1e-12)
+
+
 def test_a_module_past_the_limit_of_states_is_simulated():
     model, case = ftaimp.load(public_file("galileo/dftcalc_cas.dft")), CASES["dftcalc_cas.dft"]
     ranking = ftaimp.rank(model, at=1, max_nodes=300)
@@ -152,6 +157,17 @@ def test_an_fmea_gives_a_dynamic_tree_its_data_and_gets_its_ranking(tmp_path):
     assert "Spare: the left input" in ftaimp.report(model, at=1).html
 
 
+def test_a_dependency_forces_an_fmea_mode_that_has_several_causes(tmp_path):
+    rows = [f"{pump},{pump} stops,{cause},1" for pump in "AB" for cause in ("Bearing", "Seal")]
+    (tmp_path / "a.csv").write_text(
+        "\n".join(["ID,Failure mode,Cause,Failure rate (per hour)", *rows, "P,Power is lost,Grid,0.1"])
+    )
+    (tmp_path / "a.toml").write_text('[gates]\nT = { spare = ["A", "B"] }\nD = { fdep = ["P", "A", "B"] }')
+    ranking = ftaimp.rank(ftaimp.load(tmp_path / "a.csv", tmp_path / "a.toml"), at=1)
+    assert ranking.reliability == approx([3 * math.exp(-2.1)])
+    assert ranking["A"]["improvement"] == approx([math.exp(-0.1) - 3 * math.exp(-2.1)])
+
+
 @pytest.mark.parametrize("with_trigger", [False, True])
 def test_a_common_cause_forces_its_members_and_leaves_a_spare_cold(with_trigger):
     """The common event has the rate 0.1, and fails everything. Each member keeps 0.9."""
@@ -187,6 +203,16 @@ def test_fixed_probabilities_under_a_mutex_are_warned_of():
     parts = BasicEvent("A", 0.3), BasicEvent("B", 0.4), Gate("T", "or", ("A", "B"))
     result = ftaimp.reliability(Model.of(*parts, Dependency("M", "mutex", ("A", "B"))))
     assert "less probable than given" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize("max_nodes", [10**6, 100], ids=["chain", "simulation"])
+def test_a_fixed_probability_in_a_sequence_waits_for_its_turn(max_nodes):
+    """The backup fails to start once the pump has failed, and the tank then runs dry at its own rate."""
+    names = ("pump", "backup", "tank")
+    parts = *events(pump=1, tank=1), BasicEvent("backup", 0.25), Gate("T", "and", names)
+    result = ftaimp.reliability(Model.of(*parts, Dependency("S", "seq", names)), 2, max_nodes=max_nodes)
+    assert result.exact == (max_nodes > 100)
+    assert result.probability == approx([0.25 * stats.gamma.cdf(2, 2)], rel=1e-9 if result.exact else 0.02)
 
 
 def test_a_law_in_a_dynamic_tree_is_not_written_as_a_fixed_probability():

@@ -49,6 +49,7 @@ def test_the_laws_have_storms_parameters(load):
         ("dorm=0", "prob=0.1", "line 3: .*make no law"),
         ("=.5", "=0,5", "line 4: .*Give a number"),
         ("=.5", "=-1", "line 4: .*impossible"),
+        ("=.5", "=nan", "line 4: .*impossible"),
         ("=.5;", "=.5", "line 4: the last statement"),
         ("pand", "2of3", "line 2: .*has 2 inputs"),
         ("pand", "rdep", 'line 2: the gate "rdep"'),
@@ -57,7 +58,7 @@ def test_the_laws_have_storms_parameters(load):
         ('"A" B', '"A B', "line 2: a quote"),
         ('"A" B;', "X Y;\nX wsp A B;\nY wsp A B;", "line 4: .*both start on"),
         ('pand "A" B;', "wsp A X;\nX and A B;", "line 2: .*both contain"),
-        ('"A" B;', "A B;\nD fdep A T;", "line 3: .*no basic event"),
+        ('"A" B;', "A B;\nD fdep A T;", "line 3: .*no basic event.*: .A., .B."),
     ],
 )
 def test_a_fault_is_an_error_with_its_line(load, old, new, words):
