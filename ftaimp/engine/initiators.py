@@ -62,7 +62,7 @@ def gate_frequency_factor(model: Model, initiator: Initiator, times: FloatArray)
 
 
 def frequency_assumptions(model: Model, initiators: Sequence[Initiator]) -> list[str]:
-    stated = [one.name for one in initiators if isinstance(one.frequency, int | float)]
+    stated = [f"{x.frequency:g} for {x.name}" for x in initiators if isinstance(x.frequency, int | float)]
     events = [name for one in initiators for name in one.events]
     fixed = [name for name, law in zip(events, model.laws(events), strict=True) if not law.depends_on_time]
     means = [one.name for one in initiators if counts_by_mean(model, one)]
@@ -74,7 +74,7 @@ def frequency_assumptions(model: Model, initiators: Sequence[Initiator]) -> list
         "{}.": means,
         "No barrier after {} is repaired or tested, so each counts by its probability at the end of the "
         "mission.": [one.name for one in timed if one.name not in means],
-        "The frequency of {} is taken to be per year.": stated,
+        "These frequencies are taken to be per year: {}.": stated,
         "The value of {} is taken as a frequency per year.": fixed,
         "These events start an event tree at their failure rate, and may do so again and again: {}.": [
             x for x in events if x not in fixed

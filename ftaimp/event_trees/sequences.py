@@ -91,7 +91,7 @@ def _sequences(model: Model, at: Times, chosen: Sequence[Initiator], max_nodes: 
     repairable = any(one._is_mean for one in found)
     unknown = [one for one in chosen if one.frequency is None]
     too_hard = (
-        f"{listing(solver.too_hard, 12)} cannot be solved within {max_nodes:,} nodes, and has no value here. "
+        f"{listing(solver.too_hard, 12)} cannot be solved within {max_nodes:,} nodes, so no value is given. "
         f"With more memory, raise {option('max_nodes')}; {command('rank')} with {option('top_event')} and "
         f"{option(approximate=True)} gives bounds."
     )

@@ -188,7 +188,9 @@ class Ranker:
         if request.samples is None:
             return ranking
         plan = Sampling(losses, data, self.times, self.weights.values, request.by, is_weighted)
-        assumptions, warnings = notes.sampling_notes(data.events)
+        assumptions, warnings = notes.sampling_notes(
+            [x for x in data.events if x.name not in system.selectors]
+        )
         if self.bounds:
             warnings.append("The samples are of the lower bound, so their intervals may lie too low.")
         return replace(

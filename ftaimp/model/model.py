@@ -344,17 +344,19 @@ class Model:
         name
             Any gate, event, sequence or consequence of the model. Default: the model's only top event.
         """
+        sequences = f" It may also be a sequence: {listing(self.end_states, 12)}." * bool(self.end_states)
         if name is not None:
             if name in self:
                 return name
             if found := self._end_state_gates(name):
                 return self._only_gate(name, found)
             hint = suggestion(name, self.gates) or f" The top events are {listing(self.top_events, 30)}."
-            raise InputError(f'there is no gate "{name}" to take as the top event.{hint}', self.place)
+            raise InputError(
+                f'there is no gate "{name}" to take as the top event.{hint}{sequences}', self.place
+            )
         if len(self.top_events) == 1:
             return self.top_events[0]
         if self.top_events:
-            sequences = f" It may also be a sequence: {listing(self.end_states, 12)}." * bool(self.end_states)
             raise InputError(
                 f"there are {len(self.top_events)} top events: {listing(self.top_events, 30)}. "
                 f"Choose one with {option('top_event')}.{sequences}",

@@ -126,8 +126,9 @@ class SequenceGates:
         for path in initiator.paths:
             for index, step in enumerate(path.steps):
                 forks.setdefault(path.steps[:index], {})[step] = None
-        routes = Counter(path.steps for path in initiator.paths)
-        if any(count > 1 or steps in forks for steps, count in routes.items()):
+        routes = Counter(path.steps for path in initiator.paths if not _is_contradictory(path))
+        starts = {steps[:index] for steps in routes for index in range(len(steps))}
+        if any(count > 1 or steps in starts for steps, count in routes.items()):
             self.warnings.add(_REPEATED, initiator.name)
         if all(_is_complete(steps) for steps in forks.values()):
             return
@@ -155,6 +156,11 @@ class SequenceGates:
             ):
                 if is_seen.any() and (barrier := next(iter(steps)).barrier):
                     self.warnings.add(warning, initiator.labels.get(barrier, barrier))
+
+
+def _is_contradictory(path: EventPath) -> bool:
+    """Whether the path needs one gate both to occur and not to, as where a linked tree asks for it again."""
+    return len(dict(path.conditions)) < len(path.conditions)
 
 
 def _is_complete(steps: Mapping[Step, None]) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 from warnings import catch_warnings, filterwarnings
 
+import numpy as np
 from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -158,7 +159,7 @@ def _of_ranking(ranking: Ranking) -> Iterator[tuple[str, Plot]]:
         yield "importance_area", Plot(partial(plot_importance_area, ranking))
     if any(ranking.rpn_ranks):
         yield "rpn_ranks", Plot(partial(plot_rpn_ranks, ranking))
-    chances = ranking.measures["probability"]
+    chances = np.nan_to_num(ranking.measures["probability"])  # An initiator has none.
     if (chances != chances[:, :1]).any():
         yield "importance_over_time", Plot(partial(plot_importance_over_time, ranking))
         yield "reliability", Plot(partial(plot_reliability, ranking))

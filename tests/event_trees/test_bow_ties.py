@@ -103,6 +103,35 @@ def test_a_path_within_another_and_an_end_state_without_a_cost_are_warned_of(loa
     assert "count for nothing: flare." in " ".join(ftaimp.rank(model).warnings)
 
 
+def test_a_path_that_can_never_be_taken_is_not_warned_of(load):
+    """A linked tree that asks for the same barrier again is converted to such paths."""
+    paths = """[
+        { end_state = "ok", works = ["trip"] },
+        { end_state = "x", fails = ["trip"], works = ["trip"] },
+        { end_state = "y", fails = ["trip"] },
+    ]"""
+    model = load(f'[initiators.a]\nfrequency = 1\nbarriers = ["trip"]\npaths = {paths}')
+    assert frequencies(model) == approx({"ok": 0.9, "x": 0, "y": 0.1})
+    assert not [text for text in model.warnings if "sequence" in text]
+
+
+def test_a_report_takes_an_initiating_event_where_nothing_depends_on_time(load):
+    model = load("demand = { probability = 0.5 }", TREE.format("a", '"demand"'))
+    assert "a: 0.5 per year" in ftaimp.report(model).html
+
+
+def test_the_assumptions_name_only_the_users_events_and_give_each_frequency_per_year(load):
+    model = load(TREE.format("a", '"leak"'), TREE.format("b", '"1e-3 per hour"'))
+    assumptions = " ".join(ftaimp.rank(model, samples=10).assumptions)
+    assert "No uncertainty is given for trip, relief, so" in assumptions
+    assert "per year: 8.76 for b." in assumptions
+
+
+def test_an_unknown_top_event_is_answered_with_the_sequences(load):
+    with pytest.raises(ftaimp.InputError, match="a sequence: ok, flare, burst"):
+        ftaimp.cut_sets(load(TREE.format("a", 1)), top_event="S1")
+
+
 def test_repair_in_one_tree_leaves_another_as_it_is(load):
     tree = (
         '[initiators.{0}]\nfrequency = 1\nbarriers = ["{0}"]\nend_states = {{ "{0} end" = ["{0}"] }}'.format
