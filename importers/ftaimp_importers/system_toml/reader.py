@@ -39,12 +39,14 @@ _OTHER_SECTIONS = (
     "alignments",
     "redundancy",
 )
+_ONE_EVENT_BLOCKS = {"standby", "load_sharing"}
 _SETTINGS = {"top": str, "ages_while_down": bool}
 
 
 def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
     files = [_file(source, options) for source in sources]
     sections = [(key, file.section(key)) for file in files for key in _SECTIONS]
+    replacements = _take_block_replacements(sections)
     assembly = Assembly(reserved=_defined_names(sections))
     for file in files:
         stated = file["assumptions"].items('["A sentence."]') if "assumptions" in file else []
@@ -64,7 +66,7 @@ def read_model(sources: Sequence[Source], options: ReadOptions) -> Model:
                 parts.update((part.heading.name, part) for part in reader.read(entry))
             if data := read_allocation(entry):
                 assembly.allocation[name] = assembly.allocation.get(name, data).updated(data)
-    _build(assembly, parts)
+    _build(assembly, parts, replacements)
     tops = _tops(files, assembly)
     consequences = {
         name: _consequence(name, entry)
@@ -138,6 +140,22 @@ def _consequence(name: str, entry: Entry) -> Consequence:
         return Consequence(name, **{key: entry[key].number() for key in entry.value}, place=entry.place)
 
 
+def _take_block_replacements(sections: Sequence[tuple[str, dict[str, Entry]]]) -> dict[str, Entry]:
+    """Take out the events named like another file's standby or load-sharing block, which is one event."""
+    blocks = {
+        name: entry.place.file
+        for key, entries in sections
+        for name, entry in entries.items()
+        if key == "blocks" and isinstance(entry.value, dict) and entry.value.keys() & _ONE_EVENT_BLOCKS
+    }
+    return {
+        name: entries.pop(name)
+        for key, entries in sections
+        for name, entry in list(entries.items())
+        if key == "events" and blocks.get(name, entry.place.file) != entry.place.file
+    }
+
+
 def _defined_names(sections: Sequence[tuple[str, Mapping[str, Entry]]]) -> set[str]:
     """All the names defined. Defining one twice is an error, except for an event in different files."""
     first: dict[str, Entry] = {}
@@ -168,7 +186,7 @@ def _add_events(assembly: Assembly, entries: Mapping[str, Entry]) -> None:
         )
 
 
-def _build(assembly: Assembly, parts: Mapping[str, Part]) -> None:
+def _build(assembly: Assembly, parts: Mapping[str, Part], replacements: Mapping[str, Entry]) -> None:
     """Build the parts, each after its members. Subsystems go first, as other parts may use their names."""
     uses = {name: Gate(name, Connective.OR, p.members, place=p.heading.place) for name, p in parts.items()}
     for name in bottom_up(uses, sorted(parts, key=lambda name: bool(parts[name].members))):
@@ -178,6 +196,8 @@ def _build(assembly: Assembly, parts: Mapping[str, Part]) -> None:
                     assembly.events[member] = BasicEvent(member, overrides=True, place=part.heading.place)
             with part.entry.placing_errors():
                 part.build(assembly, part.heading)
+            if name in replacements:
+                _add_events(assembly, {name: replacements[name]})
 
 
 def _tops(files: Sequence[Entry], assembly: Assembly) -> tuple[str, ...]:
