@@ -79,7 +79,7 @@ def note_override(builder: ModelBuilder, name: str, entry: BasicEvent) -> None:
     builder.overridden.add(name)
     builder.assumptions.append(
         f'The law of "{name}" comes from {_file(entry) or "the model file"}: {entry.law}. It replaces all '
-        "other data, with any quantity, ratio or repair."
+        "other data, with any quantity, ratio, coverage or repair."
     )
 
 

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ftaimp.errors import InputError, counted, listing
+from ftaimp.importance.risk.residual import residual_shares
 from ftaimp.laws.repair import scale_rate
 from ftaimp.model import Exponential, Fixed, Law, ProofTested, Repairable, Subject, Weibull
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.utils.times import HOURS_PER_YEAR, parse_time
 from ftaimp.webapp.analysis import Analysis, Reading
+from ftaimp.webapp.wording import SETTINGS
 from ftaimp.webapp.work import Edit
 from ftaimp.writers.model_file import law_entry
 
@@ -70,11 +72,22 @@ def is_split_by_effect(reading: Reading, event: str) -> bool:
     return False
 
 
+def _require_coverage_applied(reading: Reading, events: Mapping[str, str]) -> None:
+    """All of a model file's law counts as risk, so it must not take the place of an FMEDA's whole rate."""
+    shares = residual_shares(reading.check.model, list(events)) if reading.check else None
+    if shares is not None and (covered := [x for x, s in zip(events.values(), shares, strict=True) if s < 1]):
+        raise InputError(
+            f"Only a share of the failures of {listing(covered)} is dangerous and undetected, but all of a "
+            f"new rate would count. First tick “{SETTINGS['apply_coverage']}” in Check, and then change it."
+        )
+
+
 def data_edit(reading: Reading, events: Mapping[str, str], quantity: str, value: str, interval: str) -> Edit:
     """Give other failure data, another test interval or both to `events`, which maps names to labels."""
     value, interval = value.strip(), interval.strip()
     if not value and not interval:
         raise InputError("Nothing was entered. Give a value, a test interval or both.")
+    _require_coverage_applied(reading, events)
     for name in events if quantity == "factor" or not value else ():
         event = reading.scope.events.get(name)
         if event and not event.overrides and is_split_by_effect(reading, name):

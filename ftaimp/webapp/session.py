@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from ftaimp.engine.bdd.threads import Cancelled, cancel_on, check_cancelled
-from ftaimp.errors import FtaimpError, LimitError
+from ftaimp.errors import FtaimpError, InputError, LimitError
 from ftaimp.utils.progress import listening
 from ftaimp.webapp.analysis import Analysis, analyse, no_analysis
 from ftaimp.webapp.edits import require_applied
@@ -138,7 +138,9 @@ class Session:
             new = analyse(now.work.with_edit(edit), now)
             is_worse = new.reading.check is None or (now.ranking is not None and new.ranking is None)
             if is_worse and new.error:
-                raise new.error
+                # The user has never seen the model file that the app writes.
+                is_ours = new.error.place and new.error.place.file == new.work.name_for("changes")
+                raise InputError(f"Not changed: {new.error.message}") if is_ours else new.error
             require_applied(edit, new.reading)
             return new
 

@@ -115,6 +115,26 @@ def test_effect_probability_counts_once_in_a_new_rate(desk):
     assert desk.session.analysis.ranking.expected_loss[0] == pytest.approx(expected, rel=1e-3)
 
 
+def test_halved_rate_of_an_fmeda_halves_its_risk_and_never_drops_its_coverage(desk):
+    header = b"ID,Failure mode,Failure rate (FIT),Violates safety goal?,Diagnostic coverage\n"
+    desk.open(fmeda_csv=header + b"V,Open,100,Yes,90%\n")
+    assert not desk.data("V", "factor", "0.5") and "Count only undetected" in desk.session.message
+    desk.do(desk.session.change(lambda work: work.with_mapping(apply_coverage=True)))
+    assert desk.data("V", "factor", "0.5")
+    losses = [one.expected_loss[0] for one in (desk.session.analysis.before, desk.session.analysis.ranking)]
+    assert losses == pytest.approx([10e-9 * 8760, 5e-9 * 8760], rel=1e-3)
+
+
+@pytest.mark.parametrize("block", ["standby = 'A'", "load_sharing = 'A', load_factors = [2]"])
+def test_block_that_is_one_event_gets_a_new_rate_and_so_do_its_copies(desk, block):
+    blocks = f"B = {{ {block}, units = 2 }}\nS = {{ series = ['B', 'C'] }}\n"
+    blocks += "C = { repeat = 'B', units = 2, needed = 1 }"
+    desk.open(site_toml=f"top = 'S'\n[events]\nA = {{ rate = 1e-4 }}\n[blocks]\n{blocks}".encode())
+    assert desk.data("B", value="1e-5")
+    q = -math.expm1(-1e-5 * 8760)
+    assert desk.session.analysis.ranking.probability[0] == pytest.approx(1 - (1 - q) * (1 - q**2))
+
+
 def test_data_for_an_added_unit_are_refused(desk):
     desk.open(fmea_csv=SHEET)
     desk.edit(lambda now: edits.added_unit(now, "V", "V"))

@@ -197,6 +197,18 @@ def test_warning_that_a_change_causes_goes_above_the_known_ones(user, tmp_path):
     user.wait(lambda: user.find("//*[@data-name='warnings']").size["height"] > 250)
 
 
+def test_unit_added_at_the_level_of_causes_doubles_their_mode(user, tmp_path):
+    rows = "Pump,Stops,Seal,1e-5\nPump,Stops,Bearing,2e-5\n"
+    (tmp_path / "pump.csv").write_text("Item,Failure mode,Cause,Failure rate (per hour)\n" + rows)
+    user.open(tmp_path / "pump.csv")
+    user.press("3 Rank")
+    user.choose("Level", "Cause")
+    user.sees("Bearing first", "summary")
+    user.press("4 What if")
+    user.press("for this mode")
+    user.sees(f"→ {math.expm1(-3e-5 * 8760) ** 2:.4g}", "totals")
+
+
 def test_file_that_was_changed_can_be_opened_again(user, tmp_path):
     for count in (2, 3, 4):
         rows = "".join(f"Part {n},Breaks,1e-6\n" for n in range(count))

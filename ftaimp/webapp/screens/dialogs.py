@@ -81,6 +81,8 @@ def ask_for_data(
             sentences.append("A new rate keeps any repair and tests.")
         elif any(laws):
             sentences.append("A rate or MTTF replaces that.")
+        if any(row.fmeda for row in rows):
+            sentences.append("The FMEDA's coverage is not applied to a new value.")
         if not shared.isdisjoint(names):
             sentences.append("Give the whole rate: a common cause takes its share of that.")
         if any(edits.is_split_by_effect(reading, name) for name in names):

@@ -192,6 +192,9 @@ class WhatIfScreen(Screen):
 
 
 def _unit_of_mode(analysis: Analysis, mode: Subject) -> Edit:
+    """A unit is added to a whole mode, also where the table lists its causes."""
+    if analysis.results[1].level == "cause" and mode.rows:
+        mode = analysis.reading.mode_of.get(mode.rows[0], mode)
     return edits.added_unit(analysis, mode.id, mode.label)
 
 
