@@ -96,6 +96,7 @@ class Page:
             self._enlarge = ui.button("Enlarge", on_click=self._resize_notes).props("flat dense no-caps")
             self._enlarge.classes("absolute top-0 right-5 py-0 min-h-0 bg-gray-100")
         self._noted: list[list[str]] = [[], []]
+        self._noted_files = self._session.work.files
 
     def _resize_notes(self) -> None:
         self._notes.classes(toggle="h-28 h-[55vh]")
@@ -133,7 +134,8 @@ class Page:
         analysis = self._session.analysis
         result = analysis.reading.check if analysis.ranking is None else analysis.ranking
         found = ((), ()) if result is None else (result.warnings, result.assumptions)
-        noted = list(map(_newest_first, found, self._noted))
+        known = self._noted if analysis.work.files == self._noted_files else [[], []]
+        noted, self._noted_files = list(map(_newest_first, found, known)), analysis.work.files
         self._notes.visible = any(noted)
         if noted == self._noted:
             return
