@@ -11,6 +11,7 @@ from ftaimp.engine.bdd.flat_bdd import FlatBdd
 from ftaimp.engine.bdd.modules import Module
 from ftaimp.engine.bdd.threads import on_deep_stack
 from ftaimp.engine.bdd.variable_orders import Orders
+from ftaimp.engine.case_bounds import upper_by_cases
 from ftaimp.engine.sweep import evaluate, sweep
 from ftaimp.engine.truncated_bdd import BudgetExceeded, WorkBudget, lower_bound
 from ftaimp.errors import LimitError
@@ -74,10 +75,14 @@ def bounds(solved: Diagram, rest: Module, probabilities: Probabilities, guide: i
             f"The model is too large even for bounds. Raise {option('max_nodes')}, or take a lower "
             f"{option('top_event')}."
         )
+    lower, upper = np.max([x.lower for x in found], axis=0), np.min([x.upper for x in found], axis=0)
+    if upper[guide] > (enough := lower[guide] * (1 + _TARGET_GAP)):
+        chances = np.stack(sweep(solved, probabilities, np.array(rest.inputs)).nodes, axis=1)
+        upper = np.minimum(upper, upper_by_cases(rest, solved.top, chances, guide, enough))
     return Bounds(
         max(found, key=lambda pair: pair.lower[guide]).diagram,
-        np.max([pair.lower for pair in found], axis=0) * (1 - _ROUNDING),
-        np.minimum(np.min([pair.upper for pair in found], axis=0) * (1 + _ROUNDING), 1.0),
+        lower * (1 - _ROUNDING),
+        np.minimum(upper * (1 + _ROUNDING), 1.0),
     )
 
 

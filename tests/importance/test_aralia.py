@@ -110,7 +110,13 @@ def test_cut_set_counts_match_the_reference_and_the_shortest_are_listed_first(na
 def test_the_unsolved_tree_gets_close_bounds():
     ranking = rank(model_of("nus9601"), approximate=True)
     assert not ranking.exact
-    assert 9.939e-6 < ranking.lower[0] <= expected("nus9601")["probability"] <= ranking.upper[0] < 1.2e-5
+    assert (
+        9.939e-6
+        < ranking.lower[0]
+        <= expected("nus9601")["probability"]
+        <= ranking.upper[0]
+        < 1.01 * 9.939e-6
+    )
     assert sum(chance for _, chance in ranking.leading_cut_sets if chance > 1.01e-8) == pytest.approx(
         1e-5, rel=0.01
     )
