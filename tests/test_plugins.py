@@ -3,11 +3,14 @@
 import json
 import math
 import os
+import shutil
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
+from ftaimp.utils.plugins import entry_points
 from tests.support import ROOT, SAMPLES
 from tests.test_docs import blocks
 
@@ -36,3 +39,26 @@ def test_a_broken_plugin_is_named_and_stops_nothing(tmp_path):
     python = install(tmp_path, "import a_package_that_is_not_installed")
     done = python("-m", "ftaimp", "rank", SAMPLES / "six_modes.toml", "--format", "json")
     assert "rate-list" in json.loads(done.stdout)["warnings"][0]
+
+
+@pytest.mark.parametrize("group", ["ftaimp.importers", "ftaimp.cells", "console_scripts", "no.such.group"])
+def test_entry_points_are_those_that_the_standard_library_finds(group):
+    assert entry_points(group) == {entry.name: entry.value for entry in metadata.entry_points(group=group)}
+
+
+def test_an_importer_in_a_zip_archive_is_found(tmp_path, monkeypatch):
+    (folder := tmp_path / "package").mkdir()
+    install(folder, "")
+    monkeypatch.syspath_prepend(shutil.make_archive(str(tmp_path / "zipped"), "zip", folder))
+    assert {"rate-list", "fmea"} <= entry_points("ftaimp.importers").keys()
+
+
+def test_oxidd_can_still_be_imported_after_ftaimp_has_used_it():
+    script = (
+        "import ftaimp, sys; ftaimp.rank(ftaimp.load(sys.argv[1])); import oxidd; "
+        "print(oxidd.bcdd.BCDDManager(100, 100, 1).true().valid())"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, SAMPLES / "four_computers.toml"], capture_output=True
+    )
+    assert done.stdout.strip() == b"True"

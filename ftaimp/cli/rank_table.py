@@ -1,18 +1,23 @@
 """Format a ranking as terminal tables."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ftaimp.cli.output import TABLE_ROWS, bullets, paragraph, table
 from ftaimp.errors import counted
 from ftaimp.importance.measures import MEASURES, SYMBOLS, measure_named
-from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.result import Ranking, format_measure
 from ftaimp.importance.risk.result import weight_source
 from ftaimp.importance.severity_weights import severe_ratings
 from ftaimp.results.base import format_bounds, format_money, format_number, format_per_part, quantities
 from ftaimp.utils.times import format_time, spaced
+
+if TYPE_CHECKING:
+    from ftaimp.importance.rank_intervals import Spread
 
 _MAX_TIMES = 6
 _MAX_MEASURES = 4

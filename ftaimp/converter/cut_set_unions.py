@@ -2,15 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ftaimp.converter.minimal_sets import FIRST_EVENT, Family
 from ftaimp.converter.zbdd import BASE, EMPTY
 from ftaimp.engine.bdd.construct import new_manager
+from ftaimp.engine.bdd.oxidd_core import BCDDFunction
 from ftaimp.engine.bdd.threads import check_cancelled
-
-if TYPE_CHECKING:
-    from oxidd.bcdd import BCDDFunction
 
 
 class GaveUp(Exception):
@@ -35,7 +32,7 @@ class CutSetUnions:
         self._unions = {EMPTY: manager.false(), BASE: manager.true()}
         self._unions |= {FIRST_EVENT + event: manager.var(level) for level, event in enumerate(order)}
 
-    def containing(self, nodes: Sequence[int], allowed: float = math.inf) -> "BCDDFunction":
+    def containing(self, nodes: Sequence[int], allowed: float = math.inf) -> BCDDFunction:
         """Build the union of the cut sets that contain any of these events, within `allowed` new nodes."""
         if self._manager.approx_num_inner_nodes() > self._collect_above:
             self._manager.gc()
@@ -56,7 +53,7 @@ class CutSetUnions:
                     held[row] = held[row] | (held[part] & self._union_of_row(partner))
         return held.get(self._root, self._unions[EMPTY])
 
-    def of_all(self) -> "BCDDFunction":
+    def of_all(self) -> BCDDFunction:
         self._limit = math.inf
         return self._union_of_row(self._root)
 
@@ -65,7 +62,7 @@ class CutSetUnions:
         if self._manager.approx_num_inner_nodes() > self._limit:
             raise GaveUp
 
-    def _union_of_row(self, wanted: int) -> "BCDDFunction":
+    def _union_of_row(self, wanted: int) -> BCDDFunction:
         stack = [wanted]
         while wanted not in self._unions:
             self._check()

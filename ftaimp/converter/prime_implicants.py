@@ -7,8 +7,6 @@ With f1 and f0 for a function f when its first variable x has and has not occurr
 A module shares no event with the rest, so its own primes, or those of its negation, can stand in for it.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ftaimp.converter.minimal_sets import FIRST_EVENT, Family, FamilyBuilder
@@ -16,14 +14,11 @@ from ftaimp.converter.zbdd import BASE, EMPTY, Zbdd
 from ftaimp.engine.bdd.construct import new_manager
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.flat_bdd import FlatBdd
+from ftaimp.engine.bdd.oxidd_core import BCDDFunction, DDMemoryError, ZBDDFunction, ZBDDManager
 from ftaimp.engine.bdd.threads import check_cancelled, on_deep_stack
 from ftaimp.errors import LimitError
 from ftaimp.utils.arrays import IntArray
 from ftaimp.utils.spelling import option
-
-if TYPE_CHECKING:
-    from oxidd.bcdd import BCDDFunction
-    from oxidd.zbdd import ZBDDFunction
 
 _NODES_PER_ENTRY = 10
 """One function that is remembered with its primes takes about as much memory as this many OxiDD nodes."""
@@ -32,8 +27,6 @@ _LEAST_NODES = 100_000
 
 def prime_implicants(diagram: Diagram, max_nodes: int) -> Family:
     """In the family, event 2i is `diagram.events[i]`, and event 2i + 1 is its negation."""
-    from oxidd.util import DDMemoryError
-
     variables = max((len(stage.inputs) for stage in diagram.stages if stage.bdd), default=0)
     try:
         return on_deep_stack(lambda: _Modules(diagram, max(max_nodes, _LEAST_NODES)).family(), 2 * variables)
@@ -123,9 +116,7 @@ class _Primes:
             self._solved[negated] = _as_arrays(self._solve(~self.function if negated else self.function))
         return self._solved[negated]
 
-    def _solve(self, root: "BCDDFunction") -> "ZBDDFunction":
-        from oxidd.zbdd import ZBDDManager
-
+    def _solve(self, root: BCDDFunction) -> ZBDDFunction:
         sets = ZBDDManager(self._budget + 4 * self._variables, min(self._budget // 4, 1 << 20), 1)
         sets.add_vars(2 * self._variables)
         known = {root.manager.false(): sets.empty(), root.manager.true(): sets.base()}
@@ -146,7 +137,7 @@ class _Primes:
         return known[root]
 
 
-def _as_arrays(root: "ZBDDFunction") -> Zbdd:
+def _as_arrays(root: ZBDDFunction) -> Zbdd:
     manager = root.manager
     terminals, pending = [manager.empty(), manager.base()], [root]
     nodes: dict[ZBDDFunction, tuple[int, ZBDDFunction, ZBDDFunction]] = {}

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 
 from ftaimp.errors import listing
-from ftaimp.laws.repair import longest_test_interval
 from ftaimp.model import BasicEvent, Model, ProofTested
-from ftaimp.model.common_cause import split_probability_groups, split_probability_warning
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import command, option
 from ftaimp.utils.times import format_time
@@ -54,17 +52,29 @@ def _has_repair_law(event: BasicEvent) -> bool:
 
 def event_warnings(model: Model, events: Sequence[str], times: FloatArray) -> list[str]:
     """Warn of what the files say of the events, and an exact analysis cannot count."""
-    groups = split_probability_groups((model.events[name] for name in events), times)
     warnings = [
         omitted_maintenance(model, events),
-        split_probability_warning(listing(groups)) * bool(groups),
+        _split_probabilities([model.events[name] for name in events], times),
         _short_mission(model, events, float(times.max())),
     ]
     return list(filter(None, warnings))
 
 
+def _split_probabilities(events: Sequence[BasicEvent], times: FloatArray) -> str:
+    if not any(event.basis == "share" for event in events):
+        return ""
+    from ftaimp.model.common_cause import split_probability_groups, split_probability_warning
+
+    groups = split_probability_groups(events, times)
+    return split_probability_warning(listing(groups)) * bool(groups)
+
+
 def _short_mission(model: Model, events: Sequence[str], until: float) -> str:
-    intervals = {name: longest_test_interval(law) for name in events if (law := model.events[name].law)}
+    if not (repaired := {x: law for x in events if (law := model.events[x].law) and law.is_repairable}):
+        return ""
+    from ftaimp.laws.repair import longest_test_interval
+
+    intervals = {name: longest_test_interval(law) for name, law in repaired.items()}
     if not (untested := [name for name, hours in intervals.items() if hours > until * (1 + 1e-9)]):
         return ""
     return (

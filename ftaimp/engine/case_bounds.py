@@ -24,7 +24,7 @@ States = NDArray[np.int8]
 
 _OPEN = 2
 _WORK, _MOST_PASSES = 500_000_000, 250_000
-"""Limits on gate arguments × cases bounded, and on those cases. Unlike a time limit, they are reproducible."""
+"""Limits on gate arguments × cases bounded, and on those cases. Unlike time, they are reproducible."""
 _MOST_AT_ONCE, _VALUES_AT_ONCE = 4_000, 1 << 23
 _ROUND_OVERHEAD = 500
 """A pass over the gates costs about as much as this many more cases in it."""
@@ -125,7 +125,7 @@ class _Circuit:
     def next_splits(self, states: States, chances: FloatArray) -> tuple[FloatArray, IntArray]:
         """Return each case's bound, and the open input that most of it comes from, or -1 if there is none."""
         values = self.bounds(states, chances)
-        shares = {self._root: (values[self._root] < 1) * 1.0}
+        shares: dict[int, FloatArray] = {self._root: np.where(values[self._root] < 1, 1.0, 0.0)}
         for gate in reversed(self._gates):
             parts = np.array([values[x] for x in gate.arguments])
             if gate.needed > 1:
@@ -156,7 +156,7 @@ class _Circuit:
 
 
 def _independent_groups(supports: list[int]) -> dict[int, list[int]]:
-    """Group the places of sets of bits that overlap, directly or through others. Keys are the groups' bits."""
+    """Group the places of sets of bits that overlap, even through others. Keys are the groups' bits."""
     groups: dict[int, list[int]] = {}
     seen = 0
     for place, bits in enumerate(supports):

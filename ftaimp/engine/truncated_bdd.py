@@ -7,7 +7,6 @@ the cuts, so the bounds hold for any others too.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,13 +14,11 @@ from ftaimp.engine.bdd.construct import at_least, new_manager
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
 from ftaimp.engine.bdd.graph import polarities
 from ftaimp.engine.bdd.modules import Module
+from ftaimp.engine.bdd.oxidd_core import BCDDFunction, BCDDManager, DDMemoryError
 from ftaimp.engine.bdd.threads import check_cancelled
 from ftaimp.engine.kernels import literal_probabilities
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.progress import report_progress
-
-if TYPE_CHECKING:
-    from oxidd.bcdd import BCDDFunction, BCDDManager
 
 _SLACK = 2
 """A BDD is truncated only once it has this many times the target size, so that truncation is rare."""
@@ -52,12 +49,10 @@ def lower_bound(
     The lower bound of the negated literal gives the upper bound.
     `chances` has shape (inputs in `order`, 2, 1).
     """
-    from oxidd.util import DDMemoryError
-
     manager = new_manager(len(order), budget)
     collections = 0
 
-    def truncate(function: "BCDDFunction", *, upper: bool) -> "BCDDFunction":
+    def truncate(function: BCDDFunction, *, upper: bool) -> BCDDFunction:
         nonlocal collections
         check_cancelled()
         nodes = function.node_count()
@@ -96,9 +91,7 @@ def lower_bound(
     return freeze(below[literal])
 
 
-def _truncated(
-    manager: "BCDDManager", function: "BCDDFunction", chances: FloatArray, size: int
-) -> "BCDDFunction":
+def _truncated(manager: BCDDManager, function: BCDDFunction, chances: FloatArray, size: int) -> BCDDFunction:
     """Keep the `size` literals that carry most of the function's probability, and make the others false."""
     bdd = freeze(function)
     carried = _reach(bdd, chances[:, :, 0]) * literal_probabilities(bdd, chances)[:, 0]

@@ -19,7 +19,7 @@ from ftaimp.event_trees.result import Sequences
 from ftaimp.event_trees.sequences import sequences_of_ranking
 from ftaimp.importance.measures import measure_named
 from ftaimp.importance.result import Ranking
-from ftaimp.importance.risk.end_states import ranked_system
+from ftaimp.importance.risk.system import ranked_system
 from ftaimp.model import Model
 from ftaimp.plots.save import Plot, plots_of
 from ftaimp.safety_metrics.metrics import fmeda, has_fmeda

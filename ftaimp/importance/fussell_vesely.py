@@ -16,6 +16,7 @@ from ftaimp.converter.cut_set_unions import CutSetUnions, GaveUp
 from ftaimp.converter.minimal_sets import FIRST_EVENT, Family, FamilyBuilder, by_pattern, minimal_sets
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
+from ftaimp.engine.bdd.oxidd_core import DDMemoryError
 from ftaimp.engine.bdd.threads import on_deep_stack, running
 from ftaimp.engine.kernels import sweep_bdd, sweep_or
 from ftaimp.errors import LimitError
@@ -32,8 +33,6 @@ def fussell_vesely(
     diagram: Diagram, probabilities: Probabilities, top: FloatArray, max_nodes: int
 ) -> FloatArray:
     """P(a minimal cut set that holds one of the group's events has occurred) / Q, for each group."""
-    from oxidd.util import DDMemoryError
-
     try:
         found = _by_node(diagram, probabilities, max_nodes)[[node or 0 for node in diagram.group_nodes]]
         if spread := [row for row, node in enumerate(diagram.group_nodes) if node is None]:

@@ -9,7 +9,6 @@ from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.event_effects import EventEffects, event_effects
 from ftaimp.errors import InputError
 from ftaimp.importance.measures import RATINGS, SAMPLED, ranks, ranks_of
-from ftaimp.importance.mil_criticality import criticality_by_class
 from ftaimp.importance.sweep_measures import Swept
 from ftaimp.model import Model, Subject
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
@@ -68,6 +67,8 @@ class MeasureTable:
             self.values["fci"], assumed = failure_criticality(self.model, self.diagram, self.times)
             self.assumptions += assumed
         if "mil_criticality" in wanted:
+            from ftaimp.importance.mil_criticality import criticality_by_class
+
             self.mil_classes = criticality_by_class(self.model, self.subjects, self.times)
             worst = [next(iter(sums.values())) for sums in self.mil_classes]
             self.values["mil_criticality"] = np.reshape(worst, (-1, len(self.times)))

@@ -8,7 +8,7 @@ import numpy as np
 from ftaimp.engine.event_effects import EventEffects
 from ftaimp.errors import counted, listing
 from ftaimp.importance.measures import SHARES
-from ftaimp.model import Band, BasicEvent, ErrorFactor, Model, Subject
+from ftaimp.model import BasicEvent, Model, Subject
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray, ratio
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
@@ -60,6 +60,8 @@ def sampling_notes(events: Sequence[BasicEvent]) -> tuple[list[str], list[str]]:
     certain = [event.name for event in events if event.uncertainty is None]
     if len(certain) == len(events):
         return [], ["No event has any uncertainty, so all samples are alike. Add error factors or deviates."]
+    from ftaimp.model import Band, ErrorFactor
+
     kinds = {type(event.uncertainty) for event in events}
     notes = ["Events are sampled independently, unless they share an Open-PSA parameter."]
     if ErrorFactor in kinds:

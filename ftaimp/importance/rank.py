@@ -9,7 +9,7 @@ from ftaimp.importance.ranker import Ranker, Request
 from ftaimp.importance.result import Ranking
 from ftaimp.importance.risk.consequences import TopEvents
 from ftaimp.importance.risk.detection import DetectionTable
-from ftaimp.importance.risk.end_states import ranked_system
+from ftaimp.importance.risk.system import ranked_system
 from ftaimp.importance.severity_weights import SeverityWeights
 from ftaimp.model import Model
 from ftaimp.utils import limits

@@ -14,7 +14,6 @@ from ftaimp.errors import InputError, LimitError, listing
 from ftaimp.importance import notes
 from ftaimp.importance.measure_table import MeasureTable, rating_ranks
 from ftaimp.importance.measures import SAMPLED
-from ftaimp.importance.rank_intervals import Sampling, check_sample_count, sample_spread
 from ftaimp.importance.result import Ranking
 from ftaimp.importance.risk import notes as risk_notes
 from ftaimp.importance.risk.detection import DetectionTable, escape_chances
@@ -187,6 +186,8 @@ class Ranker:
             ranking = self._marked_approximate(ranking, chances)
         if request.samples is None:
             return ranking
+        from ftaimp.importance.rank_intervals import Sampling, sample_spread
+
         plan = Sampling(losses, data, self.times, self.weights.values, request.by, is_weighted)
         assumptions, warnings = notes.sampling_notes(
             [x for x in data.events if x.name not in system.selectors]
@@ -218,6 +219,8 @@ class Ranker:
                 f"{option('initiator')}, or take criticality."
             )
         if self.request.samples is not None:
+            from ftaimp.importance.rank_intervals import check_sample_count
+
             check_sample_count(self.request.samples, values, self.request.by)
 
     def _event_data(self, use_detection: bool, table: DetectionTable) -> EventData:

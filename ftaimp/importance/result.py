@@ -1,15 +1,17 @@
 """The result of `rank`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ftaimp.errors import InputError, counted, listing, suggestion
 from ftaimp.importance.measures import MEASURES, RATINGS, SHARES, measure_named, ranks_of
-from ftaimp.importance.rank_intervals import Spread
 from ftaimp.importance.risk.reasons import Reasons
 from ftaimp.importance.risk.result import Losses
 from ftaimp.model import Model, Subject
@@ -28,6 +30,9 @@ from ftaimp.results.base import (
 from ftaimp.utils.arrays import BoolArray, FloatArray, IntArray
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import format_time
+
+if TYPE_CHECKING:
+    from ftaimp.importance.rank_intervals import Spread
 
 _MOST_NAMED_SINGLE_POINTS = 100
 _LAST_COLUMNS = ("risk", "risk_mean", "risk_low", "risk_high", "single_point", "why")

@@ -1,24 +1,29 @@
 """Turn a severity or a cost into a weight, which says how bad one occurrence is."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ftaimp.errors import InputError, Place, counted, listing
-from ftaimp.model import Consequence, FmeaRow, Model, Subject
+from ftaimp.model import Model, Subject
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import option
+
+if TYPE_CHECKING:
+    from ftaimp.model import Consequence, FmeaRow
 
 SeverityWeights = str | Mapping[float, float] | Mapping[str, float] | None
 """A rule's name, pairs like "10=1000,9=300", the weights of S = 1, 2, ... with commas, or a mapping."""
 
 COST = "the cost"
 _SEVERE_SHARE = 0.9
-_Rule = Callable[[FmeaRow], float | None]
+_Rule = Callable[["FmeaRow"], float | None]
 
 
 class Weight(NamedTuple):
@@ -94,6 +99,8 @@ class Weigher:
 
     def declared(self, consequence: Consequence) -> Weight:
         """The weight of a declared consequence. One that has only a cost keeps it under any rule."""
+        from ftaimp.model import FmeaRow
+
         name, severity, cost = consequence.name, consequence.severity, consequence.cost
         if severity is not None and not 1 <= severity <= self.top_severity:
             raise InputError(

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
-from importlib.metadata import entry_points
 from os import PathLike
 from typing import Any
 
@@ -20,6 +19,7 @@ from ftaimp.model.life_records import (
     Stage,
     whole_count,
 )
+from ftaimp.utils.plugins import entry_points, load_entry_point
 from ftaimp.utils.spelling import option
 
 _TABLE_OPTIONS = ("sheet", "header_row", "columns", "encoding", "decimal_mark")
@@ -31,8 +31,8 @@ def read_file(path: FilePath, table_options: dict[str, Any], options: LifeOption
         raise InputError(f'"{unused[0]}" is not an option for life data. Leave it out.')
     if options.date_order not in (None, *DATE_ORDERS):
         raise InputError(f'"{options.date_order}" is not an order of dates. Give dmy, mdy or ymd.')
-    for entry in entry_points(group="ftaimp.life_data", name="table"):
-        data: LifeData = entry.load()(open_source(path), chosen, options)
+    if target := entry_points("ftaimp.life_data").get("table"):
+        data: LifeData = load_entry_point(target)(open_source(path), chosen, options)
         return data
     raise InputError("The reader of life data is not installed. Install ftaimp again.")
 

@@ -10,8 +10,6 @@ from ftaimp.model.sequence_gates import SequenceGates
 
 def add_event_trees(builder: ModelBuilder, only: str | None) -> None:
     """`only` is the name of the one initiator to keep, if any."""
-    if not builder.initiators:
-        return
     initiators = _joined(builder)
     if only is not None and only not in initiators:
         raise InputError(f'There is no initiator "{only}". Choose from {listing(initiators, 30)}.')

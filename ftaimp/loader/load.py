@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
-from importlib.metadata import entry_points
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from ftaimp.loader.reading_scope import Part, current_scope
 from ftaimp.model import Importer, Model, ReadOptions, Source
 from ftaimp.model.model import InputFile
 from ftaimp.utils import limits
+from ftaimp.utils.plugins import entry_points, load_entry_point
 from ftaimp.utils.spelling import command, option
 
 FilePath = str | PathLike[str]
@@ -213,11 +213,11 @@ def _is_unchanged(file: InputFile) -> bool:
 def _importers() -> tuple[dict[str, Importer], tuple[str, ...]]:
     """The installed importers by name, and a warning for each that is broken."""
     importers, failures = {}, []
-    for entry in sorted(entry_points(group="ftaimp.importers"), key=lambda entry: entry.name):
+    for name, target in sorted(entry_points("ftaimp.importers").items()):
         try:
-            importers[entry.name] = entry.load()
+            importers[name] = load_entry_point(target)
         except Exception as error:  # A third party's broken plugin must not stop the others.
-            failures.append(f'The importer "{entry.name}" could not be loaded ({error}). Reinstall it.')
+            failures.append(f'The importer "{name}" could not be loaded ({error}). Reinstall it.')
     return importers, tuple(failures)
 
 

@@ -1,24 +1,26 @@
-"""Joins what several importers read into one model."""
+"""Joins what several importers read into one model.
+
+Each step that a plain fault tree does not need is imported only when it is taken, to keep start-up fast.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ftaimp.errors import InputError, listing
-from ftaimp.loader.added_redundancy import add_to_fmea, add_to_tree
-from ftaimp.loader.common_causes import add_common_causes
-from ftaimp.loader.failure_modes import Mode, failure_modes
-from ftaimp.loader.initiators import add_event_trees
 from ftaimp.loader.model_builder import ModelBuilder
-from ftaimp.loader.overrides import apply_entries, note_override
 from ftaimp.loader.reading_scope import current_scope
-from ftaimp.loader.series_system import add_series_system
-from ftaimp.loader.tree_links import link_to_tree
-from ftaimp.model.added_redundancy import AddedUnits, Group
-from ftaimp.model.dynamic import spare_units
 from ftaimp.model.fault_tree import BasicEvent, overridden
 from ftaimp.model.model import Model
-from ftaimp.model.worksheet import FmeaRow, row_numbers
 from ftaimp.utils.spelling import command
+
+if TYPE_CHECKING:
+    from ftaimp.loader.failure_modes import Mode
+    from ftaimp.model.added_redundancy import AddedUnits, Group
+    from ftaimp.model.common_cause import CommonCause
+    from ftaimp.model.worksheet import FmeaRow
 
 _REASONS_SHOWN = 5
 
@@ -34,44 +36,66 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         )
     _drop_placeholder_events(builder)
     has_tree = bool(builder.gates or builder.declared_tops or builder.initiators)
-    modes = failure_modes(builder)
+    modes: list[Mode] = []
+    if builder.worksheets:
+        from ftaimp.loader.failure_modes import failure_modes
+
+        modes = failure_modes(builder)
     if has_tree or modes:
-        used = {name for gate in builder.gates.values() for name in gate.arguments}
-        used.update(builder.declared_tops, builder.consequences if has_tree else ())
-        used.update(name for one in builder.initiators for name in one.names)
-        used.update(name for one in builder.substitutions for name in one.targets or ())
-        used.update(name for one in builder.dependencies for name in one.arguments)
-        entry_names = [
-            name
-            for name, event in builder.events.items()
-            if name not in used and (event.overrides or not has_tree)
-        ]
-        apply_entries(
-            builder,
-            modes,
-            [entry for entry in map(builder.events.pop, entry_names) if entry.basis != "pattern"],
-        )
+        _apply_unused_events(builder, modes, has_tree)
     elif len(real := [name for name, event in builder.events.items() if event.basis != "pattern"]) == 1:
         builder.declared_tops += real
     _add_structure(builder, modes, [entry for part in parts for entry in part._redundancy], has_tree)
-    _note_unranked(builder)
+    if builder.unranked:
+        _note_unranked(builder)
     for part in parts:
         _note_stale_copies(builder, part)
-    add_event_trees(builder, initiator)
+    if builder.initiators:
+        from ftaimp.loader.initiators import add_event_trees
+
+        add_event_trees(builder, initiator)
+    _add_common_causes(builder, [group for part in parts for group in part.common_causes])
+    model = builder.build()
+    model._check_consequences()
+    return _with_dormancy_warning(model) if model.dormancy else model
+
+
+def _apply_unused_events(builder: ModelBuilder, modes: list[Mode], has_tree: bool) -> None:
+    """Take each event of a model file that its tree does not use as data for another file."""
+    used = {name for gate in builder.gates.values() for name in gate.arguments}
+    used.update(builder.declared_tops, builder.consequences if has_tree else ())
+    used.update(name for one in builder.initiators for name in one.names)
+    used.update(name for one in builder.substitutions for name in one.targets or ())
+    used.update(name for one in builder.dependencies for name in one.arguments)
+    names = [
+        name
+        for name, event in builder.events.items()
+        if name not in used and (event.overrides or not has_tree)
+    ]
+    if entries := [entry for entry in map(builder.events.pop, names) if entry.basis != "pattern"]:
+        from ftaimp.loader.overrides import apply_entries
+
+        apply_entries(builder, modes, entries)
+
+
+def _add_common_causes(builder: ModelBuilder, groups: Sequence[CommonCause]) -> None:
+    if not groups and not builder.causes:
+        return
+    from ftaimp.loader.common_causes import add_common_causes
+
     whole = {name: builder.events[name].law for one in builder.initiators for name in one.events}
-    add_common_causes(builder, [group for part in parts for group in part.common_causes])
+    add_common_causes(builder, groups)
     if split := [name for name, law in whole.items() if builder.events[name].law != law]:
         builder.warnings.append(
             f"The initiator {listing(split)} is in a common-cause group, and counts without the common "
             "share. Add an initiator for the group's common event."
         )
-    model = builder.build()
-    model._check_consequences()
-    if (
-        idle := model.dormancy.keys() - spare_units(model.gates, model.house_events).keys()
-        if model.dormancy
-        else ()
-    ):
+
+
+def _with_dormancy_warning(model: Model) -> Model:
+    from ftaimp.model.dynamic import spare_units
+
+    if idle := model.dormancy.keys() - spare_units(model.gates, model.house_events).keys():
         warning = f"The dormancy of {listing(sorted(idle))} has no effect, as that is in no spare gate."
         return replace(model, warnings=(*model.warnings, warning))
     return model
@@ -81,14 +105,19 @@ def _add_structure(
     builder: ModelBuilder, modes: list[Mode], redundancy: Sequence[Group | AddedUnits], has_tree: bool
 ) -> None:
     """Link the modes to the tree, or else put them in series. Then add any further redundancy."""
-    if has_tree:
-        if modes:
-            link_to_tree(builder, modes)
-        add_to_tree(builder, redundancy)
-    else:
-        add_to_fmea(builder, modes, redundancy)
-        if modes:
-            add_series_system(builder, modes)
+    if modes or redundancy:
+        from ftaimp.loader.added_redundancy import add_to_fmea, add_to_tree
+        from ftaimp.loader.series_system import add_series_system
+        from ftaimp.loader.tree_links import link_to_tree
+
+        if has_tree:
+            if modes:
+                link_to_tree(builder, modes)
+            add_to_tree(builder, redundancy)
+        else:
+            add_to_fmea(builder, modes, redundancy)
+            if modes:
+                add_series_system(builder, modes)
     if scope := current_scope():
         scope.events = dict(builder.events)
         scope.causes = {row: c.event.name for mode in modes for c in mode.causes for row in c.rows}
@@ -134,6 +163,8 @@ def _combined(builder: ModelBuilder, first: BasicEvent, second: BasicEvent) -> B
         first, second = second, first
     if first.law is not None and second.law is not None and first.law != second.law:
         if second.overrides:
+            from ftaimp.loader.overrides import note_override
+
             note_override(builder, first.name, second)
         else:
             builder.warnings.append(
@@ -169,6 +200,8 @@ def _note_stale_copies(builder: ModelBuilder, part: Model) -> None:
 
 
 def _note_unranked(builder: ModelBuilder) -> None:
+    from ftaimp.model.worksheet import row_numbers
+
     by_reason: dict[str, list[FmeaRow]] = {}
     for entry in builder.unranked:
         by_reason.setdefault(entry.reason, []).append(entry.row)

@@ -1,17 +1,22 @@
 """The mutable form of a model, which `load` fills in before it makes the immutable one."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from ftaimp.model.allocation_data import AllocationData
-from ftaimp.model.consequence import Consequence
-from ftaimp.model.dynamic import Dependency
-from ftaimp.model.event_trees import Initiator, Phase, Substitution
 from ftaimp.model.fault_tree import BasicEvent, Gate
-from ftaimp.model.maintenance import Spares
 from ftaimp.model.model import Link, Model
 from ftaimp.model.ranking_levels import Subject, Unranked
-from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
+
+if TYPE_CHECKING:
+    from ftaimp.model.allocation_data import AllocationData
+    from ftaimp.model.consequence import Consequence
+    from ftaimp.model.dynamic import Dependency
+    from ftaimp.model.event_trees import Initiator, Phase, Substitution
+    from ftaimp.model.maintenance import Spares
+    from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 
 
 @dataclass

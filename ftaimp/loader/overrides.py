@@ -11,8 +11,6 @@ from ftaimp.utils.names import Index
 
 def apply_entries(builder: ModelBuilder, modes: Sequence[Mode], entries: Sequence[BasicEvent]) -> None:
     """Match each entry by name or label to a tree's event, or else by ID or name to a mode or cause."""
-    if not entries:
-        return
     events = Index(
         (text, event.name) for event in builder.events.values() for text in (event.name, event.label)
     )

@@ -1,15 +1,20 @@
 """Confines reading to a known set of files, and keeps what was read, for a caller that reads them often."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ftaimp.errors import InputError, Place
-from ftaimp.model import BasicEvent, FmeaRow, Model
+from ftaimp.model import BasicEvent, Model
 from ftaimp.model.model import InputFile
+
+if TYPE_CHECKING:
+    from ftaimp.model import FmeaRow
 
 _KEPT_PARTS = 6
 

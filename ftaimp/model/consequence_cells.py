@@ -1,11 +1,16 @@
 """What the Effect and Consequence cells of an FMEA say about the gates of a fault tree."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ftaimp.model.fault_tree import Gate
-from ftaimp.model.worksheet import FmeaRow, Worksheet
 from ftaimp.utils.names import Index
+
+if TYPE_CHECKING:
+    from ftaimp.model.worksheet import FmeaRow, Worksheet
 
 _FEWEST_DESCRIPTIONS = 4
 _NO_CONSEQUENCE = ("none", "no", "n/a", "na", "tbd", "")

@@ -1,13 +1,18 @@
 """Basic events and gates. Gates name their arguments, so a tree of any depth is a flat table."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from ftaimp.errors import InputError, Place, listing
 from ftaimp.laws.distributions import Law, as_law
-from ftaimp.laws.uncertainty import Uncertainty
-from ftaimp.model.maintenance import Maintenance, merged_maintenance
+
+if TYPE_CHECKING:
+    from ftaimp.laws.uncertainty import Uncertainty
+    from ftaimp.model.maintenance import Maintenance
 
 
 class Connective(StrEnum):
@@ -229,6 +234,8 @@ def overridden(event: BasicEvent, entry: BasicEvent) -> BasicEvent:
     """The event with the label, item, law, uncertainty and maintenance of `entry`, where it gives them."""
     described = replace(event, label=entry.label or event.label, item=entry.item or event.item)
     if entry.law is None:
+        from ftaimp.model.maintenance import merged_maintenance
+
         maintenance = merged_maintenance(event.maintenance, entry.maintenance)
         return replace(described, uncertainty=entry.uncertainty or event.uncertainty, maintenance=maintenance)
     return replace(entry, name=event.name, label=described.label, item=described.item)

@@ -1,27 +1,30 @@
 """The model: everything that was read about one system."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from ftaimp.errors import InputError, Place, counted, listing, suggestion
 from ftaimp.laws.distributions import Law, as_law, require_non_negative
-from ftaimp.model.added_redundancy import AddedUnits, Group
-from ftaimp.model.allocation_data import AllocationData
-from ftaimp.model.common_cause import CommonCause, CommonCauseSplitter
-from ftaimp.model.consequence import Consequence
-from ftaimp.model.dynamic import Dependency, acting_on, check_dynamic, influencing
-from ftaimp.model.event_trees import EventTree, Initiator, Phase, Substitution, check_phases
 from ftaimp.model.fault_tree import DYNAMIC, BasicEvent, Gate, bottom_up
-from ftaimp.model.maintenance import Spares
 from ftaimp.model.ranking_levels import LEVELS, Subject, Unranked
-from ftaimp.model.sequence_gates import SequenceGates
-from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 from ftaimp.utils.frozen_dict import FrozenDict
 from ftaimp.utils.names import Namer, plain
 from ftaimp.utils.notebook import notebook_view
 from ftaimp.utils.spelling import command, option
+
+if TYPE_CHECKING:
+    from ftaimp.model.added_redundancy import AddedUnits, Group
+    from ftaimp.model.allocation_data import AllocationData
+    from ftaimp.model.common_cause import CommonCause
+    from ftaimp.model.consequence import Consequence
+    from ftaimp.model.dynamic import Dependency
+    from ftaimp.model.event_trees import EventTree, Initiator, Phase, Substitution
+    from ftaimp.model.maintenance import Spares
+    from ftaimp.model.worksheet import FmeaRow, Problem, Worksheet
 
 
 @dataclass(frozen=True)
@@ -184,8 +187,13 @@ class Model:
 
     def _check_consequences(self) -> None:
         """An importer's model may name the gates of other files, so only a whole model is checked."""
-        check_phases(self.phases, self.house_events)
+        if self.phases:
+            from ftaimp.model.event_trees import check_phases
+
+            check_phases(self.phases, self.house_events)
         if self._is_dynamic:
+            from ftaimp.model.dynamic import check_dynamic
+
             check_dynamic(self.gates, self.dependencies, self.events, self.house_events)
         for share in self.dormancy.values():
             require_non_negative("dormancy", share)
@@ -218,7 +226,7 @@ class Model:
         spares: Mapping[str, Spares] | None = None,
         ages_while_down: bool = True,
         dormancy: Mapping[str, float] | None = None,
-    ) -> "Model":
+    ) -> Model:
         """Build a model from its basic events and gates.
 
         Parameters
@@ -242,6 +250,8 @@ class Model:
         >>> Model.of(BasicEvent("A", 0.1), BasicEvent("B", 0.2), Gate("both", "and", ("A", "B")))
         <Model: 2 basic events, 1 gate; top: both>
         """
+        from ftaimp.model import Consequence, Dependency, Phase
+
         named: dict[tuple[str, bool], BasicEvent | Gate | Consequence] = {}
         for part in parts:
             if (
@@ -297,15 +307,19 @@ class Model:
 
     def _under(self, top: str) -> Iterable[str]:
         """The gates and events that can affect a gate, each after its arguments."""
-        return (
-            influencing(self.gates, self.dependencies, [top])
-            if self._is_dynamic
-            else bottom_up(self.gates, [top])
-        )
+        if not self._is_dynamic:
+            return bottom_up(self.gates, [top])
+        from ftaimp.model.dynamic import influencing
+
+        return influencing(self.gates, self.dependencies, [top])
 
     def _dynamic_parts(self, top: str) -> list[Gate | Dependency]:
         """The dynamic gates and the dependencies that can affect a gate."""
-        under = dict.fromkeys(self._under(top) if self._is_dynamic else ())
+        if not self._is_dynamic:
+            return []
+        from ftaimp.model.dynamic import acting_on
+
+        under = dict.fromkeys(self._under(top))
         gates = (self.gates[name] for name in under if name in self.gates)
         return [*(gate for gate in gates if gate.connective in DYNAMIC), *acting_on(self.dependencies, under)]
 
@@ -466,6 +480,8 @@ class Model:
         >>> list(ftaimp.load("samples/four_computers.toml").with_common_causes(group).events)
         ['C1', 'C2', 'C3', 'C4', 'computers[all]']
         """
+        from ftaimp.model.common_cause import CommonCauseSplitter
+
         events, gates = dict(self.events), dict(self.gates)
         splitter = CommonCauseSplitter(events, gates, Namer([*events, *gates, *self.house_events]))
         for group in groups:
@@ -492,6 +508,8 @@ class Model:
         >>> list(ftaimp.load("samples/four_computers.toml").with_event_trees(tree).end_states)
         ['ok', 'no service']
         """
+        from ftaimp.model.sequence_gates import SequenceGates
+
         if self.initiators or len({tree.initiator for tree in trees}) < len(trees):
             raise InputError(
                 "An initiator is given twice, or the model has event trees already. Give all at once."

@@ -1,9 +1,13 @@
 """The things that are ranked: causes, failure modes and items."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from ftaimp.model.worksheet import FmeaRow
+if TYPE_CHECKING:
+    from ftaimp.model.worksheet import FmeaRow
 
 LEVELS = ("cause", "mode", "item")
 

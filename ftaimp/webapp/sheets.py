@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from importlib.metadata import entry_points
 from typing import Any
 
 from ftaimp.errors import FtaimpError, InputError
 from ftaimp.model import FmeaRow, Worksheet
 from ftaimp.model_check import column_roles
+from ftaimp.utils.plugins import entry_points, load_entry_point
 from ftaimp.webapp.analysis import Reading
 from ftaimp.webapp.wording import data_in_words
 from ftaimp.webapp.work import OpenFile, Work
@@ -22,8 +22,8 @@ _NOT_TABLES = (".toml", ".xml", ".dft")
 @cache
 def _tables(name: str) -> Any:
     """A part of the table readers. Like the importers, they are found as plugins."""
-    for entry in entry_points(group="ftaimp.cells", name=name):
-        return entry.load()
+    if target := entry_points("ftaimp.cells").get(name):
+        return load_entry_point(target)
     raise InputError("This installation is out of date, and cannot show a sheet. Install ftaimp again.")
 
 

@@ -19,10 +19,9 @@ from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.errors import InputError
 from ftaimp.importance.risk.consequences import TopEvents
 from ftaimp.importance.risk.detection import DetectionTable, escape_chances
-from ftaimp.importance.risk.end_states import ranked_system
 from ftaimp.importance.risk.event_data import EventData
 from ftaimp.importance.risk.residual import residual_risk_assumption, residual_shares
-from ftaimp.importance.risk.system import System
+from ftaimp.importance.risk.system import System, ranked_system
 from ftaimp.importance.severity_weights import SeverityWeights
 from ftaimp.laws.repair import scale_rate
 from ftaimp.model import Model

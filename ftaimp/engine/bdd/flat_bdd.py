@@ -5,16 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 from weakref import WeakSet
 
 import numpy as np
 
+from ftaimp.engine.bdd.oxidd_core import BCDDFunction
 from ftaimp.errors import InputError
 from ftaimp.utils.arrays import IntArray
-
-if TYPE_CHECKING:
-    from oxidd.bcdd import BCDDFunction
 
 _scratch_folders: "WeakSet[tempfile.TemporaryDirectory[str]]" = WeakSet()
 
@@ -57,7 +54,7 @@ def runs(values: IntArray, first: int) -> Iterator[tuple[int, slice]]:
         yield int(values[start]), slice(start, stop)
 
 
-def freeze(function: "BCDDFunction") -> FlatBdd:
+def freeze(function: BCDDFunction) -> FlatBdd:
     """Copy an OxiDD function into arrays. Its manager must have one variable per input, in level order."""
     root, variable, high, low = _exported_nodes(function)
     return FlatBdd(variable, _literals(high), _literals(low), int(_literals(np.array([root]))[0]))
@@ -69,7 +66,7 @@ def remove_scratch_files() -> None:
         scratch.cleanup()
 
 
-def _exported_nodes(function: "BCDDFunction") -> tuple[int, IntArray, IntArray, IntArray]:
+def _exported_nodes(function: BCDDFunction) -> tuple[int, IntArray, IntArray, IntArray]:
     """The root's ID, and each node's level and the IDs of its children, from OxiDD's DDDMP export.
 
     IDs count from 1, which is the constant. A negative one is a complement edge.

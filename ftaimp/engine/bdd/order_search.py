@@ -7,19 +7,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ftaimp.engine.bdd.construct import gate_functions, new_manager
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
 from ftaimp.engine.bdd.modules import Module
+from ftaimp.engine.bdd.oxidd_core import BCDDFunction, DDMemoryError
 from ftaimp.engine.bdd.threads import check_cancelled, running
 from ftaimp.engine.bdd.variable_orders import Orders
 from ftaimp.errors import LimitError
 from ftaimp.utils.progress import report_progress
 from ftaimp.utils.spelling import by_interface, option
-
-if TYPE_CHECKING:
-    from oxidd.bcdd import BCDDFunction
 
 _FIRST_TRIAL_NODES = 15_000
 _ROUNDS = ((100_000, 7), (500_000, 4))
@@ -110,13 +107,11 @@ def _build(
 
     The build stops when it passes the budget, or has made more nodes than a finished `concurrent` trial.
     """
-    from oxidd.util import DDMemoryError
-
     manager = new_manager(len(trial.order), budget)
     collected = collections = 0
     collect_at = 0.6 * budget if collect_garbage else math.inf
 
-    def after_operation(function: "BCDDFunction") -> "BCDDFunction":
+    def after_operation(function: BCDDFunction) -> BCDDFunction:
         nonlocal collected, collections, collect_at
         check_cancelled()
         held = manager.approx_num_inner_nodes()  # Exact on one thread, and free, unlike num_inner_nodes.

@@ -1,7 +1,10 @@
 """Say what the consequences are, where their weights come from, and what may be wrong with them."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from ftaimp.errors import listing, suggestion
 from ftaimp.importance.risk.consequences import (
@@ -15,8 +18,11 @@ from ftaimp.importance.risk.consequences import (
     Outcome,
 )
 from ftaimp.importance.severity_weights import COST, Weigher
-from ftaimp.model import FmeaRow, Model
+from ftaimp.model import Model
 from ftaimp.utils.spelling import option
+
+if TYPE_CHECKING:
+    from ftaimp.model import FmeaRow
 
 _MOST_CHECKED_CELLS = 50
 

@@ -1,20 +1,25 @@
 """Find a model's consequences, and the weight and severity of each."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ftaimp.errors import InputError
-from ftaimp.importance.risk.exposure import Exposure
 from ftaimp.importance.severity_weights import Weigher, Weight
-from ftaimp.model import FmeaRow, Gate, Model, ProofTested, Repairable, Subject
+from ftaimp.model import Gate, Model, ProofTested, Repairable, Subject
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.utils.names import Namer, plain
 from ftaimp.utils.spelling import option
 from ftaimp.utils.times import HOURS_PER_YEAR
+
+if TYPE_CHECKING:
+    from ftaimp.importance.risk.exposure import Exposure
+    from ftaimp.model import FmeaRow
 
 TopEvents = str | Sequence[str] | None
 

@@ -1,14 +1,20 @@
 """Turn detection ratings into the chance that a failure escapes detection."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ftaimp.errors import InputError, listing
 from ftaimp.importance.severity_weights import rating_key, rating_table
-from ftaimp.model import FmeaRow, Model
+from ftaimp.model import Model
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.spelling import option
+
+if TYPE_CHECKING:
+    from ftaimp.model import FmeaRow
 
 DetectionTable = str | Mapping[float, float] | Mapping[str, float] | None
 """The chance of escape for each rating: pairs like "1=0.001,2=0.01", the chances in order, or a mapping."""

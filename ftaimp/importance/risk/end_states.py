@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ftaimp.engine.bdd.compiled_model import CompiledModel, keeping_diagrams
+from ftaimp.engine.bdd.compiled_model import CompiledModel
 from ftaimp.engine.initiators import frequency_assumptions, missing_frequency_note
 from ftaimp.errors import InputError, listing
 from ftaimp.importance.risk.consequence_notes import cost_assumptions, weight_assumptions
@@ -19,7 +19,7 @@ from ftaimp.importance.risk.consequences import (
 )
 from ftaimp.importance.risk.end_state_top import EndStateTop
 from ftaimp.importance.risk.exposure import exposure_of
-from ftaimp.importance.risk.system import System, system_of
+from ftaimp.importance.risk.system import System
 from ftaimp.importance.severity_weights import SeverityWeights, Weigher, Weight, weight_warnings
 from ftaimp.model import Connective, Gate, Model
 from ftaimp.model.consequence_cells import ConsequenceCells
@@ -27,26 +27,18 @@ from ftaimp.model.fault_tree import bottom_up
 from ftaimp.model.gate_states import gate_states
 from ftaimp.utils.arrays import FloatArray
 from ftaimp.utils.names import plain
-from ftaimp.utils.times import Times, mission_times
 
 _GOOD_NAME = re.compile(r"(?i)(ok|safe|success|no[\W_](damage|consequence))(?![^\W_])")
 _HOW_TO_WEIGH = "To weigh them, list them under [consequences] in a model file, each with a cost or severity."
 
 
-def ranked_system(model: Model, top_event: TopEvents, severity_weights: SeverityWeights, at: Times) -> System:
-    """The end states of the event trees if those are to be ranked, and else the system of the gates."""
-    if _ranks_end_states(model, top_event):
-        return _end_state_system(keeping_diagrams(model), top_event, severity_weights, mission_times(at)[0])
-    return system_of(model, top_event, severity_weights)
-
-
-def _ranks_end_states(model: Model, top_event: TopEvents) -> bool:
+def ranks_end_states(model: Model, top_event: TopEvents) -> bool:
     """Whether the ranking is of event trees: by request, by a declared consequence, or for want of any."""
     asked = _asked(model, top_event)
     return any(map(model._end_state_gates, asked)) if asked else bool(model.initiators)
 
 
-def _end_state_system(
+def end_state_system(
     model: CompiledModel, top_event: TopEvents, severity_weights: SeverityWeights, times: FloatArray
 ) -> System:
     weigher = Weigher(model, severity_weights)

@@ -1,16 +1,21 @@
 """The probabilities and repair rates of basic events at any times, as given or for a block of samples."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ftaimp.engine.sweep import law_probabilities
 from ftaimp.importance.risk.residual import residual_probabilities
-from ftaimp.laws.uncertainty import Draws
 from ftaimp.model import BasicEvent, Law
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities
+
+if TYPE_CHECKING:
+    from ftaimp.laws.uncertainty import Draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,7 @@ class EventData:
     def laws(self) -> list[Law]:
         return [event.law for event in self.events if event.law is not None]
 
-    def subset(self, rows: IntArray) -> "EventData":
+    def subset(self, rows: IntArray) -> EventData:
         residual, escape = (None if x is None else x[rows] for x in (self.residual, self.escape))
         return replace(
             self, events=[self.events[row] for row in rows.tolist()], residual=residual, escape=escape

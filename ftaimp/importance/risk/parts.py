@@ -5,15 +5,20 @@ Each method returns a row for each consequence, and then one for each pair: the 
 less that value without its mode.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.event_effects import sweep_groups
 from ftaimp.engine.sweep import sweep
-from ftaimp.importance.risk.exposure import Exposure
 from ftaimp.utils.arrays import FloatArray, IntArray, Probabilities, ratio
+
+if TYPE_CHECKING:
+    from ftaimp.importance.risk.exposure import Exposure
 
 _STEP = 1e-3
 """The largest share by which any probability moves when a derivative is taken."""

@@ -1,14 +1,19 @@
 """The consequences behind a ranking, and which modes drive each."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ftaimp.importance.risk.consequences import DECLARED, UNWEIGHTED, Outcome
-from ftaimp.model.event_trees import Initiator
 from ftaimp.results.base import Record
 from ftaimp.utils.arrays import FloatArray, IntArray
+
+if TYPE_CHECKING:
+    from ftaimp.model.event_trees import Initiator
 
 
 @dataclass(frozen=True, eq=False)

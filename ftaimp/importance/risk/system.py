@@ -22,6 +22,7 @@ from ftaimp.model import Connective, Gate, Model
 from ftaimp.model.consequence_cells import ConsequenceCells
 from ftaimp.utils.names import Namer
 from ftaimp.utils.spelling import option
+from ftaimp.utils.times import Times, mission_times
 
 _LONGEST_JOINED_NAME = 60
 _HOW_TO_DECLARE = "under [consequences] in a model file, like {} = {{ cost = 1e6 }}"
@@ -119,3 +120,15 @@ def _with_system_gate(
     is_readable = counted[1:] and len(joined) <= _LONGEST_JOINED_NAME and all(one.gate for one in counted)
     top = namer.unique(joined if is_readable else "any consequence")
     return with_gates(model, *gates, Gate(top, Connective.OR, tuple(arguments))), top
+
+
+def ranked_system(model: Model, top_event: TopEvents, severity_weights: SeverityWeights, at: Times) -> System:
+    """The end states of the event trees if those are to be ranked, and else the system of the gates."""
+    if model.initiators:
+        from ftaimp.importance.risk.end_states import end_state_system, ranks_end_states
+
+        if ranks_end_states(model, top_event):
+            return end_state_system(
+                keeping_diagrams(model), top_event, severity_weights, mission_times(at)[0]
+            )
+    return system_of(model, top_event, severity_weights)

@@ -1,13 +1,18 @@
 """Reads substitutions. Without a <source>, a top event becomes "top and (hypothesis implies target)"."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ftaimp.model import Connective, Gate
-from ftaimp.model.event_trees import Substitution
 from ftaimp_importers.open_psa.definitions import Definition, Element
 from ftaimp_importers.open_psa.documents import Documents
 from ftaimp_importers.open_psa.formulas import CONSTANTS, Formulas
+
+if TYPE_CHECKING:
+    from ftaimp.model.event_trees import Substitution
 
 
 def substitute(
@@ -49,6 +54,8 @@ def _condition(substitution: Definition, hypothesis: str, targets: Element, form
 def _edit(
     substitution: Definition, hypothesis: str, parts: Mapping[str, Element], formulas: Formulas
 ) -> Substitution:
+    from ftaimp.model.event_trees import Substitution
+
     scope, events = substitution.scope, dict[str, list[str]](source=[], target=[])
     is_deleted = False
     for key, element in [(name, element) for name in events for element in parts[name]]:

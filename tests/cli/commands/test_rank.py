@@ -224,6 +224,7 @@ def test_a_small_tree_needs_none_of_the_heavy_libraries():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
     assert "numpy" in imported
     assert imported.isdisjoint({"scipy", "sympy", "networkx", "matplotlib", "openpyxl"})
+    assert imported.isdisjoint({"importlib.metadata", "ftaimp.model.worksheet", "ftaimp.model.event_trees"})
 
 
 def test_cutsets_calls_out_single_points_and_counts(cli):
