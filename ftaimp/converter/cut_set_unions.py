@@ -1,6 +1,5 @@
 """Build the BDD of "one of the cut sets that contain this event has occurred"."""
 
-import math
 from collections.abc import Sequence
 
 from ftaimp.converter.minimal_sets import FIRST_EVENT, Family
@@ -8,10 +7,6 @@ from ftaimp.converter.zbdd import BASE, EMPTY
 from ftaimp.engine.bdd.construct import new_manager
 from ftaimp.engine.bdd.oxidd_core import BCDDFunction
 from ftaimp.engine.bdd.threads import check_cancelled
-
-
-class GaveUp(Exception):
-    """A union needed more new nodes than it was allowed."""
 
 
 class CutSetUnions:
@@ -28,15 +23,14 @@ class CutSetUnions:
                 for part in self._parts[row]:
                     self._users.setdefault(part, []).append(row)
         self._manager = manager = new_manager(len(order), max_nodes)
-        self._collect_above, self._limit = max_nodes // 4, math.inf
+        self._collect_above = max_nodes // 4
         self._unions = {EMPTY: manager.false(), BASE: manager.true()}
         self._unions |= {FIRST_EVENT + event: manager.var(level) for level, event in enumerate(order)}
 
-    def containing(self, nodes: Sequence[int], allowed: float = math.inf) -> BCDDFunction:
-        """Build the union of the cut sets that contain any of these events, within `allowed` new nodes."""
+    def containing(self, nodes: Sequence[int]) -> BCDDFunction:
+        """Build the union of the cut sets that contain any of these events."""
         if self._manager.approx_num_inner_nodes() > self._collect_above:
             self._manager.gc()
-        self._limit = self._manager.approx_num_inner_nodes() + allowed
         leaves = [row for node in nodes if (row := FIRST_EVENT + node - 1) in self._users]
         held = {row: self._unions[row] for row in leaves}
         above = set()
@@ -45,7 +39,7 @@ class CutSetUnions:
             above.update(fresh)
             leaves += fresh
         for row in sorted(above):
-            self._check()
+            check_cancelled()
             first, second, rest = self._parts[row]
             held[row] = held.get(rest, self._unions[EMPTY])
             for part, partner in ((first, second), (second, first)):
@@ -54,18 +48,12 @@ class CutSetUnions:
         return held.get(self._root, self._unions[EMPTY])
 
     def of_all(self) -> BCDDFunction:
-        self._limit = math.inf
         return self._union_of_row(self._root)
-
-    def _check(self) -> None:
-        check_cancelled()
-        if self._manager.approx_num_inner_nodes() > self._limit:
-            raise GaveUp
 
     def _union_of_row(self, wanted: int) -> BCDDFunction:
         stack = [wanted]
         while wanted not in self._unions:
-            self._check()
+            check_cancelled()
             first, second, rest = self._parts[stack[-1]]
             if missing := [part for part in (first, second, rest) if part not in self._unions]:
                 stack.append(missing[0])

@@ -5,18 +5,17 @@ replaced by one of that input's own sets, and so on downwards. Modules share no 
 the union is a product with one factor for each module on that way.
 """
 
-import itertools
-from collections.abc import Sequence
-from contextlib import suppress
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from ftaimp.converter.cut_set_unions import CutSetUnions, GaveUp
+from ftaimp.converter.cut_set_unions import CutSetUnions
 from ftaimp.converter.minimal_sets import FIRST_EVENT, Family, FamilyBuilder, by_pattern, minimal_sets
 from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.flat_bdd import FlatBdd, freeze
 from ftaimp.engine.bdd.oxidd_core import DDMemoryError
+from ftaimp.engine.bdd.sifting import sifted
 from ftaimp.engine.bdd.threads import on_deep_stack, running
 from ftaimp.engine.kernels import sweep_bdd, sweep_or
 from ftaimp.errors import LimitError
@@ -25,8 +24,8 @@ from ftaimp.utils.progress import report_progress
 from ftaimp.utils.spelling import option
 
 _ROWS_FOR_TWO_THREADS = 2_000
-_FIRST_ALLOWANCE, _REVERSED_ALLOWANCE = 300_000, 8
-"""The new nodes that a union may first make, and the multiple in reversed order, where they come faster."""
+_NODES_WORTH_SIFTING, _SIFTING_WORK = 10_000, 100_000_000
+"""Each input needs a BDD of its own, so a better order of a large module soon pays."""
 
 
 def fussell_vesely(
@@ -88,18 +87,26 @@ def _of_bdd(
     bdd: FlatBdd, state: BoolArray, chances: FloatArray, is_coherent: bool, max_nodes: int
 ) -> tuple[bool, FloatArray, FloatArray]:
     """As `_of_or`, for any module."""
+    if len(bdd) < _NODES_WORTH_SIFTING:
+        return _in_given_order(bdd, state, chances, is_coherent, max_nodes)
+    smaller, order = sifted(bdd, _SIFTING_WORK)
+    value, union, others = _in_given_order(smaller, state[order], chances[order], is_coherent, max_nodes)
+    return value, union, others[np.argsort(order)]
+
+
+def _in_given_order(
+    bdd: FlatBdd, state: BoolArray, chances: FloatArray, is_coherent: bool, max_nodes: int
+) -> tuple[bool, FloatArray, FloatArray]:
     count = len(state)
     builder = FamilyBuilder(FIRST_EVENT + count, is_coherent, max_nodes)
     value, root = builder.of_bdd(bdd, state, FIRST_EVENT + np.arange(count)[:, None])
     family = builder.family(count, int(root[0]))
     threads = 1 + (len(family.first) > _ROWS_FOR_TWO_THREADS)
-    jobs = [
-        partial(_others, family, range(first, count, threads), chances, max_nodes) for first in range(threads)
-    ]
-    others = np.empty_like(chances[:, 0])
-    with running(*jobs, variables=count) as workers:
-        for first, worker in enumerate(workers):
-            others[first::threads] = worker.result()
+    others, inputs = np.empty_like(chances[:, 0]), iter(range(count))
+    job = partial(_fill_others, others, family, inputs, chances, max_nodes)
+    with running(*[job] * threads, variables=count) as workers:
+        for worker in workers:
+            worker.result()
     if is_coherent:  # One of its sets has occurred exactly when its value has changed.
         inputs = np.where(state[:, None, None], chances[:, ::-1], chances)
         return value, sweep_bdd(bdd, inputs, with_slopes=False)[0][:: -1 if value else 1], others
@@ -107,26 +114,19 @@ def _of_bdd(
     return value, sweep_bdd(union, chances, with_slopes=False)[0], others
 
 
-def _others(family: Family, inputs: Sequence[int], chances: FloatArray, max_nodes: int) -> FloatArray:
-    """For each input, the chance that the other members of one of its sets have all occurred.
+def _fill_others(
+    others: FloatArray, family: Family, inputs: Iterator[int], chances: FloatArray, max_nodes: int
+) -> None:
+    """Write for each input the chance that the other members of one of its sets have all occurred.
 
-    The union for an input deep in the order can be far smaller in the reverse order. So the two orders take
-    turns, with a growing allowance of nodes.
+    A few inputs take most of the time, so the threads share `inputs`, and each takes the next one.
     """
-    orders = (list(range(family.events)), list(reversed(range(family.events))))
-    unions = cache(lambda way: CutSetUnions(family, orders[way], max_nodes))
-    found = np.empty((len(inputs), chances.shape[2]))
-    for done, index in enumerate(inputs):
-        report_progress("Computing Fussell-Vesely", done / len(inputs))
+    unions = CutSetUnions(family, range(family.events), max_nodes)
+    for index in inputs:
+        report_progress("Computing Fussell-Vesely", index / len(others))
         given = chances.copy()
         given[index] = [[1.0], [0.0]]
-        for turn in itertools.count():
-            allowed = _FIRST_ALLOWANCE * 3 ** (turn // 2) * _REVERSED_ALLOWANCE ** (turn % 2)
-            with suppress(GaveUp):
-                union = freeze(unions(turn % 2).containing([index + 1], allowed))
-                found[done] = sweep_bdd(union, given[orders[turn % 2]], with_slopes=False)[0][0]
-                break
-    return found
+        others[index] = sweep_bdd(freeze(unions.containing([index + 1])), given, with_slopes=False)[0][0]
 
 
 def _of_spread_groups(
