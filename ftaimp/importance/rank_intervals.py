@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ftaimp.engine.bdd.sifting import for_many_sweeps
+from ftaimp.engine.cores import alone, on_all_cores
 from ftaimp.errors import InputError, LimitError
 from ftaimp.importance.measures import SAMPLED
 from ftaimp.importance.risk.event_data import EventData
 from ftaimp.importance.risk.expected_loss import LossModel
+from ftaimp.importance.risk.parts import GatePart
 from ftaimp.importance.sweep_measures import sweep_measures
 from ftaimp.laws.uncertainty import Draws
 from ftaimp.utils import limits
@@ -100,9 +103,8 @@ def sample_spread(
     sampling: Sampling, order: IntArray, samples: int, seed: int, top: int, executor: "Executor | None"
 ) -> Spread:
     """Compute the samples in blocks, and summarise them. Rows are the diagram's groups in `order`."""
-    from ftaimp.engine.cores import alone, on_all_cores
-
     points = len(sampling.times) + _INTEGRAL_POINTS * sampling.losses.integrates
+    sampling = replace(sampling, losses=_with_smaller_diagrams(sampling.losses, samples * points))
     size = max(1, min(_BLOCK_SAMPLES, _BLOCK_VALUES // (len(sampling.data.events) * points + 1)))
     starts = range(0, samples, size)
     draws = [Draws(seed, index, min(size, samples - start)) for index, start in enumerate(starts)]
@@ -126,6 +128,12 @@ def sample_spread(
     return Spread(
         samples, seed, top, probability, measures, best.astype(np.intp), worst.astype(np.intp), in_top, loss
     )
+
+
+def _with_smaller_diagrams(losses: LossModel, columns: int) -> LossModel:
+    smaller = cache(partial(for_many_sweeps, columns=columns))
+    parts = [replace(x, diagram=smaller(x.diagram)) if isinstance(x, GatePart) else x for x in losses.parts]
+    return replace(losses, parts=parts, system=smaller(losses.system))
 
 
 def _interval(samples: FloatArray) -> Interval:

@@ -1,5 +1,6 @@
 """Sifting changes the order of a BDD's variables, and never its function."""
 
+from dataclasses import replace
 from itertools import product
 from unittest.mock import patch
 
@@ -8,12 +9,14 @@ import pytest
 from hypothesis import given
 
 from ftaimp import rank
+from ftaimp.engine.bdd import sifting
 from ftaimp.engine.bdd.compiled_model import diagram_of
 from ftaimp.engine.bdd.construct import new_manager
 from ftaimp.engine.bdd.flat_bdd import freeze
 from ftaimp.engine.bdd.sifting import sifted
 from ftaimp.importance import fussell_vesely
-from tests.enumeration import COHERENT, Truth, trees
+from ftaimp.model import ErrorFactor
+from tests.enumeration import COHERENT, Truth, tree, trees
 
 
 def value(bdd, states):
@@ -60,3 +63,32 @@ def test_fussell_vesely_of_sifted_modules_agrees_with_enumeration(model):
     for name in truth.events if truth.failing else ():
         states = [x for x in truth.failing if any(name in own and own <= x for own in cut_sets)]
         assert ranking[name]["fussell_vesely"][0] == pytest.approx(float(truth.chance(states) / truth.top()))
+
+
+def test_samples_of_a_sifted_diagram_are_the_same():
+    gates = {
+        "top": ("or", "x", "y"),
+        "x": (2, "a", "b", "c", "d"),
+        "y": ("and", "z", "b"),
+        "z": ("or", "e", "d"),
+    }
+    model = tree(gates, a=0.1, b=0.2, c=0.05, d=0.3, e=0.15)
+    model = replace(
+        model, events={x: replace(e, uncertainty=ErrorFactor(2)) for x, e in model.events.items()}
+    )
+    plain = rank(model, samples=50).spread
+
+    def reversed_order(bdd, work):
+        """Sifting leaves so small a BDD as it is."""
+        layers, constants = sifting._layers_of(bdd, int(bdd.variable[0]), 10**6)
+        for level in (x for last in reversed(range(len(layers.sizes))) for x in range(last)):
+            layers.swap(level)
+        return sifting._bdd_of(layers, constants), layers.variables
+
+    with (
+        patch.object(sifting, "_SWAP_OVERHEAD", 0),
+        patch.object(sifting, "sifted", side_effect=reversed_order) as spy,
+    ):
+        moved = rank(model, samples=50).spread
+    assert spy.called
+    assert np.array(moved.measures["birnbaum"]) == pytest.approx(np.array(plain.measures["birnbaum"]))

@@ -5,10 +5,11 @@ variables then changes only their two layers, and takes a few NumPy operations. 
 several times as long.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ftaimp.engine.bdd.diagram import Diagram
 from ftaimp.engine.bdd.flat_bdd import FlatBdd
 from ftaimp.engine.bdd.threads import check_cancelled
 from ftaimp.utils.arrays import IntArray
@@ -21,6 +22,8 @@ _LEAST_GAIN = 0.85
 _SWAP_OVERHEAD = 700
 """Exchanging two variables costs as much as if their layers had this many more nodes."""
 _MOST_LAYER_NODES = 20_000_000
+_SWEPT_NODES_PER_WORK = 40
+"""With this many nodes to sweep for each unit of work, sifting takes at most a quarter of their time."""
 
 
 @dataclass
@@ -49,6 +52,17 @@ class _Layers:
         self.variables[pair] = self.variables[pair][::-1]
         self.sizes[pair] = map(_size, layers)
         return upper.shape[1] + _SWAP_OVERHEAD
+
+
+def for_many_sweeps(diagram: Diagram, columns: int) -> Diagram:
+    """The same diagram, with each BDD sifted if this many columns pay for one pass over its variables."""
+    stages = list(diagram.stages)
+    for index, stage in enumerate(stages):
+        work = len(stage.bdd or ()) * len(stage.outputs) * columns // _SWEPT_NODES_PER_WORK
+        if stage.bdd is not None and work >= _SWAP_OVERHEAD * len(stage.inputs) ** 2:
+            bdd, order = sifted(stage.bdd, work)
+            stages[index] = replace(stage, bdd=bdd, inputs=stage.inputs[order])
+    return replace(diagram, stages=tuple(stages))
 
 
 def sifted(bdd: FlatBdd, work: int) -> tuple[FlatBdd, list[int]]:
