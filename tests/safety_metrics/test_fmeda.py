@@ -248,3 +248,21 @@ def test_the_columns_of_a_second_safety_goal_are_named(metrics):
 def test_the_metrics_do_not_repeat_the_assumption_of_a_series_system():
     model = ftaimp.load(ISO)
     assert ["series" in " ".join(one.assumptions) for one in (model, ftaimp.fmeda(model))] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "factor"),
+    [
+        ("Effect probability", "0.5", 0.5),
+        ("Duty cycle", "25%", 0.25),
+        ("Quantity,Effect probability", "4,0.1", 0.4),
+        ("Failure rate (FIT),Effect probability", "200,0.5", 0.5),
+        ("Failure rate (FIT),Effect probability", "400,0.5", 1),
+    ],
+)
+def test_a_factor_on_a_row_scales_its_own_partial_rates_alike(tmp_path, headers, cells, factor):
+    path = tmp_path / "a.csv"
+    text = f"Item,Failure mode,λDU (FIT),λDD (FIT),λSD (FIT),λSU (FIT),{headers}\nA,Open,10,90,60,40,{cells}"
+    path.write_text(text, "utf-8")
+    found = ftaimp.fmeda(ftaimp.load(path)).to_dict()
+    assert [found[key] for key in IEC_FIGURES] == approx([*(x * factor for x in (60, 40, 90, 10)), 0.95, 0.9])

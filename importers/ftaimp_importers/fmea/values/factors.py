@@ -73,9 +73,9 @@ class Factors:
                 )
             rates = None
             if self.fmeda:
-                rates = self.fmeda.rates(
-                    record, law.rate if isinstance(law, Exponential) else 0.0, units or 1.0
-                )
+                shares = (self._fraction(record, role, 1.0) for role in ("effect_probability", "duty_cycle"))
+                total = law.rate if isinstance(law, Exponential) else 0.0
+                rates = self.fmeda.rates(record, total, (units or 1.0, *shares))
                 law = scale_hazard(law, rates.residual_share) if self.cells.options.apply_coverage else law
             if "operating_time" in record.values and stated.basis != "rating" and law.depends_on_time:
                 law = self._while_operating(record, law)

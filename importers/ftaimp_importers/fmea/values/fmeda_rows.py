@@ -1,7 +1,8 @@
 """Splits each rate of an FMEDA into safe and dangerous, detected, undetected and latent."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import product
 
 from ftaimp.errors import InputError
 from ftaimp.model.fmeda_data import FmedaRates
@@ -96,14 +97,14 @@ class Fmeda:
             "dangerous_rate", parts.get("dd_rate", 0.0) + (_undetected(parts) or 0.0)
         )
 
-    def rates(self, record: Record, total: float, units: float) -> FmedaRates:
-        """Split `total`, the rate per hour of the row's `units` like parts."""
+    def rates(self, record: Record, total: float, factors: Sequence[float]) -> FmedaRates:
+        """Split `total`, the row's rate per hour, which has been multiplied by each of the `factors`."""
         own = self._parts(record)
         kind = self.cells.read(record, "failure_class", _known_class, needed=False) or ""
         is_related = self._flag(record, "safety_related") is not False
         if not is_related and record.item in self._related_items:  # The part counts whole; this mode is safe.
             is_related, kind = True, "safe"
-        whole = total / units if units > 1 and self._parts_are_per_unit(record, total / units) else total
+        whole = self._whole_of_parts(record, total, factors)
         shares = {role: min(1.0, rate / whole) for role, rate in own.items()} if whole else {}
         dangerous = self._dangerous_share(record, kind, shares) * is_related
         coverage = self._coverage(record, kind, shares, dangerous)
@@ -133,10 +134,13 @@ class Fmeda:
         )
         return {role: rate for role, rate in found if rate is not None}
 
-    def _parts_are_per_unit(self, record: Record, rate: float) -> bool:
-        """Whether the sheet's own parts leave out the quantity: they then add up to the rate of one unit."""
-        found = self.total_of_parts(record)
-        return found is not None and math.isclose(found[1], rate, rel_tol=0.02)
+    def _whole_of_parts(self, record: Record, total: float, factors: Sequence[float]) -> float:
+        """The rate that the sheet's own parts add up to. They may leave out factors, such as the quantity."""
+        choices = [(1.0, factor) for factor in factors if factor not in (0, 1)]
+        if not choices or (found := self.total_of_parts(record)) is None:
+            return total
+        whole = min((total / math.prod(x) for x in product(*choices)), key=lambda rate: abs(rate - found[1]))
+        return whole if math.isclose(whole, found[1], rel_tol=0.02) else total
 
     def _dangerous_share(self, record: Record, kind: str, shares: Mapping[str, float]) -> float:
         """The share of the mode's rate that is dangerous; all of it if the sheet does not say."""
