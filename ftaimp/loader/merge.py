@@ -72,6 +72,8 @@ def _apply_unused_events(builder: ModelBuilder, modes: list[Mode], has_tree: boo
         for name, event in builder.events.items()
         if name not in used and (event.overrides or not has_tree)
     ]
+    for name in (x for x in names if builder.events[x].basis == "pattern" and x in builder.allocation):
+        builder.allocation[name] = replace(builder.allocation[name], repair_rate=None)  # The copies have it.
     if entries := [entry for entry in map(builder.events.pop, names) if entry.basis != "pattern"]:
         from ftaimp.loader.overrides import apply_entries
 

@@ -387,6 +387,12 @@ class Model:
                 f"{command('check')} lists them all.",
                 first.row.place,
             )
+        if self.events:
+            raise InputError(
+                f"no gate or block joins {listing(self.events)}. Add a fault tree or an FMEA, or analyse one "
+                f"of them with {option('top_event')}.",
+                self.place,
+            )
         raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
 
     def _end_state_gates(self, name: str) -> Mapping[str, str]:

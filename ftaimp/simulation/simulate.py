@@ -215,7 +215,7 @@ def _tallies(
 
 
 def _replacements(plant: Plant) -> tuple[tuple[Replacement, ...], list[str]]:
-    found, known, imperfect = [], dict[object, Replacement](), []
+    found, known, imperfect, free = [], dict[object, Replacement](), [], []
     for unit in {unit.event: unit for unit in plant.units}.values():
         planned, failure, restoration = (
             unit.preventive.cost,
@@ -223,6 +223,9 @@ def _replacements(plant: Plant) -> tuple[tuple[Replacement, ...], list[str]]:
             unit.maintenance.restoration,
         )
         if planned is None or failure is None or failure_processes(unit.life):
+            continue
+        if not planned:
+            free.append(unit.event)
             continue
         if restoration not in (None, 0, 1):
             imperfect.append(unit.event)
@@ -239,7 +242,8 @@ def _replacements(plant: Plant) -> tuple[tuple[Replacement, ...], list[str]]:
         f"The best replacement age of {listing(imperfect)} is for a repair that renews the part. With its "
         "restoration below 1, simulate a few ages near that one."
     )
-    return tuple(found), [general] * bool(found) + [partly] * bool(imperfect)
+    no_age = f"There is no best replacement age for {listing(free)}, as a replacement costs nothing."
+    return tuple(found), [general] * bool(found) + [partly] * bool(imperfect) + [no_age] * bool(free)
 
 
 def _history(plant: Plant, subjects: Sequence[Subject], trace: Trace) -> History:

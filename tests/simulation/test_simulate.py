@@ -438,3 +438,10 @@ def test_failures_that_would_renew_a_part_and_do_not_are_pointed_out(load, resto
     result = ftaimp.simulate(model, runs=50)
     assert ("failures of Wear that have the effect" in " ".join(result.warnings)) == is_told
     assert ("Wear, Leak renews no other failure mode" in " ".join(result.assumptions)) == is_told
+
+
+def test_a_free_replacement_has_no_best_age():
+    model = one_part(Weibull(2.5, 1000), repair_cost=5, preventive=Preventive(age=500, cost=0))
+    result = ftaimp.simulate(model, at=1000, runs=10)
+    assert not result.replacements
+    assert any("no best replacement age" in sentence for sentence in result.assumptions)

@@ -327,3 +327,8 @@ def test_scram_gives_the_probability_of_each_sample(tmp_path, files):
         convert(model, tmp_path / "model.xml", at=hours)
         ours = sorted(ftaimp.rank(model, at=hours, top_event=top).probability[0] for top in model.top_events)
         assert scram_probabilities(tmp_path / "model.xml", hours) == pytest.approx(ours, rel=1e-5, abs=0)
+
+
+def test_repair_time_of_a_repeated_unit_is_not_reported_as_lost():
+    converted = ftaimp.convert(ftaimp.load(SAMPLES / "maintained_plant.toml"), to="toml")
+    assert not any("allocation" in warning for warning in converted.warnings)
