@@ -50,7 +50,7 @@ def finishes(*command: object, within: float) -> float:
 def meets(title: str, value: float, *, at_least: float = 0.0, at_most: float = float("inf")) -> bool:
     met = at_least <= value <= at_most
     target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
-    print(f"{'met   ' if met else 'MISSED'} {title}: {value:.2f} (target: {target})", flush=True)
+    print(f"{'met   ' if met else 'MISSED'} {title}: {value:.4g} (target: {target})", flush=True)
     return met
 
 

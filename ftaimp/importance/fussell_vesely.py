@@ -102,8 +102,8 @@ def _in_given_order(
     value, root = builder.of_bdd(bdd, state, FIRST_EVENT + np.arange(count)[:, None])
     family = builder.family(count, int(root[0]))
     threads = 1 + (len(family.first) > _ROWS_FOR_TWO_THREADS)
-    others, inputs = np.empty_like(chances[:, 0]), iter(range(count))
-    job = partial(_fill_others, others, family, inputs, chances, max_nodes)
+    others = np.empty_like(chances[:, 0])
+    job = partial(_fill_others, others, family, iter(range(count)), chances, max_nodes)
     with running(*[job] * threads, variables=count) as workers:
         for worker in workers:
             worker.result()

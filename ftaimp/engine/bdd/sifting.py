@@ -51,7 +51,7 @@ class _Layers:
         self.children[pair] = layers = [places.reshape(2, -1), np.array([keys >> 32, keys & 0xFFFFFFFF])]
         self.variables[pair] = self.variables[pair][::-1]
         self.sizes[pair] = map(_size, layers)
-        return upper.shape[1] + _SWAP_OVERHEAD
+        return len(upper[0]) + _SWAP_OVERHEAD
 
 
 def for_many_sweeps(diagram: Diagram, columns: int) -> Diagram:
