@@ -23,7 +23,7 @@ States = NDArray[np.int8]
 """A row for each case and a column for each input: 0 if it is false, 1 if true, and `_OPEN` if not fixed."""
 
 _OPEN = 2
-_WORK, _MOST_PASSES = 500_000_000, 250_000
+_WORK, _MOST_PASSES = 300_000_000, 250_000
 """Limits on gate arguments × cases bounded, and on those cases. Unlike time, they are reproducible."""
 _MOST_AT_ONCE, _VALUES_AT_ONCE = 4_000, 1 << 23
 _ROUND_OVERHEAD = 500
