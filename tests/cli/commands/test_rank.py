@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -224,7 +225,9 @@ def test_a_small_tree_needs_none_of_the_heavy_libraries():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
     assert "numpy" in imported
     assert imported.isdisjoint({"scipy", "sympy", "networkx", "matplotlib", "openpyxl"})
-    assert imported.isdisjoint({"importlib.metadata", "ftaimp.model.worksheet", "ftaimp.model.event_trees"})
+    assert imported.isdisjoint({"ftaimp.model.fmeda_data", "ftaimp.model.event_trees"})
+    has_archive = any(Path(entry).is_file() for entry in sys.path)  # As an embedded Python on Windows has.
+    assert has_archive or "importlib.metadata" not in imported
 
 
 def test_cutsets_calls_out_single_points_and_counts(cli):
