@@ -9,6 +9,7 @@ The public names are those in `__all__` here and in `ftaimp.model`, `ftaimp.erro
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ftaimp.utils.lazy_names import public_name
 from ftaimp.version import __version__
 
 if TYPE_CHECKING:
@@ -129,12 +130,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"ftaimp.{module}"), name)
     if name in ("blocks", "errors", "model", "plots"):
         return import_module(f"ftaimp.{name}")
-    raise AttributeError(f"module 'ftaimp' has no attribute {name!r}")
+    return public_name(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

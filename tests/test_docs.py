@@ -52,6 +52,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
+    table = "".join(re.findall(r"^\|.*", PAGES[0].read_text("utf-8"), re.MULTILINE))
     names = [page.name for page in PAGES[1:] if page.name != "index.md"]  # The site's own front page.
-    assert [name for name in names if f"](docs/{name})" not in readme] == []
+    assert [name for name in names if f"](docs/{name})" not in table] == []

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _MAX_TIMES = 6
 _MAX_MEASURES = 4
 _MAX_CONSEQUENCES = 12
-_SINGLE_POINT_LEGEND = "! marks a single point: it can cause a consequence of severity {} by itself."
 
 
 def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
@@ -34,7 +33,7 @@ def render(ranking: Ranking, also: Sequence[str]) -> Iterator[str]:
         yield _measure_table(ranking, rows, [key], with_rpn=False)
         yield from _omitted_rows_note(ranking, rows)
         if ranking.single_point[: len(rows)].any():
-            yield paragraph(_SINGLE_POINT_LEGEND.format(severe_ratings(ranking._model)))
+            yield paragraph(_single_point_legend(ranking))
         yield _unranked_table(ranking) if ranking.unranked else ""
         return
     wants_risk = ranking._in_money or any(name.strip().lower() == "risk" for name in also)
@@ -216,5 +215,10 @@ def _legend(ranking: Ranking, rows: range, names: Sequence[str]) -> str:
     if any(ranking.bases[row] == "rating" for row in rows):
         parts.append("~ marks a probability that rests on an occurrence rating.")
     if ranking.single_point[: len(rows)].any():
-        parts.append(_SINGLE_POINT_LEGEND.format(severe_ratings(ranking._model)))
+        parts.append(_single_point_legend(ranking))
     return paragraph(" ".join(parts))
+
+
+def _single_point_legend(ranking: Ranking) -> str:
+    severe = severe_ratings(ranking._model)
+    return f"! marks a single point: it can cause a consequence of severity {severe} by itself."

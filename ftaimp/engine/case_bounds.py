@@ -142,9 +142,8 @@ class _Circuit:
     def _bound(self, gate: _Gate, parts: FloatArray) -> FloatArray:
         if gate.needed == len(parts):
             return np.asarray(np.prod([parts[group].min(axis=0) for group in gate.independent], axis=0))
-        if (
-            gate.needed == 1 and self._is_monotone
-        ):  # Dependence only lowers such an `or` (Harris's inequality).
+        if gate.needed == 1 and self._is_monotone:
+            # Dependence only lowers such an `or` (Harris's inequality).
             union: FloatArray = parts[0]
             for part in parts[1:]:
                 union = union + part * (1 - union)

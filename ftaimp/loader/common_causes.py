@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ftaimp.errors import InputError
+from ftaimp.errors import InputError, listing
 from ftaimp.loader.model_builder import ModelBuilder
 from ftaimp.model.common_cause import CommonCause, CommonCauseSplitter
 from ftaimp.model.ranking_levels import Subject
@@ -17,6 +17,7 @@ def add_common_causes(builder: ModelBuilder, groups: Sequence[CommonCause]) -> N
     marked = [row for cause in builder.causes for row in cause.rows if row.common_cause]
     if not groups and not marked:
         return
+    whole = {name: builder.events[name].law for one in builder.initiators for name in one.events}
     splitter = CommonCauseSplitter(builder.events, builder.gates, Namer(builder.names()))
     for group in groups:
         splitter.add_group(_with_ids(builder, group))
@@ -29,6 +30,11 @@ def add_common_causes(builder: ModelBuilder, groups: Sequence[CommonCause]) -> N
             f"used in {row_numbers(unused)}."
         )
     builder.assumptions += splitter.finish(builder.dependencies)
+    if split := [name for name, law in whole.items() if builder.events[name].law != law]:
+        builder.warnings.append(
+            f"The initiator {listing(split)} is in a common-cause group, and counts without the common "
+            "share. Add an initiator for the group's common event."
+        )
 
 
 def _with_ids(builder: ModelBuilder, group: CommonCause) -> CommonCause:

@@ -19,7 +19,6 @@ from ftaimp.utils.spelling import command
 if TYPE_CHECKING:
     from ftaimp.loader.failure_modes import Mode
     from ftaimp.model.added_redundancy import AddedUnits, Group
-    from ftaimp.model.common_cause import CommonCause
     from ftaimp.model.worksheet import FmeaRow
 
 _REASONS_SHOWN = 5
@@ -45,7 +44,9 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         _apply_unused_events(builder, modes, has_tree)
     elif len(real := [name for name, event in builder.events.items() if event.basis != "pattern"]) == 1:
         builder.declared_tops += real
-    _add_structure(builder, modes, [entry for part in parts for entry in part._redundancy], has_tree)
+    if (redundancy := [entry for part in parts for entry in part._redundancy]) or modes:
+        _add_structure(builder, modes, redundancy, has_tree)
+    _keep_for_scope(builder, modes)
     if builder.unranked:
         _note_unranked(builder)
     for part in parts:
@@ -54,7 +55,10 @@ def merge(parts: Sequence[Model], initiator: str | None = None) -> Model:
         from ftaimp.loader.initiators import add_event_trees
 
         add_event_trees(builder, initiator)
-    _add_common_causes(builder, [group for part in parts for group in part.common_causes])
+    if (groups := [group for part in parts for group in part.common_causes]) or builder.causes:
+        from ftaimp.loader.common_causes import add_common_causes
+
+        add_common_causes(builder, groups)
     model = builder.build()
     model._check_consequences()
     return _with_dormancy_warning(model) if model.dormancy else model
@@ -80,20 +84,6 @@ def _apply_unused_events(builder: ModelBuilder, modes: list[Mode], has_tree: boo
         apply_entries(builder, modes, entries)
 
 
-def _add_common_causes(builder: ModelBuilder, groups: Sequence[CommonCause]) -> None:
-    if not groups and not builder.causes:
-        return
-    from ftaimp.loader.common_causes import add_common_causes
-
-    whole = {name: builder.events[name].law for one in builder.initiators for name in one.events}
-    add_common_causes(builder, groups)
-    if split := [name for name, law in whole.items() if builder.events[name].law != law]:
-        builder.warnings.append(
-            f"The initiator {listing(split)} is in a common-cause group, and counts without the common "
-            "share. Add an initiator for the group's common event."
-        )
-
-
 def _with_dormancy_warning(model: Model) -> Model:
     from ftaimp.model.dynamic import spare_units
 
@@ -107,19 +97,21 @@ def _add_structure(
     builder: ModelBuilder, modes: list[Mode], redundancy: Sequence[Group | AddedUnits], has_tree: bool
 ) -> None:
     """Link the modes to the tree, or else put them in series. Then add any further redundancy."""
-    if modes or redundancy:
-        from ftaimp.loader.added_redundancy import add_to_fmea, add_to_tree
-        from ftaimp.loader.series_system import add_series_system
-        from ftaimp.loader.tree_links import link_to_tree
+    from ftaimp.loader.added_redundancy import add_to_fmea, add_to_tree
+    from ftaimp.loader.series_system import add_series_system
+    from ftaimp.loader.tree_links import link_to_tree
 
-        if has_tree:
-            if modes:
-                link_to_tree(builder, modes)
-            add_to_tree(builder, redundancy)
-        else:
-            add_to_fmea(builder, modes, redundancy)
-            if modes:
-                add_series_system(builder, modes)
+    if has_tree:
+        if modes:
+            link_to_tree(builder, modes)
+        add_to_tree(builder, redundancy)
+    else:
+        add_to_fmea(builder, modes, redundancy)
+        if modes:
+            add_series_system(builder, modes)
+
+
+def _keep_for_scope(builder: ModelBuilder, modes: list[Mode]) -> None:
     if scope := current_scope():
         scope.events = dict(builder.events)
         scope.causes = {row: c.event.name for mode in modes for c in mode.causes for row in c.rows}

@@ -3,8 +3,9 @@
 Each name is imported when first used, as defining all these classes takes longer than ranking a small tree.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from ftaimp.utils.lazy_names import public_name
 
 if TYPE_CHECKING:
     from ftaimp.laws.distributions import (
@@ -105,10 +106,7 @@ _HOMES = {
 if not TYPE_CHECKING:  # A type checker should still report a misspelt name.
 
     def __getattr__(name: str) -> Any:
-        for module, names in _HOMES.items():
-            if name in names.split():
-                return globals().setdefault(name, getattr(import_module(f"ftaimp.{module}"), name))
-        raise AttributeError(f"module 'ftaimp.model' has no attribute {name!r}")
+        return globals().setdefault(name, public_name(__name__, _HOMES, name))
 
 
 def __dir__() -> list[str]:

@@ -358,7 +358,6 @@ class Model:
         name
             Any gate, event, sequence or consequence of the model. Default: the model's only top event.
         """
-        sequences = f" It may also be a sequence: {listing(self.end_states, 12)}." * bool(self.end_states)
         if name is not None:
             if name in self:
                 return name
@@ -366,14 +365,15 @@ class Model:
                 return self._only_gate(name, found)
             hint = suggestion(name, self.gates) or f" The top events are {listing(self.top_events, 30)}."
             raise InputError(
-                f'there is no gate "{name}" to take as the top event.{hint}{sequences}', self.place
+                f'there is no gate "{name}" to take as the top event.{hint}{self._sequences_hint()}',
+                self.place,
             )
         if len(self.top_events) == 1:
             return self.top_events[0]
         if self.top_events:
             raise InputError(
                 f"there are {len(self.top_events)} top events: {listing(self.top_events, 30)}. "
-                f"Choose one with {option('top_event')}.{sequences}",
+                f"Choose one with {option('top_event')}.{self._sequences_hint()}",
                 self.place,
             )
         if self.end_states:
@@ -394,6 +394,9 @@ class Model:
                 self.place,
             )
         raise InputError("there is no gate, block or failure mode. Add a fault tree or an FMEA.", self.place)
+
+    def _sequences_hint(self) -> str:
+        return f" It may also be a sequence: {listing(self.end_states, 12)}." * bool(self.end_states)
 
     def _end_state_gates(self, name: str) -> Mapping[str, str]:
         """The gates, by initiator, of a name like SEQUENCE or INITIATOR/SEQUENCE, or of one such gate."""

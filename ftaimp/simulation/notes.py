@@ -7,7 +7,7 @@ from ftaimp.errors import InputError, counted, listing
 from ftaimp.laws.repair import failure_processes
 from ftaimp.model import Model, Subject
 from ftaimp.model.maintenance import MAINTENANCE_ROLES
-from ftaimp.model.source_rows import ageing_rows, maintained_quantities
+from ftaimp.model.source_rows import ageing_rows
 from ftaimp.simulation.plant import Plant, Unit
 from ftaimp.simulation.tallies import FAILURES, Tally
 from ftaimp.utils.spelling import command, option
@@ -24,9 +24,8 @@ def check_maintenance_cells(model: Model, subjects: Sequence[Subject]) -> None:
 
 
 def assumptions(model: Model, plant: Plant) -> Iterator[str]:
-    firsts = _first_units(plant)
-    units = [unit for unit in firsts if model.laws([unit.event])[0].depends_on_time]
-    repaired, quantities = [unit for unit in units if unit.repair], maintained_quantities(model)
+    units = [unit for unit in plant.first_units if model.laws([unit.event])[0].depends_on_time]
+    repaired = [unit for unit in units if unit.repair]
     items = {u.event: event.item for u in units if not (event := model.events[u.event]).common_to}
     modes = Counter(filter(None, items.values()))
     notes = {
@@ -43,7 +42,7 @@ def assumptions(model: Model, plant: Plant) -> Iterator[str]:
             if u.maintenance.restoration is None and not model.laws([u.event])[0].is_repairable
         ],
         "Each of the like units of {} ages and is renewed on its own, and the costs are those of one.": [
-            u for u in units if u.event in quantities
+            u for u in units if u.event in plant.quantities
         ],
         "A repair or replacement of {} renews no other failure mode of its item.": [
             u
@@ -63,7 +62,7 @@ def assumptions(model: Model, plant: Plant) -> Iterator[str]:
             u for u in plant.units if not model.laws([u.event])[0].depends_on_time
         ],
         "The uncertainty in the data of {} is not sampled. The intervals are only those of the simulation.": [
-            u for u in firsts if model.events[u.event].uncertainty
+            u for u in plant.first_units if model.events[u.event].uncertainty
         ],
     }
     yield (
@@ -84,7 +83,7 @@ def assumptions(model: Model, plant: Plant) -> Iterator[str]:
 
 def renewal_warnings(model: Model, plant: Plant) -> list[str]:
     """Warn of events that have only a share of an ageing part's hazard, and so miss some of its renewals."""
-    renewed, rows = [unit.event for unit in _first_units(plant) if _is_renewed(unit)], ageing_rows(model)
+    renewed, rows = [unit.event for unit in plant.first_units if _is_renewed(unit)], ageing_rows(model)
     warnings = {
         "The common cause {} ages apart from its members: their repairs do not renew it, and its repair does "
         "not renew them. For parts that wear out, that overstates the failures, and the common ones most.": [
@@ -97,11 +96,6 @@ def renewal_warnings(model: Model, plant: Plant) -> list[str]:
         ],
     }
     return [text.format(listing(names)) for text, names in warnings.items() if names]
-
-
-def _first_units(plant: Plant) -> list[Unit]:
-    """One unit for each event."""
-    return list({unit.event: unit for unit in plant.units if unit.is_first}.values())
 
 
 def _is_renewed(unit: Unit) -> bool:

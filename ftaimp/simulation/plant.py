@@ -49,12 +49,14 @@ class Plant:
         events = model.events_under(top)
         laws = model.laws(events)
         model._check_resources(model.events[name] for name in events)
-        quantities = maintained_quantities(model)
+        quantities = self.quantities = maintained_quantities(model)
         units = self.units = [
             unit
             for name, law in zip(events, laws, strict=True)
             for unit in _units(model.events[name], law, quantities.get(name, 1), until)
         ]
+        self.first_units = list({unit.event: unit for unit in units if unit.is_first}.values())
+        """One unit for each event."""
         units_of: dict[str, list[int]] = {}
         for index, unit in enumerate(units):
             units_of.setdefault(unit.event, []).append(index)

@@ -216,7 +216,7 @@ def _tallies(
 
 def _replacements(plant: Plant) -> tuple[tuple[Replacement, ...], list[str]]:
     found, known, imperfect, free = [], dict[object, Replacement](), [], []
-    for unit in {unit.event: unit for unit in plant.units}.values():
+    for unit in plant.first_units:
         planned, failure, restoration = (
             unit.preventive.cost,
             unit.maintenance.repair_cost,

@@ -1,8 +1,8 @@
 """Shrink a finished BDD by moving each variable to its best level (Rudell's sifting).
 
 The BDD is held in layers, in which every path has a node at every level. Exchanging two neighbouring
-variables then changes only their two layers, and takes a few NumPy operations. OxiDD's own reordering takes
-several times as long.
+variables then changes only their two layers, and takes a few NumPy operations. OxiDD can set an order, but
+cannot search for one.
 """
 
 from dataclasses import dataclass, replace
@@ -42,12 +42,7 @@ class _Layers:
         pair = slice(level, level + 2)
         upper, lower = self.children[pair]
         grandchildren = lower.take(upper, axis=1)
-        keys = (grandchildren[:, 0] << 32 | grandchildren[:, 1]).ravel()
-        order = keys.argsort()
-        keys, is_first, places = keys[order], np.ones(len(keys), bool), np.empty(len(keys), np.intp)
-        np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-        places[order] = is_first.cumsum() - 1
-        keys = keys[is_first]
+        keys, places = np.unique(grandchildren[:, 0] << 32 | grandchildren[:, 1], return_inverse=True)
         self.children[pair] = layers = [places.reshape(2, -1), np.array([keys >> 32, keys & 0xFFFFFFFF])]
         self.variables[pair] = self.variables[pair][::-1]
         self.sizes[pair] = map(_size, layers)

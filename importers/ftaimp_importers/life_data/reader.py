@@ -7,7 +7,8 @@ from ftaimp.model import ReadOptions, Source
 from ftaimp.model.life_records import LifeData, LifeOptions
 from ftaimp.utils.spelling import option
 from ftaimp_importers.life_data.columns import assign_roles
-from ftaimp_importers.life_data.count_rows import assign_count_roles, read_counts
+from ftaimp_importers.life_data.count_columns import assign_count_roles
+from ftaimp_importers.life_data.count_rows import read_counts
 from ftaimp_importers.life_data.date_rows import DateRows
 from ftaimp_importers.life_data.layout import Table, fill_merged, find_table
 from ftaimp_importers.life_data.months import number_months
