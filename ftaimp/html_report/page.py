@@ -17,6 +17,7 @@ from ftaimp.html_report.summary import BasicEvents, id_to_show, risk_leaders
 from ftaimp.html_report.table import table_of
 from ftaimp.importance.measures import MEASURES, SYMBOLS
 from ftaimp.importance.risk.result import weight_source
+from ftaimp.importance.severity_weights import severe_ratings
 from ftaimp.plots.measure import Measure
 from ftaimp.plots.rpn import compared_measure, misjudged
 from ftaimp.plots.save import render
@@ -95,7 +96,9 @@ def _environment() -> Environment:
         risk_leaders=risk_leaders, id_to_show=id_to_show, MEASURES=MEASURES, SYMBOLS=SYMBOLS
     )
     environment.globals.update(BOX_WIDTH=tree_layout.BOX_WIDTH, LINE=tree_layout.LINE)
-    environment.globals.update(by_interface=by_interface, weight_source=weight_source)
+    environment.globals.update(
+        by_interface=by_interface, weight_source=weight_source, severe_ratings=severe_ratings
+    )
     environment.globals.update(SIL_SCOPE=SIL_SCOPE, SIMULATION_LEGEND=LEGEND)
     environment.globals.update(event_tree_drawing=event_tree_drawing, MOST_PATHS=MOST_PATHS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

@@ -188,3 +188,9 @@ def test_keywords_and_flags_are_set_in_code_font_without_backticks(page_of, tmp_
 def test_a_warning_that_is_shortened_within_a_keyword_shows_no_backtick(page_of, tmp_path):
     model = replace(small_fmea(tmp_path), warnings=(f'Give `sheet="{"long name " * 50}"`.',))
     assert "`" not in text(page_of(model), "answer")
+
+
+@pytest.mark.parametrize(("top", "words"), [(10, "9 or 10"), (6, "5.4 or more, out of 6,")])
+def test_severe_single_points_are_named_on_the_sheets_own_scale(tmp_path, top, words):
+    (tmp_path / "a.csv").write_text(f"Failure mode,Severity (1-{top}),Failure rate (1/h)\nLeaks,{top},1e-6")
+    assert f"severity {words} alone" in report(ftaimp.load(tmp_path / "a.csv")).html
